@@ -1,0 +1,3 @@
+package blas
+
+var backend kernels = goKernels{}
