@@ -124,3 +124,7 @@ func PickColumns(dst, a Matrix, cols []int) {
 		}
 	}
 }
+
+// usablePivot reports whether a pivot is positive and finite. Every entry of a
+// column reaches its pivot, so this also finds NaN and Inf off the diagonal.
+func usablePivot(v float64) bool { return v > 0 && v <= math.MaxFloat64 }

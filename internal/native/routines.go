@@ -1,0 +1,61 @@
+//go:build openblas
+
+package native
+
+import (
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/netlib/blas/netlib"
+	"gonum.org/v1/netlib/lapack/lapacke"
+)
+
+var cblas netlib.Implementation
+
+func op(trans bool) blas.Transpose {
+	if trans {
+		return blas.Trans
+	}
+	return blas.NoTrans
+}
+
+// Gemv computes y += alpha·op(A)·x for an m×n matrix A.
+func Gemv(trans bool, m, n int, alpha float64, a []float64, lda int, x, y []float64) {
+	enter()
+	defer leave()
+	cblas.Dgemv(op(trans), m, n, alpha, a, lda, x, 1, 1, y, 1)
+}
+
+// Gemm computes C += alpha·op(A)·op(B) for an m×n matrix C and inner dimension k.
+func Gemm(transA, transB bool, m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
+	enter()
+	defer leave()
+	cblas.Dgemm(op(transA), op(transB), m, n, k, alpha, a, lda, b, ldb, 1, c, ldc)
+}
+
+// Syrk computes the upper triangle of C += alpha·op(A)·op(A)ᵀ for an n×k op(A).
+func Syrk(trans bool, n, k int, alpha float64, a []float64, lda int, c []float64, ldc int) {
+	enter()
+	defer leave()
+	cblas.Dsyrk(blas.Upper, op(trans), n, k, alpha, a, lda, 1, c, ldc)
+}
+
+// Potrf overwrites the upper triangle of A with its Cholesky factor. It reports
+// false at a pivot that is not positive, but may pass one that is NaN.
+func Potrf(n int, a []float64, lda int) bool {
+	enter()
+	defer leave()
+	return lapacke.Dpotrf('U', n, a, lda)
+}
+
+// Trsv computes x = op(R)⁻¹x for an upper triangle R.
+func Trsv(trans bool, r []float64, ldr int, x []float64) {
+	enter()
+	defer leave()
+	cblas.Dtrsv(blas.Upper, op(trans), blas.NonUnit, len(x), r, ldr, x, 1)
+}
+
+// Trsm computes B = R⁻ᵀB for an upper triangle R and an n×k matrix B.
+func Trsm(n, k int, r []float64, ldr int, b []float64, ldb int) {
+	enter()
+	defer leave()
+	cblas.Dtrsm(blas.Left, blas.Upper, blas.Trans, blas.NonUnit, n, k, 1, r, ldr, b, ldb)
+}
