@@ -1,0 +1,106 @@
+// Package dataset reads regression data from files: delimited text (CSV),
+// LIBSVM/SVMlight, NumPy .npy and Matrix Market, plain or compressed with gzip,
+// bzip2, xz or zstd. The format is told from the content.
+//
+// Errors and notes are written for the person who owns the file: they give the
+// place, the cause and the flag of the sqrtreg command that settles it. Each
+// flag is a field of [Options].
+package dataset
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Data is a regression problem as read from a file. Its values are finite,
+// except that [Map] does not look at the matrix.
+type Data struct {
+	// X has one row for each observation. It is a *linalg.Sparse for LIBSVM and
+	// Matrix Market coordinate files, a *linalg.Dense32 for an .npy file of
+	// float32, and a *linalg.Dense otherwise.
+	X mat.Matrix
+	// Y is the response. It is nil under Options.NoResponse, and when data read
+	// with Options.Schema has none.
+	Y []float64
+	// Weights holds the row weights, or nil if none were asked for.
+	Weights []float64
+	// Names has one name for each column of X; an indicator is "column=level".
+	// It is nil if the format has no names.
+	Names []string
+	// Groups numbers, from 0, the column of the file that each column of X came
+	// from. It is nil unless a categorical column gave several.
+	Groups []int
+	// Dropped lists the data rows, counted from 0, that were left out for their
+	// missing values.
+	Dropped []int
+	// Notes tells the user what was skipped, encoded or assumed.
+	Notes []string
+	// Schema reads further data into the same columns: see Options.Schema.
+	Schema *Schema
+
+	unmap func() error
+}
+
+// Close releases the file behind data from [Map], after which X must not be
+// used. For other data it does nothing.
+func (d *Data) Close() error {
+	unmap := d.unmap
+	if unmap == nil {
+		return nil
+	}
+	d.X, d.unmap = nil, nil
+	return unmap()
+}
+
+// ReadFile reads the file at path. Its errors start with the path.
+func ReadFile(ctx context.Context, path string, opts Options) (*Data, error) {
+	return withFile(path, func(f *os.File) (*Data, error) { return Read(ctx, f, opts) })
+}
+
+// Read reads a data set from r in one pass.
+func Read(ctx context.Context, r io.Reader, opts Options) (*Data, error) {
+	if err := opts.Validate(); err != nil {
+		return nil, err
+	}
+	src, err := openSource(ctx, r, &opts)
+	if err != nil {
+		return nil, err
+	}
+	defer src.close()
+
+	var data *Data
+	switch src.format {
+	case CSV:
+		data, err = readDelimited(ctx, src, &opts)
+	case LIBSVM:
+		data, err = readLIBSVM(ctx, src, &opts)
+	default:
+		data, err = readMatrix(ctx, src, &opts)
+	}
+	if err != nil {
+		return nil, err
+	}
+	data.Notes = append(src.notes(), data.Notes...)
+	return data, nil
+}
+
+func (d *Data) notef(format string, args ...any) {
+	d.Notes = append(d.Notes, fmt.Sprintf(format, args...))
+}
+
+// withFile calls read on the open file, and puts the path in front of its error.
+func withFile[T any](path string, read func(*os.File) (T, error)) (result T, err error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return result, err
+	}
+	defer func() { _ = f.Close() }() // nothing was written
+	if result, err = read(f); err != nil {
+		err = fmt.Errorf("%s: %w", path, err)
+	}
+	return result, err
+}

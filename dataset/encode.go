@@ -1,0 +1,244 @@
+package dataset
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/sqrtreg/sqrtreg/linalg"
+)
+
+// values yields a stored column from top to bottom.
+func (t *table) values(c *column) iter.Seq[float64] {
+	return func(yield func(float64) bool) {
+		at := c.slot
+		for _, block := range t.cells.blocks() {
+			for ; at < len(block); at += len(t.stored) {
+				if !yield(block[at]) {
+					return
+				}
+			}
+			at -= len(block)
+		}
+	}
+}
+
+func (t *table) column(c *column) []float64 {
+	return slices.AppendSeq(make([]float64, 0, t.rows), t.values(c))
+}
+
+// encode turns the finished table into data.
+func (t *table) encode(ctx context.Context) (*Data, error) {
+	if t.rows == 0 {
+		return nil, errNoData
+	}
+	schema := t.opts.Schema
+	if schema == nil {
+		if err := t.screenPredictors(); err != nil {
+			return nil, err
+		}
+	}
+	y, weights, err := t.responseAndWeights(ctx)
+	if err != nil {
+		return nil, err
+	}
+	drop, err := t.screenRows(y, weights)
+	if err != nil {
+		return nil, err
+	}
+	data := &Data{Y: without(y, drop), Weights: without(weights, drop)}
+	for i, dropped := range drop {
+		if dropped {
+			data.Dropped = append(data.Dropped, i)
+		}
+	}
+	rows := t.rows - len(data.Dropped)
+	if rows == 0 {
+		return nil, errors.New("every row has a missing value: --ignore the columns that have most, or pass --missing mean")
+	} else if rows < t.rows {
+		t.notef("left out %d of %d rows for their missing values", len(data.Dropped), t.rows)
+	}
+
+	if schema == nil {
+		if schema, err = t.newSchema(drop); err != nil {
+			return nil, err
+		}
+	}
+	if err := checkDense(int64(rows), int64(schema.Width)); err != nil {
+		return nil, err
+	}
+	x := t.transpose(rows, schema.Width, drop)
+	for k, start := 0, 0; k < len(t.predictors); k++ {
+		c := t.predictors[k]
+		end := start + rows*c.saved.width()
+		c.fill(x[start:end], rows)
+		start = end
+	}
+	data.Schema, data.Names, data.Groups, data.Notes = schema, schema.Names(), schema.groups(), t.notes
+	if data.X, err = linalg.NewDense(rows, schema.Width, linalg.ColMajor, x); err != nil {
+		return nil, err
+	}
+	return data, nil
+}
+
+func (t *table) responseAndWeights(ctx context.Context) (y, weights []float64, err error) {
+	if y, weights, err = readSideFiles(ctx, t.opts, t.rows, t.opts.missing() != MissingError); err != nil {
+		return nil, nil, err
+	}
+	for _, c := range t.withRole(weight) {
+		weights = t.column(c)
+	}
+	for _, c := range t.withRole(response) {
+		y = t.column(c)
+		// New data needs no response, so gaps in it cost no rows unless the user says so.
+		blank := !slices.ContainsFunc(y, func(v float64) bool { return !math.IsNaN(v) })
+		if t.opts.Schema != nil && c.firstMissing > 0 && (blank || t.opts.Missing != MissingDrop) {
+			t.notef("ignored the response %s, which is missing on %s %d", quote(c.name), t.rowNoun, c.firstMissing)
+			y, c.role = nil, skipped
+		}
+	}
+	return y, weights, nil
+}
+
+// without removes the dropped rows in place.
+func without(values []float64, drop []bool) []float64 {
+	kept := values[:0]
+	for i, v := range values {
+		if !drop[i] {
+			kept = append(kept, v)
+		}
+	}
+	return kept
+}
+
+// newSchema describes the predictors. Their means are left to fill.
+func (t *table) newSchema(drop []bool) (*Schema, error) {
+	s := &Schema{Columns: make([]Column, len(t.predictors)), Fields: len(t.columns), Impute: t.opts.Missing == MissingMean}
+	for _, c := range t.withRole(response) {
+		s.Response, s.ResponseField = c.name, c.field+1
+	}
+	var encoded []string
+	for k, c := range t.predictors {
+		c.saved = &s.Columns[k]
+		*c.saved = Column{Name: c.name, Field: c.field + 1}
+		if c.kind == textual || c.firstMissing > 0 {
+			kept := slices.DeleteFunc(without(t.column(c), drop), math.IsNaN)
+			if len(kept) == 0 {
+				return nil, t.errorAt(c, c.firstMissing, "no row that has a response has a value: --ignore the column")
+			}
+			if c.kind == textual {
+				c.saved.Levels, encoded = c.levelsAmong(kept), append(encoded, c.name)
+			}
+		}
+		s.Width += c.saved.width()
+	}
+	if len(encoded) > 0 {
+		t.notef("encoded %s as indicators", list(encoded))
+	}
+	return s, nil
+}
+
+// levelsAmong returns the levels with the given codes: numbers by value, then words.
+func (c *column) levelsAmong(codes []float64) (levels []string) {
+	slices.Sort(codes)
+	for _, code := range slices.Compact(codes) {
+		levels = append(levels, c.levels[int(code)])
+	}
+	value := func(level string) float64 {
+		if v, ok := parseFinite([]byte(level)); ok {
+			return v
+		}
+		return math.Inf(1)
+	}
+	slices.SortFunc(levels, func(a, b string) int { return cmp.Or(cmp.Compare(value(a), value(b)), cmp.Compare(a, b)) })
+	return levels
+}
+
+// transpose returns X by columns, with the stored values of each predictor in
+// the first of its columns.
+func (t *table) transpose(rows, width int, drop []bool) []float64 {
+	starts := slices.Repeat([]int{-1}, len(t.stored))
+	start := 0
+	for _, c := range t.predictors {
+		starts[c.slot] = start
+		start += rows * c.saved.width()
+	}
+	x := make([]float64, rows*width)
+	slot, row, kept := 0, 0, 0
+	for _, block := range t.cells.blocks() {
+		for _, v := range block {
+			if starts[slot] >= 0 && !drop[row] {
+				x[starts[slot]+kept] = v
+			}
+			if slot++; slot == len(starts) {
+				if !drop[row] {
+					kept++
+				}
+				slot, row = 0, row+1
+			}
+		}
+	}
+	t.cells = pile[float64]{}
+	return x
+}
+
+// fill completes a predictor's columns of X: it spreads codes into indicators,
+// takes the means unless they are known, and puts them in for missing values.
+func (c *column) fill(x []float64, rows int) {
+	if c.kind == textual {
+		c.spread(x, rows)
+	}
+	learn := c.saved.Means == nil
+	for part := range slices.Chunk(x, rows) {
+		if learn {
+			c.saved.Means = append(c.saved.Means, mean(part))
+		}
+	}
+	if c.firstMissing == 0 {
+		return
+	}
+	for at, v := range x {
+		if math.IsNaN(v) {
+			x[at] = c.saved.Means[at/rows]
+		}
+	}
+}
+
+// spread replaces the codes in the first column of x by indicators.
+func (c *column) spread(x []float64, rows int) {
+	indicators := map[string]int{}
+	for k, level := range c.saved.indicators() {
+		indicators[level] = k
+	}
+	for i, code := range x[:rows] {
+		if math.IsNaN(code) {
+			for at := i; at < len(x); at += rows {
+				x[at] = code
+			}
+			continue
+		}
+		x[i] = 0
+		if k, ok := indicators[c.levels[int(code)]]; ok {
+			x[k*rows+i] = 1
+		}
+	}
+}
+
+// mean averages the values that are not NaN. Scaling by a power of two is
+// exact, and is done only where the plain sum overflows.
+func mean(values []float64) float64 {
+	for scale := 1.0; ; scale = 0x1p-32 {
+		sum, n := 0.0, 0.0
+		for _, v := range values {
+			if !math.IsNaN(v) {
+				sum, n = sum+scale*v, n+1
+			}
+		}
+		if !math.IsInf(sum, 0) {
+			return sum / n / scale
+		}
+	}
+}

@@ -1,0 +1,238 @@
+package dataset
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/sqrtreg/sqrtreg/linalg"
+)
+
+var banner = regexp.MustCompile(`(?i)^\s*%%?MatrixMarket`)
+
+func isBanner(text []byte) bool { return banner.Match(text) }
+
+// A marketReader reads a Matrix Market file.
+type marketReader struct {
+	*lineReader
+	coordinate, pattern bool
+	mirror              float64 // entry (j, i) is mirror times entry (i, j); 0 for a general matrix
+	rows, cols, entries int64   // entries counts those that the file lists
+}
+
+func readMarket(src *source) (*matrix, error) {
+	r := &marketReader{lineReader: src.lines}
+	r.next() // a source has at least one line
+	if err := r.parseBanner(); err != nil {
+		return nil, r.errorf("%w", err)
+	}
+	if !r.nextData() {
+		return nil, errors.Join(r.err, errors.New("the line with the matrix's size is missing"))
+	}
+	if err := r.parseSize(); err != nil {
+		return nil, r.errorf("%w", err)
+	}
+	// Memory is taken ahead only for entries that the file has room for.
+	const shortestValue, shortestTriplet = len("1\n"), len("1 1\n")
+	if r.coordinate {
+		return r.readCoordinate(r.entries <= src.size/int64(shortestTriplet))
+	}
+	return r.readArray(r.entries <= src.size/int64(shortestValue))
+}
+
+func (r *marketReader) parseBanner() error {
+	words := strings.Fields(strings.ToLower(string(r.text)))
+	if !isBanner(r.text) || len(words) != 5 {
+		return errors.New(`expected a banner such as "%%MatrixMarket matrix coordinate real general"`)
+	}
+	for _, word := range words[1:] {
+		switch word {
+		case "matrix", "array", "real", "double", "integer", "unsigned-integer", "general":
+		case "coordinate":
+			r.coordinate = true
+		case "pattern":
+			r.pattern = true
+		case "symmetric", "hermitian":
+			r.mirror = 1
+		case "skew-symmetric":
+			r.mirror = -1
+		case "complex":
+			return errors.New("the matrix holds complex numbers, not real numbers")
+		default:
+			return fmt.Errorf("the Matrix Market type %s is not supported", quote(word))
+		}
+	}
+	if r.pattern && !r.coordinate {
+		return errors.New("an array cannot be a pattern")
+	}
+	return nil
+}
+
+// nextData moves to the next line that is no comment.
+func (r *marketReader) nextData() bool {
+	for r.next() {
+		if trimLeft(r.text)[0] != '%' {
+			return true
+		}
+	}
+	return false
+}
+
+func (r *marketReader) parseSize() error {
+	sizes, form := []*int64{&r.rows, &r.cols}, "rows columns"
+	if r.coordinate {
+		sizes, form = append(sizes, &r.entries), "rows columns entries"
+	}
+	words := bytes.Fields(r.text)
+	ok := len(words) == len(sizes)
+	for i := 0; ok && i < len(sizes); i++ {
+		*sizes[i], ok = parseCount(words[i])
+	}
+	switch {
+	case !ok:
+		return fmt.Errorf("expected %q, found %s", form, quote(r.text))
+	case r.mirror != 0 && r.rows != r.cols:
+		return fmt.Errorf("a symmetric matrix cannot be %d × %d", r.rows, r.cols)
+	case r.coordinate:
+		return checkSparse(r.rows, r.cols, r.entries)
+	case r.mirror == 0:
+		r.entries = r.rows * r.cols
+	default: // the lower triangle, with the diagonal unless it is skew
+		r.entries = r.rows * (r.rows + int64(r.mirror)) / 2
+	}
+	return checkDense(r.rows, r.cols)
+}
+
+// eachEntry calls parse on as many lines as the header promises.
+func (r *marketReader) eachEntry(parse func(text []byte) error) error {
+	var found int64
+	for ; r.nextData(); found++ {
+		if found == r.entries {
+			return r.errorf("the header claims %d entries, but the file holds more", r.entries)
+		}
+		if err := parse(r.text); err != nil {
+			return r.errorf("%w", err)
+		}
+	}
+	if r.err == nil && found < r.entries {
+		return fmt.Errorf("the header claims %d entries, but the file holds only %d", r.entries, found)
+	}
+	return r.err
+}
+
+// lastValue reads the number that ends an entry.
+func lastValue(text []byte) (float64, error) {
+	text = bytes.TrimSpace(text)
+	v, ok := parseFinite(text)
+	if !ok { // Fortran writes 1.5D+02
+		v, ok = parseFinite(bytes.Replace(bytes.ToUpper(text), []byte("D"), []byte("E"), 1))
+	}
+	if !ok {
+		return 0, fmt.Errorf("expected one finite number as the value, found %s", quote(text))
+	}
+	return v, nil
+}
+
+func (r *marketReader) readArray(reserve bool) (*matrix, error) {
+	var values pile[float64]
+	if reserve {
+		values.reserve(int(r.entries))
+	}
+	err := r.eachEntry(func(text []byte) error {
+		v, err := lastValue(text)
+		values.push(v)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	m := &matrix{rows: int(r.rows), cols: int(r.cols), order: linalg.ColMajor, double: values.slice()}
+	if r.mirror != 0 {
+		m.double = unfold(m.double, m.rows, r.mirror)
+	}
+	return m, nil
+}
+
+// unfold makes an n × n matrix from the columns of its lower triangle.
+func unfold(triangle []float64, n int, mirror float64) []float64 {
+	full := make([]float64, n*n)
+	for j := range n {
+		for i := j; i < n; i++ {
+			if i > j || mirror > 0 {
+				full[j*n+i], full[i*n+j] = triangle[0], mirror*triangle[0]
+				triangle = triangle[1:]
+			}
+		}
+	}
+	return full
+}
+
+func (r *marketReader) readCoordinate(reserve bool) (*matrix, error) {
+	var rowIndex, colIndex pile[int32]
+	var values pile[float64]
+	if n := int(r.entries); reserve {
+		if r.mirror != 0 {
+			n *= 2
+		}
+		rowIndex.reserve(n)
+		colIndex.reserve(n)
+		values.reserve(n)
+	}
+	push := func(i, j int32, v float64) {
+		rowIndex.push(i)
+		colIndex.push(j)
+		values.push(v)
+	}
+	var below, above bool
+	err := r.eachEntry(func(text []byte) error {
+		i, j, v, err := r.parseTriplet(text)
+		if err != nil {
+			return err
+		}
+		push(i, j, v)
+		switch below, above = below || i > j, above || i < j; {
+		case r.mirror == 0:
+		case below && above:
+			return errors.New(`a symmetric file lists one triangle, but this one has entries in both: if it lists them all, write "general" in its banner`)
+		case i != j:
+			push(j, i, r.mirror*v)
+		case r.mirror < 0 && v != 0:
+			return errors.New("a skew-symmetric matrix has only zeros on its diagonal")
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	m := &matrix{rows: int(r.rows), cols: int(r.cols)}
+	if m.sparse, err = linalg.SparseFromTriplets(m.rows, m.cols, rowIndex.slice(), colIndex.slice(), values.slice()); err != nil {
+		return nil, err
+	}
+	if _, _, sums := m.sparse.Raw(); firstNonFinite(sums) >= 0 {
+		return nil, errors.New("repeated entries add up to infinity")
+	}
+	return m, nil
+}
+
+// parseTriplet returns an entry with its indices counted from 0.
+func (r *marketReader) parseTriplet(text []byte) (i, j int32, v float64, err error) {
+	first, rest := cutWord(text)
+	second, rest := cutWord(rest)
+	row, rowOK := parseCount(first)
+	col, colOK := parseCount(second)
+	switch {
+	case !rowOK || !colOK:
+		err = fmt.Errorf("expected a row and a column number, found %s", quote(text))
+	case row < 1 || row > r.rows || col < 1 || col > r.cols:
+		err = fmt.Errorf("entry (%d, %d) is outside the %d × %d matrix, whose indices start at 1", row, col, r.rows, r.cols)
+	case !r.pattern:
+		v, err = lastValue(rest)
+	case len(trimLeft(rest)) > 0:
+		err = fmt.Errorf("a pattern has no values, found %s", quote(text))
+	default:
+		v = 1
+	}
+	return int32(row - 1), int32(col - 1), v, err
+}

@@ -1,0 +1,48 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// A message shows no more of the user's text than this.
+const (
+	shownRunes = 40
+	shownItems = 12
+)
+
+var errNoData = errors.New("the file holds no data")
+
+// quote shortens text from a file and makes it safe to print on a terminal.
+func quote[T string | []byte](text T) string {
+	runes := 0
+	for i := range string(text) {
+		if runes++; runes > shownRunes {
+			return strconv.Quote(string(text[:i]) + "…")
+		}
+	}
+	return strconv.Quote(string(text))
+}
+
+// list quotes the first few items and counts the rest.
+func list(items []string) string {
+	var shown []string
+	for _, item := range items[:min(len(items), shownItems)] {
+		shown = append(shown, quote(item))
+	}
+	text := strings.Join(shown, ", ")
+	if rest := len(items) - len(shown); rest > 0 {
+		text += fmt.Sprintf(" and %d more", rest)
+	}
+	return text
+}
+
+// count writes "1 row" or "2 rows".
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}

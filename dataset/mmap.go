@@ -1,0 +1,109 @@
+package dataset
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"unsafe"
+
+	"github.com/edsrzf/mmap-go"
+)
+
+// Info is what the start of a file tells about it.
+type Info struct {
+	Format Format
+	// Memory is the size in bytes that the matrix would have if it were read. It
+	// is known for .npy files, and 0 for text.
+	Memory int64
+	// Mappable reports whether Map can use the file.
+	Mappable bool
+}
+
+// Stat looks at the start of the file at path. It leaves a pipe or a device
+// unread, and returns the zero Info for it.
+func Stat(ctx context.Context, path string, opts Options) (Info, error) {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return Info{}, err
+	}
+	opts.Progress = nil
+	return withFile(path, func(f *os.File) (Info, error) {
+		format, h, mapErr, err := inspect(ctx, f, &opts)
+		if err != nil || h == nil {
+			return Info{Format: format}, err
+		}
+		valueBytes := int64(8)
+		if h.dtype == "f4" {
+			valueBytes = 4
+		}
+		return Info{format, h.rows * h.cols * valueBytes, mapErr == nil}, nil
+	})
+}
+
+// inspect returns the format, the header of an .npy file, and what if anything
+// stands in the way of mapping it.
+func inspect(ctx context.Context, f *os.File, opts *Options) (format Format, h *npyHeader, obstacle, err error) {
+	if err := opts.Validate(); err != nil {
+		return "", nil, nil, err
+	}
+	src, err := openSource(ctx, f, opts)
+	if err != nil {
+		return "", nil, nil, err
+	}
+	defer src.close()
+	if src.format != NPY {
+		return src.format, nil, fmt.Errorf("it needs an .npy file, and this one is %s", src.format), nil
+	}
+	if h, err = readNPYHeader(src.bytes, src.size); err != nil {
+		return "", nil, nil, err
+	}
+	switch hostBigEndian := binary.NativeEndian.Uint16([]byte{0, 1}) == 1; {
+	case src.size < 0:
+		obstacle = errors.New("it needs an uncompressed file on disk")
+	case h.dtype != "f8" && h.dtype != "f4":
+		obstacle = fmt.Errorf("it needs float64 or float32, and the array holds %s", h.dtype)
+	case h.bigEndian != hostBigEndian:
+		obstacle = errors.New("the array is not in this machine's byte order")
+	case h.offset%h.itemBytes != 0:
+		obstacle = errors.New("the values are not aligned; save the array again with NumPy")
+	case src.size > math.MaxInt:
+		obstacle = errors.New("the file is larger than this machine's address space")
+	case needsTable(opts, int(h.cols)):
+		obstacle = errors.New("it takes the matrix as it is, without picking columns or treating missing values")
+	}
+	return NPY, h, obstacle, nil
+}
+
+// Map is like [ReadFile] for an uncompressed .npy file of float64 or float32,
+// but leaves the matrix on disk (--mmap): X is a read-only view of the file,
+// which must not change until [Data.Close]. The values of X are not checked.
+func Map(ctx context.Context, path string, opts Options) (*Data, error) {
+	opts.Progress = nil
+	return withFile(path, func(f *os.File) (*Data, error) {
+		_, h, obstacle, err := inspect(ctx, f, &opts)
+		if err != nil {
+			return nil, err
+		}
+		if obstacle != nil {
+			return nil, fmt.Errorf("cannot use --mmap: %w", obstacle)
+		}
+		region, err := mmap.MapRegion(f, int(h.offset+h.dataBytes()), mmap.RDONLY, 0, 0)
+		if err != nil {
+			return nil, fmt.Errorf("cannot map the file: %w", err)
+		}
+		m := &matrix{rows: int(h.rows), cols: int(h.cols), order: h.order}
+		if first := unsafe.Pointer(&region[h.offset]); h.dtype == "f4" {
+			m.single = unsafe.Slice((*float32)(first), m.rows*m.cols)
+		} else {
+			m.double = unsafe.Slice((*float64)(first), m.rows*m.cols)
+		}
+		data, err := m.data(ctx, &opts)
+		if err != nil {
+			return nil, errors.Join(err, region.Unmap())
+		}
+		data.unmap = region.Unmap
+		return data, nil
+	})
+}

@@ -1,0 +1,176 @@
+package dataset
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+func isResponseName(name string) bool {
+	return slices.Contains([]string{"y", "target", "response", "label"}, strings.ToLower(name))
+}
+
+// setNames makes the names of a header unique. Only the first may stay empty.
+func (t *table) setNames(header []string) {
+	taken := map[string]bool{}
+	for _, name := range header {
+		taken[name] = true
+	}
+	repeats := map[string]int{}
+	var renamed []string
+	for j, name := range header {
+		if name == "" && j > 0 {
+			if name = "column" + strconv.Itoa(j+1); taken[name] {
+				repeats[name]++
+			}
+		}
+		unique := name
+		for repeats[name] > 0 && taken[unique] {
+			unique = name + "." + strconv.Itoa(repeats[name])
+			repeats[name]++
+		}
+		if unique != name {
+			renamed = append(renamed, unique)
+		}
+		t.columns[j].name, taken[unique], repeats[name] = unique, true, max(1, repeats[name])
+	}
+	if len(renamed) > 0 {
+		t.notef("the header repeats names; the later columns are called %s", list(renamed))
+	}
+}
+
+func (t *table) names() []string {
+	var names []string
+	for j := range t.columns {
+		if name := t.columns[j].name; name != "" {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// describeColumns tells the user what there is to choose from.
+func (t *table) describeColumns() string {
+	switch {
+	case !t.named:
+		return fmt.Sprintf("the file has no header (see --header), so give a number from 1 to %d", len(t.columns))
+	case len(t.columns) == 1:
+		return fmt.Sprintf("the only column is %s (see --delimiter)", list(t.names()))
+	}
+	return "the columns are " + list(t.names())
+}
+
+// find looks for a name, then a number, then a name in another case.
+func (t *table) find(flag, key string) (*column, error) {
+	key = norm.NFC.String(strings.TrimSpace(key))
+	j := slices.IndexFunc(t.columns, func(c column) bool { return c.name == key && key != "" })
+	if number, err := strconv.Atoi(key); j < 0 && err == nil && number >= 1 && number <= len(t.columns) {
+		j = number - 1
+	}
+	if j < 0 {
+		j = t.findFolded(key)
+	}
+	if j < 0 {
+		return nil, fmt.Errorf("%s: there is no column %s; %s", flag, quote(key), t.describeColumns())
+	}
+	return &t.columns[j], nil
+}
+
+func (t *table) findFolded(name string) int {
+	return onlyIndex(len(t.columns), func(j int) bool { return name != "" && strings.EqualFold(t.columns[j].name, name) })
+}
+
+// claim gives a role to the columns that a flag names.
+func (t *table) claim(flag string, r role, keys ...string) error {
+	for _, key := range keys {
+		if key == "" {
+			continue
+		}
+		c, err := t.find(flag, key)
+		if err != nil {
+			return err
+		}
+		if c.role != unassigned && c.role != r {
+			return fmt.Errorf("%s: column %s has another use already", flag, quote(key))
+		}
+		c.role, c.kind = r, numeric
+		if r == predictor {
+			c.kind, c.categorical = textual, true
+		}
+	}
+	return nil
+}
+
+func (t *table) withRole(r role) (columns []*column) {
+	for j := range t.columns {
+		if t.columns[j].role == r {
+			columns = append(columns, &t.columns[j])
+		}
+	}
+	return columns
+}
+
+// wantsResponse reports whether a response column is still to be found.
+func (t *table) wantsResponse() bool {
+	return t.opts.Response == "" && t.opts.ResponseFile == "" && !t.opts.NoResponse
+}
+
+func (t *table) responseCandidates() []*column {
+	return slices.DeleteFunc(t.withRole(unassigned), func(c *column) bool { return !isResponseName(c.name) })
+}
+
+func (t *table) assignRoles() error {
+	if err := t.claim("--response", response, t.opts.Response); err != nil {
+		return err
+	}
+	if err := t.claim("--weights", weight, t.opts.Weights); err != nil {
+		return err
+	}
+	t.nameUnnamed()
+	if t.opts.Schema != nil {
+		return t.matchSchema(t.opts.Schema)
+	}
+	if err := t.claim("--ignore", skipped, t.opts.Ignore...); err != nil {
+		return err
+	}
+	if err := t.claim("--categorical", predictor, t.opts.Categorical...); err != nil {
+		return err
+	}
+	if t.wantsResponse() {
+		candidates := t.responseCandidates()
+		if len(candidates) != 1 {
+			return fmt.Errorf("there is not exactly one column named y, target, response or label: choose the response with --response; %s", t.describeColumns())
+		}
+		candidates[0].role, candidates[0].kind = response, numeric
+	}
+	if first := &t.columns[0]; first.name == "" && first.role == unassigned {
+		first.role = skipped
+		t.notef("skipped the first column, which has no name, as row labels")
+	} else if first.name == "" {
+		first.name = "(row labels)"
+	}
+	for _, c := range t.withRole(unassigned) {
+		c.role = predictor
+	}
+	return nil
+}
+
+// nameUnnamed numbers the predictors of a table without a header as those of a
+// matrix would be.
+func (t *table) nameUnnamed() {
+	if t.named {
+		return
+	}
+	for j, c := range t.withRole(unassigned) {
+		c.name = defaultName(j)
+	}
+	for _, c := range t.withRole(response) {
+		c.name = "y"
+	}
+	for _, c := range t.withRole(weight) {
+		c.name = "weight"
+	}
+}

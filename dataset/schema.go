@@ -1,0 +1,121 @@
+package dataset
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+)
+
+// Schema records how the columns of a file became those of X, so that new data
+// can be read the same way. It is meant to be saved as JSON beside a model.
+type Schema struct {
+	// Width is the number of columns of X.
+	Width int `json:"width"`
+	// Columns describes the predictors of a table, in the order of X. It is empty
+	// for a file that was a matrix already.
+	Columns []Column `json:"columns,omitempty"`
+	// Fields is the number of columns that the table had, used or not.
+	Fields int `json:"fields,omitempty"`
+	// Response is the name of the response column, if there was one.
+	Response string `json:"response,omitempty"`
+	// ResponseField is its number in the table, counted from 1.
+	ResponseField int `json:"response_field,omitempty"`
+	// Impute is true if missing values were to be replaced by means.
+	Impute bool `json:"impute,omitempty"`
+	// IndexBase is the index of the first column, if the file was LIBSVM.
+	IndexBase *int `json:"index_base,omitempty"`
+}
+
+// Column is one predictor of a table.
+type Column struct {
+	// Name is its name in the header, or x1, x2, … without one.
+	Name string `json:"name"`
+	// Field is its number in the table, counted from 1.
+	Field int `json:"field"`
+	// Levels lists the values of a categorical column. Each has an indicator,
+	// but of two levels only the second does.
+	Levels []string `json:"levels,omitempty"`
+	// Means has the mean of each column of X that this one gives.
+	Means []float64 `json:"means"`
+}
+
+// indicators returns the levels that have a column in X.
+func (c *Column) indicators() []string {
+	if len(c.Levels) == 2 {
+		return c.Levels[1:]
+	}
+	return c.Levels
+}
+
+func (c *Column) width() int { return max(1, len(c.indicators())) }
+
+// Names returns the name of each column of X, or nil if they have none.
+func (s *Schema) Names() []string {
+	var names []string
+	for _, c := range s.Columns {
+		if len(c.Levels) == 0 {
+			names = append(names, c.Name)
+		}
+		for _, level := range c.indicators() {
+			names = append(names, c.Name+"="+level)
+		}
+	}
+	return names
+}
+
+func (s *Schema) groups() []int {
+	if !slices.ContainsFunc(s.Columns, func(c Column) bool { return c.width() > 1 }) {
+		return nil
+	}
+	groups := make([]int, 0, s.Width)
+	for g, c := range s.Columns {
+		for range c.width() {
+			groups = append(groups, g)
+		}
+	}
+	return groups
+}
+
+// Validate reports whether the schema, which may come from a file, is consistent.
+func (s *Schema) Validate() error {
+	if fault := s.fault(); fault != "" {
+		return fmt.Errorf("the schema is damaged: %s", fault)
+	}
+	return nil
+}
+
+func (s *Schema) fault() string {
+	switch {
+	case s.Width < 1 || s.Width > maxColumns:
+		return fmt.Sprintf("its width is %d, outside 1 to %d", s.Width, maxColumns)
+	case s.IndexBase != nil && *s.IndexBase != 0 && *s.IndexBase != 1:
+		return fmt.Sprintf("its index base is %d, not 0 or 1", *s.IndexBase)
+	case s.Fields < 0 || s.ResponseField < 0 || s.ResponseField > s.Fields:
+		return fmt.Sprintf("the response is column %d of %d", s.ResponseField, s.Fields)
+	case s.Impute && len(s.Columns) == 0:
+		return "it has no means to impute"
+	}
+	names := map[string]bool{"": true, s.Response: true}
+	width, previous := 0, 0
+	for _, c := range s.Columns {
+		switch {
+		case names[c.Name]:
+			return fmt.Sprintf("the column name %s is empty or repeated", quote(c.Name))
+		case c.Field <= previous || c.Field > s.Fields || c.Field == s.ResponseField:
+			return fmt.Sprintf("column %s cannot be number %d", quote(c.Name), c.Field)
+		case len(slices.Compact(slices.Sorted(slices.Values(c.Levels)))) != len(c.Levels):
+			return fmt.Sprintf("column %s repeats a level", quote(c.Name))
+		case len(c.Means) != c.width() || firstNonFinite(c.Means) >= 0:
+			return fmt.Sprintf("column %s needs %s", quote(c.Name), count(c.width(), "finite mean"))
+		}
+		names[c.Name], previous = true, c.Field
+		width += c.width()
+	}
+	if len(s.Columns) > 0 && width != s.Width {
+		return fmt.Sprintf("its width is %d, but its columns make %d", s.Width, width)
+	}
+	return ""
+}
+
+// defaultName names the unnamed predictor j, counted from 0.
+func defaultName(j int) string { return "x" + strconv.Itoa(j+1) }

@@ -1,0 +1,127 @@
+package dataset
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"regexp"
+	"slices"
+)
+
+const (
+	// fewLevels is the most that a column may have to be encoded unasked.
+	fewLevels = 100
+	// A column of text is an identifier if this share of its values are different.
+	identifierShare = 0.9
+)
+
+// identifierName matches the names that people, pandas and R give to row numbers.
+var identifierName = regexp.MustCompile(`^((?i:id|.*[ _.]id|index|row|row[ _.]?names?)|Unnamed: \d+|\.\.\.1)$`)
+
+// screenPredictors keeps the columns that can explain a response, with a note
+// on each kind that it skips.
+func (t *table) screenPredictors() error {
+	skips := map[string][]string{}
+	for _, c := range t.withRole(predictor) {
+		reason, err := t.reasonToSkip(c)
+		if err != nil {
+			return err
+		}
+		if reason == "" {
+			t.predictors = append(t.predictors, c)
+		} else {
+			c.role, skips[reason] = skipped, append(skips[reason], c.name)
+		}
+	}
+	problem := "there is no column to predict from"
+	for _, reason := range slices.Sorted(maps.Keys(skips)) {
+		t.notef("skipped %s: %s", list(skips[reason]), reason)
+		problem += "; " + t.notes[len(t.notes)-1]
+	}
+	if len(t.predictors) == 0 {
+		return errors.New(problem)
+	}
+	return nil
+}
+
+func (t *table) reasonToSkip(c *column) (string, error) {
+	const override = " (--categorical encodes it all the same)"
+	switch {
+	case c.kind == undecided || c.kind == textual && len(c.levels) == 0:
+		return "no values", nil
+	case c.categorical:
+		return "", nil
+	case c.kind == numeric && identifierName.MatchString(c.name) && t.holdsSerialNumbers(c):
+		return "looks like an identifier (rename it to use it)", nil
+	case c.kind == numeric:
+		return "", nil
+	}
+	var values tally
+	for _, level := range c.levels {
+		values.add([]byte(level))
+	}
+	present := 0
+	for v := range t.values(c) {
+		if !math.IsNaN(v) {
+			present++
+		}
+	}
+	switch levels := len(c.levels); {
+	case !values.isText(): // the sample misled
+		return "", t.strayError(c, []byte(c.levels[0]), c.firstLevel)
+	case 2*values.dates > levels:
+		return "looks like a date" + override, nil
+	case levels > 2 && float64(levels) >= identifierShare*float64(min(present, maxLevels)):
+		return "looks like an identifier" + override, nil
+	case levels > fewLevels:
+		return fmt.Sprintf("text with more than %d levels%s", fewLevels, override), nil
+	}
+	return "", nil
+}
+
+// holdsSerialNumbers reports whether a column's values are different integers.
+func (t *table) holdsSerialNumbers(c *column) bool {
+	values := slices.Sorted(t.values(c))
+	return !slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) }) &&
+		len(slices.Compact(values)) == t.rows
+}
+
+// screenRows returns which rows to leave out. It takes NaN in y or weights,
+// either of which may be nil, as missing.
+func (t *table) screenRows(y, weights []float64) ([]bool, error) {
+	var gaps []*column
+	for _, c := range t.stored {
+		if c.firstMissing > 0 && c.role != skipped {
+			gaps = append(gaps, c)
+		}
+	}
+	policy := t.opts.missing()
+	if policy == MissingError && len(gaps) > 0 {
+		c := slices.MinFunc(gaps, func(a, b *column) int { return cmp.Compare(a.firstMissing, b.firstMissing) })
+		return nil, t.errorAt(c, c.firstMissing, "the value is missing: %s", missingAdvice)
+	}
+	drop := make([]bool, t.rows)
+	for i := range drop {
+		drop[i] = y != nil && math.IsNaN(y[i]) || weights != nil && math.IsNaN(weights[i])
+	}
+	var filled []string
+	for _, c := range gaps {
+		switch {
+		case policy == MissingDrop:
+			for i, v := range t.column(c) {
+				drop[i] = drop[i] || math.IsNaN(v)
+			}
+		case c.role != predictor:
+		case c.saved != nil && c.saved.Means == nil:
+			return nil, t.errorAt(c, c.firstMissing, "the value is missing, and the model holds no mean to fill in: pass --missing drop")
+		default:
+			filled = append(filled, c.name)
+		}
+	}
+	if len(filled) > 0 {
+		t.notef("filled in the mean for missing values of %s", list(filled))
+	}
+	return drop, nil
+}

@@ -1,0 +1,219 @@
+package dataset
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// A role is what a column is used for.
+type role uint8
+
+const (
+	unassigned role = iota
+	skipped
+	predictor
+	response
+	weight
+)
+
+// A kind is what a column holds.
+type kind uint8
+
+const (
+	undecided kind = iota // nothing but missing values so far
+	numeric
+	textual
+)
+
+type column struct {
+	name         string
+	field        int // position in the file, from 0
+	slot         int // position among the stored columns
+	role         role
+	kind         kind
+	categorical  bool    // by the user's word
+	saved        *Column // what a schema says of it
+	codes        map[string]int
+	levels       []string // by code
+	firstMissing int      // line of the first missing value
+	firstLevel   int      // line of the first level
+}
+
+// A table collects rows before it is known which columns and rows will be kept.
+type table struct {
+	opts       *Options
+	notation   notation
+	rowNoun    string // what messages call the place of a row
+	named      bool
+	columns    []column
+	stored     []*column     // those in use, in the file's order
+	predictors []*column     // in the order of X
+	cells      pile[float64] // by rows: a number, the code of a level, or NaN if missing
+	rows       int
+	notes      []string
+}
+
+// newTable prepares for rows of the given width. The header may be nil.
+func newTable(width int, header []string, opts *Options) (*table, error) {
+	if width > maxTableColumns {
+		return nil, fmt.Errorf("the table has %d columns; the limit is %d", width, maxTableColumns)
+	}
+	t := &table{opts: opts, rowNoun: "line", named: header != nil, columns: make([]column, width)}
+	for j := range t.columns {
+		t.columns[j].field = j
+	}
+	t.setNames(header)
+	if err := t.assignRoles(); err != nil {
+		return nil, err
+	}
+	for j := range t.columns {
+		if c := &t.columns[j]; c.role > skipped {
+			c.slot, t.stored = len(t.stored), append(t.stored, c)
+		}
+	}
+	return t, nil
+}
+
+func (t *table) notef(format string, args ...any) {
+	t.notes = append(t.notes, fmt.Sprintf(format, args...))
+}
+
+// errorAt places an error at a cell.
+func (t *table) errorAt(c *column, line int, format string, args ...any) error {
+	return fmt.Errorf("%s %d, column %d (%s): %s", t.rowNoun, line, c.field+1, quote(c.name), fmt.Sprintf(format, args...))
+}
+
+// decide sets the kind of a column from some of its values.
+func (c *column) decide(values tally) {
+	if values.isText() {
+		c.kind = textual
+	} else if values.numbers > 0 {
+		c.kind = numeric
+	}
+}
+
+func (t *table) addCell(c *column, cell []byte, line int) error {
+	if c.kind == undecided {
+		var one tally
+		one.add(cell)
+		c.decide(one)
+	}
+	if c.kind == numeric {
+		if v, ok := t.notation.parse(cell); ok {
+			t.cells.push(v)
+			return nil
+		}
+		if !isMissingNumber(cell) {
+			return t.strayError(c, cell, line)
+		}
+	} else if !isMissing(cell) {
+		return t.addLevel(c, cell, line)
+	}
+	t.addMissing(c, line)
+	return nil
+}
+
+// addNumber is addCell for a value of a binary file.
+func (t *table) addNumber(c *column, v float64, row int) error {
+	switch {
+	case math.IsNaN(v):
+		t.addMissing(c, row)
+	case c.kind == textual:
+		return t.addLevel(c, strconv.AppendFloat(nil, v, 'f', -1, 64), row)
+	default:
+		c.kind = numeric
+		t.cells.push(v)
+	}
+	return nil
+}
+
+func (t *table) addMissing(c *column, line int) {
+	if c.firstMissing == 0 {
+		c.firstMissing = line
+	}
+	t.cells.push(math.NaN())
+}
+
+func (t *table) strayError(c *column, cell []byte, line int) error {
+	advice := "correct it"
+	switch {
+	case isNumber(cell):
+		advice = "pass --decimal if the decimal mark was mistaken, or correct it"
+	case amount.Match(cell):
+		advice = "save the column as plain numbers"
+	case t.rows == 0:
+		advice = "correct it, or pass --skip-rows or --header if the data starts further down"
+	}
+	if c.role == predictor && c.saved == nil {
+		advice += "; or give the column to --categorical or --ignore"
+	}
+	return t.errorAt(c, line, "%s is not a finite number: %s", quote(cell), advice)
+}
+
+func (t *table) addLevel(c *column, cell []byte, line int) error {
+	code, known := c.codes[string(cell)]
+	if !known && (c.saved != nil || len(c.levels) <= maxLevels) {
+		var err error
+		if code, err = t.newSpelling(c, string(cell), line); err != nil {
+			return err
+		}
+	}
+	t.cells.push(float64(code))
+	return nil
+}
+
+// newSpelling finds or makes the level of a text that the column has not had before.
+func (t *table) newSpelling(c *column, text string, line int) (int, error) {
+	if c.codes == nil {
+		c.codes = map[string]int{}
+	}
+	level := norm.NFC.String(text)
+	code, known := c.codes[level]
+	switch {
+	case known:
+	case c.saved != nil:
+		if code = t.findLevel(c.levels, level); code < 0 {
+			return 0, t.errorAt(c, line, "the model has never seen the level %s; it knows %s", quote(text), list(c.levels))
+		}
+	case c.categorical && len(c.levels) == maxLevels:
+		return 0, t.errorAt(c, line, "the limit for --categorical is %d levels", maxLevels)
+	default:
+		code, c.levels = len(c.levels), append(c.levels, level)
+		c.firstLevel = cmp.Or(c.firstLevel, line)
+	}
+	c.codes[text], c.codes[level] = code, code
+	return code, nil
+}
+
+// findLevel allows for what saving a file again does to a level: 1 becomes 1.0,
+// and True becomes TRUE.
+func (t *table) findLevel(levels []string, text string) int {
+	if code := slices.Index(levels, text); code >= 0 {
+		return code
+	}
+	value, isValue := t.notation.parse([]byte(text))
+	return onlyIndex(len(levels), func(code int) bool {
+		v, ok := parseFinite([]byte(levels[code]))
+		return ok && isValue && v == value || strings.EqualFold(levels[code], text)
+	})
+}
+
+// onlyIndex returns the one index below n that matches, or -1 for none or several.
+func onlyIndex(n int, match func(int) bool) int {
+	found := -1
+	for i := range n {
+		if match(i) {
+			if found >= 0 {
+				return -1
+			}
+			found = i
+		}
+	}
+	return found
+}
