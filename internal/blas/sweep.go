@@ -120,12 +120,16 @@ func (s *sweep) do(_ *Engine, _, part int) {
 		}
 	}
 	x := summed.of(s.x)
+	indexed, moments := micro.dotRows, micro.rowMoments
+	if s.trans {
+		indexed, moments = micro.addRows, micro.colMoments
+	}
 	switch s.kind {
 	case sweepGemv:
 		backend.gemv(s.trans, s.alpha, s.a.block(false, rows, cols), x, out[0])
 	case sweepRows:
-		gemvRows(s.trans, 1, s.a.Slice(0, s.a.Rows, cols.lo, cols.hi), s.rows[rows.lo:rows.hi], x, out[0])
+		indexed(1, s.a.Slice(0, s.a.Rows, cols.lo, cols.hi), s.rows[rows.lo:rows.hi], x, out[0])
 	case sweepMoments:
-		moments(s.trans, s.a.block(false, rows, cols), summed.of(s.w), x, out[0], out[1], out[2])
+		moments(s.a.block(false, rows, cols), summed.of(s.w), x, out[0], out[1], out[2])
 	}
 }
