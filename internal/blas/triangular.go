@@ -14,7 +14,7 @@ const (
 // is left in an unspecified state. The strict lower triangle is never touched.
 func (e *Engine) Cholesky(a Matrix) bool {
 	n := a.Rows
-	require(a.is(n, n), "blas: Cholesky: the matrix is not square")
+	require(a.is(n, n), "blas: Cholesky: sizes disagree")
 	done := 0
 	for ; n > serialOrder && n-done > 2*panelRows; done += panelRows {
 		next := done + panelRows
