@@ -31,9 +31,10 @@ func isWord(cell []byte) bool { return !isMissingNumber(cell) && !isNumber(cell)
 const monthPattern = `(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?`
 
 var (
-	// amount matches a number with a currency sign, a percent sign or the
-	// brackets of a debit. It is not read, but must not pass for a category.
-	amount = regexp.MustCompile(`^[-+−(]?(\p{Sc}\s?[-+−]?[\d.,]+\)?|[\d.,\s\x{a0}\x{202f}]*\d[\s\x{a0}\x{202f}]?(%|\p{Sc}|\)))$`)
+	// amount matches a number with a currency sign, a percent sign, the
+	// brackets or trailing minus of a debit, or full-width digits.
+	// It is not read, but must not pass for a category.
+	amount = regexp.MustCompile(`^[-+−(]?(\p{Sc}\s?[-+−]?[\d.,]+\)?|[\d.,\s\x{a0}\x{202f}]*\d[\s\x{a0}\x{202f}]?([-%)]|\p{Sc})|[－．，０-９]+)$`)
 
 	date = regexp.MustCompile(`(?i)^([a-z]{3,9},? )?(` + strings.Join([]string{
 		`\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{2,4}`,

@@ -29,7 +29,7 @@ func (s *source) decompress(raw *meter) error {
 		in.name, in.r = "bzip2", bzip2.NewReader(s.bytes)
 	case bytes.HasPrefix(head, []byte("\xfd7zXZ\x00")):
 		in.name = "xz"
-		in.r, err = xz.NewReader(s.bytes)
+		in.r, err = xz.NewReader(&xzEndChecker{r: s.bytes})
 	case isZstd(head):
 		var z *zstd.Decoder
 		z, err = zstd.NewReader(s.bytes, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindowBytes))
@@ -56,6 +56,32 @@ func isZstd(head []byte) bool {
 	return magic == 0xfd2fb528 || magic&^0xf == 0x184d2a50
 }
 
+var errCutShort = errors.New("the data is cut short")
+
+// endedEarly reports whether a read that needed more bytes found none.
+func endedEarly(err error) bool {
+	return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, errCutShort)
+}
+
+// An xzEndChecker requires the letters that end an xz stream, before any zeros
+// of padding. The decoder alone takes a file cut between two blocks for whole.
+type xzEndChecker struct {
+	r    io.Reader
+	last [2]byte
+}
+
+func (c *xzEndChecker) Read(p []byte) (int, error) {
+	n, err := c.r.Read(p)
+	text := bytes.TrimRight(p[:n], "\x00")
+	for _, b := range text[max(0, len(text)-len(c.last)):] {
+		c.last = [2]byte{c.last[1], b}
+	}
+	if err == io.EOF && string(c.last[:]) != "YZ" {
+		err = errCutShort
+	}
+	return n, err
+}
+
 // An inflater holds a decompressor to the limits, and names it in its errors.
 type inflater struct {
 	name  string
@@ -73,7 +99,7 @@ func (in *inflater) Read(p []byte) (int, error) {
 	if limit := min(max(freeDecompressed, maxExpansion*in.raw.bytes), maxDecompressed); in.bytes > limit {
 		return 0, fmt.Errorf("%d bytes of %s data expand past the limit of %d: if the file is sound, decompress it first", in.raw.bytes, in.name, limit)
 	}
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		err = in.describe(err)
 	}
 	return n, err
@@ -83,7 +109,7 @@ func (in *inflater) describe(err error) error {
 	if stopped := in.raw.ctx.Err(); stopped != nil {
 		return stopped
 	}
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+	if endedEarly(err) {
 		return fmt.Errorf("the %s data is cut short", in.name)
 	}
 	return fmt.Errorf("cannot decompress the %s data: %w", in.name, err)

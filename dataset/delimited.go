@@ -68,7 +68,7 @@ func (t *table) addRecords(r *recordReader, l *layout) error {
 		}
 	}
 	if comments > 0 {
-		t.notef("skipped %s that start with #", count(comments, "line"))
+		t.notef("skipped %s starting with #", count(comments, "line"))
 	}
 	if len(held) > 0 {
 		t.notef("skipped %s below the table, from %s on line %d", count(len(held), "line"), quote(held[0].cells[0]), held[0].line)

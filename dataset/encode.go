@@ -71,8 +71,8 @@ func (t *table) encode(ctx context.Context) (*Data, error) {
 		return nil, err
 	}
 	x := t.transpose(rows, schema.Width, drop)
-	for k, start := 0, 0; k < len(t.predictors); k++ {
-		c := t.predictors[k]
+	start := 0
+	for _, c := range t.predictors {
 		end := start + rows*c.saved.width()
 		c.fill(x[start:end], rows)
 		start = end
@@ -191,9 +191,8 @@ func (c *column) fill(x []float64, rows int) {
 	if c.kind == textual {
 		c.spread(x, rows)
 	}
-	learn := c.saved.Means == nil
-	for part := range slices.Chunk(x, rows) {
-		if learn {
+	if c.saved.Means == nil {
+		for part := range slices.Chunk(x, rows) {
 			c.saved.Means = append(c.saved.Means, mean(part))
 		}
 	}

@@ -149,13 +149,19 @@ func (l *layout) isTitle(r, next record) bool {
 	switch {
 	case l.isComment(r):
 		return true
+	case isAllWords(next) && (filled < next.filled() || namesResponse(next) && !namesResponse(r) && isAllWords(r)):
+		return true
 	case !slices.ContainsFunc(r.cells, isWord):
 		return false
 	case len(r.cells) < l.width-1 || r.extent() > l.width:
 		// A header of the wrong width is kept, to be reported.
 		return 2*filled <= l.width || l.delimiter == ' ' || isAllWords(next)
 	}
-	return isAllWords(next) && filled < next.filled() || l.width > 2 && filled == 1 && len(r.cells[0]) > 0
+	return l.width > 2 && filled == 1 && len(r.cells[0]) > 0
+}
+
+func namesResponse(r record) bool {
+	return slices.ContainsFunc(r.cells, func(cell []byte) bool { return isResponseName(string(cell)) })
 }
 
 // isAllWords allows for the empty cell above row labels.
@@ -184,6 +190,9 @@ func (l *layout) findHeader(opts *Options) error {
 	}
 	if isHeader {
 		l.header, l.rows = headerNames(first), l.rows[1:]
+	}
+	if l.header == nil && opts.Header == nil {
+		l.notes = append(l.notes, fmt.Sprintf("found no header, and read line %d as data (--header yes takes it as names)", first.line))
 	}
 	if len(titles) > 0 {
 		l.notes = append(l.notes, fmt.Sprintf("skipped %s above the table, from %s on line %d",
@@ -227,7 +236,7 @@ func (l *layout) isHeader(first record, opts *Options) (bool, error) {
 		}
 	}
 	switch {
-	case words > 0 && fractions >= words:
+	case words > 0 && fractions >= words && !isResponseName(string(word)):
 		return false, fmt.Errorf("line %d has %s among numbers: pass --header yes if it holds names, or else mend it", first.line, quote(word))
 	case words > 0:
 		return true, nil
@@ -258,8 +267,8 @@ func hasExpectedNames(r record, opts *Options) bool {
 	if number, ok := parseCount([]byte(opts.Response)); opts.Response != "" && names[opts.Response] && (!ok || number > int64(len(r.cells))) {
 		return true
 	}
-	// A lone "y" may be a level, as in a column of y and n.
-	if len(r.cells) > 0 && slices.ContainsFunc(r.cells, func(c []byte) bool { return isResponseName(string(c)) }) && r.countCells(isWord) == r.filled() && r.filled() > 1 {
+	// Among numbers, "y" may be a level, as in a column of y and n.
+	if namesResponse(r) && isAllWords(r) {
 		return true
 	}
 	if opts.Schema == nil || len(opts.Schema.Columns) == 0 {

@@ -3,7 +3,6 @@ package dataset
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -12,7 +11,7 @@ import (
 )
 
 // libsvmStart matches a label, or several, or none, and then an index:value pair.
-var libsvmStart = regexp.MustCompile(`^\s*([-+.,\deE]+\s+)?(qid|\d+):[^\s,;:]+(\s+\S+:|\s*$|\s*#)`)
+var libsvmStart = regexp.MustCompile(`^\s*([-+.,\deE]+\s+)?(qid|\d+):[^\s,;:]+(\s|$)`)
 
 // looksLikeLIBSVM goes by the first line that is more than a comment or a label.
 func looksLikeLIBSVM(sample []line) bool {
@@ -84,7 +83,10 @@ func readLIBSVM(ctx context.Context, src *source, opts *Options) (*Data, error) 
 	if data.X, err = rows.byColumns(base, data.Schema.Width); err != nil {
 		return nil, err
 	}
-	return data, data.complete(ctx, opts)
+	if err := data.complete(ctx, opts); err != nil {
+		return nil, err
+	}
+	return data, nil
 }
 
 // checkSparseOptions refuses what only a table can do.
@@ -171,12 +173,10 @@ func (s *sparseRows) indexBase(opts *Options) (int, error) {
 	case base == nil:
 		return 1, nil
 	case *base == 1 && s.zeroLine > 0:
-		return 0, fmt.Errorf("line %d: %w", s.zeroLine, errIndexZero)
+		return 0, fmt.Errorf("line %d: index 0 occurs, but indices were to start at 1; if this file counts from 0, pass --index-base 0", s.zeroLine)
 	}
 	return *base, nil
 }
-
-var errIndexZero = errors.New("index 0 occurs, but indices were to start at 1; if this file counts from 0, pass --index-base 0")
 
 // byColumns sorts the entries into the first cols columns by counting.
 func (s *sparseRows) byColumns(base, cols int) (*linalg.Sparse, error) {

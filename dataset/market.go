@@ -5,12 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
-var banner = regexp.MustCompile(`(?i)^\s*%%?MatrixMarket`)
+var banner = regexp.MustCompile(`(?i)%MatrixMarket`)
 
 func isBanner(text []byte) bool { return banner.Match(text) }
 
@@ -43,11 +44,12 @@ func readMarket(src *source) (*matrix, error) {
 }
 
 func (r *marketReader) parseBanner() error {
+	const bannerWords = 5
 	words := strings.Fields(strings.ToLower(string(r.text)))
-	if !isBanner(r.text) || len(words) != 5 {
+	if !isBanner(r.text) || len(words) < bannerWords {
 		return errors.New(`expected a banner such as "%%MatrixMarket matrix coordinate real general"`)
 	}
-	for _, word := range words[1:] {
+	for _, word := range words[1:bannerWords] {
 		switch word {
 		case "matrix", "array", "real", "double", "integer", "unsigned-integer", "general":
 		case "coordinate":
@@ -125,12 +127,13 @@ func (r *marketReader) eachEntry(parse func(text []byte) error) error {
 // lastValue reads the number that ends an entry.
 func lastValue(text []byte) (float64, error) {
 	text = bytes.TrimSpace(text)
-	v, ok := parseFinite(text)
-	if !ok { // Fortran writes 1.5D+02
-		v, ok = parseFinite(bytes.Replace(bytes.ToUpper(text), []byte("D"), []byte("E"), 1))
+	if v, ok := parseFinite(text); ok {
+		return v, nil
 	}
-	if !ok {
-		return 0, fmt.Errorf("expected one finite number as the value, found %s", quote(text))
+	// That leaves inf, nan, and Fortran's 1.5D+02.
+	v, err := strconv.ParseFloat(strings.Replace(strings.ToUpper(string(text)), "D", "E", 1), 64)
+	if err != nil {
+		return 0, fmt.Errorf("expected one number as the value, found %s", quote(text))
 	}
 	return v, nil
 }
@@ -198,8 +201,6 @@ func (r *marketReader) readCoordinate(reserve bool) (*matrix, error) {
 			return errors.New(`a symmetric file lists one triangle, but this one has entries in both: if it lists them all, write "general" in its banner`)
 		case i != j:
 			push(j, i, r.mirror*v)
-		case r.mirror < 0 && v != 0:
-			return errors.New("a skew-symmetric matrix has only zeros on its diagonal")
 		}
 		return nil
 	})
@@ -207,13 +208,8 @@ func (r *marketReader) readCoordinate(reserve bool) (*matrix, error) {
 		return nil, err
 	}
 	m := &matrix{rows: int(r.rows), cols: int(r.cols)}
-	if m.sparse, err = linalg.SparseFromTriplets(m.rows, m.cols, rowIndex.slice(), colIndex.slice(), values.slice()); err != nil {
-		return nil, err
-	}
-	if _, _, sums := m.sparse.Raw(); firstNonFinite(sums) >= 0 {
-		return nil, errors.New("repeated entries add up to infinity")
-	}
-	return m, nil
+	m.sparse, err = linalg.SparseFromTriplets(m.rows, m.cols, rowIndex.slice(), colIndex.slice(), values.slice())
+	return m, err
 }
 
 // parseTriplet returns an entry with its indices counted from 0.

@@ -2,7 +2,9 @@ package dataset
 
 import (
 	"fmt"
+	"maps"
 	"slices"
+	"strings"
 )
 
 // matchSchema finds the columns of a schema in a table of new data.
@@ -18,7 +20,7 @@ func (t *table) matchSchema(s *Schema) error {
 	}
 	var found []*column
 	var err error
-	if t.named && (len(s.Columns) > 0 || t.findFolded(defaultName(0)) >= 0) {
+	if t.named && (len(s.Columns) > 0 || t.findName(defaultName(0)) >= 0) {
 		found, err = t.matchNames(wanted)
 	} else {
 		found, err = t.matchPositions(s, wanted)
@@ -45,7 +47,7 @@ func (t *table) matchResponse(s *Schema) {
 		return
 	}
 	candidates := t.responseCandidates()
-	if j := t.findFolded(s.Response); t.named && j >= 0 {
+	if j := t.findName(s.Response); t.named && j >= 0 {
 		candidates = []*column{&t.columns[j]}
 	} else if !t.named && len(t.columns) == s.Fields && s.ResponseField > 0 {
 		candidates = []*column{&t.columns[s.ResponseField-1]}
@@ -57,16 +59,27 @@ func (t *table) matchResponse(s *Schema) {
 	}
 }
 
+// matchNames takes a name in another case if no other column can be meant.
 func (t *table) matchNames(wanted []Column) ([]*column, error) {
-	fields := make(map[string]int, len(t.columns))
+	exact, folded := map[string]*column{}, map[string][]*column{}
 	for j := range t.columns {
-		fields[t.columns[j].name] = j
+		exact[t.columns[j].name] = &t.columns[j]
+	}
+	spare := maps.Clone(exact)
+	delete(spare, t.opts.Schema.Response)
+	for _, w := range wanted {
+		delete(spare, w.Name)
+	}
+	for name, c := range spare {
+		folded[strings.ToLower(name)] = append(folded[strings.ToLower(name)], c)
 	}
 	var found []*column
 	var absent []string
 	for _, w := range wanted {
-		if j, ok := fields[w.Name]; ok {
-			found = append(found, &t.columns[j])
+		if c, ok := exact[w.Name]; ok {
+			found = append(found, c)
+		} else if alike := folded[strings.ToLower(w.Name)]; len(alike) == 1 {
+			found = append(found, alike[0])
 		} else {
 			absent = append(absent, w.Name)
 		}

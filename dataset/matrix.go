@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -44,14 +45,10 @@ func readMatrix(ctx context.Context, src *source, opts *Options) (*Data, error) 
 	if err != nil {
 		return nil, err
 	}
-	if m.sparse != nil {
-		err = checkSparseOptions(opts)
-	} else if needsTable(opts, m.cols) {
+	if m.sparse == nil && needsTable(opts, m.cols) {
 		return m.asTable(ctx, opts)
-	} else {
-		err = m.checkFinite()
 	}
-	if err != nil {
+	if err := cmp.Or(checkSparseOptions(opts), m.checkFinite()); err != nil {
 		return nil, err
 	}
 	return m.data(ctx, opts)
@@ -67,7 +64,15 @@ func needsTable(opts *Options, cols int) bool {
 		(cols != s.Width || slices.ContainsFunc(s.Columns, func(c Column) bool { return len(c.Levels) > 0 }))
 }
 
-func (m *matrix) checkFinite() error {
+func (m *matrix) checkFinite() (err error) {
+	if m.sparse != nil {
+		m.sparse.DoNonZero(func(i, j int, v float64) {
+			if err == nil && (math.IsNaN(v) || math.IsInf(v, 0)) {
+				err = fmt.Errorf("row %d, column %d: the value is %v, and a sparse file must be finite", i+1, j+1, v)
+			}
+		})
+		return err
+	}
 	k := max(firstNonFinite(m.double), firstNonFinite(m.single))
 	if k < 0 {
 		return nil

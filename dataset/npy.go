@@ -46,7 +46,7 @@ type npyHeader struct {
 // readNPYHeader reads the header of a file of the given size, or of size -1 if unknown.
 func readNPYHeader(r io.Reader, size int64) (*npyHeader, error) {
 	text, offset, err := readNPYDictionary(r)
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+	if endedEarly(err) {
 		return nil, errors.New("the .npy header is cut short")
 	} else if err != nil {
 		return nil, err
@@ -199,7 +199,7 @@ func readNPYValues[T float32 | float64](r *bufio.Reader, h *npyHeader, sized boo
 	buffer := make([]byte, bufferBytes)
 	for values.len < total {
 		n, err := io.ReadFull(r, buffer[:size*min(total-values.len, len(buffer)/size)])
-		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		if endedEarly(err) {
 			return nil, h.cutShort(int64(values.len + n/size))
 		} else if err != nil {
 			return nil, err

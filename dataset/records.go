@@ -116,7 +116,7 @@ func (r *recordReader) cut(text []byte) (cell, rest []byte, more bool) {
 	return text, nil, false
 }
 
-var errQuote = errors.New("a quoted cell is not closed, or has text after its closing quote; if the cells were split wrongly, pass --delimiter")
+var errQuote = errors.New("a quoted cell is not closed, or has text after its closing quote; mend it, or pass --delimiter or --skip-rows")
 
 // unquote appends the first cell of text to r.unquoted. A quoted cell may go on
 // over several lines, which it joins with spaces.

@@ -63,15 +63,12 @@ func (t *table) describeColumns() string {
 	return "the columns are " + list(t.names())
 }
 
-// find looks for a name, then a number, then a name in another case.
+// find looks for a name, and then for a number.
 func (t *table) find(flag, key string) (*column, error) {
 	key = norm.NFC.String(strings.TrimSpace(key))
-	j := slices.IndexFunc(t.columns, func(c column) bool { return c.name == key && key != "" })
+	j := t.findName(key)
 	if number, err := strconv.Atoi(key); j < 0 && err == nil && number >= 1 && number <= len(t.columns) {
 		j = number - 1
-	}
-	if j < 0 {
-		j = t.findFolded(key)
 	}
 	if j < 0 {
 		return nil, fmt.Errorf("%s: there is no column %s; %s", flag, quote(key), t.describeColumns())
@@ -79,8 +76,15 @@ func (t *table) find(flag, key string) (*column, error) {
 	return &t.columns[j], nil
 }
 
-func (t *table) findFolded(name string) int {
-	return onlyIndex(len(t.columns), func(j int) bool { return name != "" && strings.EqualFold(t.columns[j].name, name) })
+// findName prefers the exact name to one in another case. It returns -1 for neither.
+func (t *table) findName(name string) int {
+	if name == "" {
+		return -1
+	}
+	if j := slices.IndexFunc(t.columns, func(c column) bool { return c.name == name }); j >= 0 {
+		return j
+	}
+	return onlyIndex(len(t.columns), func(j int) bool { return strings.EqualFold(t.columns[j].name, name) })
 }
 
 // claim gives a role to the columns that a flag names.

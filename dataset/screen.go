@@ -8,6 +8,9 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 const (
@@ -77,8 +80,24 @@ func (t *table) reasonToSkip(c *column) (string, error) {
 		return "looks like an identifier" + override, nil
 	case levels > fewLevels:
 		return fmt.Sprintf("text with more than %d levels%s", fewLevels, override), nil
+	case levels == 1 && present == t.rows:
+		return "the same text in every row", nil
 	}
+	t.noteLookalikes(c)
 	return "", nil
+}
+
+// noteLookalikes points out levels that may be one level typed in two ways.
+func (t *table) noteLookalikes(c *column) {
+	seen := map[string]string{}
+	for _, level := range c.levels {
+		key := strings.ToLower(strings.TrimRight(strings.Join(strings.Fields(norm.NFKC.String(level)), " "), ".,;"))
+		if other, ok := seen[key]; ok {
+			t.notef("column %s has both %s and %s, which count as different levels", quote(c.name), quote(other), quote(level))
+			return
+		}
+		seen[key] = level
+	}
 }
 
 // holdsSerialNumbers reports whether a column's values are different integers.

@@ -171,15 +171,17 @@ func (v *valueList) parse(decimal rune) error {
 	if v.rows == nil {
 		return nil
 	}
-	if first := v.rows[0].cells[0]; len(v.rows) > 1 && isWord(first) && !isDigit(first[0]) && infinity(first) == 0 {
+	first := v.rows[0].cells[0]
+	hasHeader := len(v.rows) > 1 && isWord(first) && !bytes.ContainsAny(first[:1], "0123456789+-.") && infinity(first) == 0
+	if hasHeader {
 		v.rows = v.rows[1:]
 	}
 	l := layout{rows: v.rows[:min(len(v.rows), sampleLines)]}
 	if err := l.detectDecimal(decimal); err != nil {
 		return err
 	}
-	if decimal == 0 && l.notation.comma && isNumberedList(l.rows) {
-		return fmt.Errorf("line %d: %s may be a row number and a value: remove the row numbers, or pass --decimal ,", v.rows[0].line, quote(v.rows[0].cells[0]))
+	if decimal == 0 && l.notation.comma && (hasHeader && bytes.ContainsRune(first, ',') || isNumberedList(l.rows)) {
+		return fmt.Errorf("line %d: %s may be two columns: keep only one, or pass --decimal ,", v.rows[0].line, quote(v.rows[0].cells[0]))
 	}
 	for _, r := range v.rows {
 		cell := r.cells[0]

@@ -1,0 +1,138 @@
+package dataset_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"math"
+	"runtime/metrics"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/linalg"
+)
+
+func allocatedBytes() uint64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
+}
+
+// checkAnyInput requires an error, or else finite data that its own schema
+// reads again to the same values, and in both cases bounded memory.
+func checkAnyInput(t *testing.T, input []byte, opts dataset.Options) {
+	before := allocatedBytes()
+	data, err := dataset.Read(t.Context(), bytes.NewReader(input), opts)
+	// The constant covers the column starts of the widest sparse matrix that
+	// needs no entries to justify it, and a decompressor's window.
+	if used, limit := allocatedBytes()-before, uint64(600<<20+50_000*len(input)); used > limit {
+		t.Fatalf("%d bytes of input allocated %d", len(input), used)
+	}
+	if err != nil {
+		return
+	}
+	rows, cols := data.X.Dims()
+	if data.Y != nil && len(data.Y) != rows || data.Names != nil && len(data.Names) != cols || data.Schema.Width != cols {
+		t.Fatalf("X is %d × %d, with %d responses and %d names", rows, cols, len(data.Y), len(data.Names))
+	}
+	for _, v := range append(storedValues(data.X), data.Y...) {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			t.Fatalf("the data holds %v", v)
+		}
+	}
+	opts.Schema = throughJSON(t, data.Schema)
+	again, err := dataset.Read(t.Context(), bytes.NewReader(input), opts)
+	if err == nil && opts.Missing == "" {
+		wantValues(t, "X under its own schema", storedValues(again.X), storedValues(data.X))
+	}
+}
+
+func storedValues(x mat.Matrix) []float64 {
+	if sparse, ok := x.(*linalg.Sparse); ok {
+		_, _, values := sparse.Raw()
+		return values
+	}
+	return mat.DenseCopyOf(x).RawMatrix().Data
+}
+
+func throughJSON(t *testing.T, schema *dataset.Schema) (saved *dataset.Schema) {
+	t.Helper()
+	text, err := json.Marshal(schema)
+	if err == nil {
+		err = json.Unmarshal(text, &saved)
+	}
+	if err == nil {
+		err = saved.Validate()
+	}
+	if err != nil {
+		t.Fatalf("schema %s: %v", text, err)
+	}
+	return saved
+}
+
+// FuzzDelimited also covers the detection of formats and encodings, and vector files.
+func FuzzDelimited(f *testing.F) {
+	for i, seed := range []string{
+		"y,a,b\n1,2,u\n3,4.5,v\n5,NA,u\n6,7,w\n",
+		"sep=;\r\nTitle;;\r\n;y;\"a\"\"\nb\"\r\n0;1,5;1.234,5\r\n1;2;3\r\nTotal;3;4\r\n",
+		"\"y\" \"a\" \"d\"\n\"1\" 1 2 2024-01-02\n\"2\" 3 4e-3 2024-01-03\n",
+		"# y a a\n1 2 3\n# remark\n4 5 6\n",
+		"\xff\xfey\x00\t\x00a\x00\n\x001\x00\t\x002\x00",
+		"id|y|caf\xe9\n1|2|$3\n2|?|5%\n",
+		"1,5\n2,25\ninf\n",
+	} {
+		f.Add([]byte(seed), uint8(i))
+		f.Add([]byte(seed), uint8(0))
+	}
+	choices := []dataset.Options{
+		{},
+		{Missing: dataset.MissingDrop},
+		{Missing: dataset.MissingMean, Categorical: []string{"2"}},
+		{Response: "1", Weights: "2", Missing: dataset.MissingMean},
+		{NoResponse: true},
+		{NoResponse: true, Header: new(false), Decimal: ','},
+		{Response: "2", Header: new(true), Delimiter: ' ', SkipRows: 1, Ignore: []string{"1"}},
+	}
+	f.Fuzz(func(t *testing.T, input []byte, choice uint8) {
+		if k := int(choice) % (len(choices) + 1); k < len(choices) {
+			checkAnyInput(t, input, choices[k])
+			return
+		}
+		path := writeFile(t, string(input))
+		if values, err := dataset.ReadVector(t.Context(), path, dataset.Options{}); err == nil && len(values) == 0 {
+			t.Fatal("an empty vector and no error")
+		}
+		if labels, err := dataset.ReadLabels(t.Context(), path, 2, dataset.Options{}); err == nil && len(labels) != 2 {
+			t.Fatalf("%d labels, not 2", len(labels))
+		}
+	})
+}
+
+func fuzzFormat(f *testing.F, opts dataset.Options, seeds ...string) {
+	for _, seed := range seeds {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, input []byte) { checkAnyInput(t, input, opts) })
+}
+
+func FuzzLIBSVM(f *testing.F) {
+	fuzzFormat(f, dataset.Options{Format: dataset.LIBSVM},
+		"# remark\n+1 qid:3 1:0.5 7:-2e3 # remark\n-1\n2 3:1 2:0\n", "1,2 0:1\n", "0:1 4:2\r\n")
+}
+
+func FuzzNPY(f *testing.F) {
+	fuzzFormat(f, dataset.Options{Format: dataset.NPY, NoResponse: true},
+		npyFile("<f8", false, "2, 2", []float64{1, 2, 3, 4}),
+		npyFile(">i2", true, "1, 3", []int16{1, -2, 3}),
+		npyFile("<f2", false, "2,", []uint16{0x3c00, 1}),
+		npyFile("<f4", false, "1000000, 1000000", []float32{1}))
+}
+
+func FuzzMatrixMarket(f *testing.F) {
+	fuzzFormat(f, dataset.Options{Format: dataset.MatrixMarket, NoResponse: true},
+		market("coordinate real general", "% remark\n2 3 2\n1 1 1.5\n2 3 1D2\n"),
+		market("coordinate pattern symmetric", "3 3 2\n2 1\n3 3\n"),
+		market("array integer skew-symmetric", "3 3\n1\n2\n3\n"),
+		market("array real general", "2 1\n1\n2\n"))
+}
