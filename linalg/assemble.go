@@ -3,6 +3,8 @@ package linalg
 import (
 	"slices"
 	"sort"
+
+	"github.com/sqrtreg/sqrtreg/internal/fault"
 )
 
 // A Sparse is assembled by a counting sort on the column: allocate, place each
@@ -12,7 +14,7 @@ func allocate(rows, cols int, colIndex []int32) (*Sparse, error) {
 	start := make([]int, cols+1)
 	for k, j := range colIndex {
 		if j < 0 || int(j) >= cols {
-			return nil, invalid("entry %d has column index %d, outside 0 to %d", k, j, cols-1)
+			return nil, fault.Input("entry %d has column index %d, outside 0 to %d", k, j, cols-1)
 		}
 		start[j+1]++
 	}

@@ -1,6 +1,10 @@
 package linalg
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqrtreg/sqrtreg/internal/fault"
+)
 
 // Order says how a dense matrix lies in memory.
 type Order int
@@ -72,17 +76,17 @@ func (l layout) Dims() (rows, cols int) { return l.rows, l.cols }
 
 func (l layout) check(length int) error {
 	if l.order != RowMajor && l.order != ColMajor {
-		return invalid("order %d is neither RowMajor nor ColMajor", l.order)
+		return fault.Input("order %d is neither RowMajor nor ColMajor", l.order)
 	}
 	if l.rows < 0 || l.cols < 0 {
-		return invalid("size %d × %d is negative", l.rows, l.cols)
+		return fault.Input("size %d × %d is negative", l.rows, l.cols)
 	}
 	fits := length == 0
 	if l.cols > 0 {
 		fits = length%l.cols == 0 && length/l.cols == l.rows // rows·cols could overflow
 	}
 	if !fits {
-		return invalid("%d values do not fill %d × %d", length, l.rows, l.cols)
+		return fault.Input("%d values do not fill %d × %d", length, l.rows, l.cols)
 	}
 	return nil
 }

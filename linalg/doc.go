@@ -6,18 +6,14 @@
 package linalg
 
 import (
-	"errors"
-	"fmt"
-
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqrtreg/sqrtreg/internal/fault"
 )
 
-// ErrInvalid is wrapped by every error of this package.
-var ErrInvalid = errors.New("invalid matrix")
-
-func invalid(format string, args ...any) error {
-	return fmt.Errorf("%w: %s", ErrInvalid, fmt.Sprintf(format, args...))
-}
+// ErrInput is wrapped by every error of this package. It is the same value as
+// sqrtreg.ErrInput.
+var ErrInput = fault.ErrInput
 
 // checkIndex panics as gonum's matrices do: At has no other way to refuse.
 func checkIndex(i, j, rows, cols int) {

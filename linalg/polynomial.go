@@ -1,10 +1,9 @@
 package linalg
 
 import (
-	"fmt"
-
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/monomial"
 )
 
@@ -19,12 +18,12 @@ type Polynomial struct {
 // expansion of more than 50 million columns.
 func NewPolynomial(x mat.Matrix, degree int) (*Polynomial, error) {
 	if x == nil {
-		return nil, invalid("the matrix to expand is nil")
+		return nil, fault.Input("the matrix to expand is nil")
 	}
 	_, variables := x.Dims()
 	table, err := monomial.NewTable(variables, degree)
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
+		return nil, fault.Input("%w", err)
 	}
 	return &Polynomial{x, table}, nil
 }

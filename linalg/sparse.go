@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqrtreg/sqrtreg/internal/fault"
 )
 
 // Sparse is a matrix in compressed sparse columns. Each side may be up to
@@ -29,10 +31,10 @@ func NewSparse(rows, cols int, colStart []int, rowIndex []int32, values []float6
 		previous := int32(-1)
 		for _, i := range rowIndex[colStart[j]:colStart[j+1]] {
 			if i < 0 || int(i) >= rows {
-				return nil, invalid("column %d has row index %d, outside 0 to %d", j, i, rows-1)
+				return nil, fault.Input("column %d has row index %d, outside 0 to %d", j, i, rows-1)
 			}
 			if i <= previous {
-				return nil, invalid("column %d has row index %d after %d; they must increase", j, i, previous)
+				return nil, fault.Input("column %d has row index %d after %d; they must increase", j, i, previous)
 			}
 			previous = i
 		}
@@ -76,7 +78,7 @@ func SparseFromTriplets(rows, cols int, rowIndex, colIndex []int32, values []flo
 	}
 	for k, i := range rowIndex {
 		if i < 0 || int(i) >= rows {
-			return nil, invalid("entry %d has row index %d, outside 0 to %d", k, i, rows-1)
+			return nil, fault.Input("entry %d has row index %d, outside 0 to %d", k, i, rows-1)
 		}
 		s.place(i, colIndex[k], values[k])
 	}
@@ -116,24 +118,24 @@ func (s *Sparse) DoNonZero(fn func(i, j int, v float64)) {
 
 func checkEntries(rows, cols, indices, values int) error {
 	if min(rows, cols) < 0 || max(rows, cols) >= math.MaxInt32 {
-		return invalid("size %d × %d is outside 0 to %d a side", rows, cols, math.MaxInt32-1)
+		return fault.Input("size %d × %d is outside 0 to %d a side", rows, cols, math.MaxInt32-1)
 	}
 	if indices != values {
-		return invalid("%d indices for %d values", indices, values)
+		return fault.Input("%d indices for %d values", indices, values)
 	}
 	return nil
 }
 
 func checkStarts(name string, start []int, count, entries int) error {
 	if len(start) != count+1 {
-		return invalid("%s has length %d, want %d", name, len(start), count+1)
+		return fault.Input("%s has length %d, want %d", name, len(start), count+1)
 	}
 	if start[0] != 0 || start[count] != entries {
-		return invalid("%s runs from %d to %d, want 0 to %d", name, start[0], start[count], entries)
+		return fault.Input("%s runs from %d to %d, want 0 to %d", name, start[0], start[count], entries)
 	}
 	for k := range count {
 		if start[k] > start[k+1] {
-			return invalid("%s decreases at position %d", name, k+1)
+			return fault.Input("%s decreases at position %d", name, k+1)
 		}
 	}
 	return nil

@@ -1,0 +1,132 @@
+package design
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/linalg"
+)
+
+// sparseSource is a Source whose subsets stay sparse.
+type sparseSource interface {
+	column(j int) sparseVector
+}
+
+type sparseVector struct {
+	rows   []int32
+	values []float64
+}
+
+func (x sparseVector) dot(u []float64) float64 {
+	rows, values := x.rows, x.values[:len(x.rows)]
+	var even, odd float64
+	k := 0
+	for ; k+1 < len(rows); k += 2 {
+		even += values[k] * u[rows[k]]
+		odd += values[k+1] * u[rows[k+1]]
+	}
+	if k < len(rows) {
+		even += values[k] * u[rows[k]]
+	}
+	return even + odd
+}
+
+func (x sparseVector) addTo(coef float64, y []float64) {
+	values := x.values[:len(x.rows)]
+	for k, i := range x.rows {
+		y[i] += coef * values[k]
+	}
+}
+
+type sparse struct {
+	rows, cols int
+	start      []int
+	index      []int32
+	values     []float64
+	// cuts divides the columns into ranges of equal work, however skewed their counts.
+	cuts []int
+}
+
+// sparseGrain is the number of entries that repays handing a task to a thread.
+const sparseGrain = 1 << 16
+
+func newSparse(x *linalg.Sparse) *sparse {
+	s := &sparse{cuts: []int{0}}
+	s.rows, s.cols = x.Dims()
+	s.start, s.index, s.values = x.Raw()
+	for from := 0; from < s.cols; {
+		first := from
+		from += sort.Search(s.cols-first, func(k int) bool { return s.start[first+k]-s.start[first]+k >= sparseGrain })
+		s.cuts = append(s.cuts, from)
+	}
+	return s
+}
+
+func (s *sparse) Dims() (rows, cols int) { return s.rows, s.cols }
+
+func (s *sparse) column(j int) sparseVector {
+	from, to := s.start[j], s.start[j+1]
+	return sparseVector{s.index[from:to], s.values[from:to]}
+}
+
+func (s *sparse) moments(e *blas.Engine, w, u, sums, squares, dots []float64) {
+	e.Run(len(s.cuts)-1, func(_ *blas.Engine, _, part int) {
+		for j := s.cuts[part]; j < s.cuts[part+1]; j++ {
+			var sum, square, dot float64
+			x := s.column(j)
+			for k, i := range x.rows {
+				value := x.values[k]
+				weighted := value
+				if w != nil {
+					weighted *= w[i]
+				}
+				sum += weighted
+				square += weighted * value
+				dot += u[i] * value
+			}
+			sums[j], squares[j], dots[j] = sum, square, dot
+		}
+	})
+}
+
+func (s *sparse) mulTrans(e *blas.Engine, u, out blas.Matrix) {
+	e.Run(len(s.cuts)-1, func(_ *blas.Engine, _, part int) {
+		for k := range u.Rows {
+			vector, products := u.Row(k), out.Row(k)
+			for j := s.cuts[part]; j < s.cuts[part+1]; j++ {
+				products[j] = s.column(j).dot(vector)
+			}
+		}
+	})
+}
+
+func (s *sparse) fill(dst blas.Matrix, cols []int, first int) {
+	for k, j := range cols {
+		row, x := dst.Row(k), s.column(j)
+		clear(row)
+		at, _ := slices.BinarySearch(x.rows, int32(first))
+		for ; at < len(x.rows) && int(x.rows[at])-first < len(row); at++ {
+			row[int(x.rows[at])-first] = x.values[at]
+		}
+	}
+}
+
+// pickCost allows for a cache miss at the start of each short column.
+func (s *sparse) pickCost() float64 { return 3 }
+
+func (s *sparse) dots(e *blas.Engine, cols []int, u, out []float64) {
+	const grain = 1024
+	e.Run(tiles(len(cols), grain), func(_ *blas.Engine, _, part int) {
+		from, to := tile(part, len(cols), grain)
+		for k := from; k < to; k++ {
+			out[k] = s.column(cols[k]).dot(u)
+		}
+	})
+}
+
+func (s *sparse) addTo(_ *blas.Engine, cols []int, coef, y []float64) {
+	for k, j := range cols {
+		s.column(j).addTo(coef[k], y)
+	}
+}

@@ -1,0 +1,268 @@
+package design
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/internal/fault"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+)
+
+const (
+	// A column's norm after projection comes from ‖x‖² − ‖Qᵀx‖². If less than
+	// remeasureBelow of ‖x‖ is left, too few digits are, and the column is read
+	// again. Below delicateBelow the same holds for its products.
+	remeasureBelow = 1e-2
+	delicateBelow  = 1e-4
+	// constantBelow is the share of ‖x‖ that the last bits of its entries make up.
+	constantBelow = 4e-16
+	// Norms stay within these, so that their squares and ratios are in range.
+	smallestNorm, largestNorm = 1e-75, 1e75
+	// maxBasisEntries limits the dense copy of the unpenalised columns, and their
+	// products with the other columns.
+	maxBasisEntries = 1 << 28
+)
+
+// NewView checks x and y and measures every column, in one pass over x.
+func NewView(e *blas.Engine, x Source, y []float64, t Transform) (*View, error) {
+	rows, cols := x.Dims()
+	if len(y) != rows {
+		return nil, fault.Input("the response has %d values for %d rows", len(y), rows)
+	}
+	if i := slices.IndexFunc(y, notFinite); i >= 0 {
+		return nil, fault.Input("the response is %v at index %d", y[i], i)
+	}
+	v := &View{source: x, y: y, Count: rows}
+	v.setWeights(t.Weights)
+	if t.Intercept {
+		v.mean = make([]float64, cols)
+		constant := filled(rows, 1)
+		v.weigh(constant, 0)
+		v.basis.Add(e, constant)
+	}
+	if t.Weights != nil || t.Intercept || t.Standardize || t.Factors != nil {
+		v.scale = make([]float64, cols)
+	}
+	if err := v.addFreeColumns(e, t.Factors); err != nil {
+		return nil, err
+	}
+	if err := v.setResponse(e); err != nil {
+		return nil, err
+	}
+	if err := v.survey(e, t); err != nil {
+		return nil, err
+	}
+	return v, nil
+}
+
+func notFinite(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }
+
+func checkColumn(x []float64, j int) error {
+	if i := slices.IndexFunc(x, notFinite); i >= 0 {
+		return fault.Input("X[%d, %d] is %v (row and column count from 0)", i, j, x[i])
+	}
+	return nil
+}
+
+func (v *View) setWeights(weights []float64) {
+	if weights == nil {
+		return
+	}
+	largest, total := slices.Max(weights), 0.0
+	v.Count = 0
+	for _, w := range weights {
+		total += w / largest
+		if w > 0 {
+			v.Count++
+		}
+	}
+	v.weights, v.root = make([]float64, len(weights)), make([]float64, len(weights))
+	for i, w := range weights {
+		v.weights[i] = w / largest * (float64(v.Count) / total)
+		v.root[i] = math.Sqrt(v.weights[i])
+	}
+}
+
+// centre replaces x by D·(x − mean), and returns the mean and the norm of D·x.
+// What is left of a constant is set to exactly zero.
+func (v *View) centre(x []float64) (mean, rawNorm float64) {
+	if v.mean != nil {
+		for range 2 { // the second round corrects the rounding of the first
+			sum := 0.0
+			for i, value := range x {
+				if v.weights == nil {
+					sum += value - mean
+				} else {
+					sum += v.weights[i] * (value - mean)
+				}
+			}
+			mean += sum / float64(v.Count)
+		}
+		blas.ShiftScale(x, mean, 1)
+	}
+	v.weigh(x, 0)
+	spread := linsolve.SafeNorm(x)
+	rawNorm = math.Hypot(spread, mean*math.Sqrt(float64(v.Count)))
+	if spread <= constantBelow*rawNorm {
+		clear(x)
+	}
+	return mean, rawNorm
+}
+
+// measurement describes a vector before and after centring and projection.
+type measurement struct {
+	mean, raw, spread, norm float64
+	loadings                []float64
+}
+
+// reduce centres and projects x in place, and sets it to zero if only rounding error is left.
+func (v *View) reduce(e *blas.Engine, x []float64) measurement {
+	var m measurement
+	m.mean, m.raw = v.centre(x)
+	m.spread = linsolve.SafeNorm(x)
+	m.loadings = v.basis.Remove(e, x)[v.basis.Len()-len(v.free):]
+	m.norm = linsolve.SafeNorm(x)
+	if m.norm <= max(constantBelow*m.raw, linsolve.Dependent*m.spread) {
+		clear(x)
+		m.norm = 0
+	}
+	return m
+}
+
+func (v *View) readColumn(x []float64, j int) error {
+	v.source.fill(asRow(x), []int{j}, 0)
+	return checkColumn(x, j)
+}
+
+func (v *View) addFreeColumns(e *blas.Engine, factors []float64) error {
+	rows, cols := v.Dims()
+	var free []int
+	for j, factor := range factors {
+		if factor == 0 {
+			free = append(free, j)
+		}
+	}
+	if len(free) == 0 {
+		return nil
+	}
+	if limit := maxBasisEntries / max(rows, cols); min(len(free), rows) > limit {
+		return fault.Input("%d columns are unpenalised, and the limit for a %d × %d matrix is %d", len(free), rows, cols, limit)
+	}
+	x := make([]float64, rows)
+	for _, j := range free {
+		if v.basis.Len() == v.Count {
+			break
+		}
+		if err := v.readColumn(x, j); err != nil {
+			return err
+		}
+		if v.centre(x); v.basis.Add(e, x) {
+			v.free = append(v.free, j)
+		}
+	}
+	if len(v.free) > 0 {
+		var weighted blas.Matrix
+		linsolve.Reshape(&weighted, len(v.free), rows)
+		for k := range v.free {
+			copy(weighted.Row(k), v.freeVectors().Row(k))
+			v.weigh(weighted.Row(k), 0)
+		}
+		v.source.mulTrans(e, weighted, linsolve.Reshape(&v.loadings, len(v.free), cols))
+	}
+	return nil
+}
+
+func (v *View) setResponse(e *blas.Engine) error {
+	v.B = slices.Clone(v.y)
+	if norm := v.reduce(e, v.B).norm; norm != 0 && !(norm >= smallestNorm && norm <= largestNorm) {
+		return fault.Input("the response has norm %.3g, outside %g to %g: change its units", norm, smallestNorm, largestNorm)
+	}
+	return nil
+}
+
+// survey sets the means, scales, norms and correlations.
+func (v *View) survey(e *blas.Engine, t Transform) error {
+	rows, cols := v.Dims()
+	v.Norms, v.Correlations = make([]float64, cols), make([]float64, cols)
+	sums := v.mean
+	if sums == nil {
+		sums = make([]float64, cols)
+	}
+	v.source.moments(e, v.weights, v.pullBack(e, asRow(v.B)).Row(0), sums, v.Norms, v.Correlations)
+
+	x := make([]float64, rows)
+	rootCount := math.Sqrt(float64(v.Count))
+	for j, squares := range v.Norms {
+		centred := squares
+		if v.mean != nil {
+			v.mean[j] /= float64(v.Count)
+			centred -= v.mean[j] * v.mean[j] * float64(v.Count)
+		}
+		left := centred
+		for f := range v.free {
+			left -= v.loadings.Row(f)[j] * v.loadings.Row(f)[j]
+		}
+		norm := math.Sqrt(left)
+		spread := norm
+		if left != centred {
+			spread = math.Sqrt(centred)
+		}
+		const tiny = 1e-280 // squares this small have lost digits to underflow
+		empty := squares == 0 && sums[j] == 0 && v.Correlations[j] == 0
+		if !empty && !(left > remeasureBelow*remeasureBelow*squares && left > tiny) {
+			m, err := v.remeasure(e, x, j)
+			if err != nil {
+				return err
+			}
+			spread, norm = m.spread, m.norm
+		}
+		if v.scale != nil {
+			v.scale[j] = t.scale(j, norm, rootCount/spread)
+			norm *= v.scale[j]
+			v.Correlations[j] *= v.scale[j]
+		}
+		if !(norm <= largestNorm) {
+			return fault.Input("column %d (from 0) has norm %.3g, above %g: change its units", j, norm, largestNorm)
+		}
+		if norm < smallestNorm {
+			norm = 0
+		}
+		v.Norms[j] = norm
+	}
+	return nil
+}
+
+// scale is entry j of S for a column with this norm and standardising factor.
+func (t *Transform) scale(j int, norm, standard float64) float64 {
+	if norm == 0 || t.Factors != nil && t.Factors[j] == 0 {
+		return 0
+	}
+	scale := 1.0
+	if t.Standardize {
+		scale = standard
+	}
+	if t.Factors != nil {
+		scale /= t.Factors[j]
+	}
+	return scale
+}
+
+// remeasure reads column j into x and measures it with care.
+func (v *View) remeasure(e *blas.Engine, x []float64, j int) (measurement, error) {
+	if err := v.readColumn(x, j); err != nil {
+		return measurement{}, err
+	}
+	m := v.reduce(e, x)
+	if v.mean != nil {
+		v.mean[j] = m.mean
+	}
+	for f, loading := range m.loadings {
+		v.loadings.Row(f)[j] = loading
+	}
+	v.Correlations[j] = blas.Dot(x, v.B)
+	if m.norm > 0 && m.norm < delicateBelow*m.raw {
+		v.delicate = append(v.delicate, j)
+	}
+	return m, nil
+}

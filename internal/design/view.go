@@ -1,0 +1,208 @@
+package design
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+)
+
+// Transform says how a user's data become the solver's. The zero value leaves
+// them as they are. The caller has checked its slices.
+type Transform struct {
+	// Weights are relative row weights, finite, at least 0 and not all 0. They are
+	// rescaled to mean 1 over the rows that count. A row of weight 0 stays in the
+	// view as a row of zeros, which is the same as no row.
+	Weights []float64
+	// Intercept projects the constant out of X and y.
+	Intercept bool
+	// Standardize scales each column, once weighted and centred, to ‖xⱼ‖² = Count.
+	Standardize bool
+	// Factors, if not nil, has one value a column. A column of factor 0 is
+	// unpenalised: it is projected out of the others and of y. That column, and one
+	// of factor +Inf, is zero in the view. Any other is divided by its factor.
+	Factors []float64
+}
+
+// View is the matrix (I − QQᵀ)·D·X·S and the response (I − QQᵀ)·D·y, where D
+// holds the roots of the weights, S the scales, and Q spans the intercept and the
+// unpenalised columns. X is neither copied nor changed. A View is read-only once
+// made, so several solvers may share it.
+type View struct {
+	// Count is the number of rows with a positive weight.
+	Count int
+	// B is the response, and Norms and Correlations are ‖xⱼ‖ and xⱼᵀB. A column
+	// that is constant, excluded or in the span of Q has norm exactly 0.
+	B, Norms, Correlations []float64
+
+	source        Source
+	y             []float64
+	weights, root []float64 // nil without weights
+	scale         []float64 // nil for the identity
+	mean          []float64 // nil without an intercept
+	basis         linsolve.Basis
+	free          []int       // the columns in basis, after the intercept
+	loadings      blas.Matrix // row k: the product of each column of DX with free vector k
+	// delicate lists the columns that the projection nearly cancels. Their
+	// products are taken after it, not before.
+	delicate []int
+}
+
+// Dims returns the size of the source, rows of weight 0 included.
+func (v *View) Dims() (rows, cols int) { return v.source.Dims() }
+
+// At makes a View a mat.Matrix, so that it can be handed to package pmm.
+func (v *View) At(i, j int) float64 {
+	entry := []float64{0}
+	v.fill(asRow(entry), []int{j}, i)
+	return entry[0]
+}
+
+// T returns the transpose.
+func (v *View) T() mat.Matrix { return mat.Transpose{Matrix: v} }
+
+// PickCost is the cost of one column in Dots over its cost in MulTrans.
+func (v *View) PickCost() float64 { return v.source.pickCost() }
+
+// Scale returns entry j of S: a coefficient in the view times it is in the user's units.
+func (v *View) Scale(j int) float64 {
+	if v.scale == nil {
+		return 1
+	}
+	return v.scale[j]
+}
+
+// Project removes from u its part in the span of Q.
+func (v *View) Project(e *blas.Engine, u []float64) { v.basis.Remove(e, u) }
+
+// pullBack returns D·(I − QQᵀ)·u, the vector to multiply by the source.
+func (v *View) pullBack(e *blas.Engine, u blas.Matrix) blas.Matrix {
+	if v.root == nil && v.basis.Len() == 0 {
+		return u
+	}
+	var pulled blas.Matrix
+	linsolve.Reshape(&pulled, u.Rows, u.Cols)
+	for k := range u.Rows {
+		copy(pulled.Row(k), u.Row(k))
+		v.Project(e, pulled.Row(k))
+		v.weigh(pulled.Row(k), 0)
+	}
+	return pulled
+}
+
+// weigh multiplies x, the part of a column from row first on, by D.
+func (v *View) weigh(x []float64, first int) {
+	if v.root != nil {
+		blas.Mul(x, x, v.root[first:][:len(x)])
+	}
+}
+
+// MulTrans sets out to Xᵀu, in one pass.
+func (v *View) MulTrans(e *blas.Engine, u, out []float64) { v.MulTransMany(e, asRow(u), asRow(out)) }
+
+// MulTransMany sets each row of out to Xᵀ times that row of u, in one pass.
+func (v *View) MulTransMany(e *blas.Engine, u, out blas.Matrix) {
+	v.source.mulTrans(e, v.pullBack(e, u), out)
+	for k := range u.Rows {
+		row := out.Row(k)
+		if v.scale != nil {
+			blas.Mul(row, row, v.scale)
+		}
+		for d, product := range v.exactDots(e, v.delicate, u.Row(k)) {
+			row[v.delicate[d]] = product
+		}
+	}
+}
+
+// Dots sets out[k] to the product of column cols[k] with u.
+func (v *View) Dots(e *blas.Engine, cols []int, u, out []float64) {
+	if v.anyDelicate(cols) {
+		copy(out, v.exactDots(e, cols, u))
+		return
+	}
+	pickerOf(v.source).dots(e, cols, v.pullBack(e, asRow(u)).Row(0), out)
+	if v.scale != nil {
+		for k, j := range cols {
+			out[k] *= v.scale[j]
+		}
+	}
+}
+
+func (v *View) exactDots(e *blas.Engine, cols []int, u []float64) []float64 {
+	if len(cols) == 0 {
+		return nil
+	}
+	out := make([]float64, len(cols))
+	byFill{v.fill}.dots(e, cols, u, out)
+	return out
+}
+
+func (v *View) isDelicate(j int) bool {
+	_, found := slices.BinarySearch(v.delicate, j)
+	return found
+}
+
+func (v *View) anyDelicate(cols []int) bool {
+	return len(v.delicate) > 0 && slices.ContainsFunc(cols, v.isDelicate)
+}
+
+// Residual sets r to Xβ − b, where β is coef on cols and zero elsewhere.
+func (v *View) Residual(e *blas.Engine, cols []int, coef, r []float64) {
+	clear(r)
+	if v.anyDelicate(cols) {
+		byFill{v.fill}.addTo(e, cols, coef, r)
+	} else {
+		AddColumns(e, v.source, cols, v.unscaled(cols, coef), r)
+		v.weigh(r, 0)
+		v.Project(e, r)
+	}
+	blas.Axpy(-1, v.B, r)
+}
+
+func (v *View) unscaled(cols []int, coef []float64) []float64 {
+	unscaled := make([]float64, len(cols))
+	for k, j := range cols {
+		unscaled[k] = coef[k] * v.Scale(j)
+	}
+	return unscaled
+}
+
+// Gather sets row k of dst to column cols[k], from row first on.
+func (v *View) Gather(e *blas.Engine, dst blas.Matrix, cols []int, first int) {
+	down := tiles(dst.Cols, 2*tileRows)
+	e.Run(down*tiles(len(cols), tileCols), func(_ *blas.Engine, _, part int) {
+		i0, i1 := tile(part%down, dst.Cols, 2*tileRows)
+		j0, j1 := tile(part/down, len(cols), tileCols)
+		v.fill(dst.Slice(j0, j1, i0, i1), cols[j0:j1], first+i0)
+	})
+}
+
+// fill subtracts the mean before anything else, while that is still exact.
+func (v *View) fill(dst blas.Matrix, cols []int, first int) {
+	v.source.fill(dst, cols, first)
+	if v.scale == nil {
+		return
+	}
+	for k, j := range cols {
+		x := dst.Row(k)
+		blas.ShiftScale(x, v.meanOf(j), v.scale[j])
+		v.weigh(x, first)
+		for f := range v.free {
+			blas.Axpy(-v.loadings.Row(f)[j]*v.scale[j], v.freeVectors().Row(f)[first:][:len(x)], x)
+		}
+	}
+}
+
+func (v *View) meanOf(j int) float64 {
+	if v.mean == nil {
+		return 0
+	}
+	return v.mean[j]
+}
+
+func (v *View) freeVectors() blas.Matrix {
+	q := v.basis.Vectors()
+	return q.Slice(q.Rows-len(v.free), q.Rows, 0, q.Cols)
+}

@@ -1,0 +1,172 @@
+package sparsecore
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// SCAD returns the penalty Σ s·P(|βⱼ|/s), where P′(t) is λ up to t = λ and then
+// (γλ − t)₊/(γ − 1), with γ > 2. The norm p is an [L1], whose weights multiply
+// λ inside P, or a [Group] with no ℓ1 part, which puts ‖β_g‖ in place of |βⱼ|.
+//
+// The knee scale s is 1 by default, as in the paper. Give one value for all
+// columns, or one a column; a group takes the mean over its columns.
+//
+// The result's Norm methods are those of p: the solver finds q behind them.
+func SCAD(p Norm, gamma float64, kneeScale ...float64) Norm {
+	return fold(p, "SCAD", gamma, 1, kneeScale)
+}
+
+// MCP is like [SCAD], with P′(t) = (λ − t/γ)₊ and γ > 1.
+func MCP(p Norm, gamma float64, kneeScale ...float64) Norm {
+	return fold(p, "MCP", gamma, 0, kneeScale)
+}
+
+// blockwise is a norm of the form Σ weight_g·‖β_g‖₂.
+type blockwise interface {
+	Screener
+	Check(n int) error
+	ProxEach(dst, z, t []float64, jacobian *Factor)
+	Equalise(values []float64)
+	eachBlock(n int, visit func(members []int, weight float64))
+	magnitude(z float64) float64
+	size(beta float64) float64
+	shrink(z, t float64) float64
+}
+
+// folded is λp − q, whose slope in each block stays level up to flat·s·λ and
+// then falls in a straight line to zero at γ·s·λ.
+type folded struct {
+	blockwise
+	flat, gamma float64
+	knees       []float64
+}
+
+func fold(p Norm, name string, gamma, flat float64, knees []float64) Norm {
+	if r, ok := p.(refused); ok {
+		return r
+	}
+	if !(gamma > flat+1) || math.IsInf(gamma, 1) {
+		return refused{p, fmt.Errorf("%s needs a finite gamma above %v, not %v", name, flat+1, gamma)}
+	}
+	if len(knees) == 0 {
+		knees = []float64{1}
+	}
+	switch base := p.(type) {
+	case *l1:
+		return &folded{base, flat, gamma, knees}
+	case *group:
+		if !slices.ContainsFunc(base.blocks, func(b block) bool { return b.l1 > 0 }) {
+			return &folded{base, flat, gamma, knees}
+		}
+	}
+	return refused{p, errors.New(name + " can be built only on the ℓ1 norm or the group norm with no ℓ1 part")}
+}
+
+func (p *folded) nonNegative() Norm {
+	return &folded{NonNegative(p.blockwise).(blockwise), p.flat, p.gamma, p.knees}
+}
+
+func (p *folded) Check(n int) error {
+	if err := p.blockwise.Check(n); err != nil {
+		return err
+	}
+	if len(p.knees) == 1 {
+		n = 1
+	}
+	return checkPositive("knee scale", p.knees, n)
+}
+
+func (p *folded) Restrict(columns []int) Norm {
+	knees := p.knees
+	if len(knees) > 1 {
+		knees = pick(knees, columns)
+	}
+	return &folded{p.blockwise.Restrict(columns).(blockwise), p.flat, p.gamma, knees}
+}
+
+// Convex returns the norm p alone.
+func (p *folded) Convex() Norm { return p.blockwise }
+
+// eachRamp visits every block with its profile at λ.
+func (p *folded) eachRamp(n int, lambda float64, visit func(members []int, r ramp)) {
+	p.eachBlock(n, func(members []int, weight float64) {
+		knee := p.knees[0]
+		if len(p.knees) > 1 {
+			knee = 0
+			for _, j := range members {
+				knee += p.knees[j] / float64(len(members))
+			}
+		}
+		top := lambda * weight
+		visit(members, ramp{top, p.flat * knee * top, p.gamma * knee * top})
+	})
+}
+
+// Total returns λp(β) − q(β), without the cancellation of that difference.
+func (p *folded) Total(beta []float64, lambda float64) float64 {
+	if slices.ContainsFunc(beta, func(b float64) bool { return math.IsInf(p.size(b), 1) }) {
+		return math.Inf(1)
+	}
+	sum := 0.0
+	p.eachRamp(len(beta), lambda, func(members []int, r ramp) { sum += r.value(blockNorm(beta, members)) })
+	return sum
+}
+
+// Tilt sets dst to ∇q(β).
+func (p *folded) Tilt(dst, beta []float64, lambda float64) {
+	p.eachRamp(len(beta), lambda, func(members []int, r ramp) {
+		radialDerivatives(dst, beta, members, r.top-r.slope(blockNorm(beta, members)), 0, nil)
+	})
+}
+
+// Derivatives gives the gradient and the Hessian of λp − q on the support of β.
+func (p *folded) Derivatives(gradient, beta []float64, lambda float64, addHessian func(i, j int, h float64)) {
+	p.eachRamp(len(beta), lambda, func(members []int, r ramp) {
+		t := blockNorm(beta, members)
+		radialDerivatives(gradient, beta, members, r.slope(t), r.curvature(t), addHessian)
+	})
+}
+
+// Stationarity returns the largest distance, over the blocks, from v + ∇q(β) to
+// λ∂p(β), in units of the block's slope.
+func (p *folded) Stationarity(beta, v []float64, lambda float64) float64 {
+	largest := 0.0
+	p.eachRamp(len(beta), lambda, func(members []int, r ramp) {
+		t, squares := blockNorm(beta, members), 0.0
+		for _, j := range members {
+			d := p.magnitude(v[j])
+			if beta[j] != 0 {
+				d = v[j] - r.slope(t)*beta[j]/t
+			}
+			squares += d * d
+		}
+		distance := math.Sqrt(squares) / r.top
+		if t == 0 {
+			distance--
+		}
+		largest = max(largest, distance)
+	})
+	return largest
+}
+
+// FoldedProx sets dst to a minimiser of t·(λp − q)(x) + ½‖x − z‖².
+func (p *folded) FoldedProx(dst, z []float64, t, lambda float64) {
+	p.eachRamp(len(z), lambda, func(members []int, r ramp) {
+		for _, j := range members {
+			dst[j] = p.shrink(z[j], 0)
+		}
+		if norm := blockNorm(dst, members); norm > 0 {
+			kept := r.prox(norm, t) / norm
+			for _, j := range members {
+				dst[j] *= kept
+			}
+		}
+	})
+}
+
+// Gentle reports whether q curves by less than 1, so that FoldedProx at t = 1
+// is continuous and its fixed points are exactly the stationary points.
+func (p *folded) Gentle() bool { return slices.Min(p.knees)*(p.gamma-p.flat) > 1 }
