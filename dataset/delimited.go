@@ -59,7 +59,8 @@ func (t *table) addRecords(r *recordReader, l *layout) error {
 		case len(held) < maxFooter && t.isFooter(r.record):
 			held = append(held, r.clone())
 		default:
-			for _, row := range append(held, r.record) {
+			held = append(held, r.record)
+			for _, row := range held {
 				if err := t.addRecord(row, l); err != nil {
 					return err
 				}

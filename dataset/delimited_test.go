@@ -133,7 +133,7 @@ func TestBadTablesAreRefusedWithPlaceAndWayOut(t *testing.T) {
 		"empty cell":         {content: edited("0.25", ""), mention: "line 3, column 2 … --missing drop … --missing mean"},
 		"infinity":           {content: edited("0.25", "Inf"), mention: "line 3, column 2 … finite"},
 		"overflow":           {content: edited("0.25", "1e999"), mention: "line 3, column 2 … finite"},
-		"underscores":        {content: edited("0.25", "0x1_0p1"), mention: "line 3, column 2"},
+		"hexadecimal":        {content: edited("0.25", "0x1_0p1"), mention: "line 3, column 2"},
 		"money":              {content: "y,a\n1,$5\n2,$6.50\n3,$7\n", mention: `"$5" … plain numbers`},
 		"percentages":        {content: "y,a\n1,5%\n2,5%\n3,7%\n", mention: `"5%" … plain numbers`},
 		"doubtful comma":     {content: "y;a\n1;1,234\n", mention: "line 2 … 1234 or 1.234 … --decimal"},

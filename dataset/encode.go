@@ -160,27 +160,36 @@ func (c *column) levelsAmong(codes []float64) (levels []string) {
 // transpose returns X by columns, with the stored values of each predictor in
 // the first of its columns.
 func (t *table) transpose(rows, width int, drop []bool) []float64 {
-	starts := slices.Repeat([]int{-1}, len(t.stored))
-	start := 0
-	for _, c := range t.predictors {
-		starts[c.slot] = start
-		start += rows * c.saved.width()
-	}
-	x := make([]float64, rows*width)
-	slot, row, kept := 0, 0, 0
-	for _, block := range t.cells.blocks() {
-		for _, v := range block {
-			if starts[slot] >= 0 && !drop[row] {
-				x[starts[slot]+kept] = v
+	const tileRows = 32 // rows moved together, so that each write fills cache lines
+	x, stride := make([]float64, rows*width), len(t.stored)
+	tile := make([]float64, 0, min(tileRows, rows)*stride)
+	done := 0
+	flush := func() {
+		n, start := len(tile)/stride, done
+		for _, c := range t.predictors {
+			for i := range n {
+				x[start+i] = tile[i*stride+c.slot]
 			}
-			if slot++; slot == len(starts) {
-				if !drop[row] {
-					kept++
-				}
-				slot, row = 0, row+1
+			start += rows * c.saved.width()
+		}
+		tile, done = tile[:0], done+n
+	}
+	row, lacking := 0, stride
+	for _, block := range t.cells.blocks() {
+		for len(block) > 0 {
+			n := min(lacking, len(block))
+			if !drop[row] {
+				tile = append(tile, block[:n]...)
+			}
+			if block, lacking = block[n:], lacking-n; lacking == 0 {
+				row, lacking = row+1, stride
+			}
+			if len(tile) == cap(tile) {
+				flush()
 			}
 		}
 	}
+	flush()
 	t.cells = pile[float64]{}
 	return x
 }

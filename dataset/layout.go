@@ -348,11 +348,12 @@ func (l *layout) detectDecimal(given rune) error {
 		l.notation = notation{comma: given == ',', grouped: true}
 		return nil
 	}
+	const plenty = 10_000
 	var points, commas int
 	var doubt error
 	for _, r := range l.rows {
 		for _, cell := range r.cells {
-			if !bytes.ContainsAny(cell, ".,") {
+			if points+commas == plenty || !bytes.ContainsAny(cell, ".,") {
 				continue
 			}
 			asPoint, point := notation{grouped: true}.parse(cell)
@@ -362,7 +363,7 @@ func (l *layout) detectDecimal(given rune) error {
 				points++
 			case comma && !point:
 				commas++
-			// Where commas delimit, or blanks, a point is a decimal point.
+			// A point is in doubt only beside semicolons, which go with decimal commas.
 			case point && doubt == nil && (l.delimiter == ';' || bytes.Contains(cell, []byte(","))):
 				doubt = fmt.Errorf("line %d: %s may be %v or %v: pass --decimal . or --decimal ,", r.line, quote(cell), asPoint, asComma)
 			}

@@ -25,7 +25,7 @@ const (
 	// Compressed data may expand freely to freeDecompressed bytes, and past that
 	// by a ratio that tables of numbers do not reach.
 	maxDecompressed  = 1 << 38
-	freeDecompressed = 1 << 30
+	freeDecompressed = 1 << 28
 	maxExpansion     = 500
 	maxWindowBytes   = 1 << 28 // history that a decompressor may keep
 )

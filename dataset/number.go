@@ -1,34 +1,16 @@
 package dataset
 
 import (
-	"bytes"
 	"math"
 	"regexp"
-	"strconv"
 	"strings"
-	"unsafe"
 )
-
-// parseFinite reads a finite number as programs write it, correctly rounded.
-func parseFinite(text []byte) (float64, bool) {
-	// The look at the last byte spares words the cost of an error value.
-	if len(text) == 0 || text[len(text)-1] > '9' {
-		return 0, false
-	}
-	v, err := strconv.ParseFloat(unsafe.String(&text[0], len(text)), 64)
-	return v, err == nil && bytes.IndexByte(text, '_') < 0
-}
 
 // parseCount reads an unsigned decimal integer.
 func parseCount(text []byte) (n int64, ok bool) {
 	const safeDigits = 18
-	for _, b := range text {
-		if !isDigit(b) {
-			return 0, false
-		}
-		n = 10*n + int64(b-'0')
-	}
-	return n, len(text) > 0 && len(text) <= safeDigits
+	value, digits := appendDigits(0, text)
+	return int64(value), digits == len(text) && digits > 0 && digits <= safeDigits
 }
 
 func isDigit(b byte) bool { return b-'0' <= 9 }
@@ -56,33 +38,19 @@ var (
 
 // parse reads a finite number.
 func (n notation) parse(text []byte) (float64, bool) {
-	if !n.comma {
-		if v, ok := parseFinite(text); ok {
-			return v, true
-		}
-	} else if bytes.IndexByte(text, '.') < 0 {
-		if v, ok := parseWithComma(text); ok {
-			return v, true
-		}
+	mark := byte('.')
+	if n.comma {
+		mark = ','
+	}
+	if v, ok := parseDecimal(text, mark); ok {
+		return v, true
 	}
 	return n.parseTypeset(text)
 }
 
-// parseWithComma borrows the byte of the decimal comma, to avoid a copy.
-func parseWithComma(text []byte) (float64, bool) {
-	i := bytes.IndexByte(text, ',')
-	if i < 0 {
-		return parseFinite(text)
-	}
-	text[i] = '.'
-	v, ok := parseFinite(text)
-	text[i] = ','
-	return v, ok && i < len(text)-1
-}
-
 // parseTypeset reads a number with a true minus sign or with grouped digits.
 func (n notation) parseTypeset(text []byte) (float64, bool) {
-	if len(text) == 0 || !isDigit(text[len(text)-1]) {
+	if len(text) == 0 || !isDigit(text[len(text)-1]) || 'A' <= text[0] && text[0] <= 'z' {
 		return 0, false
 	}
 	mark, other := ".", ","

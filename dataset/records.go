@@ -17,8 +17,9 @@ type record struct {
 
 func (r record) clone() record {
 	r.cells = slices.Clone(r.cells)
+	text := bytes.Join(r.cells, nil)
 	for i, cell := range r.cells {
-		r.cells[i] = bytes.Clone(cell)
+		r.cells[i], text = text[:len(cell):len(cell)], text[len(cell):]
 	}
 	return r
 }

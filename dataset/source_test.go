@@ -40,12 +40,14 @@ func gzipped(t *testing.T, content string) string {
 	return compressed(t, content, func(w io.Writer) (*gzip.Writer, error) { return gzip.NewWriter(w), nil })
 }
 
+func newZstd(w io.Writer) (*zstd.Encoder, error) { return zstd.NewWriter(w) }
+
 func TestCompressedFilesAreReadWholeOrNotAtAll(t *testing.T) {
 	for name, content := range map[string]string{
 		"gzip":  gzipped(t, clean),
 		"bzip2": cleanBzip2,
 		"xz":    compressed(t, clean, xz.NewWriter),
-		"zstd":  compressed(t, clean, func(w io.Writer) (*zstd.Encoder, error) { return zstd.NewWriter(w) }),
+		"zstd":  compressed(t, clean, newZstd),
 	} {
 		t.Run(name, func(t *testing.T) {
 			wantClean(t, read(t, content, dataset.Options{}))
@@ -90,4 +92,11 @@ func TestProgressIsReportedAndCancellingStops(t *testing.T) {
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
+}
+
+// Frames of zstd may follow one another, so a bomb is one frame repeated.
+func TestABombIsRefused(t *testing.T) {
+	frame := compressed(t, strings.Repeat(strings.Repeat(" ", 1<<10)+"\n", 1<<12), newZstd)
+	_, err := dataset.Read(t.Context(), strings.NewReader(strings.Repeat(frame, 1000)), dataset.Options{})
+	wantError(t, err, "expand past the limit", "decompress it first")
 }
