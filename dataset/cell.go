@@ -32,9 +32,12 @@ const monthPattern = `(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?
 
 var (
 	// amount matches a number with a currency sign, a percent sign, the
-	// brackets or trailing minus of a debit, or full-width digits.
-	// It is not read, but must not pass for a category.
-	amount = regexp.MustCompile(`^[-+−(]?(\p{Sc}\s?[-+−]?[\d.,]+\)?|[\d.,\s\x{a0}\x{202f}]*\d[\s\x{a0}\x{202f}]?([-%)]|\p{Sc})|[－．，０-９]+)$`)
+	// brackets or trailing minus of a debit, full-width digits or Fortran's
+	// exponent. It is not read, but must not pass for a category.
+	amount = regexp.MustCompile(`^[-+−(]?(\p{Sc}\s?[-+−]?[\d.,]+\)?|[\d.,\s\x{a0}\x{202f}]*\d[\s\x{a0}\x{202f}]?([-%)]|\p{Sc})|[－．，０-９]+|\d*\.\d+[dD][-+]\d+)$`)
+
+	// measurement matches a number with a unit. A few of them make a category.
+	measurement = regexp.MustCompile(`^[-+−]?(\d+ |\d*[.,]\d+ ?)[\pL°/²³]{1,8}$`)
 
 	date = regexp.MustCompile(`(?i)^([a-z]{3,9},? )?(` + strings.Join([]string{
 		`\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{2,4}`,
@@ -48,8 +51,9 @@ var (
 
 // A tally counts the different numbers and words of a column.
 type tally struct {
-	numbers, words, dates int // dates are among the words
-	marks                 int // of missing numbers, which text may have as levels
+	numbers, words      int
+	dates, measurements int // among the words
+	marks               int // of missing numbers, which text may have as levels
 }
 
 func (t *tally) add(cell []byte) {
@@ -57,12 +61,14 @@ func (t *tally) add(cell []byte) {
 	case isMissing(cell):
 	case isMissingNumber(cell):
 		t.marks++
-	case isNumber(cell) || amount.Match(cell):
+	case isNumber(cell) || amount.Match(cell) || infinity(cell) != 0:
 		t.numbers++
 	default:
 		t.words++
 		if date.Match(cell) {
 			t.dates++
+		} else if measurement.Match(cell) {
+			t.measurements++
 		}
 	}
 }

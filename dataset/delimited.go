@@ -79,7 +79,7 @@ func (t *table) addRecords(r *recordReader, l *layout) error {
 
 func (t *table) addRecord(r record, l *layout) error {
 	if len(r.cells) < l.width || r.extent() > l.width {
-		return fmt.Errorf("line %d has %s, but the table has %s when split at %q: mend the line, or pass --delimiter or --skip-rows",
+		return fmt.Errorf("line %d has %s, but the table has %s when split at %q: mend the line, or pass --delimiter, --decimal or --skip-rows",
 			r.line, count(len(r.cells), "cell"), count(l.width, "column"), l.delimiter)
 	}
 	for _, c := range t.stored {

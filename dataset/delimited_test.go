@@ -136,6 +136,10 @@ func TestBadTablesAreRefusedWithPlaceAndWayOut(t *testing.T) {
 		"hexadecimal":        {content: edited("0.25", "0x1_0p1"), mention: "line 3, column 2"},
 		"money":              {content: "y,a\n1,$5\n2,$6.50\n3,$7\n", mention: `"$5" … plain numbers`},
 		"percentages":        {content: "y,a\n1,5%\n2,5%\n3,7%\n", mention: `"5%" … plain numbers`},
+		"units":              {content: "y,a\n1,12 kg\n2,13 kg\n3,1.5kg\n", mention: `line 2, column 2 … "12 kg" … plain numbers`},
+		"only infinities":    {content: "y,a\n1,inf\n2,-inf\n3,inf\n", mention: "line 2, column 2 … finite"},
+		"label or fraction":  {content: "a\n1,5\n2,25\n", opts: matrixOnly, mention: "line 2 … --decimal"},
+		"JSON":               {content: `[{"y": 1}]`, mention: "JSON"},
 		"doubtful comma":     {content: "y;a\n1;1,234\n", mention: "line 2 … 1234 or 1.234 … --decimal"},
 		"doubtful point":     {content: "y;a\n1;1.234\n", mention: "line 2 … --decimal"},
 		"late comma":         {content: long + "1,\"1,234\"\n", mention: "line 2002 … --decimal"},
@@ -172,6 +176,13 @@ func TestTextBecomesIndicators(t *testing.T) {
 		0, 1, 0, 1, 1, 0, 0,
 		1, 0, 0, 0, 0, 1, 0,
 		0, 1, 0, 0, 0, 0, 1)
+}
+
+func TestOtherDelimitersInsideCellsDoNotMislead(t *testing.T) {
+	for _, levels := range [][2]string{{"1;2;3", "4;5;6"}, {"36 months", "60 months"}, {"1|2", "3|4"}} {
+		data := read(t, fmt.Sprintf("y,a\n1,%s\n2,%s\n3,%[1]s\n", levels[0], levels[1]), dataset.Options{})
+		wantValues(t, "Names", data.Names, []string{"a=" + levels[1]})
+	}
 }
 
 func TestNothingIsSkippedWithoutANote(t *testing.T) {

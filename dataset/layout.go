@@ -86,6 +86,7 @@ func usualWidth(records []record) (width int) {
 
 // detectDelimiter picks the delimiter that leaves the most text in numbers.
 func detectDelimiter(lines *lineReader, decimal byte) byte {
+	const headerBonus = 4 // outweighs numbers that a wrong delimiter cuts out of text
 	best, bestScore := byte('\t'), 0
 	for _, d := range []byte(delimiters) {
 		if d == decimal || !slices.ContainsFunc(lines.ahead, func(l line) bool { return bytes.IndexByte(l.text, d) >= 0 }) {
@@ -93,7 +94,11 @@ func detectDelimiter(lines *lineReader, decimal byte) byte {
 		}
 		records, _ := sampleRecords(lines, d) // a wrong delimiter may well break on quotes
 		width := usualWidth(records)
-		if score := numericBytes(records, width); width > 1 && score > bestScore && (d != ' ' || !isText(records, width)) {
+		score := numericBytes(records, width)
+		if splitsHeader(records, width) {
+			score *= headerBonus
+		}
+		if width > 1 && score > bestScore && (d != ' ' || !isText(records, width)) {
 			best, bestScore = d, score
 		}
 	}
@@ -101,6 +106,12 @@ func detectDelimiter(lines *lineReader, decimal byte) byte {
 		return ','
 	}
 	return best
+}
+
+// splitsHeader reports whether a row of names has the same width as rows with numbers.
+func splitsHeader(records []record, width int) bool {
+	i := slices.IndexFunc(records, func(r record) bool { return len(r.cells) == width })
+	return i >= 0 && i+1 < len(records) && isAllWords(records[i]) && slices.ContainsFunc(records[i+1].cells, isNumber)
 }
 
 // numericBytes counts the bytes of numbers in the records of the given width,
@@ -328,12 +339,13 @@ func (l *layout) alignHeader() {
 }
 
 // hasRowLabels reports whether the first cells are all different, and are words
-// or counts.
+// or counts. A count, a comma and one more cell may instead be a decimal number.
 func (l *layout) hasRowLabels() bool {
 	seen := map[string]bool{}
 	for _, r := range l.rows {
 		label := r.cells[0]
-		if _, isCount := parseCount(label); seen[string(label)] || !isCount && !isWord(label) {
+		_, isCount := parseCount(label)
+		if seen[string(label)] || !isCount && !isWord(label) || isCount && l.delimiter == ',' && l.width == 2 {
 			return false
 		}
 		seen[string(label)] = true

@@ -3,6 +3,7 @@ package dataset
 import (
 	"math"
 	"regexp"
+	"strconv"
 	"strings"
 )
 
@@ -77,4 +78,12 @@ func isNumber(text []byte) bool {
 	}
 	_, ok := notation{comma: true, grouped: true}.parse(text)
 	return ok
+}
+
+// infinity returns ±Inf for text that spells it, and 0 otherwise.
+func infinity(cell []byte) float64 {
+	if v, err := strconv.ParseFloat(string(cell), 64); err == nil && math.IsInf(v, 0) {
+		return v
+	}
+	return 0
 }

@@ -71,12 +71,15 @@ func (t *table) reasonToSkip(c *column) (string, error) {
 			present++
 		}
 	}
-	switch levels := len(c.levels); {
-	case !values.isText(): // the sample misled
+	levels := len(c.levels)
+	mostlyUnique := levels > 2 && float64(levels) >= identifierShare*float64(min(present, maxLevels))
+	switch {
+	case !values.isText(), // the sample misled
+		2*values.measurements > levels && (mostlyUnique || levels > fewLevels):
 		return "", t.strayError(c, []byte(c.levels[0]), c.firstLevel)
 	case 2*values.dates > levels:
 		return "looks like a date" + override, nil
-	case levels > 2 && float64(levels) >= identifierShare*float64(min(present, maxLevels)):
+	case mostlyUnique:
 		return "looks like an identifier" + override, nil
 	case levels > fewLevels:
 		return fmt.Sprintf("text with more than %d levels%s", fewLevels, override), nil

@@ -91,6 +91,10 @@ var foreignFormats = []struct{ magic, what string }{
 	{"PAR1\x15", "a Parquet file: save it as CSV or .npy"},
 	{"ARROW1\x00", "an Arrow file: save it as CSV or .npy"},
 	{"\x89HDF", "an HDF5 file: save it as CSV or .npy"},
+	{`{"`, "JSON: save it as CSV"},
+	{`[{`, "JSON: save it as CSV"},
+	{"<?xml", "XML: save it as CSV"},
+	{"<!DOCTYPE", "a web page, not data"},
 	{"MATLAB 5.0", "a MATLAB file: save it as CSV or Matrix Market"},
 }
 

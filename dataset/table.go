@@ -145,7 +145,7 @@ func (t *table) strayError(c *column, cell []byte, line int) error {
 	switch {
 	case isNumber(cell):
 		advice = "pass --decimal if the decimal mark was mistaken, or correct it"
-	case amount.Match(cell):
+	case amount.Match(cell) || measurement.Match(cell):
 		advice = "save the column as plain numbers"
 	case t.rows == 0:
 		advice = "correct it, or pass --skip-rows or --header if the data starts further down"

@@ -200,14 +200,6 @@ func (v *valueList) parse(decimal rune) error {
 	return nil
 }
 
-// infinity returns ±Inf for text that spells it, and 0 otherwise.
-func infinity(cell []byte) float64 {
-	if v, err := strconv.ParseFloat(string(cell), 64); err == nil && math.IsInf(v, 0) {
-		return v
-	}
-	return 0
-}
-
 // isNumberedList reports whether what stands before the commas counts up by one.
 func isNumberedList(rows []record) bool {
 	var previous int64
