@@ -18,6 +18,8 @@ type kernels interface {
 	syrk(work *scratch, trans bool, alpha float64, a, c Matrix)
 	// potrf overwrites the upper triangle of A with its Cholesky factor.
 	potrf(a Matrix) bool
+	// potrfOrder is the largest order that is best left to potrf in one piece.
+	potrfOrder() int
 	// trsv computes x = op(R)⁻¹x.
 	trsv(trans bool, r Matrix, x []float64)
 	// trsm computes B = R⁻ᵀB.

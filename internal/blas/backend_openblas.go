@@ -50,6 +50,10 @@ func (o openBLAS) syrk(work *scratch, trans bool, alpha float64, a, c Matrix) {
 	native.Syrk(trans, n, k, alpha, a.Data, a.Stride, c.Data, c.Stride)
 }
 
+// potrfOrder is small because LAPACKE transposes a row-major matrix to a copy and
+// back, and netlib offers no other order. The steps between blocks need no copy.
+func (openBLAS) potrfOrder() int { return 2 * narrowPanelRows }
+
 func (o openBLAS) potrf(a Matrix) bool {
 	if !o.fits(a) {
 		return o.fallback.potrf(a)

@@ -127,7 +127,7 @@ func conform(t *testing.T, test func(f fixture)) {
 
 // sweepShapes returns all small shapes, and large ones that are cut in each way.
 func sweepShapes() [][2]int {
-	shapes := [][2]int{{1000, 74}, {4099, 33}, {9, 2*stripCols + 1}, {131, stripCols}, {257, stripCols + 1}, {70001, 3}, {513, 257}}
+	shapes := [][2]int{{1000, 74}, {4099, 33}, {9, 2*stripCols + 1}, {13, stripCols}, {131, stripCols + 1}, {70001, 3}, {1021, 65}, {513, 257}}
 	for _, m := range edges {
 		for _, n := range edges {
 			shapes = append(shapes, [2]int{m, n})
@@ -251,7 +251,8 @@ func TestPickColumnsMatchesDefinition(t *testing.T) {
 // productShapes returns m, n and k for small products, and for large ones that
 // are cut and packed in each way.
 func (f fixture) productShapes() [][3]int {
-	shapes := [][3]int{{193, 217, 129}, {5, 601, 513}, {401, 7, 257}, {25, 26, 4100}, {50, 97, 1025}, {385, 390, 20}, {1, 300, 300}, {1, 1, 1100}}
+	shapes := [][3]int{{193, 217, 129}, {5, 601, 513}, {401, 7, 257}, {25, 26, 4100}, {50, 97, 1025}, {385, 390, 20}, {1, 300, 300}, {1, 1, 1100},
+		{3, 7, thinDepth + 1}, {thinRows + 1, 20, dotDepth + 1}, {70, blockCols + 1, 7}, {blockCols + 1, 2, 9}, {66, 67, blockDepth + 1}}
 	for range 300 {
 		shapes = append(shapes, [3]int{f.edge(), f.edge(), f.edge()})
 	}
@@ -299,7 +300,7 @@ func TestSyrkMatchesDefinitionAndSparesLowerTriangle(t *testing.T) {
 	})
 }
 
-var orders = append([]int{127, 128, 129, 193, serialOrder, serialOrder + 1, 4*panelRows + 1}, edges...)
+var orders = append([]int{127, 128, 129, 193, serialOrder, serialOrder + 1, serialOrder + panelRows + 1}, edges...)
 
 // factor returns a well-conditioned upper triangle.
 func (f fixture) factor(n int) sample {

@@ -1,6 +1,9 @@
 package blas
 
-import "runtime"
+import (
+	"math"
+	"runtime"
+)
 
 // Engine runs kernels on a fixed number of threads. It serves one solve and is
 // not for concurrent use; any number of engines may work side by side.
@@ -62,10 +65,11 @@ func (e *Engine) releaseScratch() {
 func (e *Engine) Threads() int { return e.threads }
 
 // Run calls task once for each part in [0, parts) and returns when all are done.
-// Parts go to whichever worker is free, the caller being worker 0, and w is a
-// serial engine private to that worker. A task must not use e itself.
-// A panic in a task is raised again in the caller.
+// Parts go in no set order to whichever worker is free,
+// the caller being worker 0, and w is a serial engine private to that worker.
+// A task must not use e itself. Its panic is raised again in the caller.
 func (e *Engine) Run(parts int, task func(w *Engine, worker, part int)) {
+	require(parts <= math.MaxInt32, "blas: Run: too many parts")
 	if e.threads == 1 {
 		e.run(parts, taskFunc(task))
 		return

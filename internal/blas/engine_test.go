@@ -43,7 +43,7 @@ func workload(t *testing.T, order int) (call func(e *Engine), outputs []float64)
 }
 
 // sharedOrder is large enough for every call of a workload to be cut into parts.
-const sharedOrder = serialOrder + 80
+const sharedOrder = serialOrder + 20
 
 func runOnce(threads int, call func(e *Engine)) {
 	e := New(threads)

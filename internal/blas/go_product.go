@@ -1,25 +1,86 @@
 package blas
 
-var (
-	// A block of B, packDepth × packCols, stays in the second-level cache while
-	// strips of A pass over it from the first.
-	packDepth = 192
-	packCols  = 10 * blockAlign
-	// The same for dot products, which fold their sums once for each dotDepth.
+const (
+	// A block of B, blockDepth × blockCols, stays in the second-level cache
+	// while strips of A pass over it from the first.
+	blockDepth = 192
+	blockCols  = 10 * blockAlign
+
+	// minReuse is the least number of products per entry of A and B that repays
+	// transposing B for A·Bᵀ. Below it, dot products read both in place.
+	minReuse = 32
+	// dotDepth keeps a strip of the larger factor in the first-level cache.
 	dotDepth = 512
-	dotCols  = 4 * blockAlign
-	// minPackedRows is the least number of rows of C that repay copying B.
-	minPackedRows = 32
-	// minTransposedRows is the least that repay transposing B, where dot products
-	// could read it in place.
-	minTransposedRows = 96
+	// With at most thinRows in the smaller factor, memory sets the pace, and it
+	// wants the long streams of thinDepth.
+	thinRows  = 12
+	thinDepth = 4096
 )
+
+// noDiagonal is a skip that lies left of every tile, so that nothing is skipped.
+const noDiagonal = -blockAlign
 
 // tiling is the serial product C += alpha·op(A)·op(B), or its upper triangle.
 type tiling struct {
 	transA, transB, upper bool
 	alpha                 float64
 	a, b, c               Matrix
+}
+
+func (t *tiling) multiply(work *scratch) {
+	if !t.transA && t.transB && t.c.size() < minReuse*float64(t.c.Rows+t.c.Cols) {
+		t.byDots()
+	} else {
+		t.byOuterProducts(work)
+	}
+}
+
+// skip returns the argument of that name for the tile whose corner is (i, j).
+func (t *tiling) skip(i, j int) int {
+	if t.upper {
+		return i - j
+	}
+	return noDiagonal
+}
+
+// upcoming returns the place to prefetch for data[i], which may not exist.
+func upcoming(data []float64, i int) *float64 {
+	if i >= len(data) {
+		i = 0
+	}
+	return &data[i]
+}
+
+// byDots reads the larger factor once, a strip of rows at a time, against all of
+// the smaller. Each tile prefetches one row of the next strip.
+func (t *tiling) byDots() {
+	kernel, m, n := &micro.dotTile, t.c.Rows, t.c.Cols
+	large, height, small, width := t.a, kernel.rows, t.b, kernel.cols
+	if m < n {
+		large, height, small, width = small, width, large, height
+	}
+	layers := cutBelow(large.Cols, dotDepth, lineFloats)
+	if small.Rows <= thinRows {
+		layers = cutBelow(large.Cols, thinDepth, lineFloats)
+	}
+	for layer := range layers.count {
+		inner := layers.span(layer)
+		a, b, stream := t.a.Data[inner.lo:], t.b.Data[inner.lo:], large.Data[inner.lo:]
+		for strip := 0; strip < large.Rows; strip += height {
+			next := strip + height
+			for across := 0; across < small.Rows; across += width {
+				i, j := strip, across
+				if m < n {
+					i, j = j, i
+				}
+				if skip, cols := t.skip(i, j), min(kernel.cols, n-j); skip < cols {
+					kernel.add(t.alpha, inner.size(), a[i*t.a.Stride:], t.a.Stride, 1, b[j*t.b.Stride:], t.b.Stride,
+						t.c.Data[i*t.c.Stride+j:], t.c.Stride, min(kernel.rows, m-i), cols, skip, upcoming(stream, next*large.Stride))
+					next = min(next+1, strip+2*height-1)
+				}
+			}
+		}
+	}
 }
 
 // panels locates a block of op(B): the tile that starts at column j is at
@@ -29,81 +90,60 @@ type panels struct {
 	step, stride int
 }
 
-func (t *tiling) multiply(work *scratch) {
+// byOuterProducts reads A in place, and B too unless it has to be transposed.
+func (t *tiling) byOuterProducts(work *scratch) {
 	_, depth := t.a.dims(t.transA)
-	byDots := !t.transA && t.transB && t.c.Rows < minTransposedRows
-	kernel, maxDepth, maxCols := &micro.outerTile, packDepth, packCols
-	if byDots {
-		kernel, maxDepth, maxCols = &micro.dotTile, dotDepth, dotCols
-	}
-	layers, strips := cutBelow(depth, maxDepth, lineFloats), cutBelow(t.c.Cols, maxCols, blockAlign)
+	layers, strips := cutBelow(depth, blockDepth, lineFloats), cutBelow(t.c.Cols, blockCols, blockAlign)
 	for strip := range strips.count {
 		cols := strips.span(strip)
 		for layer := range layers.count {
 			inner := layers.span(layer)
 			b := t.b.block(t.transB, inner, cols)
-			switch {
-			case byDots:
-				t.addBlock(kernel, inner, cols, panels{b.Data, b.Stride, b.Stride})
-			case t.transB || t.c.Rows >= minPackedRows:
-				t.addBlock(kernel, inner, cols, pack(work, t.transB, b, kernel.cols))
-			default:
-				t.addBlock(kernel, inner, cols, panels{b.Data, 1, b.Stride})
+			if t.transB {
+				t.addBlock(inner, cols, packTransposed(work, b))
+			} else {
+				t.addBlock(inner, cols, panels{b.Data, 1, b.Stride})
 			}
 		}
 	}
 }
 
-// pack copies op(B) into aligned panels of the given width, one after the other.
-func pack(work *scratch, trans bool, b Matrix, width int) panels {
-	depth, cols := b.dims(trans)
-	data := work.take(ceilDiv(cols, width) * width * depth)
-	if trans {
-		for j := 0; j < cols; j += width {
-			transpose(data[j*depth:], width, b.Slice(j, min(j+width, cols), 0, depth))
-		}
-		return panels{data, depth, width}
-	}
-	for l := range depth {
-		row := b.Row(l)
-		for j := 0; j < cols; j += width {
-			copy(data[j*depth+l*width:][:width], row[j:])
-		}
+// packTransposed copies Bᵀ into aligned panels, each as wide as a tile.
+func packTransposed(work *scratch, b Matrix) panels {
+	depth, width := b.Cols, micro.outerTile.cols
+	data := work.take(ceilDiv(b.Rows, width) * width * depth)
+	for j := 0; j < b.Rows; j += width {
+		transpose(data[j*depth:], width, b.Slice(j, min(j+width, b.Rows), 0, depth))
 	}
 	return panels{data, depth, width}
 }
 
 // addBlock adds the product with one block of op(B), tile by tile.
-func (t *tiling) addBlock(kernel *tile, inner, cols span, b panels) {
+func (t *tiling) addBlock(inner, cols span, b panels) {
+	kernel, rows := &micro.outerTile, t.c.Rows
+	if t.upper {
+		rows = cols.hi
+	}
 	aRow, aStep := t.a.Stride, 1
 	if t.transA {
 		aRow, aStep = aStep, aRow
 	}
-	rows := t.c.Rows
-	if t.upper {
-		rows = cols.hi
-	}
 	for i := 0; i < rows; i += kernel.rows {
-		a, c, height := t.a.Data[i*aRow+inner.lo*aStep:], t.c.Data[i*t.c.Stride:], min(kernel.rows, rows-i)
-		diagonal := noDiagonal
-		if t.upper {
-			diagonal = i
-		}
+		a, c := t.a.Data[i*aRow+inner.lo*aStep:], t.c.Data[i*t.c.Stride:]
+		next := kernel.rows // the tiles take turns to prefetch the rows of the next strip
 		for j := cols.lo; j < cols.hi; j += kernel.cols {
-			width := min(kernel.cols, cols.hi-j)
-			if diagonal >= j+width {
+			skip, width := t.skip(i, j), min(kernel.cols, cols.hi-j)
+			if skip >= width {
 				continue
 			}
-			// An outer tile may start inside its panel, at the diagonal's cache line.
-			past := 0
-			if kernel == &micro.outerTile {
-				past = max(diagonal-j, 0) &^ (lineFloats - 1)
+			ahead := next * aRow
+			if t.upper && t.transA && i >= cols.lo {
+				ahead = inner.size() * aStep // the next strip is in the block of B: fetch the next layer
 			}
+			next = min(next+1, 2*kernel.rows-1)
+			past := max(skip, 0) &^ (lineFloats - 1) // whole cache lines left of the diagonal
 			kernel.add(t.alpha, inner.size(), a, aRow, aStep, b.data[(j-cols.lo)*b.step+past:], b.stride,
-				c[j+past:], t.c.Stride, height, width-past, diagonal-j-past)
+				c[j+past:], t.c.Stride, min(kernel.rows, rows-i), width-past, skip-past, upcoming(a, ahead))
 		}
 	}
 }
-
-// noDiagonal is a skip that lies left of every tile, so that nothing is skipped.
-const noDiagonal = -blockAlign

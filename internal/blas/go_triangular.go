@@ -2,6 +2,8 @@ package blas
 
 import "math"
 
+func (goKernels) potrfOrder() int { return serialOrder }
+
 // potrf finishes a few rows a step: it takes off what the rows above account
 // for, factors the diagonal tile, and solves for the rest of the rows.
 func (goKernels) potrf(a Matrix) bool {
@@ -24,7 +26,7 @@ func (goKernels) potrf(a Matrix) bool {
 func eliminate(depth int, r []float64, ldr int, b, c []float64, ld, rows, cols, skip int) {
 	kernel := &micro.outerTile
 	for j := 0; j < cols && depth > 0; j += kernel.cols {
-		kernel.add(-1, depth, r, 1, ldr, b[j:], ld, c[j:], ld, rows, min(kernel.cols, cols-j), skip-j)
+		kernel.add(-1, depth, r, 1, ldr, b[j:], ld, c[j:], ld, rows, min(kernel.cols, cols-j), skip-j, upcoming(r, lineFloats))
 	}
 }
 
@@ -58,7 +60,7 @@ func usablePivot(v float64) bool { return v > 0 && v <= math.MaxFloat64 }
 
 // solveDepth rows of R are used up before the next: a walk down that many stays
 // within the reach of the first-level cache and of its page table.
-var solveDepth = 2 * blockAlign
+const solveDepth = 4 * blockAlign
 
 func (goKernels) trsm(r, b Matrix) {
 	n, step := b.Rows, micro.outerTile.rows

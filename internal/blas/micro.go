@@ -22,6 +22,8 @@ type microKernels struct {
 	solveTile func(r []float64, ldr int, b []float64, ldb, rows, cols int)
 	// transpose sets dst[j*ldd+i] = a[i*lda+j] for i < lineFloats and an even cols.
 	transpose func(dst []float64, ldd int, a []float64, lda, cols int)
+	// gather sets dst[k*ldd+i] = a[i*lda+cols[k]] for i < lineFloats.
+	gather func(dst []float64, ldd int, a []float64, lda int, cols []int)
 }
 
 // tile is a product whose sums stay in registers, and its largest shape.
@@ -29,7 +31,8 @@ type tile struct {
 	rows, cols int
 	// add computes c[i*ldc+j] += alpha·Σ a[i*aRow+l*aStep]·B(l, j), over l < depth,
 	// for i < rows and i + skip ≤ j < cols. The three sizes are positive.
-	add func(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int)
+	// Meanwhile it prefetches next[l*aStep], for a later tile.
+	add func(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int, next *float64)
 }
 
 // micro is the fastest set that this processor can run.

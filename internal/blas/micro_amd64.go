@@ -23,7 +23,7 @@ var avx512 = microKernels{
 	dot:  dotAVX512, axpy: axpyAVX512, shiftScale: shiftScaleAVX512, mul: mulAVX512, rot: rotAVX512,
 	gemv: gemvAVX512, gemvTrans: gemvTransAVX512, dotRows: dotRowsAVX512, addRows: addRowsAVX512,
 	rowMoments: rowMomentsAVX512, colMoments: colMomentsAVX512, solveTile: solveTileAVX512,
-	outerTile: tile{8, 24, outerTileAVX512}, dotTile: tile{6, 4, dotTileAVX512}, transpose: transposeAVX2,
+	outerTile: tile{8, 24, outerTileAVX512}, dotTile: tile{6, 4, dotTileAVX512}, transpose: transposeAVX2, gather: gatherAVX2,
 }
 
 var avx2 = microKernels{
@@ -31,7 +31,7 @@ var avx2 = microKernels{
 	dot:  dotAVX2, axpy: axpyAVX2, shiftScale: shiftScaleAVX2, mul: mulAVX2, rot: rotAVX2,
 	gemv: gemvAVX2, gemvTrans: gemvTransAVX2, dotRows: dotRowsAVX2, addRows: addRowsAVX2,
 	rowMoments: rowMomentsAVX2, colMoments: colMomentsAVX2, solveTile: solveTileAVX2,
-	outerTile: tile{6, 8, outerTileAVX2}, dotTile: tile{3, 4, dotTileAVX2}, transpose: transposeAVX2,
+	outerTile: tile{6, 8, outerTileAVX2}, dotTile: tile{3, 4, dotTileAVX2}, transpose: transposeAVX2, gather: gatherAVX2,
 }
 
 func dotAVX2(x, y []float64) float64
@@ -56,10 +56,11 @@ func rowMomentsAVX2(a Matrix, w, u, sums, squares, dots []float64)
 func rowMomentsAVX512(a Matrix, w, u, sums, squares, dots []float64)
 func colMomentsAVX2(a Matrix, w, u, sums, squares, dots []float64)
 func colMomentsAVX512(a Matrix, w, u, sums, squares, dots []float64)
-func outerTileAVX2(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int)
-func outerTileAVX512(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int)
-func dotTileAVX2(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int)
-func dotTileAVX512(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int)
+func outerTileAVX2(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int, next *float64)
+func outerTileAVX512(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int, next *float64)
+func dotTileAVX2(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int, next *float64)
+func dotTileAVX512(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int, next *float64)
 func solveTileAVX2(r []float64, ldr int, b []float64, ldb, rows, cols int)
 func solveTileAVX512(r []float64, ldr int, b []float64, ldb, rows, cols int)
 func transposeAVX2(dst []float64, ldd int, a []float64, lda, cols int)
+func gatherAVX2(dst []float64, ldd int, a []float64, lda int, cols []int)

@@ -2686,9 +2686,9 @@ done113:
 	VZEROUPPER
 	RET
 
-// func outerTileAVX2(alpha float64, depth int, a []float64, aRow int, aStep int, b []float64, ldb int, c []float64, ldc int, rows int, cols int, skip int)
+// func outerTileAVX2(alpha float64, depth int, a []float64, aRow int, aStep int, b []float64, ldb int, c []float64, ldc int, rows int, cols int, skip int, next *float64)
 // Requires: AVX, BMI2, CMOV, FMA3, MMX+
-TEXT ·outerTileAVX2(SB), NOSPLIT, $0-144
+TEXT ·outerTileAVX2(SB), NOSPLIT, $0-152
 	CMPQ       cols+128(FP), $+4
 	JLE        narrower143
 	MOVQ       c_base+88(FP), AX
@@ -2756,9 +2756,10 @@ TEXT ·outerTileAVX2(SB), NOSPLIT, $0-144
 	MOVQ       aStep+48(FP), R10
 	XORL       R11, R11
 	MOVQ       depth+8(FP), R12
+	MOVQ       next+144(FP), R13
 
 loop144:
-	PREFETCHT1   64(AX)(R11*8)
+	PREFETCHT1   (R13)(R11*8)
 	VMOVUPD      (R8), Y13
 	VMASKMOVPD   32(R8), Y12, Y14
 	VBROADCASTSD (CX)(R11*8), Y15
@@ -3060,9 +3061,10 @@ narrower143:
 	MOVQ       aStep+48(FP), R10
 	XORL       R11, R11
 	MOVQ       depth+8(FP), R12
+	MOVQ       next+144(FP), R13
 
 loop150:
-	PREFETCHT1   64(AX)(R11*8)
+	PREFETCHT1   (R13)(R11*8)
 	VMASKMOVPD   (R8), Y6, Y7
 	VBROADCASTSD (CX)(R11*8), Y8
 	VFMADD231PD  Y7, Y8, Y0
@@ -3234,9 +3236,9 @@ done142:
 	VZEROUPPER
 	RET
 
-// func dotTileAVX2(alpha float64, depth int, a []float64, aRow int, aStep int, b []float64, ldb int, c []float64, ldc int, rows int, cols int, skip int)
-// Requires: AVX, BMI2, CMOV, FMA3
-TEXT ·dotTileAVX2(SB), NOSPLIT, $0-144
+// func dotTileAVX2(alpha float64, depth int, a []float64, aRow int, aStep int, b []float64, ldb int, c []float64, ldc int, rows int, cols int, skip int, next *float64)
+// Requires: AVX, BMI2, CMOV, FMA3, MMX+
+TEXT ·dotTileAVX2(SB), NOSPLIT, $0-152
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -3270,72 +3272,74 @@ TEXT ·dotTileAVX2(SB), NOSPLIT, $0-144
 	LEAQ    (R8)(BX*1), BX
 	CMPQ    cols+128(FP), $+3
 	CMOVQLE R8, BX
-	XORL    R9, R9
-	MOVQ    depth+8(FP), R10
-	ANDQ    $-4, R10
-	CMPQ    R9, R10
+	MOVQ    next+144(FP), R9
+	XORL    R10, R10
+	MOVQ    depth+8(FP), R11
+	ANDQ    $-4, R11
+	CMPQ    R10, R11
 	JGE     done156
 
 loop155:
-	VMOVUPD     (CX)(R9*8), Y12
-	VMOVUPD     (DX)(R9*8), Y13
-	VMOVUPD     (AX)(R9*8), Y14
-	VMOVUPD     (SI)(R9*8), Y15
+	PREFETCHT1  (R9)(R10*8)
+	VMOVUPD     (CX)(R10*8), Y12
+	VMOVUPD     (DX)(R10*8), Y13
+	VMOVUPD     (AX)(R10*8), Y14
+	VMOVUPD     (SI)(R10*8), Y15
 	VFMADD231PD Y12, Y15, Y0
 	VFMADD231PD Y13, Y15, Y4
 	VFMADD231PD Y14, Y15, Y8
-	VMOVUPD     (DI)(R9*8), Y15
+	VMOVUPD     (DI)(R10*8), Y15
 	VFMADD231PD Y12, Y15, Y1
 	VFMADD231PD Y13, Y15, Y5
 	VFMADD231PD Y14, Y15, Y9
-	VMOVUPD     (R8)(R9*8), Y15
+	VMOVUPD     (R8)(R10*8), Y15
 	VFMADD231PD Y12, Y15, Y2
 	VFMADD231PD Y13, Y15, Y6
 	VFMADD231PD Y14, Y15, Y10
-	VMOVUPD     (BX)(R9*8), Y15
+	VMOVUPD     (BX)(R10*8), Y15
 	VFMADD231PD Y12, Y15, Y3
 	VFMADD231PD Y13, Y15, Y7
 	VFMADD231PD Y14, Y15, Y11
-	ADDQ        $+4, R9
-	CMPQ        R9, R10
+	ADDQ        $+4, R10
+	CMPQ        R10, R11
 	JL          loop155
 
 done156:
-	MOVQ        depth+8(FP), R10
-	SUBQ        R9, R10
+	MOVQ        depth+8(FP), R9
+	SUBQ        R10, R9
 	JZ          done157
 	MOVQ        $-1, R11
-	BZHIQ       R10, R11, R11
+	BZHIQ       R9, R11, R11
 	ANDQ        $+15, R11
 	SHLQ        $0x05, R11
-	LEAQ        masks<>+0(SB), R10
-	VMOVUPD     (R10)(R11*1), Y12
-	VMASKMOVPD  (CX)(R9*8), Y12, Y13
-	VMASKMOVPD  (SI)(R9*8), Y12, Y14
+	LEAQ        masks<>+0(SB), R9
+	VMOVUPD     (R9)(R11*1), Y12
+	VMASKMOVPD  (CX)(R10*8), Y12, Y13
+	VMASKMOVPD  (SI)(R10*8), Y12, Y14
 	VFMADD231PD Y13, Y14, Y0
-	VMASKMOVPD  (DI)(R9*8), Y12, Y14
+	VMASKMOVPD  (DI)(R10*8), Y12, Y14
 	VFMADD231PD Y13, Y14, Y1
-	VMASKMOVPD  (R8)(R9*8), Y12, Y14
+	VMASKMOVPD  (R8)(R10*8), Y12, Y14
 	VFMADD231PD Y13, Y14, Y2
-	VMASKMOVPD  (BX)(R9*8), Y12, Y14
+	VMASKMOVPD  (BX)(R10*8), Y12, Y14
 	VFMADD231PD Y13, Y14, Y3
-	VMASKMOVPD  (DX)(R9*8), Y12, Y13
-	VMASKMOVPD  (SI)(R9*8), Y12, Y14
+	VMASKMOVPD  (DX)(R10*8), Y12, Y13
+	VMASKMOVPD  (SI)(R10*8), Y12, Y14
 	VFMADD231PD Y13, Y14, Y4
-	VMASKMOVPD  (DI)(R9*8), Y12, Y14
+	VMASKMOVPD  (DI)(R10*8), Y12, Y14
 	VFMADD231PD Y13, Y14, Y5
-	VMASKMOVPD  (R8)(R9*8), Y12, Y14
+	VMASKMOVPD  (R8)(R10*8), Y12, Y14
 	VFMADD231PD Y13, Y14, Y6
-	VMASKMOVPD  (BX)(R9*8), Y12, Y14
+	VMASKMOVPD  (BX)(R10*8), Y12, Y14
 	VFMADD231PD Y13, Y14, Y7
-	VMASKMOVPD  (AX)(R9*8), Y12, Y13
-	VMASKMOVPD  (SI)(R9*8), Y12, Y14
+	VMASKMOVPD  (AX)(R10*8), Y12, Y13
+	VMASKMOVPD  (SI)(R10*8), Y12, Y14
 	VFMADD231PD Y13, Y14, Y8
-	VMASKMOVPD  (DI)(R9*8), Y12, Y14
+	VMASKMOVPD  (DI)(R10*8), Y12, Y14
 	VFMADD231PD Y13, Y14, Y9
-	VMASKMOVPD  (R8)(R9*8), Y12, Y14
+	VMASKMOVPD  (R8)(R10*8), Y12, Y14
 	VFMADD231PD Y13, Y14, Y10
-	VMASKMOVPD  (BX)(R9*8), Y12, Y14
+	VMASKMOVPD  (BX)(R10*8), Y12, Y14
 	VFMADD231PD Y13, Y14, Y11
 
 done157:
@@ -3767,6 +3771,78 @@ done169:
 	VZEROUPPER
 	RET
 
+// func gatherAVX2(dst []float64, ldd int, a []float64, lda int, cols []int)
+// Requires: AVX, CMOV, MMX+
+TEXT ·gatherAVX2(SB), NOSPLIT, $8-88
+	MOVQ    $+8, AX
+	MOVQ    lda+56(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a_base+32(FP), DX
+	LEAQ    (DX)(CX*1), BX
+	CMPQ    AX, $+1
+	CMOVQLE DX, BX
+	LEAQ    (BX)(CX*1), SI
+	CMPQ    AX, $+2
+	CMOVQLE BX, SI
+	LEAQ    (SI)(CX*1), DI
+	CMPQ    AX, $+3
+	CMOVQLE SI, DI
+	LEAQ    (DI)(CX*1), R8
+	CMPQ    AX, $+4
+	CMOVQLE DI, R8
+	LEAQ    (R8)(CX*1), R9
+	CMPQ    AX, $+5
+	CMOVQLE R8, R9
+	LEAQ    (R9)(CX*1), R10
+	CMPQ    AX, $+6
+	CMOVQLE R9, R10
+	LEAQ    (R10)(CX*1), CX
+	CMPQ    AX, $+7
+	CMOVQLE R10, CX
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    ldd+24(FP), R11
+	SHLQ    $0x03, R11
+	MOVQ    R11, (SP)
+	XORL    R11, R11
+	MOVQ    cols_base+64(FP), R12
+	MOVQ    lda+56(FP), R13
+	IMUL3Q  $0x00000010, R13, R13
+	CMPQ    R11, cols_len+72(FP)
+	JGE     done171
+
+loop170:
+	MOVQ       (R12)(R11*8), R14
+	VMOVSD     (DX)(R14*8), X0
+	VMOVHPD    (BX)(R14*8), X0, X0
+	VMOVUPD    X0, (AX)
+	VMOVSD     (SI)(R14*8), X1
+	VMOVHPD    (DI)(R14*8), X1, X1
+	VMOVUPD    X1, 16(AX)
+	VMOVSD     (R8)(R14*8), X2
+	VMOVHPD    (R9)(R14*8), X2, X2
+	VMOVUPD    X2, 32(AX)
+	VMOVSD     (R10)(R14*8), X3
+	VMOVHPD    (CX)(R14*8), X3, X3
+	VMOVUPD    X3, 48(AX)
+	ADDQ       R13, R14
+	PREFETCHT1 (DX)(R14*8)
+	PREFETCHT1 (BX)(R14*8)
+	PREFETCHT1 (SI)(R14*8)
+	PREFETCHT1 (DI)(R14*8)
+	PREFETCHT1 (R8)(R14*8)
+	PREFETCHT1 (R9)(R14*8)
+	PREFETCHT1 (R10)(R14*8)
+	PREFETCHT1 (CX)(R14*8)
+	PREFETCHT0 128(AX)
+	ADDQ       (SP), AX
+	ADDQ       $+1, R11
+	CMPQ       R11, cols_len+72(FP)
+	JL         loop170
+
+done171:
+	VZEROUPPER
+	RET
+
 // func dotAVX512(x []float64, y []float64) float64
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
@@ -3780,9 +3856,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	ANDQ   $-32, BX
 	CMPQ   DX, BX
-	JGE    done171
+	JGE    done173
 
-loop170:
+loop172:
 	VMOVUPD     (AX)(DX*8), Z4
 	VFMADD231PD (CX)(DX*8), Z4, Z0
 	VMOVUPD     64(AX)(DX*8), Z4
@@ -3793,25 +3869,25 @@ loop170:
 	VFMADD231PD 192(CX)(DX*8), Z4, Z3
 	ADDQ        $+32, DX
 	CMPQ        DX, BX
-	JL          loop170
+	JL          loop172
 
-done171:
+done173:
 	MOVQ x_len+8(FP), BX
 	ANDQ $-8, BX
 	CMPQ DX, BX
-	JGE  done173
+	JGE  done175
 
-loop172:
+loop174:
 	VMOVUPD     (AX)(DX*8), Z4
 	VFMADD231PD (CX)(DX*8), Z4, Z0
 	ADDQ        $+8, DX
 	CMPQ        DX, BX
-	JL          loop172
+	JL          loop174
 
-done173:
+done175:
 	MOVQ        x_len+8(FP), BX
 	SUBQ        DX, BX
-	JZ          done174
+	JZ          done176
 	MOVQ        $-1, SI
 	BZHIQ       BX, SI, SI
 	KMOVB       SI, K1
@@ -3819,7 +3895,7 @@ done173:
 	VMOVUPD.Z   (CX)(DX*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
 
-done174:
+done176:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -3843,9 +3919,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-56
 	MOVQ         x_len+16(FP), BX
 	ANDQ         $-32, BX
 	CMPQ         DX, BX
-	JGE          done176
+	JGE          done178
 
-loop175:
+loop177:
 	VMOVUPD     (CX)(DX*8), Z1
 	VFMADD231PD (AX)(DX*8), Z0, Z1
 	VMOVUPD     Z1, (CX)(DX*8)
@@ -3860,26 +3936,26 @@ loop175:
 	VMOVUPD     Z1, 192(CX)(DX*8)
 	ADDQ        $+32, DX
 	CMPQ        DX, BX
-	JL          loop175
+	JL          loop177
 
-done176:
+done178:
 	MOVQ x_len+16(FP), BX
 	ANDQ $-8, BX
 	CMPQ DX, BX
-	JGE  done178
+	JGE  done180
 
-loop177:
+loop179:
 	VMOVUPD     (CX)(DX*8), Z1
 	VFMADD231PD (AX)(DX*8), Z0, Z1
 	VMOVUPD     Z1, (CX)(DX*8)
 	ADDQ        $+8, DX
 	CMPQ        DX, BX
-	JL          loop177
+	JL          loop179
 
-done178:
+done180:
 	MOVQ        x_len+16(FP), BX
 	SUBQ        DX, BX
-	JZ          done179
+	JZ          done181
 	MOVQ        $-1, SI
 	BZHIQ       BX, SI, SI
 	KMOVB       SI, K1
@@ -3888,7 +3964,7 @@ done178:
 	VFMADD231PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (CX)(DX*8)
 
-done179:
+done181:
 	VZEROUPPER
 	RET
 
@@ -3902,9 +3978,9 @@ TEXT ·shiftScaleAVX512(SB), NOSPLIT, $0-40
 	MOVQ         x_len+8(FP), DX
 	ANDQ         $-32, DX
 	CMPQ         CX, DX
-	JGE          done181
+	JGE          done183
 
-loop180:
+loop182:
 	VMOVUPD (AX)(CX*8), Z2
 	VSUBPD  Z0, Z2, Z2
 	VMULPD  Z1, Z2, Z2
@@ -3923,27 +3999,27 @@ loop180:
 	VMOVUPD Z2, 192(AX)(CX*8)
 	ADDQ    $+32, CX
 	CMPQ    CX, DX
-	JL      loop180
+	JL      loop182
 
-done181:
+done183:
 	MOVQ x_len+8(FP), DX
 	ANDQ $-8, DX
 	CMPQ CX, DX
-	JGE  done183
+	JGE  done185
 
-loop182:
+loop184:
 	VMOVUPD (AX)(CX*8), Z2
 	VSUBPD  Z0, Z2, Z2
 	VMULPD  Z1, Z2, Z2
 	VMOVUPD Z2, (AX)(CX*8)
 	ADDQ    $+8, CX
 	CMPQ    CX, DX
-	JL      loop182
+	JL      loop184
 
-done183:
+done185:
 	MOVQ      x_len+8(FP), DX
 	SUBQ      CX, DX
-	JZ        done184
+	JZ        done186
 	MOVQ      $-1, BX
 	BZHIQ     DX, BX, BX
 	KMOVB     BX, K1
@@ -3952,7 +4028,7 @@ done183:
 	VMULPD    Z1, Z2, Z2
 	VMOVUPD   Z2, K1, (AX)(CX*8)
 
-done184:
+done186:
 	VZEROUPPER
 	RET
 
@@ -3966,9 +4042,9 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-72
 	MOVQ x_len+32(FP), SI
 	ANDQ $-32, SI
 	CMPQ BX, SI
-	JGE  done186
+	JGE  done188
 
-loop185:
+loop187:
 	VMOVUPD (CX)(BX*8), Z0
 	VMOVUPD (DX)(BX*8), Z1
 	VMULPD  Z1, Z0, Z0
@@ -3987,27 +4063,27 @@ loop185:
 	VMOVUPD Z0, 192(AX)(BX*8)
 	ADDQ    $+32, BX
 	CMPQ    BX, SI
-	JL      loop185
+	JL      loop187
 
-done186:
+done188:
 	MOVQ x_len+32(FP), SI
 	ANDQ $-8, SI
 	CMPQ BX, SI
-	JGE  done188
+	JGE  done190
 
-loop187:
+loop189:
 	VMOVUPD (CX)(BX*8), Z0
 	VMOVUPD (DX)(BX*8), Z1
 	VMULPD  Z1, Z0, Z0
 	VMOVUPD Z0, (AX)(BX*8)
 	ADDQ    $+8, BX
 	CMPQ    BX, SI
-	JL      loop187
+	JL      loop189
 
-done188:
+done190:
 	MOVQ      x_len+32(FP), SI
 	SUBQ      BX, SI
-	JZ        done189
+	JZ        done191
 	MOVQ      $-1, DI
 	BZHIQ     SI, DI, DI
 	KMOVB     DI, K1
@@ -4016,7 +4092,7 @@ done188:
 	VMULPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (AX)(BX*8)
 
-done189:
+done191:
 	VZEROUPPER
 	RET
 
@@ -4031,9 +4107,9 @@ TEXT ·rotAVX512(SB), NOSPLIT, $0-64
 	MOVQ         x_len+8(FP), BX
 	ANDQ         $-16, BX
 	CMPQ         DX, BX
-	JGE          done191
+	JGE          done193
 
-loop190:
+loop192:
 	VMOVUPD      (AX)(DX*8), Z2
 	VMOVUPD      (CX)(DX*8), Z3
 	VMULPD       Z0, Z2, Z4
@@ -4052,15 +4128,15 @@ loop190:
 	VMOVUPD      Z5, 64(CX)(DX*8)
 	ADDQ         $+16, DX
 	CMPQ         DX, BX
-	JL           loop190
+	JL           loop192
 
-done191:
+done193:
 	MOVQ x_len+8(FP), BX
 	ANDQ $-8, BX
 	CMPQ DX, BX
-	JGE  done193
+	JGE  done195
 
-loop192:
+loop194:
 	VMOVUPD      (AX)(DX*8), Z2
 	VMOVUPD      (CX)(DX*8), Z3
 	VMULPD       Z0, Z2, Z4
@@ -4071,12 +4147,12 @@ loop192:
 	VMOVUPD      Z5, (CX)(DX*8)
 	ADDQ         $+8, DX
 	CMPQ         DX, BX
-	JL           loop192
+	JL           loop194
 
-done193:
+done195:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done194
+	JZ           done196
 	MOVQ         $-1, SI
 	BZHIQ        BX, SI, SI
 	KMOVB        SI, K1
@@ -4089,7 +4165,7 @@ done193:
 	VMOVUPD      Z4, K1, (AX)(DX*8)
 	VMOVUPD      Z5, K1, (CX)(DX*8)
 
-done194:
+done196:
 	VZEROUPPER
 	RET
 
@@ -4103,9 +4179,9 @@ TEXT ·gemvAVX512(SB), NOSPLIT, $8-104
 	MOVQ AX, (SP)
 	XORL AX, AX
 	CMPQ AX, (SP)
-	JGE  done196
+	JGE  done198
 
-loop195:
+loop197:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+24(FP), CX
 	SHLQ   $0x03, CX
@@ -4137,9 +4213,9 @@ loop195:
 	MOVQ   a_Cols+16(FP), R9
 	ANDQ   $-8, R9
 	CMPQ   R8, R9
-	JGE    done198
+	JGE    done200
 
-loop197:
+loop199:
 	PREFETCHT0  1024(CX)(R8*8)
 	PREFETCHT0  1024(DX)(R8*8)
 	PREFETCHT0  1024(BX)(R8*8)
@@ -4151,12 +4227,12 @@ loop197:
 	VFMADD231PD (SI)(R8*8), Z4, Z3
 	ADDQ        $+8, R8
 	CMPQ        R8, R9
-	JL          loop197
+	JL          loop199
 
-done198:
+done200:
 	MOVQ        a_Cols+16(FP), R9
 	SUBQ        R8, R9
-	JZ          done199
+	JZ          done201
 	MOVQ        $-1, R10
 	BZHIQ       R9, R10, R10
 	KMOVB       R10, K1
@@ -4174,7 +4250,7 @@ done198:
 	VMOVUPD.Z   (SI)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-done199:
+done201:
 	VBROADCASTSD  alpha+0(FP), Z4
 	VEXTRACTF64X4 $0x01, Z0, Y5
 	VADDPD        Y5, Y0, Y0
@@ -4224,14 +4300,14 @@ done199:
 	VMOVSD        X3, (CX)(DX*8)
 	ADDQ          $+1, AX
 	CMPQ          AX, (SP)
-	JL            loop195
+	JL            loop197
 
-done196:
+done198:
 	IMUL3Q $0x00000004, AX, AX
 	CMPQ   AX, a_Rows+8(FP)
-	JGE    done201
+	JGE    done203
 
-loop200:
+loop202:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+24(FP), CX
 	SHLQ   $0x03, CX
@@ -4242,20 +4318,20 @@ loop200:
 	MOVQ   a_Cols+16(FP), SI
 	ANDQ   $-8, SI
 	CMPQ   BX, SI
-	JGE    done203
+	JGE    done205
 
-loop202:
+loop204:
 	PREFETCHT0  1024(CX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Z1
 	VFMADD231PD (CX)(BX*8), Z1, Z0
 	ADDQ        $+8, BX
 	CMPQ        BX, SI
-	JL          loop202
+	JL          loop204
 
-done203:
+done205:
 	MOVQ        a_Cols+16(FP), SI
 	SUBQ        BX, SI
-	JZ          done204
+	JZ          done206
 	MOVQ        $-1, DI
 	BZHIQ       SI, DI, DI
 	KMOVB       DI, K1
@@ -4264,7 +4340,7 @@ done203:
 	VMOVUPD.Z   (CX)(BX*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-done204:
+done206:
 	VBROADCASTSD  alpha+0(FP), Z1
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y0
@@ -4278,9 +4354,9 @@ done204:
 	VMOVSD        X0, (CX)(DX*8)
 	ADDQ          $+1, AX
 	CMPQ          AX, a_Rows+8(FP)
-	JL            loop200
+	JL            loop202
 
-done201:
+done203:
 	VZEROUPPER
 	RET
 
@@ -4294,9 +4370,9 @@ TEXT ·gemvTransAVX512(SB), NOSPLIT, $8-104
 	MOVQ AX, (SP)
 	XORL AX, AX
 	CMPQ AX, (SP)
-	JGE  done206
+	JGE  done208
 
-loop205:
+loop207:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -4347,9 +4423,9 @@ loop205:
 	MOVQ         a_Cols+16(FP), R9
 	ANDQ         $-8, R9
 	CMPQ         R8, R9
-	JGE          done208
+	JGE          done210
 
-loop207:
+loop209:
 	PREFETCHT0  1024(CX)(R8*8)
 	PREFETCHT0  1024(DX)(R8*8)
 	PREFETCHT0  1024(BX)(R8*8)
@@ -4364,12 +4440,12 @@ loop207:
 	VMOVUPD     Z5, (DI)(R8*8)
 	ADDQ        $+8, R8
 	CMPQ        R8, R9
-	JL          loop207
+	JL          loop209
 
-done208:
+done210:
 	MOVQ        a_Cols+16(FP), R9
 	SUBQ        R8, R9
-	JZ          done209
+	JZ          done211
 	MOVQ        $-1, R10
 	BZHIQ       R9, R10, R10
 	KMOVB       R10, K1
@@ -4389,17 +4465,17 @@ done208:
 	VADDPD      Z6, Z5, Z5
 	VMOVUPD     Z5, K1, (DI)(R8*8)
 
-done209:
+done211:
 	ADDQ $+1, AX
 	CMPQ AX, (SP)
-	JL   loop205
+	JL   loop207
 
-done206:
+done208:
 	IMUL3Q $0x00000004, AX, AX
 	CMPQ   AX, a_Rows+8(FP)
-	JGE    done211
+	JGE    done213
 
-loop210:
+loop212:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -4414,9 +4490,9 @@ loop210:
 	MOVQ         a_Cols+16(FP), SI
 	ANDQ         $-8, SI
 	CMPQ         BX, SI
-	JGE          done213
+	JGE          done215
 
-loop212:
+loop214:
 	PREFETCHT0 1024(CX)(BX*8)
 	VMOVUPD    (CX)(BX*8), Z2
 	VMULPD     Z0, Z2, Z2
@@ -4425,12 +4501,12 @@ loop212:
 	VMOVUPD    Z2, (DX)(BX*8)
 	ADDQ       $+8, BX
 	CMPQ       BX, SI
-	JL         loop212
+	JL         loop214
 
-done213:
+done215:
 	MOVQ       a_Cols+16(FP), SI
 	SUBQ       BX, SI
-	JZ         done214
+	JZ         done216
 	MOVQ       $-1, DI
 	BZHIQ      SI, DI, DI
 	KMOVB      DI, K1
@@ -4441,12 +4517,12 @@ done213:
 	VADDPD     Z3, Z2, Z2
 	VMOVUPD    Z2, K1, (DX)(BX*8)
 
-done214:
+done216:
 	ADDQ $+1, AX
 	CMPQ AX, a_Rows+8(FP)
-	JL   loop210
+	JL   loop212
 
-done211:
+done213:
 	VZEROUPPER
 	RET
 
@@ -4458,9 +4534,9 @@ TEXT ·dotRowsAVX512(SB), NOSPLIT, $16-128
 	ANDQ $-4, CX
 	MOVQ CX, (SP)
 	CMPQ AX, (SP)
-	JGE  done216
+	JGE  done218
 
-loop215:
+loop217:
 	MOVQ    rows_base+56(FP), CX
 	LEAQ    4(AX), DX
 	CMPQ    DX, rows_len+64(FP)
@@ -4515,9 +4591,9 @@ loop215:
 	MOVQ    a_Cols+16(FP), R13
 	ANDQ    $-8, R13
 	CMPQ    R12, R13
-	JGE     done218
+	JGE     done220
 
-loop217:
+loop219:
 	PREFETCHT0  (DX)(R12*8)
 	PREFETCHT0  (SI)(R12*8)
 	PREFETCHT0  (R8)(R12*8)
@@ -4529,12 +4605,12 @@ loop217:
 	VFMADD231PD (CX)(R12*8), Z4, Z3
 	ADDQ        $+8, R12
 	CMPQ        R12, R13
-	JL          loop217
+	JL          loop219
 
-done218:
+done220:
 	MOVQ        a_Cols+16(FP), R13
 	SUBQ        R12, R13
-	JZ          done219
+	JZ          done221
 	MOVQ        $-1, R14
 	BZHIQ       R13, R14, R14
 	KMOVB       R14, K1
@@ -4552,7 +4628,7 @@ done218:
 	VMOVUPD.Z   (CX)(R12*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-done219:
+done221:
 	VBROADCASTSD  alpha+0(FP), Z4
 	VEXTRACTF64X4 $0x01, Z0, Y5
 	VADDPD        Y5, Y0, Y0
@@ -4596,16 +4672,16 @@ done219:
 	VMOVSD        X3, (CX)(DX*8)
 	ADDQ          $+4, AX
 	CMPQ          AX, (SP)
-	JL            loop215
+	JL            loop217
 
-done216:
+done218:
 	MOVQ rows_len+64(FP), CX
 	ANDQ $-1, CX
 	MOVQ CX, 8(SP)
 	CMPQ AX, 8(SP)
-	JGE  done221
+	JGE  done223
 
-loop220:
+loop222:
 	MOVQ    rows_base+56(FP), CX
 	LEAQ    1(AX), DX
 	CMPQ    DX, rows_len+64(FP)
@@ -4624,20 +4700,20 @@ loop220:
 	MOVQ    a_Cols+16(FP), DI
 	ANDQ    $-8, DI
 	CMPQ    SI, DI
-	JGE     done223
+	JGE     done225
 
-loop222:
+loop224:
 	PREFETCHT0  (DX)(SI*8)
 	VMOVUPD     (BX)(SI*8), Z1
 	VFMADD231PD (CX)(SI*8), Z1, Z0
 	ADDQ        $+8, SI
 	CMPQ        SI, DI
-	JL          loop222
+	JL          loop224
 
-done223:
+done225:
 	MOVQ        a_Cols+16(FP), DI
 	SUBQ        SI, DI
-	JZ          done224
+	JZ          done226
 	MOVQ        $-1, R8
 	BZHIQ       DI, R8, R8
 	KMOVB       R8, K1
@@ -4646,7 +4722,7 @@ done223:
 	VMOVUPD.Z   (CX)(SI*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-done224:
+done226:
 	VBROADCASTSD  alpha+0(FP), Z1
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y0
@@ -4660,9 +4736,9 @@ done224:
 	VMOVSD        X0, (CX)(DX*8)
 	ADDQ          $+1, AX
 	CMPQ          AX, 8(SP)
-	JL            loop220
+	JL            loop222
 
-done221:
+done223:
 	VZEROUPPER
 	RET
 
@@ -4674,9 +4750,9 @@ TEXT ·addRowsAVX512(SB), NOSPLIT, $16-128
 	ANDQ $-4, CX
 	MOVQ CX, (SP)
 	CMPQ AX, (SP)
-	JGE  done226
+	JGE  done228
 
-loop225:
+loop227:
 	MOVQ         rows_base+56(FP), CX
 	LEAQ         4(AX), DX
 	CMPQ         DX, rows_len+64(FP)
@@ -4744,9 +4820,9 @@ loop225:
 	MOVQ         a_Cols+16(FP), R13
 	ANDQ         $-8, R13
 	CMPQ         R12, R13
-	JGE          done228
+	JGE          done230
 
-loop227:
+loop229:
 	PREFETCHT0  (DX)(R12*8)
 	PREFETCHT0  (SI)(R12*8)
 	PREFETCHT0  (R8)(R12*8)
@@ -4761,12 +4837,12 @@ loop227:
 	VMOVUPD     Z5, (R11)(R12*8)
 	ADDQ        $+8, R12
 	CMPQ        R12, R13
-	JL          loop227
+	JL          loop229
 
-done228:
+done230:
 	MOVQ        a_Cols+16(FP), R13
 	SUBQ        R12, R13
-	JZ          done229
+	JZ          done231
 	MOVQ        $-1, R14
 	BZHIQ       R13, R14, R14
 	KMOVB       R14, K1
@@ -4786,19 +4862,19 @@ done228:
 	VADDPD      Z6, Z5, Z5
 	VMOVUPD     Z5, K1, (R11)(R12*8)
 
-done229:
+done231:
 	ADDQ $+4, AX
 	CMPQ AX, (SP)
-	JL   loop225
+	JL   loop227
 
-done226:
+done228:
 	MOVQ rows_len+64(FP), CX
 	ANDQ $-1, CX
 	MOVQ CX, 8(SP)
 	CMPQ AX, 8(SP)
-	JGE  done231
+	JGE  done233
 
-loop230:
+loop232:
 	MOVQ         rows_base+56(FP), CX
 	LEAQ         1(AX), DX
 	CMPQ         DX, rows_len+64(FP)
@@ -4821,9 +4897,9 @@ loop230:
 	MOVQ         a_Cols+16(FP), DI
 	ANDQ         $-8, DI
 	CMPQ         SI, DI
-	JGE          done233
+	JGE          done235
 
-loop232:
+loop234:
 	PREFETCHT0 (DX)(SI*8)
 	VMOVUPD    (CX)(SI*8), Z2
 	VMULPD     Z0, Z2, Z2
@@ -4832,12 +4908,12 @@ loop232:
 	VMOVUPD    Z2, (BX)(SI*8)
 	ADDQ       $+8, SI
 	CMPQ       SI, DI
-	JL         loop232
+	JL         loop234
 
-done233:
+done235:
 	MOVQ       a_Cols+16(FP), DI
 	SUBQ       SI, DI
-	JZ         done234
+	JZ         done236
 	MOVQ       $-1, R8
 	BZHIQ      DI, R8, R8
 	KMOVB      R8, K1
@@ -4848,12 +4924,12 @@ done233:
 	VADDPD     Z3, Z2, Z2
 	VMOVUPD    Z2, K1, (BX)(SI*8)
 
-done234:
+done236:
 	ADDQ $+1, AX
 	CMPQ AX, 8(SP)
-	JL   loop230
+	JL   loop232
 
-done231:
+done233:
 	VZEROUPPER
 	RET
 
@@ -4861,7 +4937,7 @@ done231:
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, MMX+
 TEXT ·rowMomentsAVX512(SB), NOSPLIT, $16-168
 	CMPQ w_len+56(FP), $+0
-	JEQ  plain235
+	JEQ  plain237
 	MOVQ a_Rows+0(FP), CX
 	MOVQ $0x4000000000000000, AX
 	MULQ CX
@@ -4869,9 +4945,9 @@ TEXT ·rowMomentsAVX512(SB), NOSPLIT, $16-168
 	MOVQ AX, (SP)
 	XORL AX, AX
 	CMPQ AX, (SP)
-	JGE  done238
+	JGE  done240
 
-loop237:
+loop239:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+16(FP), CX
 	SHLQ   $0x03, CX
@@ -4912,9 +4988,9 @@ loop237:
 	MOVQ   a_Cols+8(FP), R10
 	ANDQ   $-8, R10
 	CMPQ   R9, R10
-	JGE    done240
+	JGE    done242
 
-loop239:
+loop241:
 	PREFETCHT0  1024(CX)(R9*8)
 	PREFETCHT0  1024(DX)(R9*8)
 	PREFETCHT0  1024(BX)(R9*8)
@@ -4943,12 +5019,12 @@ loop239:
 	VFMADD231PD Z13, Z14, Z11
 	ADDQ        $+8, R9
 	CMPQ        R9, R10
-	JL          loop239
+	JL          loop241
 
-done240:
+done242:
 	MOVQ        a_Cols+8(FP), R10
 	SUBQ        R9, R10
-	JZ          done241
+	JZ          done243
 	MOVQ        $-1, R11
 	BZHIQ       R10, R11, R11
 	KMOVB       R11, K1
@@ -4979,7 +5055,7 @@ done240:
 	VFMADD231PD Z15, Z14, Z10
 	VFMADD231PD Z13, Z14, Z11
 
-done241:
+done243:
 	VEXTRACTF64X4 $0x01, Z0, Y12
 	VADDPD        Y12, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X12
@@ -5120,14 +5196,14 @@ done241:
 	VMOVSD        X11, (CX)(DX*8)
 	ADDQ          $+1, AX
 	CMPQ          AX, (SP)
-	JL            loop237
+	JL            loop239
 
-done238:
+done240:
 	IMUL3Q $0x00000004, AX, AX
 	CMPQ   AX, a_Rows+0(FP)
-	JGE    done243
+	JGE    done245
 
-loop242:
+loop244:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+16(FP), CX
 	SHLQ   $0x03, CX
@@ -5141,9 +5217,9 @@ loop242:
 	MOVQ   a_Cols+8(FP), DI
 	ANDQ   $-8, DI
 	CMPQ   SI, DI
-	JGE    done245
+	JGE    done247
 
-loop244:
+loop246:
 	PREFETCHT0  1024(CX)(SI*8)
 	VMOVUPD     (DX)(SI*8), Z3
 	VMOVUPD     (BX)(SI*8), Z4
@@ -5154,12 +5230,12 @@ loop244:
 	VFMADD231PD Z4, Z5, Z2
 	ADDQ        $+8, SI
 	CMPQ        SI, DI
-	JL          loop244
+	JL          loop246
 
-done245:
+done247:
 	MOVQ        a_Cols+8(FP), DI
 	SUBQ        SI, DI
-	JZ          done246
+	JZ          done248
 	MOVQ        $-1, R8
 	BZHIQ       DI, R8, R8
 	KMOVB       R8, K1
@@ -5172,7 +5248,7 @@ done245:
 	VFMADD231PD Z6, Z5, Z1
 	VFMADD231PD Z4, Z5, Z2
 
-done246:
+done248:
 	VEXTRACTF64X4 $0x01, Z0, Y3
 	VADDPD        Y3, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X3
@@ -5205,12 +5281,12 @@ done246:
 	VMOVSD        X2, (CX)(DX*8)
 	ADDQ          $+1, AX
 	CMPQ          AX, a_Rows+0(FP)
-	JL            loop242
+	JL            loop244
 
-done243:
-	JMP done236
+done245:
+	JMP done238
 
-plain235:
+plain237:
 	MOVQ a_Rows+0(FP), CX
 	MOVQ $0x4000000000000000, AX
 	MULQ CX
@@ -5218,9 +5294,9 @@ plain235:
 	MOVQ AX, 8(SP)
 	XORL AX, AX
 	CMPQ AX, 8(SP)
-	JGE  done248
+	JGE  done250
 
-loop247:
+loop249:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+16(FP), CX
 	SHLQ   $0x03, CX
@@ -5261,9 +5337,9 @@ loop247:
 	MOVQ   a_Cols+8(FP), R9
 	ANDQ   $-8, R9
 	CMPQ   R8, R9
-	JGE    done250
+	JGE    done252
 
-loop249:
+loop251:
 	PREFETCHT0  1024(CX)(R8*8)
 	PREFETCHT0  1024(DX)(R8*8)
 	PREFETCHT0  1024(BX)(R8*8)
@@ -5287,12 +5363,12 @@ loop249:
 	VFMADD231PD Z12, Z13, Z11
 	ADDQ        $+8, R8
 	CMPQ        R8, R9
-	JL          loop249
+	JL          loop251
 
-done250:
+done252:
 	MOVQ        a_Cols+8(FP), R9
 	SUBQ        R8, R9
-	JZ          done251
+	JZ          done253
 	MOVQ        $-1, R10
 	BZHIQ       R9, R10, R10
 	KMOVB       R10, K1
@@ -5318,7 +5394,7 @@ done250:
 	VFMADD231PD Z13, Z13, Z10
 	VFMADD231PD Z12, Z13, Z11
 
-done251:
+done253:
 	VEXTRACTF64X4 $0x01, Z0, Y12
 	VADDPD        Y12, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X12
@@ -5459,14 +5535,14 @@ done251:
 	VMOVSD        X11, (CX)(DX*8)
 	ADDQ          $+1, AX
 	CMPQ          AX, 8(SP)
-	JL            loop247
+	JL            loop249
 
-done248:
+done250:
 	IMUL3Q $0x00000004, AX, AX
 	CMPQ   AX, a_Rows+0(FP)
-	JGE    done253
+	JGE    done255
 
-loop252:
+loop254:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+16(FP), CX
 	SHLQ   $0x03, CX
@@ -5480,9 +5556,9 @@ loop252:
 	MOVQ   a_Cols+8(FP), SI
 	ANDQ   $-8, SI
 	CMPQ   BX, SI
-	JGE    done255
+	JGE    done257
 
-loop254:
+loop256:
 	PREFETCHT0  1024(CX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Z3
 	VMOVUPD     (CX)(BX*8), Z4
@@ -5491,12 +5567,12 @@ loop254:
 	VFMADD231PD Z3, Z4, Z2
 	ADDQ        $+8, BX
 	CMPQ        BX, SI
-	JL          loop254
+	JL          loop256
 
-done255:
+done257:
 	MOVQ        a_Cols+8(FP), SI
 	SUBQ        BX, SI
-	JZ          done256
+	JZ          done258
 	MOVQ        $-1, DI
 	BZHIQ       SI, DI, DI
 	KMOVB       DI, K1
@@ -5507,7 +5583,7 @@ done255:
 	VFMADD231PD Z4, Z4, Z1
 	VFMADD231PD Z3, Z4, Z2
 
-done256:
+done258:
 	VEXTRACTF64X4 $0x01, Z0, Y3
 	VADDPD        Y3, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X3
@@ -5540,10 +5616,10 @@ done256:
 	VMOVSD        X2, (CX)(DX*8)
 	ADDQ          $+1, AX
 	CMPQ          AX, a_Rows+0(FP)
-	JL            loop252
+	JL            loop254
 
-done253:
-done236:
+done255:
+done238:
 	VZEROUPPER
 	RET
 
@@ -5551,7 +5627,7 @@ done236:
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
 TEXT ·colMomentsAVX512(SB), NOSPLIT, $16-168
 	CMPQ w_len+56(FP), $+0
-	JEQ  plain257
+	JEQ  plain259
 	MOVQ a_Rows+0(FP), CX
 	MOVQ $0x4000000000000000, AX
 	MULQ CX
@@ -5559,9 +5635,9 @@ TEXT ·colMomentsAVX512(SB), NOSPLIT, $16-168
 	MOVQ AX, (SP)
 	XORL AX, AX
 	CMPQ AX, (SP)
-	JGE  done260
+	JGE  done262
 
-loop259:
+loop261:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+16(FP), CX
 	SHLQ         $0x03, CX
@@ -5627,9 +5703,9 @@ loop259:
 	MOVQ         a_Cols+8(FP), R11
 	ANDQ         $-8, R11
 	CMPQ         R10, R11
-	JGE          done262
+	JGE          done264
 
-loop261:
+loop263:
 	PREFETCHT0  1024(CX)(R10*8)
 	PREFETCHT0  1024(DX)(R10*8)
 	PREFETCHT0  1024(BX)(R10*8)
@@ -5662,12 +5738,12 @@ loop261:
 	VMOVUPD     Z10, (R9)(R10*8)
 	ADDQ        $+8, R10
 	CMPQ        R10, R11
-	JL          loop261
+	JL          loop263
 
-done262:
+done264:
 	MOVQ        a_Cols+8(FP), R11
 	SUBQ        R10, R11
-	JZ          done263
+	JZ          done265
 	MOVQ        $-1, R12
 	BZHIQ       R11, R12, R12
 	KMOVB       R12, K1
@@ -5702,17 +5778,17 @@ done262:
 	VMOVUPD     Z9, K1, (R8)(R10*8)
 	VMOVUPD     Z10, K1, (R9)(R10*8)
 
-done263:
+done265:
 	ADDQ $+1, AX
 	CMPQ AX, (SP)
-	JL   loop259
+	JL   loop261
 
-done260:
+done262:
 	IMUL3Q $0x00000004, AX, AX
 	CMPQ   AX, a_Rows+0(FP)
-	JGE    done265
+	JGE    done267
 
-loop264:
+loop266:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+16(FP), CX
 	SHLQ         $0x03, CX
@@ -5730,9 +5806,9 @@ loop264:
 	MOVQ         a_Cols+8(FP), R8
 	ANDQ         $-8, R8
 	CMPQ         DI, R8
-	JGE          done267
+	JGE          done269
 
-loop266:
+loop268:
 	PREFETCHT0  1024(CX)(DI*8)
 	VMOVUPD     (DX)(DI*8), Z2
 	VMOVUPD     (BX)(DI*8), Z3
@@ -5747,12 +5823,12 @@ loop266:
 	VMOVUPD     Z4, (SI)(DI*8)
 	ADDQ        $+8, DI
 	CMPQ        DI, R8
-	JL          loop266
+	JL          loop268
 
-done267:
+done269:
 	MOVQ        a_Cols+8(FP), R8
 	SUBQ        DI, R8
-	JZ          done268
+	JZ          done270
 	MOVQ        $-1, R9
 	BZHIQ       R8, R9, R9
 	KMOVB       R9, K1
@@ -5769,15 +5845,15 @@ done267:
 	VMOVUPD     Z3, K1, (BX)(DI*8)
 	VMOVUPD     Z4, K1, (SI)(DI*8)
 
-done268:
+done270:
 	ADDQ $+1, AX
 	CMPQ AX, a_Rows+0(FP)
-	JL   loop264
+	JL   loop266
 
-done265:
-	JMP done258
+done267:
+	JMP done260
 
-plain257:
+plain259:
 	MOVQ a_Rows+0(FP), CX
 	MOVQ $0x4000000000000000, AX
 	MULQ CX
@@ -5785,9 +5861,9 @@ plain257:
 	MOVQ AX, 8(SP)
 	XORL AX, AX
 	CMPQ AX, 8(SP)
-	JGE  done270
+	JGE  done272
 
-loop269:
+loop271:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+16(FP), CX
 	SHLQ         $0x03, CX
@@ -5835,9 +5911,9 @@ loop269:
 	MOVQ         a_Cols+8(FP), R11
 	ANDQ         $-8, R11
 	CMPQ         R10, R11
-	JGE          done272
+	JGE          done274
 
-loop271:
+loop273:
 	PREFETCHT0  1024(CX)(R10*8)
 	PREFETCHT0  1024(DX)(R10*8)
 	PREFETCHT0  1024(BX)(R10*8)
@@ -5866,12 +5942,12 @@ loop271:
 	VMOVUPD     Z6, (R9)(R10*8)
 	ADDQ        $+8, R10
 	CMPQ        R10, R11
-	JL          loop271
+	JL          loop273
 
-done272:
+done274:
 	MOVQ        a_Cols+8(FP), R11
 	SUBQ        R10, R11
-	JZ          done273
+	JZ          done275
 	MOVQ        $-1, R12
 	BZHIQ       R11, R12, R12
 	KMOVB       R12, K1
@@ -5902,17 +5978,17 @@ done272:
 	VMOVUPD     Z5, K1, (R8)(R10*8)
 	VMOVUPD     Z6, K1, (R9)(R10*8)
 
-done273:
+done275:
 	ADDQ $+1, AX
 	CMPQ AX, 8(SP)
-	JL   loop269
+	JL   loop271
 
-done270:
+done272:
 	IMUL3Q $0x00000004, AX, AX
 	CMPQ   AX, a_Rows+0(FP)
-	JGE    done275
+	JGE    done277
 
-loop274:
+loop276:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+16(FP), CX
 	SHLQ         $0x03, CX
@@ -5927,9 +6003,9 @@ loop274:
 	MOVQ         a_Cols+8(FP), R8
 	ANDQ         $-8, R8
 	CMPQ         DI, R8
-	JGE          done277
+	JGE          done279
 
-loop276:
+loop278:
 	PREFETCHT0  1024(CX)(DI*8)
 	VMOVUPD     (DX)(DI*8), Z1
 	VMOVUPD     (BX)(DI*8), Z2
@@ -5943,12 +6019,12 @@ loop276:
 	VMOVUPD     Z3, (SI)(DI*8)
 	ADDQ        $+8, DI
 	CMPQ        DI, R8
-	JL          loop276
+	JL          loop278
 
-done277:
+done279:
 	MOVQ        a_Cols+8(FP), R8
 	SUBQ        DI, R8
-	JZ          done278
+	JZ          done280
 	MOVQ        $-1, R9
 	BZHIQ       R8, R9, R9
 	KMOVB       R9, K1
@@ -5964,21 +6040,21 @@ done277:
 	VMOVUPD     Z2, K1, (BX)(DI*8)
 	VMOVUPD     Z3, K1, (SI)(DI*8)
 
-done278:
+done280:
 	ADDQ $+1, AX
 	CMPQ AX, a_Rows+0(FP)
-	JL   loop274
+	JL   loop276
 
-done275:
-done258:
+done277:
+done260:
 	VZEROUPPER
 	RET
 
-// func outerTileAVX512(alpha float64, depth int, a []float64, aRow int, aStep int, b []float64, ldb int, c []float64, ldc int, rows int, cols int, skip int)
+// func outerTileAVX512(alpha float64, depth int, a []float64, aRow int, aStep int, b []float64, ldb int, c []float64, ldc int, rows int, cols int, skip int, next *float64)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV, MMX+
-TEXT ·outerTileAVX512(SB), NOSPLIT, $0-144
+TEXT ·outerTileAVX512(SB), NOSPLIT, $0-152
 	CMPQ       cols+128(FP), $+16
-	JLE        narrower280
+	JLE        narrower282
 	MOVQ       c_base+88(FP), AX
 	MOVQ       ldc+112(FP), CX
 	SHLQ       $0x03, CX
@@ -6081,9 +6157,10 @@ TEXT ·outerTileAVX512(SB), NOSPLIT, $0-144
 	MOVQ       aStep+48(FP), R12
 	XORL       R13, R13
 	MOVQ       depth+8(FP), R14
+	MOVQ       next+144(FP), R15
 
-loop281:
-	PREFETCHT1   64(AX)(R13*8)
+loop283:
+	PREFETCHT1   (R15)(R13*8)
 	VMOVUPD      (R10), Z24
 	VMOVUPD      64(R10), Z25
 	VMOVUPD.Z    128(R10), K1, Z26
@@ -6122,15 +6199,15 @@ loop281:
 	ADDQ         R11, R10
 	ADDQ         R12, R13
 	DECQ         R14
-	JNZ          loop281
+	JNZ          loop283
 	VBROADCASTSD alpha+0(FP), Z24
 	MOVQ         c_base+88(FP), AX
 	MOVQ         ldc+112(FP), CX
 	SHLQ         $0x03, CX
 	CMPQ         cols+128(FP), $+24
-	JL           ragged282
+	JL           ragged284
 	CMPQ         skip+136(FP), $-7
-	JG           ragged282
+	JG           ragged284
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -6142,7 +6219,7 @@ loop281:
 	VMOVUPD      Z2, 128(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+1
-	JLE          done284
+	JLE          done286
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z3
 	VMOVUPD      Z3, (AX)
@@ -6154,7 +6231,7 @@ loop281:
 	VMOVUPD      Z5, 128(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+2
-	JLE          done284
+	JLE          done286
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z6
 	VMOVUPD      Z6, (AX)
@@ -6166,7 +6243,7 @@ loop281:
 	VMOVUPD      Z8, 128(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+3
-	JLE          done284
+	JLE          done286
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z9
 	VMOVUPD      Z9, (AX)
@@ -6178,7 +6255,7 @@ loop281:
 	VMOVUPD      Z11, 128(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+4
-	JLE          done284
+	JLE          done286
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z12
 	VMOVUPD      Z12, (AX)
@@ -6190,7 +6267,7 @@ loop281:
 	VMOVUPD      Z14, 128(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+5
-	JLE          done284
+	JLE          done286
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z15
 	VMOVUPD      Z15, (AX)
@@ -6202,7 +6279,7 @@ loop281:
 	VMOVUPD      Z17, 128(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+6
-	JLE          done284
+	JLE          done286
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z18
 	VMOVUPD      Z18, (AX)
@@ -6214,7 +6291,7 @@ loop281:
 	VMOVUPD      Z20, 128(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+7
-	JLE          done284
+	JLE          done286
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z21
 	VMOVUPD      Z21, (AX)
@@ -6226,10 +6303,10 @@ loop281:
 	VMOVUPD      Z23, 128(AX)
 	ADDQ         CX, AX
 
-done284:
-	JMP done283
+done286:
+	JMP done285
 
-ragged282:
+ragged284:
 	MOVQ        cols+128(FP), DX
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
@@ -6259,7 +6336,7 @@ ragged282:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+1
-	JLE         done285
+	JLE         done287
 	MOVQ        SI, DX
 	SHRQ        $0x07, DX
 	ANDQ        BX, DX
@@ -6280,7 +6357,7 @@ ragged282:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+2
-	JLE         done285
+	JLE         done287
 	MOVQ        SI, DX
 	SHRQ        $0x06, DX
 	ANDQ        BX, DX
@@ -6301,7 +6378,7 @@ ragged282:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+3
-	JLE         done285
+	JLE         done287
 	MOVQ        SI, DX
 	SHRQ        $0x05, DX
 	ANDQ        BX, DX
@@ -6322,7 +6399,7 @@ ragged282:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+4
-	JLE         done285
+	JLE         done287
 	MOVQ        SI, DX
 	SHRQ        $0x04, DX
 	ANDQ        BX, DX
@@ -6343,7 +6420,7 @@ ragged282:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+5
-	JLE         done285
+	JLE         done287
 	MOVQ        SI, DX
 	SHRQ        $0x03, DX
 	ANDQ        BX, DX
@@ -6364,7 +6441,7 @@ ragged282:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+6
-	JLE         done285
+	JLE         done287
 	MOVQ        SI, DX
 	SHRQ        $0x02, DX
 	ANDQ        BX, DX
@@ -6385,7 +6462,7 @@ ragged282:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+7
-	JLE         done285
+	JLE         done287
 	MOVQ        SI, DX
 	SHRQ        $0x01, DX
 	ANDQ        BX, DX
@@ -6406,13 +6483,13 @@ ragged282:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 
+done287:
 done285:
-done283:
-	JMP done279
+	JMP done281
 
-narrower280:
+narrower282:
 	CMPQ       cols+128(FP), $+8
-	JLE        narrower286
+	JLE        narrower288
 	MOVQ       c_base+88(FP), AX
 	MOVQ       ldc+112(FP), CX
 	SHLQ       $0x03, CX
@@ -6499,9 +6576,10 @@ narrower280:
 	MOVQ       aStep+48(FP), R12
 	XORL       R13, R13
 	MOVQ       depth+8(FP), R14
+	MOVQ       next+144(FP), R15
 
-loop287:
-	PREFETCHT1   64(AX)(R13*8)
+loop289:
+	PREFETCHT1   (R15)(R13*8)
 	VMOVUPD      (R10), Z16
 	VMOVUPD.Z    64(R10), K1, Z17
 	VBROADCASTSD (CX)(R13*8), Z18
@@ -6531,15 +6609,15 @@ loop287:
 	ADDQ         R11, R10
 	ADDQ         R12, R13
 	DECQ         R14
-	JNZ          loop287
+	JNZ          loop289
 	VBROADCASTSD alpha+0(FP), Z16
 	MOVQ         c_base+88(FP), AX
 	MOVQ         ldc+112(FP), CX
 	SHLQ         $0x03, CX
 	CMPQ         cols+128(FP), $+16
-	JL           ragged288
+	JL           ragged290
 	CMPQ         skip+136(FP), $-7
-	JG           ragged288
+	JG           ragged290
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z0
 	VMOVUPD      Z0, (AX)
@@ -6548,7 +6626,7 @@ loop287:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+1
-	JLE          done290
+	JLE          done292
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z2
 	VMOVUPD      Z2, (AX)
@@ -6557,7 +6635,7 @@ loop287:
 	VMOVUPD      Z3, 64(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+2
-	JLE          done290
+	JLE          done292
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z4
 	VMOVUPD      Z4, (AX)
@@ -6566,7 +6644,7 @@ loop287:
 	VMOVUPD      Z5, 64(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+3
-	JLE          done290
+	JLE          done292
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z6
 	VMOVUPD      Z6, (AX)
@@ -6575,7 +6653,7 @@ loop287:
 	VMOVUPD      Z7, 64(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+4
-	JLE          done290
+	JLE          done292
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z8
 	VMOVUPD      Z8, (AX)
@@ -6584,7 +6662,7 @@ loop287:
 	VMOVUPD      Z9, 64(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+5
-	JLE          done290
+	JLE          done292
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z10
 	VMOVUPD      Z10, (AX)
@@ -6593,7 +6671,7 @@ loop287:
 	VMOVUPD      Z11, 64(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+6
-	JLE          done290
+	JLE          done292
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z12
 	VMOVUPD      Z12, (AX)
@@ -6602,7 +6680,7 @@ loop287:
 	VMOVUPD      Z13, 64(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+7
-	JLE          done290
+	JLE          done292
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z14
 	VMOVUPD      Z14, (AX)
@@ -6611,10 +6689,10 @@ loop287:
 	VMOVUPD      Z15, 64(AX)
 	ADDQ         CX, AX
 
-done290:
-	JMP done289
+done292:
+	JMP done291
 
-ragged288:
+ragged290:
 	MOVQ        cols+128(FP), DX
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
@@ -6639,7 +6717,7 @@ ragged288:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+1
-	JLE         done291
+	JLE         done293
 	MOVQ        SI, DX
 	SHRQ        $0x07, DX
 	ANDQ        BX, DX
@@ -6655,7 +6733,7 @@ ragged288:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+2
-	JLE         done291
+	JLE         done293
 	MOVQ        SI, DX
 	SHRQ        $0x06, DX
 	ANDQ        BX, DX
@@ -6671,7 +6749,7 @@ ragged288:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+3
-	JLE         done291
+	JLE         done293
 	MOVQ        SI, DX
 	SHRQ        $0x05, DX
 	ANDQ        BX, DX
@@ -6687,7 +6765,7 @@ ragged288:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+4
-	JLE         done291
+	JLE         done293
 	MOVQ        SI, DX
 	SHRQ        $0x04, DX
 	ANDQ        BX, DX
@@ -6703,7 +6781,7 @@ ragged288:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+5
-	JLE         done291
+	JLE         done293
 	MOVQ        SI, DX
 	SHRQ        $0x03, DX
 	ANDQ        BX, DX
@@ -6719,7 +6797,7 @@ ragged288:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+6
-	JLE         done291
+	JLE         done293
 	MOVQ        SI, DX
 	SHRQ        $0x02, DX
 	ANDQ        BX, DX
@@ -6735,7 +6813,7 @@ ragged288:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+7
-	JLE         done291
+	JLE         done293
 	MOVQ        SI, DX
 	SHRQ        $0x01, DX
 	ANDQ        BX, DX
@@ -6751,13 +6829,13 @@ ragged288:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 
+done293:
 done291:
-done289:
-	JMP done279
+	JMP done281
 
-narrower286:
+narrower288:
 	CMPQ       cols+128(FP), $+0
-	JLE        narrower292
+	JLE        narrower294
 	MOVQ       c_base+88(FP), AX
 	MOVQ       ldc+112(FP), CX
 	SHLQ       $0x03, CX
@@ -6828,9 +6906,10 @@ narrower286:
 	MOVQ       aStep+48(FP), R12
 	XORL       R13, R13
 	MOVQ       depth+8(FP), R14
+	MOVQ       next+144(FP), R15
 
-loop293:
-	PREFETCHT1   64(AX)(R13*8)
+loop295:
+	PREFETCHT1   (R15)(R13*8)
 	VMOVUPD.Z    (R10), K1, Z8
 	VBROADCASTSD (CX)(R13*8), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -6851,66 +6930,66 @@ loop293:
 	ADDQ         R11, R10
 	ADDQ         R12, R13
 	DECQ         R14
-	JNZ          loop293
+	JNZ          loop295
 	VBROADCASTSD alpha+0(FP), Z8
 	MOVQ         c_base+88(FP), AX
 	MOVQ         ldc+112(FP), CX
 	SHLQ         $0x03, CX
 	CMPQ         cols+128(FP), $+8
-	JL           ragged294
+	JL           ragged296
 	CMPQ         skip+136(FP), $-7
-	JG           ragged294
+	JG           ragged296
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z0
 	VMOVUPD      Z0, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+1
-	JLE          done296
+	JLE          done298
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z1
 	VMOVUPD      Z1, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+2
-	JLE          done296
+	JLE          done298
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z2
 	VMOVUPD      Z2, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+3
-	JLE          done296
+	JLE          done298
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z3
 	VMOVUPD      Z3, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+4
-	JLE          done296
+	JLE          done298
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z4
 	VMOVUPD      Z4, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+5
-	JLE          done296
+	JLE          done298
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z5
 	VMOVUPD      Z5, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+6
-	JLE          done296
+	JLE          done298
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z6
 	VMOVUPD      Z6, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+7
-	JLE          done296
+	JLE          done298
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z7
 	VMOVUPD      Z7, (AX)
 	ADDQ         CX, AX
 
-done296:
-	JMP done295
+done298:
+	JMP done297
 
-ragged294:
+ragged296:
 	MOVQ        cols+128(FP), DX
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
@@ -6930,7 +7009,7 @@ ragged294:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+1
-	JLE         done297
+	JLE         done299
 	MOVQ        SI, DX
 	SHRQ        $0x07, DX
 	ANDQ        BX, DX
@@ -6941,7 +7020,7 @@ ragged294:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+2
-	JLE         done297
+	JLE         done299
 	MOVQ        SI, DX
 	SHRQ        $0x06, DX
 	ANDQ        BX, DX
@@ -6952,7 +7031,7 @@ ragged294:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+3
-	JLE         done297
+	JLE         done299
 	MOVQ        SI, DX
 	SHRQ        $0x05, DX
 	ANDQ        BX, DX
@@ -6963,7 +7042,7 @@ ragged294:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+4
-	JLE         done297
+	JLE         done299
 	MOVQ        SI, DX
 	SHRQ        $0x04, DX
 	ANDQ        BX, DX
@@ -6974,7 +7053,7 @@ ragged294:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+5
-	JLE         done297
+	JLE         done299
 	MOVQ        SI, DX
 	SHRQ        $0x03, DX
 	ANDQ        BX, DX
@@ -6985,7 +7064,7 @@ ragged294:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+6
-	JLE         done297
+	JLE         done299
 	MOVQ        SI, DX
 	SHRQ        $0x02, DX
 	ANDQ        BX, DX
@@ -6996,7 +7075,7 @@ ragged294:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+7
-	JLE         done297
+	JLE         done299
 	MOVQ        SI, DX
 	SHRQ        $0x01, DX
 	ANDQ        BX, DX
@@ -7007,18 +7086,18 @@ ragged294:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 
+done299:
 done297:
-done295:
-	JMP done279
+	JMP done281
 
-narrower292:
-done279:
+narrower294:
+done281:
 	VZEROUPPER
 	RET
 
-// func dotTileAVX512(alpha float64, depth int, a []float64, aRow int, aStep int, b []float64, ldb int, c []float64, ldc int, rows int, cols int, skip int)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, CMOV, FMA3
-TEXT ·dotTileAVX512(SB), NOSPLIT, $0-144
+// func dotTileAVX512(alpha float64, depth int, a []float64, aRow int, aStep int, b []float64, ldb int, c []float64, ldc int, rows int, cols int, skip int, next *float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, CMOV, FMA3, MMX+
+TEXT ·dotTileAVX512(SB), NOSPLIT, $0-152
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -7073,86 +7152,88 @@ TEXT ·dotTileAVX512(SB), NOSPLIT, $0-144
 	LEAQ    (R11)(R8*1), R8
 	CMPQ    cols+128(FP), $+3
 	CMOVQLE R11, R8
-	XORL    R12, R12
-	MOVQ    depth+8(FP), R13
-	ANDQ    $-8, R13
-	CMPQ    R12, R13
-	JGE     done299
+	MOVQ    next+144(FP), R12
+	XORL    R13, R13
+	MOVQ    depth+8(FP), R14
+	ANDQ    $-8, R14
+	CMPQ    R13, R14
+	JGE     done301
 
-loop298:
-	VMOVUPD     (CX)(R12*8), Z24
-	VMOVUPD     (DX)(R12*8), Z25
-	VMOVUPD     (BX)(R12*8), Z26
-	VMOVUPD     (SI)(R12*8), Z27
-	VMOVUPD     (DI)(R12*8), Z28
-	VMOVUPD     (AX)(R12*8), Z29
-	VMOVUPD     (R9)(R12*8), Z30
+loop300:
+	PREFETCHT1  (R12)(R13*8)
+	VMOVUPD     (CX)(R13*8), Z24
+	VMOVUPD     (DX)(R13*8), Z25
+	VMOVUPD     (BX)(R13*8), Z26
+	VMOVUPD     (SI)(R13*8), Z27
+	VMOVUPD     (DI)(R13*8), Z28
+	VMOVUPD     (AX)(R13*8), Z29
+	VMOVUPD     (R9)(R13*8), Z30
 	VFMADD231PD Z24, Z30, Z0
 	VFMADD231PD Z25, Z30, Z4
 	VFMADD231PD Z26, Z30, Z8
 	VFMADD231PD Z27, Z30, Z12
 	VFMADD231PD Z28, Z30, Z16
 	VFMADD231PD Z29, Z30, Z20
-	VMOVUPD     (R10)(R12*8), Z30
+	VMOVUPD     (R10)(R13*8), Z30
 	VFMADD231PD Z24, Z30, Z1
 	VFMADD231PD Z25, Z30, Z5
 	VFMADD231PD Z26, Z30, Z9
 	VFMADD231PD Z27, Z30, Z13
 	VFMADD231PD Z28, Z30, Z17
 	VFMADD231PD Z29, Z30, Z21
-	VMOVUPD     (R11)(R12*8), Z30
+	VMOVUPD     (R11)(R13*8), Z30
 	VFMADD231PD Z24, Z30, Z2
 	VFMADD231PD Z25, Z30, Z6
 	VFMADD231PD Z26, Z30, Z10
 	VFMADD231PD Z27, Z30, Z14
 	VFMADD231PD Z28, Z30, Z18
 	VFMADD231PD Z29, Z30, Z22
-	VMOVUPD     (R8)(R12*8), Z30
+	VMOVUPD     (R8)(R13*8), Z30
 	VFMADD231PD Z24, Z30, Z3
 	VFMADD231PD Z25, Z30, Z7
 	VFMADD231PD Z26, Z30, Z11
 	VFMADD231PD Z27, Z30, Z15
 	VFMADD231PD Z28, Z30, Z19
 	VFMADD231PD Z29, Z30, Z23
-	ADDQ        $+8, R12
-	CMPQ        R12, R13
-	JL          loop298
+	ADDQ        $+8, R13
+	CMPQ        R13, R14
+	JL          loop300
 
-done299:
-	MOVQ        depth+8(FP), R13
-	SUBQ        R12, R13
-	JZ          done300
+done301:
+	MOVQ        depth+8(FP), R12
+	SUBQ        R13, R12
+	JZ          done302
 	MOVQ        $-1, R14
-	BZHIQ       R13, R14, R14
+	BZHIQ       R12, R14, R14
 	KMOVB       R14, K1
-	VMOVUPD.Z   (CX)(R12*8), K1, Z24
-	VMOVUPD.Z   (DX)(R12*8), K1, Z25
-	VMOVUPD.Z   (BX)(R12*8), K1, Z26
-	VMOVUPD.Z   (SI)(R12*8), K1, Z27
-	VMOVUPD.Z   (DI)(R12*8), K1, Z28
-	VMOVUPD.Z   (AX)(R12*8), K1, Z29
-	VMOVUPD.Z   (R9)(R12*8), K1, Z30
+	VMOVUPD.Z   (CX)(R13*8), K1, Z24
+	VMOVUPD.Z   (DX)(R13*8), K1, Z25
+	VMOVUPD.Z   (BX)(R13*8), K1, Z26
+	VMOVUPD.Z   (SI)(R13*8), K1, Z27
+	VMOVUPD.Z   (DI)(R13*8), K1, Z28
+	VMOVUPD.Z   (AX)(R13*8), K1, Z29
+	VMOVUPD.Z   (R9)(R13*8), K1, Z30
 	VFMADD231PD Z24, Z30, Z0
 	VFMADD231PD Z25, Z30, Z4
 	VFMADD231PD Z26, Z30, Z8
 	VFMADD231PD Z27, Z30, Z12
 	VFMADD231PD Z28, Z30, Z16
 	VFMADD231PD Z29, Z30, Z20
-	VMOVUPD.Z   (R10)(R12*8), K1, Z30
+	VMOVUPD.Z   (R10)(R13*8), K1, Z30
 	VFMADD231PD Z24, Z30, Z1
 	VFMADD231PD Z25, Z30, Z5
 	VFMADD231PD Z26, Z30, Z9
 	VFMADD231PD Z27, Z30, Z13
 	VFMADD231PD Z28, Z30, Z17
 	VFMADD231PD Z29, Z30, Z21
-	VMOVUPD.Z   (R11)(R12*8), K1, Z30
+	VMOVUPD.Z   (R11)(R13*8), K1, Z30
 	VFMADD231PD Z24, Z30, Z2
 	VFMADD231PD Z25, Z30, Z6
 	VFMADD231PD Z26, Z30, Z10
 	VFMADD231PD Z27, Z30, Z14
 	VFMADD231PD Z28, Z30, Z18
 	VFMADD231PD Z29, Z30, Z22
-	VMOVUPD.Z   (R8)(R12*8), K1, Z30
+	VMOVUPD.Z   (R8)(R13*8), K1, Z30
 	VFMADD231PD Z24, Z30, Z3
 	VFMADD231PD Z25, Z30, Z7
 	VFMADD231PD Z26, Z30, Z11
@@ -7160,7 +7241,7 @@ done299:
 	VFMADD231PD Z28, Z30, Z19
 	VFMADD231PD Z29, Z30, Z23
 
-done300:
+done302:
 	VUNPCKHPD    Z1, Z0, Z24
 	VUNPCKLPD    Z1, Z0, Z0
 	VADDPD       Z24, Z0, Z0
@@ -7238,48 +7319,48 @@ done300:
 	MOVQ         ldc+112(FP), CX
 	SHLQ         $0x03, CX
 	CMPQ         cols+128(FP), $+4
-	JL           ragged301
+	JL           ragged303
 	CMPQ         skip+136(FP), $-5
-	JG           ragged301
+	JG           ragged303
 	VMOVUPD      (AX), Y25
 	VFMADD213PD  Y25, Y24, Y0
 	VMOVUPD      Y0, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+1
-	JLE          done303
+	JLE          done305
 	VMOVUPD      (AX), Y25
 	VFMADD213PD  Y25, Y24, Y4
 	VMOVUPD      Y4, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+2
-	JLE          done303
+	JLE          done305
 	VMOVUPD      (AX), Y25
 	VFMADD213PD  Y25, Y24, Y8
 	VMOVUPD      Y8, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+3
-	JLE          done303
+	JLE          done305
 	VMOVUPD      (AX), Y25
 	VFMADD213PD  Y25, Y24, Y12
 	VMOVUPD      Y12, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+4
-	JLE          done303
+	JLE          done305
 	VMOVUPD      (AX), Y25
 	VFMADD213PD  Y25, Y24, Y16
 	VMOVUPD      Y16, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+5
-	JLE          done303
+	JLE          done305
 	VMOVUPD      (AX), Y25
 	VFMADD213PD  Y25, Y24, Y20
 	VMOVUPD      Y20, (AX)
 	ADDQ         CX, AX
 
-done303:
-	JMP done302
+done305:
+	JMP done304
 
-ragged301:
+ragged303:
 	MOVQ        cols+128(FP), DX
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
@@ -7299,7 +7380,7 @@ ragged301:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+1
-	JLE         done304
+	JLE         done306
 	MOVQ        SI, DX
 	SHRQ        $0x07, DX
 	ANDQ        BX, DX
@@ -7310,7 +7391,7 @@ ragged301:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+2
-	JLE         done304
+	JLE         done306
 	MOVQ        SI, DX
 	SHRQ        $0x06, DX
 	ANDQ        BX, DX
@@ -7321,7 +7402,7 @@ ragged301:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+3
-	JLE         done304
+	JLE         done306
 	MOVQ        SI, DX
 	SHRQ        $0x05, DX
 	ANDQ        BX, DX
@@ -7332,7 +7413,7 @@ ragged301:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+4
-	JLE         done304
+	JLE         done306
 	MOVQ        SI, DX
 	SHRQ        $0x04, DX
 	ANDQ        BX, DX
@@ -7343,7 +7424,7 @@ ragged301:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+5
-	JLE         done304
+	JLE         done306
 	MOVQ        SI, DX
 	SHRQ        $0x03, DX
 	ANDQ        BX, DX
@@ -7354,8 +7435,8 @@ ragged301:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 
+done306:
 done304:
-done302:
 	VZEROUPPER
 	RET
 
@@ -7384,56 +7465,56 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $8-80
 	VBROADCASTSD X0, Z0
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+1
-	JLE          done305
+	JLE          done307
 	VMOVSD       (SP), X1
 	VDIVSD       8(SI), X1, X1
 	VBROADCASTSD X1, Z1
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+2
-	JLE          done305
+	JLE          done307
 	VMOVSD       (SP), X2
 	VDIVSD       16(SI), X2, X2
 	VBROADCASTSD X2, Z2
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+3
-	JLE          done305
+	JLE          done307
 	VMOVSD       (SP), X3
 	VDIVSD       24(SI), X3, X3
 	VBROADCASTSD X3, Z3
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+4
-	JLE          done305
+	JLE          done307
 	VMOVSD       (SP), X4
 	VDIVSD       32(SI), X4, X4
 	VBROADCASTSD X4, Z4
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+5
-	JLE          done305
+	JLE          done307
 	VMOVSD       (SP), X5
 	VDIVSD       40(SI), X5, X5
 	VBROADCASTSD X5, Z5
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+6
-	JLE          done305
+	JLE          done307
 	VMOVSD       (SP), X6
 	VDIVSD       48(SI), X6, X6
 	VBROADCASTSD X6, Z6
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+7
-	JLE          done305
+	JLE          done307
 	VMOVSD       (SP), X7
 	VDIVSD       56(SI), X7, X7
 	VBROADCASTSD X7, Z7
 	ADDQ         AX, SI
 
-done305:
+done307:
 	XORL SI, SI
 	MOVQ cols+72(FP), DI
 	ANDQ $-8, DI
 	CMPQ SI, DI
-	JGE  done307
+	JGE  done309
 
-loop306:
+loop308:
 	MOVQ         BX, R8
 	VMOVUPD      (R8)(SI*8), Z8
 	MOVQ         DX, R9
@@ -7441,7 +7522,7 @@ loop306:
 	VMOVUPD      Z8, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+1
-	JLE          done308
+	JLE          done310
 	VMOVUPD      (R8)(SI*8), Z9
 	MOVQ         DX, R9
 	VBROADCASTSD 8(R9), Z10
@@ -7451,7 +7532,7 @@ loop306:
 	VMOVUPD      Z9, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+2
-	JLE          done308
+	JLE          done310
 	VMOVUPD      (R8)(SI*8), Z10
 	MOVQ         DX, R9
 	VBROADCASTSD 16(R9), Z11
@@ -7464,7 +7545,7 @@ loop306:
 	VMOVUPD      Z10, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+3
-	JLE          done308
+	JLE          done310
 	VMOVUPD      (R8)(SI*8), Z11
 	MOVQ         DX, R9
 	VBROADCASTSD 24(R9), Z12
@@ -7480,7 +7561,7 @@ loop306:
 	VMOVUPD      Z11, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+4
-	JLE          done308
+	JLE          done310
 	VMOVUPD      (R8)(SI*8), Z12
 	MOVQ         DX, R9
 	VBROADCASTSD 32(R9), Z13
@@ -7499,7 +7580,7 @@ loop306:
 	VMOVUPD      Z12, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+5
-	JLE          done308
+	JLE          done310
 	VMOVUPD      (R8)(SI*8), Z13
 	MOVQ         DX, R9
 	VBROADCASTSD 40(R9), Z14
@@ -7521,7 +7602,7 @@ loop306:
 	VMOVUPD      Z13, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+6
-	JLE          done308
+	JLE          done310
 	VMOVUPD      (R8)(SI*8), Z14
 	MOVQ         DX, R9
 	VBROADCASTSD 48(R9), Z15
@@ -7546,7 +7627,7 @@ loop306:
 	VMOVUPD      Z14, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+7
-	JLE          done308
+	JLE          done310
 	VMOVUPD      (R8)(SI*8), Z15
 	MOVQ         DX, R9
 	VBROADCASTSD 56(R9), Z16
@@ -7574,15 +7655,15 @@ loop306:
 	VMOVUPD      Z15, (R8)(SI*8)
 	ADDQ         CX, R8
 
-done308:
+done310:
 	ADDQ $+8, SI
 	CMPQ SI, DI
-	JL   loop306
+	JL   loop308
 
-done307:
+done309:
 	MOVQ         cols+72(FP), DI
 	SUBQ         SI, DI
-	JZ           done309
+	JZ           done311
 	MOVQ         $-1, R8
 	BZHIQ        DI, R8, R8
 	KMOVB        R8, K1
@@ -7592,7 +7673,7 @@ done307:
 	VMOVUPD      Z8, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+1
-	JLE          done310
+	JLE          done312
 	VMOVUPD.Z    (BX)(SI*8), K1, Z9
 	MOVQ         DX, DI
 	VBROADCASTSD 8(DI), Z10
@@ -7602,7 +7683,7 @@ done307:
 	VMOVUPD      Z9, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+2
-	JLE          done310
+	JLE          done312
 	VMOVUPD.Z    (BX)(SI*8), K1, Z10
 	MOVQ         DX, DI
 	VBROADCASTSD 16(DI), Z11
@@ -7615,7 +7696,7 @@ done307:
 	VMOVUPD      Z10, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+3
-	JLE          done310
+	JLE          done312
 	VMOVUPD.Z    (BX)(SI*8), K1, Z11
 	MOVQ         DX, DI
 	VBROADCASTSD 24(DI), Z12
@@ -7631,7 +7712,7 @@ done307:
 	VMOVUPD      Z11, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+4
-	JLE          done310
+	JLE          done312
 	VMOVUPD.Z    (BX)(SI*8), K1, Z12
 	MOVQ         DX, DI
 	VBROADCASTSD 32(DI), Z13
@@ -7650,7 +7731,7 @@ done307:
 	VMOVUPD      Z12, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+5
-	JLE          done310
+	JLE          done312
 	VMOVUPD.Z    (BX)(SI*8), K1, Z13
 	MOVQ         DX, DI
 	VBROADCASTSD 40(DI), Z14
@@ -7672,7 +7753,7 @@ done307:
 	VMOVUPD      Z13, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+6
-	JLE          done310
+	JLE          done312
 	VMOVUPD.Z    (BX)(SI*8), K1, Z14
 	MOVQ         DX, DI
 	VBROADCASTSD 48(DI), Z15
@@ -7697,7 +7778,7 @@ done307:
 	VMOVUPD      Z14, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+7
-	JLE          done310
+	JLE          done312
 	VMOVUPD.Z    (BX)(SI*8), K1, Z15
 	VBROADCASTSD 56(DX), Z16
 	VFNMADD231PD Z16, Z8, Z15
@@ -7724,7 +7805,7 @@ done307:
 	VMOVUPD      Z15, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 
-done310:
-done309:
+done312:
+done311:
 	VZEROUPPER
 	RET

@@ -7,7 +7,7 @@ var portable = microKernels{
 	dot:  dotGo, axpy: axpyGo, shiftScale: shiftScaleGo, mul: mulGo, rot: rotGo,
 	gemv: gemvGo, gemvTrans: gemvTransGo, dotRows: dotRowsGo, addRows: addRowsGo,
 	rowMoments: rowMomentsGo, colMoments: colMomentsGo, solveTile: solveTileGo,
-	outerTile: tile{8, 24, outerTileGo}, dotTile: tile{2, 24, dotTileGo}, transpose: transposeGo,
+	outerTile: tile{8, 24, outerTileGo}, dotTile: tile{2, 24, dotTileGo}, transpose: transposeGo, gather: gatherGo,
 }
 
 func dotGo(x, y []float64) float64 {
@@ -132,7 +132,7 @@ func (p *patch) addTo(alpha float64, c []float64, ldc, rows, cols, skip, i, j in
 	}
 }
 
-func outerTileGo(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int) {
+func outerTileGo(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int, _ *float64) {
 	for i := 0; i < rows; i += 2 {
 		second := (min(i+1, rows-1) - i) * aRow
 		for j := 0; j < cols; j += 4 {
@@ -169,7 +169,7 @@ func (p *patch) narrowOuter(depth int, a []float64, aRow, aStep int, b []float64
 	}
 }
 
-func dotTileGo(alpha float64, depth int, a []float64, aRow, _ int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int) {
+func dotTileGo(alpha float64, depth int, a []float64, aRow, _ int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int, _ *float64) {
 	row := func(j int) []float64 { return b[min(j, cols-1)*ldb:] }
 	for j := 0; j < cols; j += 4 {
 		var p patch
@@ -206,6 +206,15 @@ func transposeGo(dst []float64, ldd int, a []float64, lda, cols int) {
 	for i := range lineFloats {
 		for j, v := range a[i*lda:][:cols] {
 			dst[j*ldd+i] = v
+		}
+	}
+}
+
+func gatherGo(dst []float64, ldd int, a []float64, lda int, cols []int) {
+	for k, j := range cols {
+		out := (*[lineFloats]float64)(dst[k*ldd:])
+		for i := range out {
+			out[i] = a[i*lda+j]
 		}
 	}
 }

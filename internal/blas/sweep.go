@@ -8,8 +8,8 @@ const (
 	// maxParts bounds the parts of a call, and with them the partial sums.
 	maxParts = 64
 	// stripCols is the widest strip of columns that is summed at once. Its sums
-	// stay in cache, and its rows are still long streams.
-	stripCols = 4096
+	// stay in the second-level cache, and its rows are still long streams.
+	stripCols = 16384
 	// minSummedRows is the least number of rows behind a partial sum, which keeps
 	// the cost of clearing and adding those sums to a few percent.
 	minSummedRows = 64
@@ -26,14 +26,14 @@ const (
 // sweep is a job that reduces each row of a matrix to a number or, if trans,
 // each column. It is cut into bands of rows and, if trans, strips of columns.
 type sweep struct {
-	kind    sweepKind
-	trans   bool
-	alpha   float64
-	a       Matrix
-	rows    []int // the rows that sweepRows reads
-	x, w    []float64
-	out     [3][]float64
-	outputs int
+	kind        sweepKind
+	trans       bool
+	alpha, beta float64
+	a           Matrix
+	rows        []int // the rows that sweepRows reads
+	x, w        []float64
+	out         [3][]float64
+	outputs     int
 
 	bands, strips partition
 	partials      Matrix // if trans, the outputs of every band but the first
@@ -43,25 +43,25 @@ type sweep struct {
 func (e *Engine) Gemv(trans bool, alpha float64, a Matrix, x []float64, beta float64, y []float64) {
 	m, n := a.dims(trans)
 	require(a.valid() && len(x) == n && len(y) == m, "blas: Gemv: sizes disagree")
-	rescale(beta, y)
-	if alpha != 0 {
-		e.sweep = sweep{kind: sweepGemv, trans: trans, alpha: alpha, a: a, x: x, out: [3][]float64{y}, outputs: 1}
-		e.runSweep(a.Rows)
+	if alpha == 0 {
+		rescale(beta, y)
+		return
 	}
+	e.sweep = sweep{kind: sweepGemv, trans: trans, alpha: alpha, beta: beta, a: a, x: x, out: [3][]float64{y}, outputs: 1}
+	e.runSweep(a.Rows)
 }
 
 // DotRows computes out[k] = ⟨a.Row(rows[k]), x⟩.
 func (e *Engine) DotRows(a Matrix, rows []int, x, out []float64) {
 	require(a.valid() && inRange(rows, a.Rows) && len(x) == a.Cols && len(out) >= len(rows), "blas: DotRows: sizes disagree")
-	clear(out[:len(rows)])
-	e.sweep = sweep{kind: sweepRows, a: a, rows: rows, x: x, out: [3][]float64{out}, outputs: 1}
+	e.sweep = sweep{kind: sweepRows, a: a, rows: rows, x: x, out: [3][]float64{out[:len(rows)]}, outputs: 1}
 	e.runSweep(len(rows))
 }
 
 // AddRows computes y += Σ coef[k]·a.Row(rows[k]).
 func (e *Engine) AddRows(a Matrix, rows []int, coef, y []float64) {
 	require(a.valid() && inRange(rows, a.Rows) && len(coef) >= len(rows) && len(y) == a.Cols, "blas: AddRows: sizes disagree")
-	e.sweep = sweep{kind: sweepRows, trans: true, a: a, rows: rows, x: coef, out: [3][]float64{y}, outputs: 1}
+	e.sweep = sweep{kind: sweepRows, trans: true, beta: 1, a: a, rows: rows, x: coef, out: [3][]float64{y}, outputs: 1}
 	e.runSweep(len(rows))
 }
 
@@ -72,18 +72,18 @@ func (e *Engine) Moments(trans bool, a Matrix, w, u, sums, squares, dots []float
 	m, n := a.dims(trans)
 	require(a.valid() && (w == nil || len(w) == n) && len(u) == n &&
 		len(sums) == m && len(squares) == m && len(dots) == m, "blas: Moments: sizes disagree")
-	clear(sums)
-	clear(squares)
-	clear(dots)
 	e.sweep = sweep{kind: sweepMoments, trans: trans, a: a, x: u, w: w, out: [3][]float64{sums, squares, dots}, outputs: 3}
 	e.runSweep(a.Rows)
 }
 
-// runSweep adds the result of e.sweep, which reads that many rows, to its outputs.
+// runSweep does e.sweep, which reads that many rows.
 func (e *Engine) runSweep(rows int) {
 	s := &e.sweep
 	cols := s.a.Cols
 	if rows == 0 || cols == 0 {
+		for _, out := range s.out {
+			rescale(s.beta, out)
+		}
 		return
 	}
 	parts := partsFor(float64(rows)*float64(cols), sweepGrain, maxParts)
@@ -117,6 +117,7 @@ func (s *sweep) do(_ *Engine, _, part int) {
 			clear(out[i])
 		} else {
 			out[i] = kept.of(s.out[i])
+			rescale(s.beta, out[i])
 		}
 	}
 	x := summed.of(s.x)

@@ -11,8 +11,8 @@ const (
 	// patience is how long a goroutine polls before it gives up its core. It is a
 	// few times the cost of waking one, and spans the gaps within a Newton step.
 	patience = 200 * time.Microsecond
-	// pollsPerClock spaces out the readings of the clock while polling.
-	pollsPerClock = 256
+	// pollsPerClock spaces out the readings of the clock, and the offers of the core.
+	pollsPerClock = 1024
 )
 
 // busy counts the open engines and running workers of the process. Nobody polls
@@ -26,12 +26,11 @@ type team struct {
 	processors int32
 	running    sync.WaitGroup
 	dismissed  atomic.Bool
+	nudge      func() // the empty goroutine of launch
 
-	// Only the holder of a part reads job and parts, and they do not change
-	// while a part is unfinished.
+	// Only the holder of a part reads job, which stays while a part is unfinished.
 	job        job
-	parts      int
-	unclaimed  atomic.Int64
+	unclaimed  atomic.Uint64 // the span of parts, as lo<<32 | hi
 	unfinished atomic.Int64
 	finished   chan struct{} // signalled when a goroutine ends the last part
 	failure    atomic.Pointer[failure]
@@ -52,6 +51,7 @@ func newTeam(threads int) *team {
 		processors: int32(runtime.GOMAXPROCS(0)),
 		finished:   make(chan struct{}, 1),
 	}
+	t.nudge = t.running.Done
 	for id := range t.workers {
 		t.workers[id].engine.threads = 1
 		t.workers[id].start = func() { t.serve(id) }
@@ -60,14 +60,12 @@ func newTeam(threads int) *team {
 }
 
 func (t *team) run(parts int, j job) {
-	t.job, t.parts = j, parts
+	t.job = j
 	t.unfinished.Store(int64(parts))
-	t.unclaimed.Store(int64(parts))
+	t.unclaimed.Store(uint64(parts))
 	for id := 1; id < min(parts, len(t.workers)); id++ {
 		if w := &t.workers[id]; !w.alive.Load() && w.alive.CompareAndSwap(false, true) {
-			t.running.Add(1)
-			busy.Add(1)
-			go w.start()
+			t.launch(w)
 		}
 	}
 	if !t.drain(0) {
@@ -78,6 +76,15 @@ func (t *team) run(parts int, j job) {
 		t.failure.Store(nil)
 		panic(f.value)
 	}
+}
+
+// launch starts a worker. Go keeps the newest goroutine for the processor that
+// made it, and others take it only after a sleep, so an empty one follows.
+func (t *team) launch(w *worker) {
+	busy.Add(1)
+	t.running.Add(2)
+	go w.start()
+	go t.nudge()
 }
 
 // serve is the life of one goroutine.
@@ -100,23 +107,37 @@ func (t *team) serve(id int) {
 	}
 }
 
-func (t *team) hasWork() bool { return t.unclaimed.Load() > 0 }
+func (t *team) hasWork() bool {
+	left := t.unclaimed.Load()
+	return uint32(left>>32) < uint32(left)
+}
+
+// claim takes a part. Workers draw from opposite ends, so that in repeated calls
+// each meets the data that is already in its cache.
+func (t *team) claim(id int) (part int, ok bool) {
+	for {
+		left := t.unclaimed.Load()
+		lo, hi := uint32(left>>32), uint32(left)
+		switch {
+		case lo == hi:
+			return 0, false
+		case id%2 == 0 && t.unclaimed.CompareAndSwap(left, left+1<<32):
+			return int(lo), true
+		case id%2 == 1 && t.unclaimed.CompareAndSwap(left, left-1):
+			return int(hi - 1), true
+		}
+	}
+}
 
 // drain does parts until none is left, and reports whether it ended the job.
 func (t *team) drain(id int) bool {
-	for {
-		left := t.unclaimed.Load()
-		if left == 0 {
-			return false
-		}
-		if !t.unclaimed.CompareAndSwap(left, left-1) {
-			continue
-		}
-		t.do(id, t.parts-int(left))
+	for part, ok := t.claim(id); ok; part, ok = t.claim(id) {
+		t.do(id, part)
 		if t.unfinished.Add(-1) == 0 {
 			return true
 		}
 	}
+	return false
 }
 
 // do runs one part, unless an earlier one has panicked.
@@ -139,6 +160,7 @@ func (t *team) poll(ready func() bool) bool {
 				return true
 			}
 		}
+		yieldCore()
 	}
 	return false
 }

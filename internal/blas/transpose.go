@@ -42,17 +42,11 @@ func transpose(dst []float64, ldd int, a Matrix) {
 	}
 }
 
-// gather sets dst[k*ldd+i] = a[i, cols[k]]. Eight rows at once keep many cache
-// misses in flight, and fill a line of dst.
+// gather sets dst[k*ldd+i] = a[i, cols[k]].
 func gather(dst []float64, ldd int, a Matrix, cols []int) {
-	i, s := 0, a.Stride
+	i := 0
 	for ; i+lineFloats <= a.Rows; i += lineFloats {
-		band := a.Data[i*s:]
-		for k, j := range cols {
-			out := (*[lineFloats]float64)(dst[k*ldd+i:])
-			out[0], out[1], out[2], out[3] = band[j], band[j+s], band[j+2*s], band[j+3*s]
-			out[4], out[5], out[6], out[7] = band[j+4*s], band[j+5*s], band[j+6*s], band[j+7*s]
-		}
+		micro.gather(dst[i:], ldd, a.Data[i*a.Stride:], a.Stride, cols)
 	}
 	for ; i < a.Rows; i++ {
 		row := a.Row(i)

@@ -1,31 +1,35 @@
 package blas
 
 const (
-	// serialOrder is the largest factor that goes to the back end in one piece.
-	// Up to it, the serial steps between the shared ones would eat their gain.
-	serialOrder = 320
+	// serialOrder is the largest factor that is not worth sharing: the serial steps
+	// between the shared ones would eat their gain.
+	serialOrder = 384
 	// panelRows is the step through a larger factor: deep enough for the update to
 	// run at full speed, and small enough that the serial diagonal block is cheap.
 	panelRows = 96
+	// narrowPanelRows is the step through a smaller one that the back end declines.
+	narrowPanelRows = 32
 )
 
 // Cholesky overwrites the upper triangle of A with the R for which RᵀR = A, and
 // reports whether A is positive definite and finite. If it is not, the triangle
 // is left in an unspecified state. The strict lower triangle is never touched.
 func (e *Engine) Cholesky(a Matrix) bool {
-	n := a.Rows
-	require(a.is(n, n), "blas: Cholesky: sizes disagree")
-	done := 0
-	for ; n > serialOrder && n-done > 2*panelRows; done += panelRows {
-		next := done + panelRows
-		diagonal, panel := a.Slice(done, next, done, next), a.Slice(done, next, next, n)
-		if !backend.potrf(diagonal) {
+	require(a.is(a.Rows, a.Rows), "blas: Cholesky: sizes disagree")
+	for a.Rows > backend.potrfOrder() {
+		n, step := a.Rows, narrowPanelRows
+		if n > serialOrder {
+			step = panelRows
+		}
+		diagonal, panel := a.Slice(0, step, 0, step), a.Slice(0, step, step, n)
+		if !e.Cholesky(diagonal) {
 			return false
 		}
+		a = a.Slice(step, n, step, n)
 		e.Trsm(diagonal, panel)
-		e.Syrk(true, -1, panel, 1, a.Slice(next, n, next, n))
+		e.Syrk(true, -1, panel, 1, a)
 	}
-	return n == 0 || backend.potrf(a.Slice(done, n, done, n))
+	return a.empty() || backend.potrf(a)
 }
 
 // Trsv computes x = R⁻¹x, or R⁻ᵀx if trans, for the upper triangle R of r.
@@ -47,19 +51,36 @@ func (e *Engine) Trsm(r, b Matrix) {
 	require(b.valid() && r.is(b.Rows, b.Rows), "blas: Trsm: sizes disagree")
 	switch {
 	case b.empty():
-	case b.Cols == 1:
-		x := e.partials.take(b.Rows)
-		for i := range x {
-			x[i] = b.Data[i*b.Stride]
-		}
-		backend.trsv(true, r, x)
-		for i, v := range x {
-			b.Data[i*b.Stride] = v
-		}
+	case b.Cols < lineFloats:
+		e.narrowTrsm(r, b)
 	default:
 		parts := partsFor(r.size()/2*float64(b.Cols), productGrain, maxParts)
 		e.solve = solve{r, b, cut(b.Cols, parts, blockAlign)}
 		e.run(e.solve.strips.count, &e.solve)
+	}
+}
+
+// narrowTrsm works on a copy of B: one column becomes a plain vector, and a few
+// get a cache line a row, since vectors that overlap stall on each other's stores.
+func (e *Engine) narrowTrsm(r, b Matrix) {
+	x := e.partials.matrix(b.Rows, b.Cols)
+	if b.Cols == 1 {
+		x.Stride = 1
+	}
+	copyNarrow(x, b)
+	if b.Cols == 1 {
+		backend.trsv(true, r, x.Data[:x.Rows])
+	} else {
+		backend.trsm(r, x)
+	}
+	copyNarrow(b, x)
+}
+
+func copyNarrow(dst, src Matrix) {
+	for j := range src.Cols {
+		for i := range src.Rows {
+			dst.Data[i*dst.Stride+j] = src.Data[i*src.Stride+j]
+		}
 	}
 }
 

@@ -17,11 +17,40 @@ func op(trans bool) blas.Transpose {
 	return blas.NoTrans
 }
 
+const (
+	// streams is the number of rows that OpenBLAS's gemv reads side by side.
+	streams = 4
+	// A matrix of minStreamed entries is taken to come from memory, and rows of
+	// minStreamedCols repay a call for each group of them.
+	minStreamed     = 1 << 16
+	minStreamedCols = 64
+)
+
 // Gemv computes y += alpha·op(A)·x for an m×n matrix A.
+//
+// Neighbouring rows make short interleaved streams, which hardware prefetches
+// badly. So a large matrix goes in groups of rows that lie far apart, each row
+// continuing where one of the last group ended.
 func Gemv(trans bool, m, n int, alpha float64, a []float64, lda int, x, y []float64) {
 	enter()
 	defer leave()
-	cblas.Dgemv(op(trans), m, n, alpha, a, lda, x, 1, 1, y, 1)
+	rows := func(first, count, gap int) {
+		if trans {
+			cblas.Dgemv(blas.Trans, count, n, alpha, a[first*lda:], gap*lda, x[first:], gap, 1, y, 1)
+		} else {
+			cblas.Dgemv(blas.NoTrans, count, n, alpha, a[first*lda:], gap*lda, x, 1, 1, y[first:], gap)
+		}
+	}
+	groups := 0
+	if m*n >= minStreamed && n >= minStreamedCols {
+		groups = m / streams
+	}
+	for first := range groups {
+		rows(first, streams, groups)
+	}
+	if done := groups * streams; done < m {
+		rows(done, m-done, 1)
+	}
 }
 
 // Gemm computes C += alpha·op(A)·op(B) for an m×n matrix C and inner dimension k.

@@ -20,7 +20,7 @@ func main() {
 		s.sweepKernels()
 		s.tileKernels()
 		if !s.opmask {
-			s.transpose()
+			s.transposeKernels()
 		}
 	}
 	build.Generate()

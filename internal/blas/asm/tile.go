@@ -20,7 +20,7 @@ func (s *isa) tileShapes() (outerRows, outerVectors, dotRows int) {
 }
 
 func (s *isa) tileKernels() {
-	const tile = "(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int)"
+	const tile = "(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int, next *float64)"
 	s.function("outerTile", tile, s.outerTile)
 	s.function("dotTile", tile, s.dotTile)
 	s.function("solveTile", "(r []float64, ldr int, b []float64, ldb, rows, cols int)", s.solveTile)
@@ -73,10 +73,9 @@ func (s *isa) outerProducts(sums [][]vec) {
 
 	a := rowPointers(base("a"), value("aRow"), value("rows"), len(sums))
 	b, ldb, step, offset, left := copyOf(base("b")), inBytes(value("ldb")), copyOf(value("aStep")), zeroed(), copyOf(value("depth"))
-	loop := newLabel("loop")
+	next, loop := copyOf(value("next")), newLabel("loop")
 	place(loop)
-	// Where A is read down its columns, this is the line that the next tile needs.
-	build.PREFETCHT1(entry(a[len(a)-1], offset).Offset(lineBytes))
+	build.PREFETCHT1(entry(next, offset))
 	row := make([]vec, len(masks))
 	for j, m := range masks {
 		row[j] = s.load(at(b).Offset(j*s.bytes()), m)
@@ -142,7 +141,11 @@ func (s *isa) dotTile() {
 	sums := s.zeroTile(height, dotTileCols)
 	a := rowPointers(base("a"), value("aRow"), value("rows"), height)
 	b := rowPointers(base("b"), value("ldb"), value("cols"), dotTileCols)
+	next := copyOf(value("next"))
 	s.along(value("depth"), 1, func(p position) {
+		if p.mask == nil {
+			build.PREFETCHT1(p.in(next))
+		}
 		held := height // rows of A in registers at once
 		if p.mask != nil && !s.opmask {
 			held = 1
