@@ -17,7 +17,6 @@ import (
 )
 
 // Source is one kind of matrix. It is never changed, so views may share it.
-
 type Source interface {
 	Dims() (rows, cols int)
 	// moments sets, for each column x, sums = Σw·x, squares = Σw·x² and

@@ -145,21 +145,30 @@ func (s *Subset) Cost(cols []int) (product, gram float64) {
 	return product, missingEntries * (float64(s.known) + missing/2)
 }
 
-// Gram sets dst[i, j] to the product of columns rows[i] and cols[j]. A negative
-// entry of rows stands for a column of zeros. Rows must be among cols or those
-// of an earlier call.
-func (s *Subset) Gram(e *blas.Engine, dst blas.Matrix, rows, cols []int) {
-	s.learn(e, cols)
-	slots := s.slotsOf(cols)
-	for i, j := range rows {
-		out := dst.Row(i)[:len(slots)]
+// Gram fills dst with the upper part of the last dst.Cols columns of the Gram
+// matrix of cols, each column times its scale unless scale is nil. The earlier
+// entries of cols are from an earlier call, or −1 for a column of zeros.
+func (s *Subset) Gram(e *blas.Engine, dst blas.Matrix, cols []int, scale []float64) {
+	old := len(cols) - dst.Cols
+	s.learn(e, cols[old:])
+	slots := s.slotsOf(cols[old:])
+	for i, j := range cols {
+		first := max(i-old, 0)
+		out := dst.Row(i)[first:]
 		if j < 0 {
 			clear(out)
 			continue
 		}
 		products := s.gram.Row(s.slot[j])
-		for k, slot := range slots {
-			out[k] = products[slot]
+		if scale == nil {
+			for k, slot := range slots[first:] {
+				out[k] = products[slot]
+			}
+			continue
+		}
+		own, other := scale[i], scale[old+first:][:len(out)]
+		for k, slot := range slots[first:] {
+			out[k] = products[slot] * own * other[k]
 		}
 	}
 }

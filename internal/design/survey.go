@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/sqrtreg/sqrtreg/internal/blas"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
@@ -265,4 +267,17 @@ func (v *View) remeasure(e *blas.Engine, x []float64, j int) (measurement, error
 		v.delicate = append(v.delicate, j)
 	}
 	return m, nil
+}
+
+// Plain returns the view of x and y as they are. A View with its own response is
+// returned as it is, already checked and measured.
+func Plain(e *blas.Engine, x mat.Matrix, y []float64) (*View, error) {
+	if v, ok := x.(*View); ok && slices.Equal(v.B, y) {
+		return v, nil
+	}
+	source, err := Open(x)
+	if err != nil {
+		return nil, err
+	}
+	return NewView(e, source, y, Transform{})
 }

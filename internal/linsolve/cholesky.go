@@ -75,3 +75,6 @@ func (c *Cholesky) Solve(e *blas.Engine, x []float64) {
 	e.Trsv(true, c.Factor(), x)
 	e.Trsv(false, c.Factor(), x)
 }
+
+// Truncate drops the last count rows and columns of A.
+func (c *Cholesky) Truncate(count int) { c.order -= count }

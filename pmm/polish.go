@@ -1,0 +1,146 @@
+package pmm
+
+import (
+	"math"
+
+	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+)
+
+// smooth is a penalty that has derivatives on the support of β.
+type smooth interface {
+	// Derivatives sets the gradient of λp − q on the support. Unless addHessian is
+	// nil, it also passes it the entries of the Hessian there.
+	Derivatives(gradient, beta []float64, lambda float64, addHessian func(i, j int, h float64))
+}
+
+// polisher is the work space of Newton's method on the support. Once the signs
+// have settled g is smooth there, so it finishes in a few steps what the proximal
+// iteration would do at a linear rate, and to full precision.
+type polisher struct {
+	factor         linsolve.Cholesky
+	place          []int
+	along, step    []float64 // on the support: Xᵀr/‖r‖ and the Newton step
+	image, beta, r []float64 // X times the step, and a trial point
+}
+
+const (
+	maxPolishSteps = 8
+)
+
+const (
+	// polishJitter, relative to the diagonal, lets dependent columns be factored.
+	polishJitter = 1e-12
+	// Beyond maxPolishOrder columns the factor costs more than it saves.
+	maxPolishOrder = 2000
+)
+
+// polish takes Newton steps on the support while they lower g. A coefficient
+// that would change sign leaves the support.
+func (p *restricted) polish() {
+	penalty, ok := p.g.Norm.(smooth)
+	k, w := len(p.support), &p.polisher
+	if !ok || k == 0 || k > maxPolishOrder || linsolve.Norm(p.R) == 0 {
+		return
+	}
+	w.along, w.step = linsolve.Resize(w.along, k), linsolve.Resize(w.step, k)
+	w.image, w.r = linsolve.Resize(w.image, len(p.R)), linsolve.Resize(w.r, len(p.R))
+	w.beta, w.place = linsolve.Resize(w.beta, len(p.Beta)), linsolve.Resize(w.place, len(p.Beta))
+	defer p.findSupport()
+	for step := range maxPolishSteps {
+		p.supportGradient(penalty)
+		if step == 0 && !p.factorHessian(penalty) {
+			return
+		}
+		w.factor.Solve(p.e, w.step)
+		if !p.polishStep() {
+			return
+		}
+	}
+}
+
+// supportGradient sets along, and the negative gradient of g in step.
+func (p *restricted) supportGradient(penalty smooth) {
+	w, norm := &p.polisher, linsolve.Norm(p.R)
+	p.x.Dots(p.e, p.support, p.R, w.along)
+	blas.Scale(1/norm, w.along)
+	penalty.Derivatives(p.scratch, p.Beta, p.g.Lambda, nil)
+	for k, j := range p.support {
+		w.step[k] = 0
+		if p.Beta[j] != 0 {
+			w.step[k] = -(w.along[k]*(1+p.g.Tau*norm) + p.g.Sigma*p.Beta[j] + p.scratch[j])
+		}
+	}
+}
+
+// factorHessian factors (G − along·alongᵀ)/‖r‖ + τ₀G + σ₀I + ∇²(λp − q).
+func (p *restricted) factorHessian(penalty smooth) bool {
+	w, norm := &p.polisher, linsolve.Norm(p.R)
+	w.factor.Reset()
+	h := w.factor.Border(len(p.support))
+	p.x.Gram(p.e, h, p.support, nil)
+	for k, j := range p.support {
+		w.place[j] = k
+		row := h.Row(k)[k:]
+		row[0] *= 1 + polishJitter
+		blas.Scale(1/norm+p.g.Tau, row)
+		blas.Axpy(-w.along[k]/norm, w.along[k:], row)
+		row[0] += p.g.Sigma
+	}
+	penalty.Derivatives(p.scratch, p.Beta, p.g.Lambda, func(i, j int, value float64) {
+		if i <= j {
+			h.Row(w.place[i])[w.place[j]] += value
+		}
+	})
+	return w.factor.Extend(p.e, len(p.support))
+}
+
+// polishStep tries the whole step, then as far as the first change of sign. It
+// reports whether another step is worth taking.
+func (p *restricted) polishStep() bool {
+	w := &p.polisher
+	clear(w.image)
+	p.x.AddColumns(p.e, p.support, w.step, w.image)
+	length, blocking := 1.0, -1
+	for k, j := range p.support {
+		if p.Beta[j]*w.step[k] < 0 && -p.Beta[j]/w.step[k] < length {
+			length, blocking = -p.Beta[j]/w.step[k], k
+		}
+	}
+	if blocking >= 0 && p.trial(length, blocking) < min(p.trial(1, -1), p.value+p.noise()) {
+		p.moveTo(length, blocking)
+		w.factor.Delete(blocking)
+		return true
+	}
+	for _, length := range [...]float64{1, 0.25} {
+		if p.trial(length, -1) <= p.value+p.noise() {
+			p.moveTo(length, -1)
+			return linsolve.Norm(w.image) > 1e-10*linsolve.Norm(p.R)
+		}
+	}
+	return false
+}
+
+// trial returns g after a step of some length that zeroes one coefficient, or none for −1.
+func (p *restricted) trial(length float64, zeroed int) float64 {
+	w := &p.polisher
+	copy(w.beta, p.Beta)
+	for k, j := range p.support {
+		w.beta[j] += length * w.step[k]
+	}
+	if zeroed >= 0 {
+		w.beta[p.support[zeroed]] = 0
+	}
+	copy(w.r, p.R)
+	blas.Axpy(length, w.image, w.r)
+	if value := p.g.Value(w.beta, w.r); !math.IsNaN(value) {
+		return value
+	}
+	return math.Inf(1)
+}
+
+func (p *restricted) moveTo(length float64, zeroed int) {
+	p.value = p.trial(length, zeroed)
+	copy(p.Beta, p.polisher.beta)
+	copy(p.R, p.polisher.r)
+}

@@ -1,0 +1,130 @@
+// Package pmm solves the square-root regression problem exactly as posed,
+//
+//	minimise ‖Xβ − b‖ + λ·p(β) − q(β) + (σ₀/2)·‖β‖² + (τ₀/2)·‖Xβ − b‖²,
+//
+// by the proximal majorization-minimization method of Tang, Wang, Sun and Toh
+// (JMLR 21, 2020). It adds no intercept and scales nothing: package sqrtreg does
+// that. Every answer comes with a certificate, measured on all columns of X.
+package pmm
+
+import (
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqrtreg/sqrtreg/internal/fault"
+	"github.com/sqrtreg/sqrtreg/sparsecore"
+)
+
+// Problem is what to minimise.
+type Problem struct {
+	// X is any gonum matrix. Gonum's dense matrices and those of package linalg
+	// are read in place.
+	X mat.Matrix
+	B []float64
+	// Penalty is p, and q for SCAD and MCP. Nil is the ℓ1 norm.
+	Penalty sparsecore.Norm
+	// Lambda is λ > 0.
+	Lambda float64
+	// Sigma and Tau are σ₀ and τ₀, the terms of the estimator in the paper's
+	// section 3. Both are usually 0.
+	Sigma, Tau float64
+}
+
+// Settings say how to solve. The zero value of each is its default.
+type Settings struct {
+	// Tolerance bounds both Gap (or Stationarity) and KKT. The default is 1e-6.
+	Tolerance float64
+	// MaxIterations limits the subproblems of one solve. The default is 2000.
+	MaxIterations int
+	// TimeLimit limits the time of one solve. The default is none.
+	TimeLimit time.Duration
+	// Threads is the number of threads to use. The default is GOMAXPROCS.
+	Threads int
+	// Start is a first β, with one value a column. The default is zero.
+	Start []float64
+	// Progress, if not nil, is called after each subproblem.
+	Progress func(Progress)
+}
+
+// Progress describes the iterate after one subproblem.
+type Progress struct {
+	// Stage is 1 while q is left out, then 2.
+	Stage     int
+	Iteration int
+	// Objective is that of the stage.
+	Objective float64
+	// Error is the gap (stage 1) or the stationarity (stage 2) on the working set.
+	Error float64
+	// Columns is the size of the working set, and Nonzeros that of the support.
+	Columns, Nonzeros int
+	// NewtonSteps and Passes are totals so far.
+	NewtonSteps int
+	Passes      float64
+}
+
+const (
+	defaultTolerance     = 1e-6
+	defaultMaxIterations = 2000
+	// λ, σ₀ and τ₀ stay within these, so that products with them are in range.
+	smallestLambda, largestParameter = 1e-70, 1e150
+)
+
+func (s *Settings) withDefaults() (Settings, error) {
+	var c Settings
+	if s != nil {
+		c = *s
+	}
+	switch {
+	case !(c.Tolerance >= 0 && c.Tolerance < 1):
+		return c, fault.Input("the tolerance is %v; it must be between 0 and 1", c.Tolerance)
+	case c.MaxIterations < 0:
+		return c, fault.Input("the iteration limit is %d; it must not be negative", c.MaxIterations)
+	case c.TimeLimit < 0:
+		return c, fault.Input("the time limit is %v; it must not be negative", c.TimeLimit)
+	case c.Threads < 0:
+		return c, fault.Input("the number of threads is %d; it must not be negative", c.Threads)
+	}
+	if c.Tolerance == 0 {
+		c.Tolerance = defaultTolerance
+	}
+	if c.MaxIterations == 0 {
+		c.MaxIterations = defaultMaxIterations
+	}
+	return c, nil
+}
+
+func (p *Problem) checkTerms() error {
+	if !(p.Sigma >= 0 && p.Sigma <= largestParameter) {
+		return fault.Input("sigma is %v; it must be from 0 to %g", p.Sigma, largestParameter)
+	}
+	if !(p.Tau >= 0 && p.Tau <= largestParameter) {
+		return fault.Input("tau is %v; it must be from 0 to %g", p.Tau, largestParameter)
+	}
+	return nil
+}
+
+func checkPenalty(p sparsecore.Norm, lambda float64, columns int) error {
+	if !(lambda >= smallestLambda && lambda <= largestParameter) {
+		return fault.Input("lambda is %v; it must be positive (from %g to %g)", lambda, smallestLambda, largestParameter)
+	}
+	if c, ok := p.(interface{ Check(columns int) error }); ok {
+		if err := c.Check(columns); err != nil {
+			return fault.Input("%w", err)
+		}
+	}
+	return nil
+}
+
+func checkStart(start []float64, columns int) error {
+	if start != nil && len(start) != columns {
+		return fault.Input("the start has %d values for %d columns", len(start), columns)
+	}
+	for j, b := range start {
+		if math.IsNaN(b) || math.IsInf(b, 0) {
+			return fault.Input("the start is %v at index %d", b, j)
+		}
+	}
+	return nil
+}

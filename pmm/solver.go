@@ -1,0 +1,187 @@
+package pmm
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/fault"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+	"github.com/sqrtreg/sqrtreg/internal/objective"
+	"github.com/sqrtreg/sqrtreg/sparsecore"
+)
+
+// Solve solves one problem. Nil settings are the defaults. If it stops early it
+// returns the best iterate together with an error that wraps [ErrStopped].
+func Solve(ctx context.Context, p Problem, settings *Settings) (*Result, error) {
+	s, err := NewSolver(p, settings)
+	if err != nil {
+		return nil, err
+	}
+	return s.Solve(ctx, p.Penalty, p.Lambda)
+}
+
+// Solver solves a sequence of problems that differ only in the penalty and λ,
+// such as a path. Each starts from the last one's convex solution, and reuses
+// what is known about X. A Solver is not safe for concurrent use.
+type Solver struct {
+	view     *design.View
+	settings Settings
+	terms    objective.Function // σ₀ and τ₀
+
+	current iterate
+	convex  iterate // where the last stage I ended
+	lambda  float64 // and its λ
+
+	screen     screen
+	restricted restricted
+	subset     *design.Subset
+	compressor *design.Compressor // nil once it has proved too coarse
+}
+
+// iterate is a point on the caller's problem. β and v are on the working set.
+type iterate struct {
+	columns []int
+	objective.Point
+	exact bool
+}
+
+func (it iterate) clone() iterate {
+	it.Point = objective.Point{Beta: slices.Clone(it.Beta), R: slices.Clone(it.R), U: slices.Clone(it.U), V: slices.Clone(it.V)}
+	return it
+}
+
+// NewSolver checks p.X and p.B and measures the columns, in one pass. It does not
+// use p.Penalty or p.Lambda. Neither X nor B may change while the Solver is in use.
+func NewSolver(p Problem, settings *Settings) (*Solver, error) {
+	chosen, err := settings.withDefaults()
+	if err = errors.Join(err, p.checkTerms()); err != nil {
+		return nil, err
+	}
+	e := blas.New(chosen.Threads)
+	defer e.Close()
+	view, err := design.Plain(e, p.X, p.B)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkStart(chosen.Start, len(view.Norms)); err != nil {
+		return nil, err
+	}
+	s := &Solver{
+		view: view, settings: chosen, terms: objective.Function{Sigma: p.Sigma, Tau: p.Tau},
+		subset: design.NewSubset(view),
+	}
+	if !s.subset.Sparse() {
+		s.compressor = design.NewCompressor(view)
+	}
+	s.screen.start(view)
+	for j, b := range chosen.Start {
+		if b != 0 && view.Norms[j] > 0 {
+			s.convex.columns, s.convex.Beta = append(s.convex.columns, j), append(s.convex.Beta, b)
+		}
+	}
+	s.convex.R, s.convex.U = make([]float64, len(view.B)), make([]float64, len(view.B))
+	s.refresh(e, &s.convex)
+	return s, nil
+}
+
+// refresh computes the residual from X itself, and takes u from it.
+func (s *Solver) refresh(e *blas.Engine, it *iterate) {
+	support, values := it.nonzeros()
+	s.view.Residual(e, support, values, it.R)
+	s.terms.LossGradient(it.U, it.R)
+}
+
+func (it *iterate) nonzeros() (support []int, values []float64) {
+	for k, b := range it.Beta {
+		if b != 0 {
+			support, values = append(support, it.columns[k]), append(values, b)
+		}
+	}
+	return support, values
+}
+
+// stageOneTolerance is the paper's: stage II needs only a good start.
+const stageOneTolerance = 1e-4
+
+// Solve is Algorithm PMM for one penalty (nil is the ℓ1 norm) and one λ. It
+// returns what the function [Solve] does.
+func (s *Solver) Solve(ctx context.Context, penalty sparsecore.Norm, lambda float64) (*Result, error) {
+	if ctx == nil || s.view == nil {
+		return nil, fault.Input("Solve needs a context, and a Solver from NewSolver")
+	}
+	if penalty == nil {
+		penalty = sparsecore.L1(nil)
+	}
+	if err := checkPenalty(penalty, lambda, len(s.view.Norms)); err != nil {
+		return nil, err
+	}
+	run := s.newRun(ctx)
+	defer run.close()
+	g := s.terms.With(penalty)
+	g.Lambda = lambda
+	tolerance := s.settings.Tolerance
+
+	// Stage I leaves out q.
+	stageOne := goal{tolerance, true}
+	convex := g
+	if g.Folded != nil {
+		stageOne, convex = goal{max(tolerance, stageOneTolerance), false}, g.With(g.Folded.Convex())
+	}
+	s.warmStart(run, convex)
+	c, status := s.minimise(run, convex, stageOne)
+	s.convex, s.lambda = s.current.clone(), lambda
+
+	// Stage II linearises q at each iterate.
+	if g.Folded != nil {
+		c, status = s.minimise(run, g, goal{tolerance, true})
+	}
+	result := s.result(run, g, c, status)
+	return result, result.err(run.ctx, tolerance)
+}
+
+// warmStart makes the last convex solution a valid start for g.
+func (s *Solver) warmStart(run *run, g objective.Function) {
+	it := s.convex.clone()
+	if _, ok := g.Norm.(sparsecore.Screener); !ok {
+		it.moveTo(span(len(s.view.Norms)))
+	}
+	if math.IsInf(g.Restrict(it.columns).Norm.Value(it.Beta), 1) { // it breaks β ≥ 0
+		for k, b := range it.Beta {
+			it.Beta[k] = max(b, 0)
+		}
+		it.exact = false
+		s.refresh(run.e, &it)
+	}
+	if it.exact && g.Lambda < s.lambda && g.Sigma == 0 {
+		// An exact fit stays optimal as λ falls, with u in proportion to λ.
+		blas.Scale(g.Lambda/s.lambda, it.U)
+	}
+	s.current = it
+}
+
+func (s *Solver) result(run *run, g objective.Function, c certificate, status Status) *Result {
+	r := &Result{
+		Status: status, Objective: c.value, Gap: c.err, Stationarity: math.NaN(), KKT: c.kkt,
+		ResidualNorm: linsolve.Norm(s.current.R), Dual: slices.Clone(s.current.U),
+		Iterations: run.iterations, NewtonSteps: run.newtonSteps, Passes: s.screen.passes,
+		Columns: len(s.view.Norms),
+	}
+	if g.Folded != nil {
+		r.Gap, r.Stationarity = r.Stationarity, r.Gap
+	}
+	r.Support, r.Coefficients = s.current.nonzeros()
+	s.screen.passes = 0
+	return r
+}
+
+func span(n int) []int {
+	all := make([]int, n)
+	for j := range all {
+		all[j] = j
+	}
+	return all
+}
