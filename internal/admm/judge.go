@@ -1,0 +1,84 @@
+package admm
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+	"github.com/sqrtreg/sqrtreg/internal/objective"
+	"github.com/sqrtreg/sqrtreg/pmm"
+)
+
+// judge measures iterates on all columns, as PMM measures its own.
+type judge struct {
+	x       *matrix
+	g       objective.Function
+	point   objective.Point
+	scratch [2][]float64
+}
+
+func newJudge(x *matrix, g objective.Function) *judge {
+	m, n := x.view.Dims()
+	return &judge{
+		x: x, g: g,
+		point:   objective.Point{R: make([]float64, m), V: make([]float64, n)},
+		scratch: [2][]float64{make([]float64, n), make([]float64, n)},
+	}
+}
+
+// certify takes the better of two dual points: ADMM's own, and the gradient of the
+// loss, which is of no use for an exact fit.
+func (j *judge) certify(beta, u []float64) *pmm.Result {
+	r := pmm.Result{Columns: len(beta)}
+	for k, b := range beta {
+		if b != 0 {
+			r.Support, r.Coefficients = append(r.Support, k), append(r.Coefficients, b)
+		}
+	}
+	j.point.Beta = beta
+	j.x.residual(j.point.R, r.Support, r.Coefficients)
+	r.Objective, r.ResidualNorm = j.g.Value(beta, j.point.R), linsolve.Norm(j.point.R)
+
+	gradient := make([]float64, len(u))
+	j.g.LossGradient(gradient, j.point.R)
+	fromResidual, own := j.withDual(r, gradient), j.withDual(r, slices.Clone(u))
+	if worstMeasure(own) < worstMeasure(fromResidual) {
+		return own
+	}
+	return fromResidual
+}
+
+func (j *judge) withDual(r pmm.Result, u []float64) *pmm.Result {
+	p := &j.point
+	r.Dual, p.U = u, u
+	j.x.mulTrans(p.V, u)
+	blas.Scale(-1, p.V)
+	r.Gap, r.Stationarity = j.g.Error(p, j.x.view.B, r.Objective, j.scratch[0]), math.NaN()
+	if j.g.Folded != nil {
+		r.Gap, r.Stationarity = r.Stationarity, r.Gap
+	}
+	r.KKT = j.g.KKT(p, j.x.allColumns(), j.scratch[0], blas.Dot(p.V, p.V), j.scratch[1])
+	return &r
+}
+
+func (j *judge) progress(r *pmm.Result) pmm.Progress {
+	stage := 1
+	if j.g.Folded != nil {
+		stage = 2
+	}
+	return pmm.Progress{
+		Stage: stage, Iteration: r.Iterations, Objective: r.Objective, Error: gapOrStationarity(r),
+		Columns: r.Columns, Nonzeros: len(r.Support), Passes: j.x.passes,
+	}
+}
+
+func gapOrStationarity(r *pmm.Result) float64 {
+	if math.IsNaN(r.Gap) {
+		return r.Stationarity
+	}
+	return r.Gap
+}
+
+// worstMeasure is what must fall below the tolerance.
+func worstMeasure(r *pmm.Result) float64 { return max(gapOrStationarity(r), r.KKT) }
