@@ -1,0 +1,99 @@
+// Stress solves seeded random problems of every awkward kind at default settings,
+// and checks each answer with a certificate computed apart from the solver.
+//
+//	go run ./bench/stress             5,000 problems
+//	go run ./bench/stress -seed 17    one of them, with a row an iteration
+//
+// It fails on a panic, a hang, a NaN, a refusal or a false claim, and if fewer
+// than 99.9% converge.
+package main
+
+import (
+	"cmp"
+	"flag"
+	"fmt"
+	"os"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/sqrtreg/sqrtreg/pmm"
+)
+
+const leastConverged = 0.999
+
+func main() {
+	count := flag.Uint("count", 5000, "number of problems")
+	first := flag.Uint64("first", 1, "seed of the first problem")
+	seed := flag.Int64("seed", -1, "run this seed alone, and log each iteration")
+	workers := flag.Int("workers", runtime.GOMAXPROCS(0), "problems solved side by side")
+	slowest := flag.Uint("slowest", 0, "list this many of the slowest problems")
+	flag.Parse()
+
+	var outcomes []outcome
+	if *seed >= 0 {
+		fmt.Println("stage  iter  objective               error  columns  nonzeros  Newton  passes")
+		outcomes = []outcome{attempt(uint64(*seed), logRow)}
+		if outcomes[0].verdict == converged {
+			fmt.Println(outcomes[0])
+		}
+	} else {
+		outcomes = attemptAll(*first, int(*count), max(*workers, 1))
+	}
+	listSlowest(outcomes, int(*slowest))
+	if !report(outcomes) {
+		os.Exit(1)
+	}
+}
+
+func logRow(p pmm.Progress) {
+	fmt.Printf("%5d %5d  %-19.13g %9.2e %8d %9d %7d %7.1f\n",
+		p.Stage, p.Iteration, p.Objective, p.Error, p.Columns, p.Nonzeros, p.NewtonSteps, p.Passes)
+}
+
+func attemptAll(first uint64, count, workers int) []outcome {
+	outcomes := make([]outcome, count)
+	var taken atomic.Int64
+	var group sync.WaitGroup
+	for range workers {
+		group.Go(func() {
+			for k := taken.Add(1) - 1; k < int64(count); k = taken.Add(1) - 1 {
+				outcomes[k] = attempt(first+uint64(k), nil)
+			}
+		})
+	}
+	group.Wait()
+	return outcomes
+}
+
+func listSlowest(outcomes []outcome, count int) {
+	byTime := slices.SortedFunc(slices.Values(outcomes), func(a, b outcome) int { return cmp.Compare(b.elapsed, a.elapsed) })
+	for _, o := range byTime[:min(count, len(byTime))] {
+		fmt.Printf("seed %d: %v, %d iterations, %d Newton steps\n    %s\n",
+			o.seed, o.elapsed.Round(time.Millisecond), o.iterations, o.newtonSteps, o.problem)
+	}
+}
+
+// report lists all that did not converge, then the totals, and says whether the run passed.
+func report(outcomes []outcome) bool {
+	var counts [hung + 1]int
+	var total outcome
+	for _, o := range outcomes {
+		counts[o.verdict]++
+		total.iterations += o.iterations
+		total.newtonSteps += o.newtonSteps
+		total.elapsed += o.elapsed
+		if o.verdict != converged {
+			fmt.Println(o)
+		}
+	}
+	fmt.Printf("%d problems, %d iterations, %d Newton steps, %v in all\n",
+		len(outcomes), total.iterations, total.newtonSteps, total.elapsed.Round(time.Millisecond))
+	for v, count := range counts {
+		fmt.Printf("%-14v %6d %7.2f%%\n", verdict(v), count, 100*float64(count)/float64(max(len(outcomes), 1)))
+	}
+	return counts[converged]+counts[stopped] == len(outcomes) &&
+		float64(counts[converged]) >= leastConverged*float64(len(outcomes))
+}

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"runtime/debug"
+	"time"
+
+	"github.com/sqrtreg/sqrtreg/internal/verify"
+	"github.com/sqrtreg/sqrtreg/pmm"
+)
+
+// verdict is what became of one problem. Those after stopped are faults.
+type verdict int
+
+const (
+	converged verdict = iota
+	stopped
+	falseClaim
+	notFinite
+	refused
+	panicked
+	hung
+)
+
+func (v verdict) String() string {
+	return [...]string{"converged", "not converged", "false claim", "NaN", "refused", "panic", "hang"}[v]
+}
+
+type outcome struct {
+	seed                    uint64
+	verdict                 verdict
+	problem, detail         string
+	iterations, newtonSteps int
+	elapsed                 time.Duration
+}
+
+func (o outcome) String() string {
+	return fmt.Sprintf("seed %d: %v: %s\n    %s", o.seed, o.verdict, o.detail, o.problem)
+}
+
+// trial solves a problem that has been drawn, and judges the answer.
+type trial func(context.Context, pmm.Settings) outcome
+
+const (
+	// tolerance is the solver's default, which every run uses.
+	tolerance = 1e-6
+	// The solver measures its error in float64, so the true one may be this much larger.
+	measuringError = 1.01
+	// An objective may be off by this many times the rounding error of one term.
+	noiseTerms = 100
+	// patience is a hundred times what the slowest problem should take.
+	patience = 2 * time.Minute
+)
+
+// judge sets the solver's objective and error beside an independent certificate.
+func judge(c verify.Certificate, objective float64, err error) outcome {
+	o := outcome{detail: fmt.Sprintf("checked error %.3g, ‖r‖/g %.2g, rounding/g %.1g", c.Error, c.ResidualNorm/c.Objective, c.Noise/c.Objective)}
+	switch total := c.Objective + c.Error + objective; {
+	case math.IsNaN(total) || math.IsInf(total, 0):
+		o.verdict = notFinite
+	case math.Abs(objective-c.Objective) > 1e-9*c.Objective+noiseTerms*c.Noise:
+		o.verdict = falseClaim
+		o.detail += fmt.Sprintf("; objective %.12g, reported as %.12g", c.Objective, objective)
+	case err != nil:
+		o.verdict = stopped
+		o.detail += "; " + err.Error()
+	case c.Error > measuringError*tolerance:
+		o.verdict = falseClaim
+	}
+	return o
+}
+
+// attempt runs the problem of a seed, and survives a panic or a hang.
+func attempt(seed uint64, progress func(pmm.Progress)) outcome {
+	d := newDice(seed)
+	run := d.solveTrial()
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	done, start := make(chan outcome, 1), time.Now()
+	go func() {
+		defer func() {
+			if cause := recover(); cause != nil {
+				done <- outcome{verdict: panicked, detail: fmt.Sprintf("%v\n%s", cause, debug.Stack())}
+			}
+		}()
+		done <- run(ctx, pmm.Settings{Threads: 1 + int(seed%3/2), Progress: progress})
+	}()
+	var o outcome
+	select {
+	case o = <-done:
+	case <-time.After(patience):
+		o = outcome{verdict: hung, detail: fmt.Sprintf("no answer in %v", patience)}
+	}
+	o.seed, o.problem, o.elapsed = seed, d.String(), time.Since(start)
+	return o
+}
