@@ -54,11 +54,18 @@ func fold(p Norm, name string, gamma, flat float64, knees []float64) Norm {
 	if len(knees) == 0 {
 		knees = []float64{1}
 	}
+	if err := checkPositive("knee scale", knees, len(knees)); err != nil {
+		return refused{p, err}
+	}
 	switch base := p.(type) {
 	case *l1:
 		return &folded{base, flat, gamma, knees}
 	case *group:
 		if !slices.ContainsFunc(base.blocks, func(b block) bool { return b.l1 > 0 }) {
+			if len(knees) == len(base.blockOf) { // now, so that a part of a group keeps the mean of the whole
+				knees = slices.Clone(knees)
+				base.Equalise(knees)
+			}
 			return &folded{base, flat, gamma, knees}
 		}
 	}
@@ -95,10 +102,7 @@ func (p *folded) eachRamp(n int, lambda float64, visit func(members []int, r ram
 	p.eachBlock(n, func(members []int, weight float64) {
 		knee := p.knees[0]
 		if len(p.knees) > 1 {
-			knee = 0
-			for _, j := range members {
-				knee += p.knees[j] / float64(len(members))
-			}
+			knee = p.knees[members[0]]
 		}
 		top := lambda * weight
 		visit(members, ramp{top, p.flat * knee * top, p.gamma * knee * top})

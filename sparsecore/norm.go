@@ -57,6 +57,8 @@ type refused struct {
 
 func (r refused) Check(int) error { return r.err }
 
+func (r refused) nonNegative() Norm { return r }
+
 // orthant says whether β may take either sign. Under β ≥ 0 every norm here
 // keeps its formulas, with z₊ read for |z|.
 type orthant struct{ positive bool }

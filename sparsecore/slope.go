@@ -170,6 +170,7 @@ func (p *slope) Prox(dst, z []float64, t float64, jacobian *Factor) {
 func (p *slope) Restrict(columns []int) Norm { return &slope{p.orthant, p.weights[:len(columns)]} }
 
 // Slack measures each column against the weight of the last rank that can matter.
+// Those beyond it enter by |vⱼ|, whatever their norms, since that is how p* ranks them.
 func (p *slope) Slack(dst, v, columnNorms []float64, lambda float64) {
 	if len(v) == 0 {
 		return
@@ -179,5 +180,9 @@ func (p *slope) Slack(dst, v, columnNorms []float64, lambda float64) {
 	rank := max(len(p.leading(space, v, lambda)), 1)
 	// A zero column stays out, at +Inf, even under a weight of zero.
 	level := max(lambda*p.weights[rank-1], math.SmallestNonzeroFloat64)
-	(&l1{orthant: p.orthant}).Slack(dst, v, columnNorms, level)
+	for j, x := range v {
+		if dst[j] = level - p.magnitude(x); dst[j] > 0 {
+			dst[j] /= columnNorms[j]
+		}
+	}
 }
