@@ -60,14 +60,44 @@ func orOne(x float64) float64 {
 	return x
 }
 
+// route draws the way to the problem: a cold start, or one of two warm ones.
+func (d *dice) route(p verify.Problem) func(context.Context, pmm.Problem, *pmm.Settings) (*pmm.Result, error) {
+	if d.chance(0.8) {
+		return pmm.Solve
+	}
+	_, n := p.X.Dims()
+	earlier, lambda, reuse := p.Penalty, p.Lambda*d.between(0.3, 10), d.chance(0.5)
+	d.note("reused Solver %t, after %.2g·λ", reuse, lambda/p.Lambda)
+	if d.chance(0.3) {
+		d.note("under")
+		earlier = d.penalty(n)
+	}
+	return func(ctx context.Context, problem pmm.Problem, settings *pmm.Settings) (*pmm.Result, error) {
+		solver, err := pmm.NewSolver(problem, settings)
+		if err != nil {
+			return nil, err
+		}
+		first, err := solver.Solve(ctx, earlier.Build(), lambda)
+		switch {
+		case first == nil:
+			return nil, err
+		case reuse:
+			return solver.Solve(ctx, problem.Penalty, problem.Lambda)
+		}
+		settings.Start = first.Beta()
+		return pmm.Solve(ctx, problem, settings)
+	}
+}
+
 // solveTrial draws a problem and returns its run through pmm.Solve.
 func (d *dice) solveTrial() trial {
 	d.note("Solve")
 	p, stored := d.rawProblem()
+	solve := d.route(p)
 	return func(ctx context.Context, settings pmm.Settings) outcome {
 		problem := p.Build()
 		problem.X = stored
-		result, err := pmm.Solve(ctx, problem, &settings)
+		result, err := solve(ctx, problem, &settings)
 		if err != nil && !errors.Is(err, pmm.ErrStopped) {
 			return outcome{verdict: refused, detail: err.Error()}
 		}

@@ -48,8 +48,6 @@ const (
 	tolerance = 1e-6
 	// The solver measures its error in float64, so the true one may be this much larger.
 	measuringError = 1.01
-	// An objective may be off by this many times the rounding error of one term.
-	noiseTerms = 100
 	// patience is a hundred times what the slowest problem should take.
 	patience = 2 * time.Minute
 )
@@ -60,7 +58,7 @@ func judge(c verify.Certificate, objective float64, err error) outcome {
 	switch total := c.Objective + c.Error + objective; {
 	case math.IsNaN(total) || math.IsInf(total, 0):
 		o.verdict = notFinite
-	case math.Abs(objective-c.Objective) > 1e-9*c.Objective+noiseTerms*c.Noise:
+	case math.Abs(objective-c.Objective) > 1e-9*c.Objective+c.Noise:
 		o.verdict = falseClaim
 		o.detail += fmt.Sprintf("; objective %.12g, reported as %.12g", c.Objective, objective)
 	case err != nil:

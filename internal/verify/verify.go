@@ -31,9 +31,13 @@ type Certificate struct {
 	Objective, ResidualNorm float64
 	// Error is the relative duality gap of a convex problem, else the stationarity.
 	Error float64
-	// Noise is the size of the rounding error in an objective computed in float64.
+	// Noise bounds the rounding error of an objective computed in float64.
 	Noise float64
 }
+
+// roundoff is 100 units in the last place: a residual this small beside its terms
+// is zero for a β that differs only in its last two digits.
+const roundoff = 100 * 0x1p-52
 
 // Certify judges β. The witness u is not trusted: a wrong one can only make the
 // error larger. A nil u is the gradient of the loss, which an exact fit lacks.
@@ -41,7 +45,7 @@ func (p Problem) Certify(beta, u []float64) Certificate {
 	r, terms := p.residual(beta)
 	c := Certificate{ResidualNorm: Length(r)}
 	c.Objective = c.ResidualNorm + p.Penalty.Total(beta, p.Lambda) + p.Sigma/2*Dot(beta, beta) + p.Tau/2*Dot(r, r)
-	c.Noise = 0x1p-52 * (terms*(1+p.Tau*c.ResidualNorm) + c.Objective)
+	c.Noise = roundoff * (terms*(1+p.Tau*c.ResidualNorm) + c.Objective)
 	if c.Objective == 0 {
 		return c
 	}
@@ -59,7 +63,7 @@ func (p Problem) Certify(beta, u []float64) Certificate {
 	s := floats.AddScaledTo(make([]float64, len(r)), u, -p.Tau, r)
 	v := p.Correlations(u)
 	floats.AddScaled(v, -p.Sigma, beta)
-	c.Error = max(p.Penalty.Stationarity(beta, v, p.Lambda), Length(s)-1, (c.ResidualNorm-Dot(s, r))/c.Objective)
+	c.Error = max(p.Penalty.Stationarity(beta, v, p.Lambda), Length(s)-1, (c.ResidualNorm-Dot(s, r)-c.Noise)/c.Objective)
 	return c
 }
 
