@@ -8,12 +8,14 @@
 package pmm
 
 import (
+	"cmp"
 	"math"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqrtreg/sqrtreg/internal/fault"
+	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
@@ -71,28 +73,30 @@ const (
 	smallestLambda, largestParameter = 1e-70, 1e150
 )
 
-func (s *Settings) withDefaults() (Settings, error) {
+// Validate reports a setting that is out of range. The solver calls it itself.
+func (s *Settings) Validate() error {
+	switch {
+	case s == nil:
+	case !(s.Tolerance >= 0 && s.Tolerance < 1):
+		return fault.Input("the tolerance is %v; it must be between 0 and 1", s.Tolerance)
+	case s.MaxIterations < 0:
+		return fault.Input("the iteration limit is %d; it must not be negative", s.MaxIterations)
+	case s.TimeLimit < 0:
+		return fault.Input("the time limit is %v; it must not be negative", s.TimeLimit)
+	case s.Threads < 0:
+		return fault.Input("the number of threads is %d; it must not be negative", s.Threads)
+	}
+	return nil
+}
+
+func (s *Settings) withDefaults() Settings {
 	var c Settings
 	if s != nil {
 		c = *s
 	}
-	switch {
-	case !(c.Tolerance >= 0 && c.Tolerance < 1):
-		return c, fault.Input("the tolerance is %v; it must be between 0 and 1", c.Tolerance)
-	case c.MaxIterations < 0:
-		return c, fault.Input("the iteration limit is %d; it must not be negative", c.MaxIterations)
-	case c.TimeLimit < 0:
-		return c, fault.Input("the time limit is %v; it must not be negative", c.TimeLimit)
-	case c.Threads < 0:
-		return c, fault.Input("the number of threads is %d; it must not be negative", c.Threads)
-	}
-	if c.Tolerance == 0 {
-		c.Tolerance = defaultTolerance
-	}
-	if c.MaxIterations == 0 {
-		c.MaxIterations = defaultMaxIterations
-	}
-	return c, nil
+	c.Tolerance = cmp.Or(c.Tolerance, defaultTolerance)
+	c.MaxIterations = cmp.Or(c.MaxIterations, defaultMaxIterations)
+	return c
 }
 
 func (p *Problem) checkTerms() error {
@@ -109,12 +113,7 @@ func checkPenalty(p sparsecore.Norm, lambda float64, columns int) error {
 	if !(lambda >= smallestLambda && lambda <= largestParameter) {
 		return fault.Input("lambda is %v; it must be positive (from %g to %g)", lambda, smallestLambda, largestParameter)
 	}
-	if c, ok := p.(interface{ Check(columns int) error }); ok {
-		if err := c.Check(columns); err != nil {
-			return fault.Input("%w", err)
-		}
-	}
-	return nil
+	return objective.CheckNorm(p, columns)
 }
 
 func checkStart(start []float64, columns int) error {

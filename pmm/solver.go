@@ -1,8 +1,8 @@
 package pmm
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -57,10 +57,10 @@ func (it iterate) clone() iterate {
 // NewSolver checks p.X and p.B and measures the columns, in one pass. It does not
 // use p.Penalty or p.Lambda. Neither X nor B may change while the Solver is in use.
 func NewSolver(p Problem, settings *Settings) (*Solver, error) {
-	chosen, err := settings.withDefaults()
-	if err = errors.Join(err, p.checkTerms()); err != nil {
+	if err := cmp.Or(settings.Validate(), p.checkTerms()); err != nil {
 		return nil, err
 	}
+	chosen := settings.withDefaults()
 	e := blas.New(chosen.Threads)
 	defer e.Close()
 	view, err := design.Plain(e, p.X, p.B)
@@ -146,6 +146,10 @@ func (s *Solver) Solve(ctx context.Context, penalty sparsecore.Norm, lambda floa
 // warmStart makes the last convex solution a valid start for g.
 func (s *Solver) warmStart(run *run, g objective.Function) {
 	it := s.convex.clone()
+	if len(it.Beta) > 0 && s.zeroIsOptimal(g) { // coming from elsewhere could leave tiny coefficients
+		it.columns, it.Beta, it.exact = nil, nil, false
+		s.refresh(run.e, &it)
+	}
 	if _, ok := g.Norm.(sparsecore.Screener); !ok {
 		it.moveTo(span(len(s.view.Norms)))
 	}
@@ -161,6 +165,15 @@ func (s *Solver) warmStart(run *run, g objective.Function) {
 		blas.Scale(g.Lambda/s.lambda, it.U)
 	}
 	s.current = it
+}
+
+// zeroIsOptimal reports whether λ ≥ λmax, where that may be news.
+func (s *Solver) zeroIsOptimal(g objective.Function) bool {
+	if g.Lambda < s.lambda {
+		return false
+	}
+	bNorm := linsolve.Norm(s.view.B)
+	return bNorm == 0 || g.Norm.Dual(s.view.Correlations)/bNorm*(1+g.Tau*bNorm) <= g.Lambda
 }
 
 func (s *Solver) result(run *run, g objective.Function, c certificate, status Status) *Result {

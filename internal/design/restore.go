@@ -1,9 +1,11 @@
 package design
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 )
 
 // Restore turns coefficients on the view's columns into a model in the user's
@@ -40,4 +42,20 @@ func (v *View) Restore(e *blas.Engine, cols []int, coef []float64) (intercept fl
 		intercept -= v.meanOf(j) * byColumn[j]
 	}
 	return intercept, support, values
+}
+
+// Redundant counts the unpenalised columns that depend on earlier ones or the intercept.
+func (v *View) Redundant() int { return v.redundant }
+
+// Spread returns the weighted root mean square of column j, in the user's units,
+// after centring.
+func (v *View) Spread(j int) float64 {
+	norm := v.Norms[j] / v.Scale(j)
+	if len(v.free) > 0 {
+		x := make([]float64, len(v.B))
+		v.source.fill(asRow(x), []int{j}, 0)
+		v.centre(x)
+		norm = linsolve.SafeNorm(x)
+	}
+	return norm / math.Sqrt(float64(v.Count))
 }

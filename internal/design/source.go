@@ -40,13 +40,10 @@ type picker interface {
 
 // Open picks the Source for x. This is the one place that knows matrix types.
 func Open(x mat.Matrix) (Source, error) {
-	if isNil(x) {
-		return nil, fault.Input("the matrix is nil")
+	if err := CheckMatrix(x); err != nil {
+		return nil, err
 	}
 	rows, cols := x.Dims()
-	if rows < 1 || cols < 1 {
-		return nil, fault.Input("the matrix is %d × %d; it needs a row and a column", rows, cols)
-	}
 	switch x := x.(type) {
 	case *linalg.Dense:
 		order, data := x.Raw()
@@ -73,6 +70,17 @@ func Open(x mat.Matrix) (Source, error) {
 		}
 	}
 	return entrywise(x), nil
+}
+
+// CheckMatrix refuses a matrix that is nil or empty.
+func CheckMatrix(x mat.Matrix) error {
+	if isNil(x) {
+		return fault.Input("the matrix is nil")
+	}
+	if rows, cols := x.Dims(); rows < 1 || cols < 1 {
+		return fault.Input("the matrix is %d × %d; it needs a row and a column", rows, cols)
+	}
+	return nil
 }
 
 func isNil(x mat.Matrix) bool {

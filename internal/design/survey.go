@@ -29,11 +29,8 @@ const (
 // NewView checks x and y and measures every column, in one pass over x.
 func NewView(e *blas.Engine, x Source, y []float64, t Transform) (*View, error) {
 	rows, cols := x.Dims()
-	if len(y) != rows {
-		return nil, fault.Input("the response has %d values for %d rows", len(y), rows)
-	}
-	if i := slices.IndexFunc(y, notFinite); i >= 0 {
-		return nil, fault.Input("the response is %v at index %d", y[i], i)
+	if err := CheckResponse(y, rows); err != nil {
+		return nil, err
 	}
 	v := &View{source: x, y: y, Count: rows}
 	v.setWeights(t.Weights)
@@ -56,6 +53,17 @@ func NewView(e *blas.Engine, x Source, y []float64, t Transform) (*View, error) 
 		return nil, err
 	}
 	return v, nil
+}
+
+// CheckResponse requires one finite value a row.
+func CheckResponse(y []float64, rows int) error {
+	if len(y) != rows {
+		return fault.Input("the response has %d values for %d rows", len(y), rows)
+	}
+	if i := slices.IndexFunc(y, notFinite); i >= 0 {
+		return fault.Input("the response is %v at index %d", y[i], i)
+	}
+	return nil
 }
 
 func notFinite(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }
@@ -163,6 +171,7 @@ func (v *View) addFreeColumns(e *blas.Engine, factors []float64) error {
 			v.free = append(v.free, j)
 		}
 	}
+	v.redundant = len(free) - len(v.free)
 	if len(v.free) > 0 {
 		var weighted blas.Matrix
 		linsolve.Reshape(&weighted, len(v.free), rows)

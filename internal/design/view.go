@@ -44,6 +44,7 @@ type View struct {
 	mean          []float64 // nil without an intercept
 	basis         linsolve.Basis
 	free          []int       // the columns in basis, after the intercept
+	redundant     int         // unpenalised columns that add nothing to basis
 	loadings      blas.Matrix // row k: the product of each column of DX with free vector k
 	// delicate lists the columns that the projection nearly cancels. Their
 	// products are taken after it, not before.

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
@@ -24,6 +25,16 @@ type Folded interface {
 	FoldedProx(dst, z []float64, t, lambda float64)
 	// Gentle reports that FoldedProx is continuous at t = 1.
 	Gentle() bool
+}
+
+// CheckNorm asks a norm whether it suits this number of columns.
+func CheckNorm(p sparsecore.Norm, columns int) error {
+	if c, ok := p.(interface{ Check(columns int) error }); ok {
+		if err := c.Check(columns); err != nil {
+			return fault.Input("%w", err)
+		}
+	}
+	return nil
 }
 
 // Function is g = ‖r‖ + λp(β) − q(β) + (σ₀/2)·‖β‖² + (τ₀/2)·‖r‖².

@@ -1,0 +1,223 @@
+package sqrtreg
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/sqrtreg/sqrtreg/internal/fault"
+	"github.com/sqrtreg/sqrtreg/internal/monomial"
+	"github.com/sqrtreg/sqrtreg/pmm"
+)
+
+// Options describe a fit. The zero value of each is its default, and nil is all
+// defaults. A function ignores the options that are meant for another.
+type Options struct {
+	// Penalty is [L1] by default.
+	Penalty Penalty
+	// Lambda is the λ of [Fit]: the pivotal level by default.
+	Lambda Lambda
+	// Pivotal says how that level is found. The default is the formula, but
+	// simulation for group and custom penalties and under NoStandardize.
+	Pivotal Pivotal
+
+	// NoIntercept holds the intercept at 0, and centres nothing.
+	NoIntercept bool
+	// NoStandardize penalises the coefficients in the columns' own units. By
+	// default each column is first scaled to a mean square of 1.
+	NoStandardize bool
+	// Degree, if not 0, replaces the columns by every monomial up to that degree,
+	// in the order 1, x1, x2, x1², x1·x2, x2², … Penalty factors, group labels and
+	// SLOPE weights count these columns.
+	Degree int
+	// Names has one name for each column of x. The default is x1, x2, …
+	Names []string
+	// Weights has one relative weight a row. Weight 0 is the same as no row.
+	Weights []float64
+	// PenaltyFactors has one multiplier of λ a column. Factor 0 leaves a column
+	// unpenalised, and free of Ridge and Positive too; +Inf excludes it.
+	PenaltyFactors []float64
+	// Positive keeps the penalised coefficients at or above 0.
+	Positive bool
+	// Ridge adds Ridge·‖β‖²/(2‖b‖) to the objective, where b is y after centring.
+	Ridge float64
+	// Refit replaces the coefficients by least squares on the selected columns.
+	Refit bool
+
+	// Lambdas is the grid of [Path] and [CrossValidate], in any order. The default
+	// is NumLambdas (100) values that fall geometrically from λmax to
+	// LambdaMinRatio (0.001) times λmax.
+	Lambdas        []float64
+	NumLambdas     int
+	LambdaMinRatio float64
+	// Select is the criterion by which [Path] picks a model. The default is none.
+	Select Criterion
+
+	// Folds is the number of random folds of [CrossValidate]. The default is 10,
+	// or one a row if there are fewer rows.
+	Folds int
+	// FoldLabels gives the folds instead: rows with equal labels are held out together.
+	FoldLabels []int
+	// Validation gives held-out rows instead of folds.
+	Validation *Validation
+	// Rule picks λ from the error curve. The default is [MinError].
+	Rule Rule
+
+	// Solver is [PMM] by default.
+	Solver Solver
+	// Tolerance bounds the gap (or the stationarity) and the KKT residual. The
+	// default is 1e-6.
+	Tolerance float64
+	// MaxIterations limits the iterations at each λ. The default is 2000 for PMM.
+	MaxIterations int
+	// TimeLimit limits the whole call. The default is none.
+	TimeLimit time.Duration
+	// Threads is the number of threads to use. The default is GOMAXPROCS. Results
+	// do not depend on it.
+	Threads int
+	// Seed fixes the random folds and the simulated pivotal level.
+	Seed uint64
+	// Progress, if not nil, is called after each iteration and each fit, never
+	// from two goroutines at once.
+	Progress func(Progress)
+}
+
+// Solver names an algorithm.
+type Solver string
+
+// The ADMMs are the paper's baselines, there for comparison: they are far slower.
+const (
+	PMM Solver = "pmm"
+	// PrimalADMM is, with SCAD or MCP, the paper's nonconvex ADMM.
+	PrimalADMM Solver = "padmm"
+	DualADMM   Solver = "dadmm"
+)
+
+// Progress says how far a call has come.
+type Progress struct {
+	// Done of Total fits are finished. There is one for each λ in each fold.
+	Done, Total int
+	// Fold counts from 1. It is 0 for a fit on all rows.
+	Fold   int
+	Lambda float64
+	// Step describes an iteration. It is nil when a fit has just finished.
+	Step *pmm.Progress
+}
+
+const (
+	defaultTolerance = 1e-6
+	// maxLambdas refuses a grid that is surely a mistake, before memory is taken.
+	maxLambdas = 100_000
+	// Parameters stay within these, so that products with them are in range.
+	smallestParameter, largestParameter = 1e-50, 1e50
+)
+
+// Validate reports an option that is wrong whatever the data are. The functions
+// that take options call it themselves.
+func (o *Options) Validate() error {
+	if o == nil {
+		return nil
+	}
+	shape, err := shapeOf(o.Penalty)
+	return cmp.Or(err, shape.check(o), o.checkModel(), o.checkGrid(), o.checkFolds(), o.checkLimits())
+}
+
+func (o *Options) checkModel() error {
+	if o.Degree < 0 || o.Degree > monomial.MaxDegree {
+		return fault.Input("the degree is %d; it must be from 1 to %d, or 0 for no expansion", o.Degree, monomial.MaxDegree)
+	}
+	for j, f := range o.PenaltyFactors {
+		if !inRange(f) && !math.IsInf(f, 1) {
+			return fault.Input("the penalty factor at index %d is %v; it must be 0, inf, or from %g to %g",
+				j, f, smallestParameter, largestParameter)
+		}
+	}
+	return cmp.Or(
+		o.checkLambda(o.Lambda.name(), o.Lambda.value()),
+		checkParameter("the ridge", o.Ridge),
+		checkWeights("weight", o.Weights),
+		checkChoice("the pivotal rule", o.Pivotal, PivotalFormula, PivotalSimulated),
+	)
+}
+
+func (o *Options) checkLambda(name string, lambda float64) error {
+	if lambda == 0 && (o.Ridge > 0 || o.Positive) {
+		return fault.Input("%s is 0, which is plain least squares and allows neither a ridge nor β ≥ 0: use a small positive value", name)
+	}
+	return checkParameter(name, lambda)
+}
+
+func (o *Options) checkGrid() error {
+	switch {
+	case o.NumLambdas < 0 || max(o.NumLambdas, len(o.Lambdas)) > maxLambdas:
+		return fault.Input("the number of lambdas is %d; it must be from 1 to %d", cmp.Or(o.NumLambdas, len(o.Lambdas)), maxLambdas)
+	case !inRange(o.LambdaMinRatio) || o.LambdaMinRatio >= 1:
+		return fault.Input("the ratio of the smallest lambda to the largest is %v; it must be between 0 and 1", o.LambdaMinRatio)
+	case len(o.Lambdas) > 0 && (o.NumLambdas != 0 || o.LambdaMinRatio != 0):
+		return fault.Input("give either a list of lambdas, or their number and ratio, not both")
+	}
+	for _, lambda := range o.Lambdas {
+		if err := o.checkLambda("a lambda of the grid", lambda); err != nil {
+			return err
+		}
+	}
+	return checkChoice("the criterion", o.Select, AIC, BIC, EBIC)
+}
+
+func (o *Options) checkFolds() error {
+	switch {
+	case o.Folds < 0 || o.Folds == 1:
+		return fault.Input("the number of folds is %d; it must be at least 2", o.Folds)
+	case o.Folds != 0 && o.FoldLabels != nil, o.Validation != nil && (o.Folds != 0 || o.FoldLabels != nil):
+		return fault.Input("give only one of a number of folds, fold labels and a validation set")
+	}
+	return checkChoice("the rule", o.Rule, MinError, OneStandardError)
+}
+
+func (o *Options) checkLimits() error {
+	settings := o.settings(o.Threads)
+	settings.TimeLimit = o.TimeLimit
+	return cmp.Or(settings.Validate(), checkChoice("the solver", o.Solver, PMM, PrimalADMM, DualADMM))
+}
+
+// settings leaves out the time limit, which the context carries.
+func (o *Options) settings(threads int) pmm.Settings {
+	return pmm.Settings{Tolerance: cmp.Or(o.Tolerance, defaultTolerance), MaxIterations: o.MaxIterations, Threads: threads}
+}
+
+func inRange(x float64) bool { return x == 0 || x >= smallestParameter && x <= largestParameter }
+
+func checkParameter(name string, x float64) error {
+	if !inRange(x) {
+		return fault.Input("%s is %v; it must be 0, or from %g to %g", name, x, smallestParameter, largestParameter)
+	}
+	return nil
+}
+
+func checkChoice[T ~string](name string, chosen T, choices ...T) error {
+	if chosen != "" && !slices.Contains(choices, chosen) {
+		return fault.Input("%s is %q; it must be one of %q", name, chosen, choices)
+	}
+	return nil
+}
+
+func checkWeights(name string, weights []float64) error {
+	for i, w := range weights {
+		if !(w >= 0) || math.IsInf(w, 1) {
+			return fault.Input("the %s at index %d is %v; it must be finite and not negative", name, i, w)
+		}
+	}
+	if len(weights) > 0 && slices.Max(weights) == 0 {
+		return fault.Input("every %s is 0", name)
+	}
+	return nil
+}
+
+// checkLength accepts nil.
+func checkLength[T int | float64 | string](values []T, what string, n int, of string) error {
+	if values != nil && len(values) != n {
+		return fault.Input("%d %s for %d %s", len(values), what, n, of)
+	}
+	return nil
+}
