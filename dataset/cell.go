@@ -39,6 +39,9 @@ var (
 	// measurement matches a number with a unit. A few of them make a category.
 	measurement = regexp.MustCompile(`^[-+−]?(\d+ |\d*[.,]\d+ ?)[\pL°/²³]{1,8}$`)
 
+	// bound matches a value past a limit of detection, or the end of a range.
+	bound = regexp.MustCompile(`^([<>]=?|[≤≥]) ?[-+−]?[\d.,]+$`)
+
 	date = regexp.MustCompile(`(?i)^([a-z]{3,9},? )?(` + strings.Join([]string{
 		`\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{2,4}`,
 		`\d{4}[-/.]\d{1,2}[-/.]\d`,
@@ -51,9 +54,9 @@ var (
 
 // A tally counts the different numbers and words of a column.
 type tally struct {
-	numbers, words      int
-	dates, measurements int // among the words
-	marks               int // of missing numbers, which text may have as levels
+	numbers, words              int
+	dates, measurements, bounds int // among the words
+	marks                       int // of missing numbers, which text may have as levels
 }
 
 func (t *tally) add(cell []byte) {
@@ -65,14 +68,38 @@ func (t *tally) add(cell []byte) {
 		t.numbers++
 	default:
 		t.words++
-		if date.Match(cell) {
+		switch {
+		case date.Match(cell):
 			t.dates++
-		} else if measurement.Match(cell) {
+		case measurement.Match(cell):
 			t.measurements++
+		case bound.Match(cell):
+			t.bounds++
 		}
 	}
 }
 
 // isText weighs different values, not cells, so that a word for "not measured"
-// cannot outvote the numbers however often it occurs.
-func (t tally) isText() bool { return t.words > t.numbers || t.numbers == 0 && t.marks > 0 }
+// cannot outvote the numbers however often it occurs. Beside numbers, bounds
+// such as <0.1 have no vote.
+func (t tally) isText() bool {
+	if t.numbers == 0 {
+		return t.words+t.marks > 0
+	}
+	return t.words-t.bounds > t.numbers
+}
+
+// tallyColumn stops early in a column that is plainly numeric.
+func tallyColumn(rows []record, j int) (t tally) {
+	const plainly = 20
+	seen := map[string]bool{}
+	for _, r := range rows {
+		if j < len(r.cells) && !seen[string(r.cells[j])] {
+			seen[string(r.cells[j])] = true
+			if t.add(r.cells[j]); t.numbers > t.words+plainly {
+				break
+			}
+		}
+	}
+	return t
+}

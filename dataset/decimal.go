@@ -7,10 +7,12 @@ import (
 	"strconv"
 )
 
-// A uint64 holds any 19 digits, and powers of 5 up to 5²⁷.
+// A uint64 holds any 19 digits, and powers of 5 up to 5²⁷. A float64 holds
+// powers of 10 up to 10²².
 const (
 	exactDigits = 19
 	exactPlaces = 27
+	floatPlaces = 22
 )
 
 var powersOf5 = func() (p [exactPlaces + 1]uint64) {
@@ -90,8 +92,8 @@ func leadingZeros(text []byte, mark byte) (n int) {
 // quotient has 62 or 63 bits, and its last bit records any remainder, so that
 // rounding it to 53 bits rounds the true quotient.
 func divideByPowerOf10(m uint64, k int) float64 {
-	if k == 0 && m <= math.MaxInt64 {
-		return float64(int64(m))
+	if m <= 1<<53 && k <= floatPlaces { // both are floats, so the division rounds once
+		return float64(int64(m)) / math.Pow10(k)
 	}
 	d := powersOf5[k]
 	mShift, dShift := bits.LeadingZeros64(m), bits.LeadingZeros64(d)

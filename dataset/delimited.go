@@ -35,7 +35,7 @@ func readDelimited(ctx context.Context, src *source, opts *Options) (*Data, erro
 // maxFooter bounds the rows that are held back in case nothing follows them.
 const maxFooter = 20
 
-var totalLabel = regexp.MustCompile(`(?i)^((grand )?totals?|sum|average):?$`)
+var totalLabel = regexp.MustCompile(`(?i)^((grand )?totals?|sum|average|mean|median|summe|gesamt):?$`)
 
 // isFooter reports whether r, if no data follows it, is a remark or a row of totals.
 func (t *table) isFooter(r record) bool {

@@ -68,6 +68,7 @@ func TestFilesAsPeopleSaveThemReadAlike(t *testing.T) {
 		"NumPy's header":     "# " + edited(",", " "),
 		"NumPy with commas":  "# " + clean,
 		"footer":             clean + "Total,6.25,1250.25\nSource: a survey\n",
+		"row of means":       clean + "Mean,2.08,416.75\n",
 		"Excel's hint":       "sep=:\n" + edited(",", ":"),
 		"thousands":          edited("1234.5", `"1,234.5"`),
 		"German thousands":   edited("1234.5", "1.234,5", ",", ";", ".", ","),
@@ -128,6 +129,9 @@ func TestBadTablesAreRefusedWithPlaceAndWayOut(t *testing.T) {
 		"late stray word":    {content: long + "1,oops\n", mention: `line 2002, column 2 … "oops"`},
 		"frequent word":      {content: "y,a\n1,nd\n2,nd\n3,nd\n4,nd\n5,0.5\n6,0.7\n", mention: `line 2 … "nd"`},
 		"numbers after word": {content: "y,a\n" + strings.Repeat("1,nd\n", 2000) + "2,3\n2,4\n", mention: `line 2, … "nd"`},
+		"number before word": {content: "y,a\n0,1\n0,u\n" + strings.Repeat("1,v\n", 2000) + "2,3\n2,4\n", mention: `line 3, … "u"`},
+		"below detection":    {content: "y,a\n1,<0.1\n2,0.5\n3,<0.2\n", mention: `line 2, … "<0.1"`},
+		"commas for both":    {content: "y,a\n1,5,2,5\n3,5,4,5\n", opts: dataset.Options{Response: "1"}, mention: "line 2 has 4 cells … 2 columns"},
 		"stray in first row": {content: "1.5,oops,2.5\n1,2,3\n4,5,6\n", opts: dataset.Options{Response: "1"}, mention: "line 1 … oops … --header"},
 		"pandas' numbers":    {content: "0,1,2\n3,4,5\n", opts: dataset.Options{Response: "1"}, mention: "--header"},
 		"empty cell":         {content: edited("0.25", ""), mention: "line 3, column 2 … --missing drop … --missing mean"},
@@ -179,7 +183,7 @@ func TestTextBecomesIndicators(t *testing.T) {
 }
 
 func TestOtherDelimitersInsideCellsDoNotMislead(t *testing.T) {
-	for _, levels := range [][2]string{{"1;2;3", "4;5;6"}, {"36 months", "60 months"}, {"1|2", "3|4"}} {
+	for _, levels := range [][2]string{{"1;2;3", "4;5;6"}, {"36 months", "60 months"}, {"1|2", "3|4"}, {"<50", ">50"}} {
 		data := read(t, fmt.Sprintf("y,a\n1,%s\n2,%s\n3,%[1]s\n", levels[0], levels[1]), dataset.Options{})
 		wantValues(t, "Names", data.Names, []string{"a=" + levels[1]})
 	}

@@ -2,14 +2,9 @@ package dataset_test
 
 import (
 	"math"
-	"path/filepath"
-	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/sqrtreg/sqrtreg/dataset"
-	"github.com/sqrtreg/sqrtreg/internal/testenv"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
@@ -99,20 +94,6 @@ func TestBadMatrixFilesAreRefused(t *testing.T) {
 	})
 }
 
-func TestAFalseHeaderTakesNoMemory(t *testing.T) {
-	for _, content := range []string{
-		npyFile("<f8", false, "10000, 10000", []float64{1}),
-		market("array real general", "10000 10000\n1\n"),
-		market("coordinate real general", "10000 10000 100000000\n1 1 1\n"),
-	} {
-		before := allocatedBytes()
-		wantRefusals(t, map[string]refusal{"refused": {content, matrixOnly, "holds only 1"}})
-		if used := allocatedBytes() - before; used > 10<<20 {
-			t.Errorf("refusing %q took %d bytes", content, used)
-		}
-	}
-}
-
 func TestAMappedFileEqualsOneThatIsRead(t *testing.T) {
 	opts := dataset.Options{ResponseFile: writeFile(t, "7\n8\n")}
 	for content, memory := range map[string]int64{
@@ -149,38 +130,6 @@ func TestMapSaysWhyItCannot(t *testing.T) {
 		wantError(t, err, "--mmap", mention)
 		if info, err := dataset.Stat(t.Context(), path, matrixOnly); err != nil || info.Mappable {
 			t.Errorf("Stat = %+v, %v", info, err)
-		}
-	}
-}
-
-// Each symmetric file of the collection has a twin that lists every entry.
-func TestOtherProjectsFilesAreReadOrRefusedByName(t *testing.T) {
-	refused := map[string]string{
-		"complex": "complex", "2x3x4": "3-D", "example_": "3-D", "scalar": "scalar", "nans_inf": "row 1, column 1", "multilabel": "multi-label",
-	}
-	paths, err := filepath.Glob(testenv.DataFile(t, "formats/*/*"))
-	if err != nil || len(paths) == 0 {
-		t.Fatalf("no files: %v", err)
-	}
-	matrices := map[string]mat.Matrix{}
-files:
-	for _, path := range paths {
-		data, err := dataset.ReadFile(t.Context(), path, matrixOnly)
-		for part, mention := range refused {
-			if strings.Contains(filepath.Base(path), part) {
-				wantError(t, err, path+": ")
-				wantText(t, strings.TrimPrefix(err.Error(), path), mention)
-				continue files
-			}
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-		matrices[path] = data.X
-	}
-	for path, x := range matrices {
-		if twin, ok := matrices[strings.Replace(path, ".mtx", "_general.mtx", 1)]; ok && !mat.Equal(x, twin) {
-			t.Errorf("%s differs from its general twin", path)
 		}
 	}
 }

@@ -76,12 +76,17 @@ func (r *recordReader) next() bool {
 	return false
 }
 
+var errTooWide = fmt.Errorf("the table is wider than the limit of %d columns: save it as .npy or LIBSVM", maxTableColumns)
+
 func (r *recordReader) split(text []byte) error {
 	quotes := bytes.IndexByte(text, '"') >= 0
+	if len(text) >= maxTableColumns && !quotes && r.delimiter != ' ' && bytes.Count(text, []byte{r.delimiter}) >= maxTableColumns {
+		return errTooWide // before memory is taken for the cells
+	}
 	r.unquoted = r.unquoted[:0]
 	for more := true; more; {
 		if len(r.cells) == maxTableColumns {
-			return fmt.Errorf("the limit is %d columns", maxTableColumns)
+			return errTooWide
 		}
 		var cell []byte
 		if !quotes {

@@ -178,3 +178,17 @@ func (t *table) nameUnnamed() {
 		c.name = "weight"
 	}
 }
+
+// onlyIndex returns the one index below n that matches, or -1 for none or several.
+func onlyIndex(n int, match func(int) bool) int {
+	found := -1
+	for i := range n {
+		if match(i) {
+			if found >= 0 {
+				return -1
+			}
+			found = i
+		}
+	}
+	return found
+}

@@ -76,7 +76,8 @@ func (t *table) reasonToSkip(c *column) (string, error) {
 	switch {
 	case !values.isText(), // the sample misled
 		2*values.measurements > levels && (mostlyUnique || levels > fewLevels):
-		return "", t.strayError(c, []byte(c.levels[0]), c.firstLevel)
+		stray := max(0, slices.IndexFunc(c.levels, func(level string) bool { return !isNumber([]byte(level)) }))
+		return "", t.strayError(c, []byte(c.levels[stray]), c.levelLines[stray])
 	case 2*values.dates > levels:
 		return "looks like a date" + override, nil
 	case mostlyUnique:

@@ -93,6 +93,8 @@ var foreignFormats = []struct{ magic, what string }{
 	{"\x89HDF", "an HDF5 file: save it as CSV or .npy"},
 	{`{"`, "JSON: save it as CSV"},
 	{`[{`, "JSON: save it as CSV"},
+	{"{\n", "JSON: save it as CSV"},
+	{"[\n", "JSON: save it as CSV"},
 	{"<?xml", "XML: save it as CSV"},
 	{"<!DOCTYPE", "a web page, not data"},
 	{"MATLAB 5.0", "a MATLAB file: save it as CSV or Matrix Market"},

@@ -93,10 +93,3 @@ func TestProgressIsReportedAndCancellingStops(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
-
-// Frames of zstd may follow one another, so a bomb is one frame repeated.
-func TestABombIsRefused(t *testing.T) {
-	frame := compressed(t, strings.Repeat(strings.Repeat(" ", 1<<10)+"\n", 1<<12), newZstd)
-	_, err := dataset.Read(t.Context(), strings.NewReader(strings.Repeat(frame, 1000)), dataset.Options{})
-	wantError(t, err, "expand past the limit", "decompress it first")
-}

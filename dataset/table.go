@@ -1,14 +1,9 @@
 package dataset
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
-	"strings"
-
-	"golang.org/x/text/unicode/norm"
 )
 
 // A role is what a column is used for.
@@ -41,8 +36,8 @@ type column struct {
 	saved        *Column // what a schema says of it
 	codes        map[string]int
 	levels       []string // by code
+	levelLines   []int    // by code, the line of its first use
 	firstMissing int      // line of the first missing value
-	firstLevel   int      // line of the first level
 }
 
 // A table collects rows before it is known which columns and rows will be kept.
@@ -154,66 +149,4 @@ func (t *table) strayError(c *column, cell []byte, line int) error {
 		advice += "; or give the column to --categorical or --ignore"
 	}
 	return t.errorAt(c, line, "%s is not a finite number: %s", quote(cell), advice)
-}
-
-func (t *table) addLevel(c *column, cell []byte, line int) error {
-	code, known := c.codes[string(cell)]
-	if !known && (c.saved != nil || len(c.levels) <= maxLevels) {
-		var err error
-		if code, err = t.newSpelling(c, string(cell), line); err != nil {
-			return err
-		}
-	}
-	t.cells.push(float64(code))
-	return nil
-}
-
-// newSpelling finds or makes the level of a text that the column has not had before.
-func (t *table) newSpelling(c *column, text string, line int) (int, error) {
-	if c.codes == nil {
-		c.codes = map[string]int{}
-	}
-	level := norm.NFC.String(text)
-	code, known := c.codes[level]
-	switch {
-	case known:
-	case c.saved != nil:
-		if code = t.findLevel(c.levels, level); code < 0 {
-			return 0, t.errorAt(c, line, "the model has never seen the level %s; it knows %s", quote(text), list(c.levels))
-		}
-	case c.categorical && len(c.levels) == maxLevels:
-		return 0, t.errorAt(c, line, "the limit for --categorical is %d levels", maxLevels)
-	default:
-		code, c.levels = len(c.levels), append(c.levels, level)
-		c.firstLevel = cmp.Or(c.firstLevel, line)
-	}
-	c.codes[text], c.codes[level] = code, code
-	return code, nil
-}
-
-// findLevel allows for what saving a file again does to a level: 1 becomes 1.0,
-// and True becomes TRUE.
-func (t *table) findLevel(levels []string, text string) int {
-	if code := slices.Index(levels, text); code >= 0 {
-		return code
-	}
-	value, isValue := t.notation.parse([]byte(text))
-	return onlyIndex(len(levels), func(code int) bool {
-		v, ok := parseFinite([]byte(levels[code]))
-		return ok && isValue && v == value || strings.EqualFold(levels[code], text)
-	})
-}
-
-// onlyIndex returns the one index below n that matches, or -1 for none or several.
-func onlyIndex(n int, match func(int) bool) int {
-	found := -1
-	for i := range n {
-		if match(i) {
-			if found >= 0 {
-				return -1
-			}
-			found = i
-		}
-	}
-	return found
 }

@@ -1,0 +1,74 @@
+package dataset
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+func (t *table) addLevel(c *column, cell []byte, line int) error {
+	code, known := c.codes[string(cell)]
+	if !known && (c.saved != nil || len(c.levels) <= maxLevels) {
+		var err error
+		if code, err = t.newSpelling(c, string(cell), line); err != nil {
+			return err
+		}
+	}
+	t.cells.push(float64(code))
+	return nil
+}
+
+// newSpelling finds or makes the level of a text that the column has not had before.
+func (t *table) newSpelling(c *column, text string, line int) (int, error) {
+	if c.codes == nil {
+		c.codes = map[string]int{}
+	}
+	level := norm.NFC.String(text)
+	code, known := c.codes[level]
+	switch {
+	case known:
+	case c.saved != nil:
+		if code = t.findLevel(c.levels, level); code < 0 {
+			return 0, t.errorAt(c, line, "the model has never seen the level %s; it knows %s", quote(text), list(c.levels))
+		}
+	case c.categorical && len(c.levels) == maxLevels:
+		return 0, t.errorAt(c, line, "the limit for --categorical is %d levels", maxLevels)
+	default:
+		code = len(c.levels)
+		c.levels, c.levelLines = append(c.levels, level), append(c.levelLines, line)
+	}
+	c.codes[text], c.codes[level] = code, code
+	return code, nil
+}
+
+// findLevel allows for what saving a file again does to a level: 1 becomes 1.0,
+// and True becomes TRUE.
+func (t *table) findLevel(levels []string, text string) int {
+	if code := slices.Index(levels, text); code >= 0 {
+		return code
+	}
+	value, isValue := t.notation.parse([]byte(text))
+	return onlyIndex(len(levels), func(code int) bool {
+		v, ok := parseFinite([]byte(levels[code]))
+		return ok && isValue && v == value || strings.EqualFold(levels[code], text)
+	})
+}
+
+// levelsAmong returns the levels with the given codes: numbers by value, then words.
+func (c *column) levelsAmong(codes []float64) (levels []string) {
+	slices.Sort(codes)
+	for _, code := range slices.Compact(codes) {
+		levels = append(levels, c.levels[int(code)])
+	}
+	value := func(level string) float64 {
+		if v, ok := parseFinite([]byte(level)); ok {
+			return v
+		}
+		return math.Inf(1)
+	}
+	slices.SortFunc(levels, func(a, b string) int { return cmp.Or(cmp.Compare(value(a), value(b)), cmp.Compare(a, b)) })
+	return levels
+}
