@@ -108,7 +108,7 @@ func (p Problem) LambdaMax() float64 {
 // Correlations returns −Xᵀu.
 func (p Problem) Correlations(u []float64) []float64 {
 	_, n := p.X.Dims()
-	v, column := make([]float64, n), columnsOf(p.X)
+	v, column := make([]float64, n), Columns(p.X)
 	for j := range v {
 		v[j] = -Dot(column(j), u)
 	}
@@ -117,7 +117,7 @@ func (p Problem) Correlations(u []float64) []float64 {
 
 // residual returns Xβ − b, and the sum of the norms of its terms.
 func (p Problem) residual(beta []float64) (r []float64, terms float64) {
-	sums, column := make([]Sum, len(p.B)), columnsOf(p.X)
+	sums, column := make([]Sum, len(p.B)), Columns(p.X)
 	add := func(x []float64, factor float64) {
 		terms += math.Abs(factor) * Length(x)
 		for i := range sums {
@@ -137,8 +137,8 @@ func (p Problem) residual(beta []float64) (r []float64, terms float64) {
 	return r, terms
 }
 
-// columnsOf returns a reader of columns, each valid until the next.
-func columnsOf(x mat.Matrix) func(j int) []float64 {
+// Columns returns a reader of columns, each valid until the next.
+func Columns(x mat.Matrix) func(j int) []float64 {
 	m, _ := x.Dims()
 	column := make([]float64, m)
 	polynomial, ok := x.(*linalg.Polynomial)
