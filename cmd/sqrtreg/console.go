@@ -1,0 +1,63 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/internal/printable"
+)
+
+// console is the pair of output streams. The first error of out sticks, and is
+// reported when the command ends.
+type console struct {
+	out            *bufio.Writer
+	log            *os.File
+	quiet, verbose bool
+}
+
+// printf writes a line of the result. The caller makes users' text printable.
+func (c *console) printf(format string, args ...any) { _, _ = fmt.Fprintf(c.out, format+"\n", args...) }
+
+// logf writes a line to standard error, where a failure has nowhere to be reported.
+func (c *console) logf(format string, args ...any) {
+	_, _ = fmt.Fprintln(c.log, printable.Line(fmt.Sprintf(format, args...)))
+}
+
+// notef comes after the results printed so far.
+func (c *console) notef(format string, args ...any) {
+	if !c.quiet {
+		_ = c.out.Flush()
+		c.logf("note: "+format, args...)
+	}
+}
+
+func (c *console) notes(notes []string) {
+	for _, note := range notes {
+		c.notef("%s", note)
+	}
+}
+
+// sentinels are there for errors.Is, and tell a person nothing.
+var sentinels = strings.NewReplacer(
+	sqrtreg.ErrInput.Error()+": ", "",
+	": "+context.Canceled.Error(), "",
+	": "+context.DeadlineExceeded.Error(), "",
+)
+
+// fail reports an error, if there is one.
+func (c *console) fail(err error) {
+	if err == nil {
+		return
+	}
+	prefix := "sqrtreg: "
+	for line := range strings.Lines(sentinels.Replace(err.Error())) {
+		if line = strings.TrimSpace(line); line != "" {
+			c.logf("%s%s", prefix, line)
+			prefix = "  "
+		}
+	}
+}

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sqrtreg/sqrtreg"
+)
+
+type fitTask struct {
+	*job
+	lambda, multiple float64
+	model            *sqrtreg.Model
+}
+
+func newFit(c *console) *cobra.Command {
+	t := &fitTask{job: &job{console: c}}
+	return t.command(t, &cobra.Command{
+		Use:   "fit DATA",
+		Short: "Fit one model",
+		Long: `Fit one model. By default it is the square-root Lasso with an intercept and
+standardised columns, at the pivotal λ: the level at which pure noise, of any
+size, is unlikely to select a column.
+
+` + dataHelp,
+		Example: `  sqrtreg fit houses.csv
+  sqrtreg fit sales.csv --response revenue --ignore month --missing drop
+  sqrtreg fit houses.csv --penalty scad --out model.json --plot fit.png
+  sqrtreg fit x.npy --response-file y.npy --lambda-c 0.5 --json`,
+	})
+}
+
+const dataHelp = `DATA is a CSV, LIBSVM, NumPy or Matrix Market file, perhaps compressed, or - for
+standard input.`
+
+func (t *fitTask) define(s section) {
+	define(s, &t.lambda, "lambda X", nonNegative, "λ itself; 0 is least squares")
+	define(s, &t.multiple, "lambda-c C", nonNegative, "λ as a multiple of the pivotal λ (default 1)")
+}
+
+func (t *fitTask) settle() error {
+	if given(t.cmd, "lambda") {
+		t.opts.Lambda = sqrtreg.Fixed(t.lambda)
+	} else if given(t.cmd, "lambda-c") {
+		t.opts.Lambda = sqrtreg.PivotalTimes(t.multiple)
+	}
+	return nil
+}
+
+func (t *fitTask) solve(ctx context.Context) (err error) {
+	t.model, err = sqrtreg.Fit(ctx, t.data.X, t.data.Y, &t.opts)
+	return err
+}
+
+func (t *fitTask) models() ([]*sqrtreg.Model, *sqrtreg.Model) {
+	return []*sqrtreg.Model{t.model}, t.model
+}
+func (t *fitTask) status() sqrtreg.Status { return t.model.Status }
+func (t *fitTask) document() any          { return t.model }
+
+func (t *fitTask) report() {
+	t.reportData(t.model)
+	t.reportModel(t.model)
+}

@@ -1,0 +1,75 @@
+// Sqrtreg fits sparse linear models with the square-root loss to data in files.
+// Run "sqrtreg help" for its commands, or see docs/cli.md.
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sqrtreg/sqrtreg"
+)
+
+const (
+	exitOK = iota
+	exitFailure
+	exitUsage
+	exitStopped
+)
+
+func main() { os.Exit(run(os.Args[1:])) }
+
+func run(args []string) int {
+	// A closed pipe is then a failed write, and cannot end the process before its files are saved.
+	signal.Ignore(syscall.SIGPIPE)
+
+	c := &console{out: bufio.NewWriter(os.Stdout), log: os.Stderr}
+	root := newRoot(c)
+	root.SetArgs(args)
+	parsed := false
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		parsed = true
+		return checkConflicts(cmd)
+	}
+	cmd, err := root.ExecuteContextC(context.Background())
+	if err != nil && !parsed {
+		err = usageError{err}
+	}
+
+	writeErr := c.out.Flush()
+	c.fail(err)
+	if !errors.Is(writeErr, syscall.EPIPE) { // a reader such as head has simply had enough
+		c.fail(writeErr)
+	}
+	_, misused := errors.AsType[usageError](err)
+	_, stopped := errors.AsType[stoppedError](err)
+	switch {
+	case misused:
+		c.logf("Run '%s --help' for usage.", cmd.CommandPath())
+		return exitUsage
+	case writeErr != nil, err != nil && !stopped:
+		return exitFailure
+	case stopped:
+		return exitStopped
+	}
+	return exitOK
+}
+
+// stoppedError ends a command that did not converge, but has delivered its result.
+type stoppedError struct {
+	error
+	status sqrtreg.Status
+}
+
+func (e stoppedError) Error() string {
+	return e.error.Error() + map[sqrtreg.Status]string{
+		sqrtreg.IterationLimit: "; raise --max-iter or --tol",
+		sqrtreg.TimeLimit:      "; raise --timeout",
+		sqrtreg.Stalled:        "; rounding error is in the way, so raise --tol",
+	}[e.status]
+}

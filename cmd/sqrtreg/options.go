@@ -1,0 +1,89 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+
+	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/dataset"
+)
+
+func (j *job) defineColumns(s section) {
+	r := &j.reader
+	r.defineRoles(s, "the one named y, target, response or label")
+	s.columns(&r.Ignore, "ignore", "skip the columns `A,B`")
+	s.columns(&r.Categorical, "categorical", "encode the columns `A,B` as indicators, whatever they hold")
+	r.defineMissing(s, "on an empty cell: error (default), drop the row, or fill in the mean")
+	define(s, &j.opts.Degree, "degree D", wholeFrom(1), "use every monomial of the columns up to this degree")
+}
+
+func (j *job) defineModel(s section) {
+	o := &j.opts
+	j.penalty.define(s)
+	defineChoice(s, &o.Pivotal, "pivotal HOW",
+		"find the pivotal λ by formula or simulated (default: simulated for the group penalties and --no-standardize)",
+		sqrtreg.PivotalFormula, sqrtreg.PivotalSimulated)
+	s.input(&j.factorsFile, "penalty-factors", "one multiplier of λ a column: 0 leaves it unpenalised, inf excludes it")
+	define(s, &o.Ridge, "ridge S", nonNegative, "add the ridge term S·‖β‖²/(2‖b‖)")
+	s.toggle(&o.Positive, "positive", "keep the coefficients at or above 0")
+	s.toggle(&o.Refit, "refit", "finish with least squares on the selected columns")
+	s.toggle(&o.NoIntercept, "no-intercept", "hold the intercept at 0")
+	s.toggle(&o.NoStandardize, "no-standardize", "penalise the coefficients in the columns' own units")
+	s.toggle(&j.raw, "raw", "the paper's problem: --no-intercept --no-standardize --knee-scale 1")
+}
+
+func (j *job) defineSolver(s section) {
+	o := &j.opts
+	defineChoice(s, &o.Solver, "solver NAME", "pmm (default), or the far slower baselines padmm and dadmm",
+		sqrtreg.PMM, sqrtreg.PrimalADMM, sqrtreg.DualADMM)
+	define(s, &o.Tolerance, "tol T", fraction, "the bound on the relative gap and the KKT residual (default 1e-6)")
+	define(s, &o.MaxIterations, "max-iter N", wholeFrom(1), "the most iterations at each λ (default 2000 for pmm)")
+	define(s, &o.TimeLimit, "timeout TIME", parseDuration, "stop solving after this time, such as 30s")
+	define(s, &o.Threads, "threads N", wholeFrom(1), "the most threads to use (default: one a core)")
+	define(s, &o.Seed, "seed N", parseSeed, "the seed of random folds and of the simulated pivotal λ (default 0)")
+}
+
+func (j *job) defineOutput(s section) {
+	s.toggle(&j.json, "json", "print the result as JSON")
+	j.out.define(s, "out", "save the model, for predict")
+	j.plot.define(s, "plot", "draw the result to an .svg, .png or .pdf file", "svg", "png", "pdf")
+	s.toggle(&j.verbose, "verbose", "log one row an iteration")
+	s.toggle(&j.quiet, "quiet", "show no notes and no progress")
+}
+
+// settleModel turns the flags into options, all but those that need the data.
+func (j *job) settleModel() error {
+	p, o := &j.penalty, &j.opts
+	if err := p.settle(j.cmd); err != nil {
+		return err
+	}
+	if j.raw {
+		o.NoIntercept, o.NoStandardize, p.kneeScale = true, true, cmp.Or(p.kneeScale, 1)
+		if !p.grouped() {
+			o.Pivotal = cmp.Or(o.Pivotal, sqrtreg.PivotalFormula)
+		}
+	}
+	o.Penalty = p.build()
+	setsLambda := j.cmd.Flags().Lookup("lambda-c") != nil && !given(j.cmd, "lambda")
+	setsKnee := p.folded() && p.kneeScale == 0
+	return onlyIf(j.cmd, setsLambda || setsKnee,
+		"where the pivotal λ is used: by fit without --lambda, and to estimate the knee scale of SCAD and MCP", "pivotal")
+}
+
+// readModelFiles completes the options from the data and the files that go with its columns.
+func (j *job) readModelFiles(ctx context.Context) (err error) {
+	o := &j.opts
+	o.Names, o.Weights = j.data.Names, j.data.Weights
+	if j.factorsFile != "" {
+		if o.PenaltyFactors, err = dataset.ReadVector(ctx, j.factorsFile, j.reader.Options); err != nil {
+			return within("--penalty-factors", err)
+		}
+	}
+	if err := j.penalty.read(ctx, j.console, j.data, o.Degree, j.reader.Options); err != nil {
+		return err
+	}
+	o.Penalty = j.penalty.build()
+	j.schema, err = json.Marshal(j.data.Schema)
+	return err
+}

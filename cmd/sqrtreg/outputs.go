@@ -1,0 +1,107 @@
+package main
+
+import (
+	"encoding/json"
+	"io"
+	"math"
+	"os"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/sqrtreg/sqrtreg/internal/printable"
+	"github.com/sqrtreg/sqrtreg/internal/safefile"
+)
+
+// output is a file that a flag may have asked for.
+type output struct {
+	flag, path string
+	file       *safefile.File
+}
+
+func (o *output) define(s section, flag, usage string, extensions ...string) {
+	o.flag = flag
+	s.output(&o.path, flag, usage, extensions...)
+}
+
+// write does nothing if the file was not asked for.
+func (o *output) write(fill func(io.Writer) error) error {
+	if o.file == nil {
+		return nil
+	}
+	return o.file.Write(fill)
+}
+
+// prepareOutputs makes sure that each output can be written, and would destroy
+// neither an input nor another output.
+func prepareOutputs(cmd *cobra.Command, inputs []string, outputs ...*output) error {
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		if f.Annotations[inputKey] != nil {
+			inputs = append(inputs, f.Value.String())
+		}
+	})
+	var prepared []*output
+	for _, o := range outputs {
+		if o.path == "" {
+			continue
+		}
+		if err := o.prepare(inputs, prepared); err != nil {
+			return err
+		}
+		prepared = append(prepared, o)
+	}
+	return nil
+}
+
+func (o *output) prepare(inputs []string, others []*output) (err error) {
+	if o.file, err = safefile.Prepare(o.path); err != nil {
+		return within("--"+o.flag, err)
+	}
+	for _, input := range inputs {
+		if info, err := statInput(input); err == nil && o.file.Replaces(info) {
+			return usagef("--%s %s would overwrite an input (%s)", o.flag, o.path, displayName(input))
+		}
+	}
+	if info, err := os.Stdout.Stat(); err == nil && o.file.Replaces(info) {
+		return usagef("--%s %s is also where standard output goes", o.flag, o.path)
+	}
+	for _, other := range others {
+		if o.file.Collides(other.file) {
+			return usagef("--%s and --%s name the same file, %s", other.flag, o.flag, o.path)
+		}
+	}
+	return nil
+}
+
+// reportFormat numbers the layout of the JSON that is not a model's own.
+const reportFormat = 1
+
+// writeJSON indents unless the document is too long to be read by eye anyway.
+func writeJSON(w io.Writer, document any) error {
+	const longestIndented = 1 << 20
+	text, err := json.Marshal(document)
+	if err == nil && len(text) <= longestIndented {
+		text, err = json.MarshalIndent(json.RawMessage(text), "", "  ")
+	}
+	if err != nil {
+		return err
+	}
+	_, _ = w.Write(append(printable.JSON(text), '\n')) // every writer here keeps its error
+	return nil
+}
+
+// orNull is for a number that JSON may be unable to hold.
+func orNull(x float64) *float64 {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return nil
+	}
+	return &x
+}
+
+func orNulls(values []float64) []*float64 {
+	var nullable []*float64
+	for _, x := range values {
+		nullable = append(nullable, orNull(x))
+	}
+	return nullable
+}

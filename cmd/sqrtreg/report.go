@@ -1,0 +1,123 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sqrtreg/sqrtreg"
+)
+
+// listedCoefficients is about a screenful.
+const listedCoefficients = 40
+
+func (c *console) field(label, format string, args ...any) {
+	c.printf("%-10s %s", label, fmt.Sprintf(format, args...))
+}
+
+func (j *job) reportData(m *sqrtreg.Model) {
+	size := count(m.Rows, "row") + ", " + count(m.Inputs, "column")
+	if m.Degree > 0 {
+		size += fmt.Sprintf(", expanded to %d at degree %d", m.Columns, m.Degree)
+	}
+	if response := j.data.Schema.Response; response != "" {
+		size += "; the response is " + shownName(response)
+	}
+	j.field("Data", "%s", size)
+}
+
+func (j *job) reportModel(m *sqrtreg.Model) {
+	j.field("Penalty", "%s", describePenalty(m))
+	j.field("Fit", "σ̂ = %s, R² = %s, objective = %s", rounded(m.Sigma, 4), rounded(m.R2, 4), rounded(m.Objective, 5))
+	j.field("Status", "%s, with %s (tolerance %g), after %s and %s s",
+		describeStatus(m.Status), describeError(m), m.Tolerance, count(m.Iterations, "iteration"), rounded(m.Seconds.Solve, 2))
+	j.reportCoefficients(m)
+}
+
+func describePenalty(m *sqrtreg.Model) string {
+	if m.Lambda == 0 {
+		return "none: λ = 0 is least squares"
+	}
+	text := fmt.Sprintf("%s at λ = %s (λmax = %s)", m.Penalty, rounded(m.Lambda, 4), rounded(m.LambdaMax, 4))
+	if !math.IsNaN(m.KneeScale) {
+		text += ", knee scale " + rounded(m.KneeScale, 4)
+	}
+	if m.Refit {
+		text += ", then least squares"
+	}
+	return text
+}
+
+func describeStatus(status sqrtreg.Status) string {
+	if status == sqrtreg.Converged {
+		return string(status)
+	}
+	return "NOT CONVERGED (" + string(status) + ")"
+}
+
+// certificate returns the measure of a model's accuracy, and its name.
+func certificate(m *sqrtreg.Model) (name string, value float64) {
+	if math.IsNaN(m.Gap) {
+		return "stationarity", m.Stationarity
+	}
+	return "gap", m.Gap
+}
+
+// describeError names the KKT residual only where it stands in the way.
+func describeError(m *sqrtreg.Model) string {
+	name, value := certificate(m)
+	text := name + " " + rounded(value, 2)
+	if m.KKT > m.Tolerance {
+		text += " and KKT residual " + rounded(m.KKT, 2)
+	}
+	return text
+}
+
+// byEffect puts the largest effect first.
+func byEffect(coefficients []sqrtreg.Coefficient) []sqrtreg.Coefficient {
+	return slices.SortedStableFunc(slices.Values(coefficients), func(a, b sqrtreg.Coefficient) int {
+		return cmp.Compare(math.Abs(b.Effect), math.Abs(a.Effect))
+	})
+}
+
+// effectUnit is the change in a column that its effect stands for.
+func (j *job) effectUnit() string {
+	if j.opts.NoIntercept {
+		return "root mean square"
+	}
+	return "standard deviation"
+}
+
+func (j *job) reportCoefficients(m *sqrtreg.Model) {
+	selected := byEffect(m.Coefficients)
+	j.field("Selected", "%d of %s", len(selected), count(m.Columns, "column"))
+	rows := [][]string{{"column", "coefficient", "effect", ""}}
+	for _, c := range selected[:min(len(selected), listedCoefficients)] {
+		rows = append(rows, []string{shownName(c.Name), rounded(c.Value, 5), rounded(c.Effect, 4), bar(c.Effect / selected[0].Effect)})
+	}
+	if !j.opts.NoIntercept {
+		rows = append(rows, []string{"(intercept)", rounded(m.Intercept, 5)})
+	}
+	if len(rows) == 1 {
+		return
+	}
+	j.printf("")
+	j.table("lrrl", rows)
+	if rest := len(selected) - listedCoefficients; rest > 0 {
+		j.printf("  … and %d with smaller effects: --json and --out list them all", rest)
+	}
+	if len(selected) > 0 {
+		j.printf("\nAn effect is the coefficient times its column's %s.", j.effectUnit())
+	}
+}
+
+// bar draws the size of a share from −1 to 1.
+func bar(share float64) string {
+	const cells = 20
+	if math.IsNaN(share) {
+		return ""
+	}
+	return strings.Repeat("■", int(math.Round(cells*math.Abs(share))))
+}

@@ -1,0 +1,57 @@
+package main
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/sqrtreg/sqrtreg/internal/printable"
+)
+
+// table prints rows in columns. The layout has an l or an r for each, to align
+// it left or right.
+func (c *console) table(layout string, rows [][]string) {
+	widths := make([]int, len(layout))
+	for _, row := range rows {
+		for k, cell := range row {
+			widths[k] = max(widths[k], printable.Width(cell))
+		}
+	}
+	for _, row := range rows {
+		var line strings.Builder
+		for k, cell := range row {
+			padding := strings.Repeat(" ", widths[k]-printable.Width(cell))
+			if layout[k] == 'l' {
+				line.WriteString("  " + cell + padding)
+			} else {
+				line.WriteString("  " + padding + cell)
+			}
+		}
+		c.printf("%s", strings.TrimRight(line.String(), " "))
+	}
+}
+
+// shownName is a name from a user's file, fit for a terminal.
+func shownName(name string) string {
+	const longest = 64
+	return printable.Shorten(printable.Line(name), longest)
+}
+
+// rounded keeps some significant digits, and all those before the point up to a billion.
+func rounded(x float64, digits int) string {
+	if math.IsNaN(x) {
+		return "undefined"
+	}
+	if size := math.Abs(x); size >= math.Pow10(digits)-0.5 && size < 1e9 {
+		return strconv.FormatFloat(x, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(x, 'g', digits, 64)
+}
+
+// count writes "1 row" or "2 rows".
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}
