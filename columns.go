@@ -63,3 +63,12 @@ func monomialName(factors []int, input func(int) string) string {
 	}
 	return strings.Join(terms, "*")
 }
+
+// positions returns 0, 1, …, n − 1.
+func positions(n int) []int {
+	all := make([]int, n)
+	for k := range all {
+		all[k] = k
+	}
+	return all
+}

@@ -14,13 +14,13 @@ const (
 )
 
 // choose prefers the largest λ among equal scores.
-func (c Criterion) choose(models []*Model, variance float64) (scores []float64, selected int) {
-	// Exact fits differ only in rounding error, and must not compete on that.
-	floor := max(exactBelow*exactBelow*variance, math.SmallestNonzeroFloat64)
+func (c Criterion) choose(models []*Model, bNorm float64) (scores []float64, selected int) {
 	selected, best := -1, math.Inf(1)
 	for k, model := range models {
 		m, df := float64(model.Rows), float64(len(model.Coefficients))
-		score := m*math.Log(max(model.Sigma*model.Sigma, floor)) + df*c.price(m, float64(model.Columns))
+		// Exact fits differ only in rounding error, and must not compete on that.
+		sigma := max(model.Sigma, exactBelow*bNorm/math.Sqrt(m), math.SmallestNonzeroFloat64)
+		score := 2*m*math.Log(sigma) + df*c.price(m, float64(model.Columns))
 		if df > m/2 { // else every criterion would pick the exact fit
 			score = math.Inf(1)
 		}

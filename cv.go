@@ -97,7 +97,7 @@ func (s *sample) runSplits(splits []*split, grid []float64) error {
 	for k, split := range splits {
 		group.Go(func() error {
 			if k > 0 && s.ctx.Err() != nil {
-				split.stops.interrupt(s.ctx)
+				split.stops = interruption(s.ctx, "the folds")
 				return nil
 			}
 			return split.run(s, k+1, grid, s.threads/workers)

@@ -30,17 +30,6 @@ func Fit(ctx context.Context, x mat.Matrix, y []float64, opts *Options) (*Model,
 	})
 }
 
-func (s *sample) explainNull(lambda float64) string {
-	const advice = "Cross-validation (sqrtreg cv, or CrossValidate) tries smaller values."
-	// A standardised column has |xⱼᵀb|/‖b‖ ≤ √m.
-	if !s.NoStandardize && s.PenaltyFactors == nil && s.shape.custom == nil && s.shape.weights == nil &&
-		float64(s.view.Count) <= lambda*lambda {
-		return fmt.Sprintf("No column is selected: at λ = %.4g that takes more than λ² = %.3g rows, whatever they hold, and there are %d. %s",
-			lambda, lambda*lambda, s.view.Count, advice)
-	}
-	return fmt.Sprintf("No column is selected: the first enters below λ = %.4g, and λ is %.4g. %s", s.lambdaMax, lambda, advice)
-}
-
 // fit returns the model at λ. It is nil only for bad input.
 func (s *sample) fit(lambda float64) (*Model, error) {
 	defer s.report(s.fold, lambda, nil)
@@ -54,7 +43,10 @@ func (s *sample) fit(lambda float64) (*Model, error) {
 	if result == nil {
 		return nil, err
 	}
-	return s.model(result, lambda), err
+	if err == nil && s.cutShort.interrupted() {
+		result.Status, err = s.cutShort.status, s.cutShort.err()
+	}
+	return s.model(result, lambda, err)
 }
 
 // fitLeastSquares leaves every column unpenalised, so that the view's projection
@@ -74,15 +66,14 @@ func (s *sample) fitLeastSquares() (*Model, error) {
 	if result == nil {
 		return nil, err
 	}
-	free.lambdaMax = s.lambdaMax
-	return free.model(result, 0), err
+	free.lambdaMax, free.clock = s.lambdaMax, s.clock
+	defer func() { s.clock = free.clock }()
+	return free.model(result, 0, err)
 }
 
-// exactBelow is the share of ‖b‖ below which a residual counts as zero.
-const exactBelow = 1e-6
-
-// model turns a solution on the view into a model in the user's units.
-func (s *sample) model(result *pmm.Result, lambda float64) *Model {
+// model turns a solution on the view into a model in the user's units, and passes
+// on the error of its solve.
+func (s *sample) model(result *pmm.Result, lambda float64, stopped error) (*Model, error) {
 	e := blas.New(s.threads)
 	defer e.Close()
 	support, values, residual := result.Support, result.Coefficients, result.ResidualNorm
@@ -104,14 +95,11 @@ func (s *sample) model(result *pmm.Result, lambda float64) *Model {
 	for k, j := range support {
 		m.Coefficients[k] = Coefficient{Index: j, Name: s.name(j), Value: values[k], Effect: values[k] * s.view.Spread(j)}
 	}
-	if s.variance > 0 && residual <= exactBelow*s.bNorm {
-		m.Notes = append(m.Notes, "The fit is exact, so σ̂ is no estimate of the noise.")
-	}
-	if count := s.view.Redundant(); count > 0 {
-		m.Notes = append(m.Notes, fmt.Sprintf(
-			"Least squares has no unique solution: %d unpenalised columns depend on earlier ones or the intercept, and get 0.", count))
-	}
+	m.Notes = s.notes(residual)
 	now := time.Now()
 	m.Seconds.Solve, s.clock, s.spent = now.Sub(s.clock).Seconds(), now, pmm.Result{}
-	return m
+	if err := m.checkTerms(); err != nil {
+		return nil, fmt.Errorf("%w: change the units of the data", err)
+	}
+	return m, stopped
 }

@@ -37,7 +37,7 @@ func (s *sample) choosePenalty() error {
 func (s *sample) estimateKnee() error {
 	penalty, noise := s.norm, math.Inf(1)
 	for range maxKneeRounds {
-		// A fit that stopped early still has a residual, and the last fit reports for itself.
+		// A fit that stopped early still has a residual, and the next round goes on from it.
 		result, err := s.solve(PMM, penalty, s.pivotalLevel())
 		if result == nil {
 			return err
@@ -46,7 +46,8 @@ func (s *sample) estimateKnee() error {
 		settled := math.Abs(residual-noise) <= kneeSettled*residual
 		noise = residual
 		penalty = s.setKnee(noise)
-		if settled || s.ctx.Err() != nil {
+		s.cutShort.merge(interruption(s.ctx, "the search for the knee scale"))
+		if settled || s.cutShort.interrupted() {
 			break
 		}
 	}

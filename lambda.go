@@ -52,9 +52,13 @@ const (
 	PivotalSimulated Pivotal = "simulated"
 )
 
-// PivotalLambda returns the pivotal level of these data and options.
+// PivotalLambda returns the pivotal level of these data and options. If a simulation
+// stops early, it returns the level so far and an error that wraps [ErrStopped].
 func PivotalLambda(ctx context.Context, x mat.Matrix, y []float64, opts *Options) (float64, error) {
-	return withSample(ctx, x, y, opts, func(s *sample) (float64, error) { return s.pivotalLevel(), s.ctx.Err() })
+	return withSample(ctx, x, y, opts, func(s *sample) (float64, error) {
+		level := s.pivotalLevel()
+		return level, s.cutShort.err()
+	})
 }
 
 // LambdaMax returns the least λ at which every penalised coefficient is zero.
@@ -117,6 +121,9 @@ func (s *sample) simulatedLevel() float64 {
 		levels = levels[:done+count]
 		e.Run(count, func(_ *blas.Engine, _, k int) { levels[done+k] = s.norm.Dual(products.Row(k)) })
 		s.spent.Passes++
+	}
+	if len(levels) < noiseDraws {
+		s.cutShort.merge(interruption(s.ctx, "the simulation of the pivotal level"))
 	}
 	slices.Sort(levels)
 	return pivotalMargin * levels[int(math.Ceil((1-falseAlarm)*float64(len(levels))))-1]

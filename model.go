@@ -1,17 +1,6 @@
 package sqrtreg
 
-import (
-	"cmp"
-	"encoding/json"
-	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/sqrtreg/sqrtreg/internal/blas"
-	"github.com/sqrtreg/sqrtreg/internal/design"
-	"github.com/sqrtreg/sqrtreg/internal/fault"
-)
+import "encoding/json"
 
 // Model is a fitted linear model, in the units of the data. Package encoding/json
 // saves and loads it, with every number exact and null for NaN.
@@ -92,7 +81,8 @@ type Seconds struct {
 	Solve float64 `json:"solve"`
 }
 
-// Beta returns all Columns coefficients, zeros included.
+// Beta returns all Columns coefficients, zeros included, and nil for a model that
+// is inconsistent.
 func (m *Model) Beta() []float64 {
 	if m.check() != nil {
 		return nil
@@ -102,81 +92,4 @@ func (m *Model) Beta() []float64 {
 		beta[c.Index] = c.Value
 	}
 	return beta
-}
-
-// Predict returns one value for each row of x, which has the columns of the
-// training data before any expansion.
-func (m *Model) Predict(x mat.Matrix) ([]float64, error) {
-	if err := m.check(); err != nil {
-		return nil, err
-	}
-	source, err := openFor(x, m.Inputs, m.Degree)
-	if err != nil {
-		return nil, err
-	}
-	predicted := m.predict(source, 0)
-	if i := slices.IndexFunc(predicted, notFinite); i >= 0 {
-		return nil, explainPrediction(x, i)
-	}
-	return predicted, nil
-}
-
-func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
-
-func explainPrediction(x mat.Matrix, i int) error {
-	_, cols := x.Dims()
-	for j := range cols {
-		if value := x.At(i, j); notFinite(value) {
-			return fault.Input("X[%d, %d] is %v (row and column count from 0)", i, j, value)
-		}
-	}
-	return fault.Input("the prediction for row %d (from 0) overflows", i)
-}
-
-// openFor opens new data for a model.
-func openFor(x mat.Matrix, inputs, degree int) (design.Source, error) {
-	if err := design.CheckMatrix(x); err != nil {
-		return nil, err
-	}
-	if _, cols := x.Dims(); cols != inputs {
-		return nil, fault.Input("the matrix has %d columns, and the training data had %d", cols, inputs)
-	}
-	return openExpanded(x, degree)
-}
-
-func (m *Model) predict(x design.Source, threads int) []float64 {
-	e := blas.New(threads)
-	defer e.Close()
-	columns, values := make([]int, len(m.Coefficients)), make([]float64, len(m.Coefficients))
-	for k, c := range m.Coefficients {
-		columns[k], values[k] = c.Index, c.Value
-	}
-	rows, _ := x.Dims()
-	predicted := slices.Repeat([]float64{m.Intercept}, rows)
-	design.AddColumns(e, x, columns, values, predicted)
-	return predicted
-}
-
-// Score measures predictions against a response.
-type Score struct {
-	// RMSE is the root of the mean squared error.
-	RMSE float64
-	// R2 is 1 − RMSE²/variance of y, and NaN if y is constant.
-	R2 float64
-}
-
-// Score predicts the rows of x and compares with y. Nil weights are all equal.
-func (m *Model) Score(x mat.Matrix, y, weights []float64) (Score, error) {
-	errors, err := m.Predict(x)
-	if err != nil {
-		return Score{}, err
-	}
-	if err := cmp.Or(
-		design.CheckResponse(y, len(errors)), checkLength(weights, "weights", len(y), "rows"), checkWeights("weight", weights),
-	); err != nil {
-		return Score{}, err
-	}
-	blas.Axpy(-1, y, errors)
-	mse := average(errors, weights, func(e float64) float64 { return e * e })
-	return Score{RMSE: math.Sqrt(mse), R2: explained(mse, variance(y, weights))}, nil
 }

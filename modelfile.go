@@ -3,7 +3,9 @@ package sqrtreg
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"math"
+	"math/big"
 
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/monomial"
@@ -81,7 +83,11 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 // absence would pass for zero and change the predictions.
 func checkComplete(data []byte) error {
 	var header struct{ Format *int }
-	if err := json.Unmarshal(data, &header); err != nil || header.Format == nil || *header.Format < 1 {
+	err := json.Unmarshal(data, &header)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fault.Input("the model is damaged, or is no JSON: at byte %d, %w", syntax.Offset, err)
+	}
+	if err != nil || header.Format == nil || *header.Format < 1 {
 		return fault.Input("this is not a sqrtreg model: it has no format number")
 	}
 	if *header.Format > modelFormat {
@@ -111,35 +117,40 @@ func checkComplete(data []byte) error {
 
 // check reports what would keep a model from predicting.
 func (m *Model) check() error {
-	if m == nil {
+	switch {
+	case m == nil:
 		return fault.Input("the model is nil")
+	case m.Inputs < 1 || m.Inputs > math.MaxInt32:
+		return fault.Input("the model has %d inputs; it must have from 1 to %d", m.Inputs, math.MaxInt32)
+	case m.Degree < 0 || m.Degree > monomial.MaxDegree:
+		return fault.Input("the model has degree %d; it must be from 0 to %d", m.Degree, monomial.MaxDegree)
 	}
-	columns := m.Inputs
-	if m.Inputs < 1 || m.Inputs > math.MaxInt32 {
-		return fault.Input("the model has %d inputs", m.Inputs)
-	}
-	if m.Degree != 0 {
-		table, err := monomial.NewTable(m.Inputs, m.Degree)
-		if err != nil {
-			return fault.Input("in the model: %w", err)
+	columns := big.NewInt(int64(m.Inputs))
+	if m.Degree > 0 { // counted, not tabulated: a small file must not take much memory
+		columns.Binomial(int64(m.Inputs)+int64(m.Degree), int64(m.Degree))
+		if columns.Cmp(big.NewInt(monomial.MaxColumns)) > 0 {
+			return fault.Input("the model's %d inputs at degree %d give more than %d columns", m.Inputs, m.Degree, monomial.MaxColumns)
 		}
-		columns = table.Len()
 	}
-	if m.Columns != columns {
+	if int64(m.Columns) != columns.Int64() {
 		return fault.Input("the model has %d columns, but %d inputs at degree %d give %d", m.Columns, m.Inputs, m.Degree, columns)
 	}
-	if notFinite(m.Intercept) {
-		return fault.Input("the model's intercept is %v", m.Intercept)
-	}
+	return m.checkTerms()
+}
+
+func (m *Model) checkTerms() error {
 	previous := -1
 	for _, c := range m.Coefficients {
-		if c.Index <= previous || c.Index >= columns {
-			return fault.Input("the model has a coefficient of index %d; indices must increase, from 0 to at most %d", c.Index, columns-1)
+		if c.Index <= previous || c.Index >= m.Columns {
+			return fault.Input("the model has a coefficient of index %d; indices must increase, from 0 to at most %d", c.Index, m.Columns-1)
 		}
 		if notFinite(c.Value) {
 			return fault.Input("the model's coefficient of index %d is %v", c.Index, c.Value)
 		}
 		previous = c.Index
+	}
+	if notFinite(m.Intercept) {
+		return fault.Input("the model's intercept is %v", m.Intercept)
 	}
 	return nil
 }

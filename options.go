@@ -12,7 +12,7 @@ import (
 )
 
 // Options describe a fit. The zero value of each is its default, and nil is all
-// defaults. A function ignores the options that are meant for another.
+// defaults. A function checks them all, and ignores those meant for another.
 type Options struct {
 	// Penalty is [L1] by default.
 	Penalty Penalty
@@ -40,9 +40,11 @@ type Options struct {
 	PenaltyFactors []float64
 	// Positive keeps the penalised coefficients at or above 0.
 	Positive bool
-	// Ridge adds Ridge·‖β‖²/(2‖b‖) to the objective, where b is y after centring.
+	// Ridge adds Ridge·‖β‖²/(2‖b‖) to the objective, where β is standardised and b
+	// is what the intercept and the unpenalised columns leave of y.
 	Ridge float64
-	// Refit replaces the coefficients by least squares on the selected columns.
+	// Refit replaces the coefficients by least squares on the selected columns,
+	// with no ridge. Positive still holds.
 	Refit bool
 
 	// Lambdas is the grid of [Path] and [CrossValidate], in any order. The default
@@ -69,12 +71,13 @@ type Options struct {
 	// Tolerance bounds the gap (or the stationarity) and the KKT residual. The
 	// default is 1e-6.
 	Tolerance float64
-	// MaxIterations limits the iterations at each λ. The default is 2000 for PMM.
+	// MaxIterations limits each solve: one for each λ, and those that estimate a
+	// knee scale. The default is 2000 for PMM, and 10,000 for an ADMM.
 	MaxIterations int
 	// TimeLimit limits the whole call. The default is none.
 	TimeLimit time.Duration
-	// Threads is the number of threads to use. The default is GOMAXPROCS. Results
-	// do not depend on it.
+	// Threads is the number of threads to use. The default, and the most that are
+	// used, is GOMAXPROCS. Results do not depend on it.
 	Threads int
 	// Seed fixes the random folds and the simulated pivotal level.
 	Seed uint64
@@ -136,7 +139,7 @@ func (o *Options) checkModel() error {
 	return cmp.Or(
 		o.checkLambda(o.Lambda.name(), o.Lambda.value()),
 		checkParameter("the ridge", o.Ridge),
-		checkWeights("weight", o.Weights),
+		checkWeights(o.Weights),
 		checkChoice("the pivotal rule", o.Pivotal, PivotalFormula, PivotalSimulated),
 	)
 }
@@ -202,14 +205,14 @@ func checkChoice[T ~string](name string, chosen T, choices ...T) error {
 	return nil
 }
 
-func checkWeights(name string, weights []float64) error {
+func checkWeights(weights []float64) error {
 	for i, w := range weights {
 		if !(w >= 0) || math.IsInf(w, 1) {
-			return fault.Input("the %s at index %d is %v; it must be finite and not negative", name, i, w)
+			return fault.Input("the weight at index %d is %v; it must be finite and not negative", i, w)
 		}
 	}
 	if len(weights) > 0 && slices.Max(weights) == 0 {
-		return fault.Input("every %s is 0", name)
+		return fault.Input("every weight is 0")
 	}
 	return nil
 }

@@ -36,7 +36,7 @@ func Path(ctx context.Context, x mat.Matrix, y []float64, opts *Options) (*PathR
 			return nil, err
 		}
 		if s.Select != "" {
-			path.Scores, path.Selected = s.Select.choose(path.Models, s.variance)
+			path.Scores, path.Selected = s.Select.choose(path.Models, s.bNorm)
 		}
 		return path, stops.err()
 	})
@@ -69,7 +69,7 @@ func (s *sample) walk(grid []float64, stops *stops, visit func(*Model)) error {
 		visit(model)
 		stops.add(model, err)
 		if s.ctx.Err() != nil && k+1 < len(grid) {
-			stops.interrupt(s.ctx)
+			stops.merge(interruption(s.ctx, "the grid"))
 			break
 		}
 	}

@@ -17,10 +17,7 @@ func (s *sample) refit(e *blas.Engine, support []int, penalised []float64) (colu
 		s.selected = design.NewSubset(s.view)
 	}
 	s.selected.Select(e, support)
-	order := make([]int, len(support))
-	for k := range order {
-		order[k] = k
-	}
+	order := positions(len(support))
 	effect := func(k int) float64 { return math.Abs(penalised[k]) * s.view.Norms[support[k]] }
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(effect(b), effect(a)) })
 

@@ -7,6 +7,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/admm"
 	"github.com/sqrtreg/sqrtreg/internal/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/pmm"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
@@ -27,6 +28,9 @@ type sample struct {
 
 	penalty sparsecore.Norm // nil until the knee scale is known
 	knee    float64
+	// cutShort records an interruption of the search for the pivotal level or the
+	// knee scale. No model that rests on those counts as converged.
+	cutShort stops
 
 	solver *pmm.Solver
 	start  []float64 // a first β, in the view's units
@@ -55,6 +59,9 @@ func (s *study) newSample(weights, factors []float64, threads int) (*sample, err
 	}
 	if p.bNorm > 0 {
 		p.lambdaMax = s.norm.Dual(view.Correlations) / p.bNorm
+	}
+	if notFinite(p.lambdaMax) || p.lambdaMax < 0 {
+		return nil, fault.Input("the dual norm of the penalty %s gives λmax = %v", s.shape.name, p.lambdaMax)
 	}
 	return p, nil
 }

@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/sqrtreg/sqrtreg/internal/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 )
@@ -82,17 +81,12 @@ func (s *study) folds(rows []int) ([][]int, error) {
 
 func (s *sample) validationSplit() (*split, error) {
 	v := s.Validation
-	source, err := openFor(v.X, s.inputs, s.Degree)
+	source, err := openFor(v.X, s.inputs, s.Degree, s.threads)
 	if err != nil {
 		return nil, err
 	}
 	rows, _ := source.Dims()
-	if err := cmp.Or(checkLength(v.Weights, "weights", rows, "rows"), checkWeights("weight", v.Weights)); err != nil {
-		return nil, err
-	}
-	e := blas.New(s.threads)
-	defer e.Close()
-	if _, err := design.NewView(e, source, v.Y, design.Transform{}); err != nil { // it checks every value
+	if err := checkObserved(v.Y, v.Weights, rows); err != nil {
 		return nil, err
 	}
 	return &split{source: source, y: v.Y, weights: v.Weights, rows: weightedRows(rows, v.Weights)}, nil

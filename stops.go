@@ -22,13 +22,17 @@ func (s *stops) add(m *Model, err error) {
 	s.merge(one)
 }
 
-// interrupt records that the context ended the call between two fits.
-func (s *stops) interrupt(ctx context.Context) {
-	status := Cancelled
-	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+// interruption describes a context that ended before some work did. It is empty
+// while the context lasts.
+func interruption(ctx context.Context, work string) stops {
+	err, status := ctx.Err(), Cancelled
+	if err == nil {
+		return stops{}
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
 		status = TimeLimit
 	}
-	s.merge(stops{status: status, cause: fmt.Errorf("%w (%s) before the end of the grid: %w", ErrStopped, status, ctx.Err())})
+	return stops{status: status, cause: fmt.Errorf("%w (%s) before the end of %s: %w", ErrStopped, status, work, err)}
 }
 
 func (s *stops) merge(other stops) {
