@@ -3,9 +3,11 @@ package main
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
+	"syscall"
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/internal/printable"
@@ -27,13 +29,15 @@ func (c *console) logf(format string, args ...any) {
 	_, _ = fmt.Fprintln(c.log, printable.Line(fmt.Sprintf(format, args...)))
 }
 
-// notef comes after the results printed so far.
-func (c *console) notef(format string, args ...any) {
+// inform is logf for what --quiet silences. It comes after the results printed so far.
+func (c *console) inform(format string, args ...any) {
 	if !c.quiet {
 		_ = c.out.Flush()
-		c.logf("note: "+format, args...)
+		c.logf(format, args...)
 	}
 }
+
+func (c *console) notef(format string, args ...any) { c.inform("note: "+format, args...) }
 
 func (c *console) notes(notes []string) {
 	for _, note := range notes {
@@ -50,7 +54,13 @@ var sentinels = strings.NewReplacer(
 
 // fail reports an error, if there is one.
 func (c *console) fail(err error) {
-	if err == nil {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok && strings.Contains(err.Error(), "\n") {
+		for _, part := range joined.Unwrap() {
+			c.fail(part)
+		}
+		return
+	}
+	if err == nil || errors.Is(err, syscall.EPIPE) { // a reader such as head has simply had enough
 		return
 	}
 	prefix := "sqrtreg: "

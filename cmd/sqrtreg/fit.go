@@ -2,10 +2,12 @@ package main
 
 import (
 	"context"
+	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/internal/plots"
 )
 
 type fitTask struct {
@@ -62,4 +64,18 @@ func (t *fitTask) document() any          { return t.model }
 func (t *fitTask) report() {
 	t.reportData(t.model)
 	t.reportModel(t.model)
+}
+
+func (t *fitTask) draw(w io.Writer, format plots.Format, words plots.Captions) error {
+	predictions, err := t.model.Predict(t.data.X)
+	if err != nil {
+		return err
+	}
+	var observed, fitted []float64
+	for i, y := range t.data.Y {
+		if t.data.Weights == nil || t.data.Weights[i] > 0 {
+			observed, fitted = append(observed, y), append(fitted, predictions[i])
+		}
+	}
+	return format.Fit(w, t.model, observed, fitted, words)
 }

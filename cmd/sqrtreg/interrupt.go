@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"os"
 	"os/signal"
 	"syscall"
@@ -19,12 +20,12 @@ const (
 // second ends the process. Until this is called there is nothing to save, and
 // the first does.
 func (c *console) interruptible(parent context.Context, onStop string) context.Context {
-	ctx, cancel := context.WithCancel(parent)
+	ctx, cancel := context.WithCancelCause(parent)
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	go func() {
 		<-signals
-		cancel()
+		cancel(errors.New("interrupted"))
 		first := time.Now()
 		if !c.quiet {
 			c.logf("")

@@ -12,6 +12,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/plots"
 )
 
 // job is what fit, path and cv share: their flags, and the way from a file to a result.
@@ -46,11 +47,12 @@ type task interface {
 	status() sqrtreg.Status
 	document() any
 	report()
+	draw(w io.Writer, format plots.Format, words plots.Captions) error
 }
 
 // sideReader is a task with files of its own.
 type sideReader interface {
-	readSideFiles(ctx context.Context) (closeAll func(), err error)
+	readSideFiles(ctx context.Context) error
 }
 
 func (j *job) command(t task, cmd *cobra.Command) *cobra.Command {
@@ -70,6 +72,9 @@ func (j *job) run(ctx context.Context, t task, path string) (err error) {
 	if err := cmp.Or(j.reader.check(j.cmd, path), j.settleModel(), t.settle(), asUsage(j.opts.Validate())); err != nil {
 		return err
 	}
+	if _, known := plots.FormatOf(j.plot.path); j.plot.path != "" && !known {
+		return usagef("--plot is %q: the name must end in .svg, .png or .pdf", j.plot.path)
+	}
 	if err := prepareOutputs(j.cmd, []string{path}, &j.out, &j.plot); err != nil {
 		return err
 	}
@@ -78,16 +83,13 @@ func (j *job) run(ctx context.Context, t task, path string) (err error) {
 	if j.data, err = j.reader.read(ctx, j.console, path); err != nil {
 		return err
 	}
-	defer func() { _ = j.data.Close() }() // it was only read
 	if err := j.readModelFiles(ctx); err != nil {
 		return err
 	}
 	if side, ok := t.(sideReader); ok {
-		closeAll, err := side.readSideFiles(ctx)
-		if err != nil {
+		if err := side.readSideFiles(ctx); err != nil {
 			return err
 		}
-		defer closeAll()
 	}
 	j.seconds.Load = time.Since(start).Seconds()
 
@@ -120,7 +122,7 @@ func (j *job) deliver(t task) error {
 	}
 	saveErr := j.out.write(func(w io.Writer) error {
 		if chosen == nil {
-			return errors.New("no model was selected")
+			return errors.New("no model was selected: " + nothingSelected)
 		}
 		return writeJSON(w, chosen)
 	})
@@ -133,5 +135,12 @@ func (j *job) deliver(t task) error {
 	if chosen != nil {
 		j.notes(chosen.Notes)
 	}
-	return errors.Join(saveErr, printErr)
+	plotErr := j.plot.write(func(w io.Writer) error {
+		format, _ := plots.FormatOf(j.plot.path)
+		return t.draw(w, format, plots.Captions{
+			Response: cmp.Or(j.data.Schema.Response, "response"),
+			Effect:   "effect: coefficient × " + j.effectUnit(),
+		})
+	})
+	return errors.Join(saveErr, printErr, plotErr)
 }

@@ -41,23 +41,20 @@ func run(args []string) int {
 		err = usageError{err}
 	}
 
-	writeErr := c.out.Flush()
-	c.fail(err)
-	if !errors.Is(writeErr, syscall.EPIPE) { // a reader such as head has simply had enough
-		c.fail(writeErr)
+	if writeErr := c.out.Flush(); writeErr != nil && !errors.Is(err, writeErr) {
+		err = errors.Join(writeErr, err)
 	}
-	_, misused := errors.AsType[usageError](err)
-	_, stopped := errors.AsType[stoppedError](err)
-	switch {
-	case misused:
+	c.fail(err)
+	switch err.(type) { //nolint:errorlint // a stop that is joined with a failure is a failure
+	case nil:
+		return exitOK
+	case usageError:
 		c.logf("Run '%s --help' for usage.", cmd.CommandPath())
 		return exitUsage
-	case writeErr != nil, err != nil && !stopped:
-		return exitFailure
-	case stopped:
+	case stoppedError:
 		return exitStopped
 	}
-	return exitOK
+	return exitFailure
 }
 
 // stoppedError ends a command that did not converge, but has delivered its result.

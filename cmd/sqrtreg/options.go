@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
+	"strings"
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/dataset"
@@ -86,4 +88,22 @@ func (j *job) readModelFiles(ctx context.Context) (err error) {
 	o.Penalty = j.penalty.build()
 	j.schema, err = json.Marshal(j.data.Schema)
 	return err
+}
+
+// defineGrid is for path and cv.
+func (j *job) defineGrid(s section) {
+	o := &j.opts
+	define(s, &o.Lambdas, "lambdas A,B,…", func(text string) ([]float64, error) {
+		lambdas := o.Lambdas // the flag may be repeated
+		for item := range strings.SplitSeq(text, ",") {
+			lambda, err := nonNegative(item)
+			if err != nil {
+				return nil, errors.New("it must be numbers that are 0 or more, with commas between")
+			}
+			lambdas = append(lambdas, lambda)
+		}
+		return lambdas, nil
+	}, "the grid of λ itself, in any order")
+	define(s, &o.NumLambdas, "n-lambda N", wholeFrom(1), "the number of points, which fall geometrically from λmax (default 100)")
+	define(s, &o.LambdaMinRatio, "lambda-min-ratio R", fraction, "the last point, as a share of λmax (default 0.001)")
 }

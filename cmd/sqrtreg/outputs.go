@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"io"
 	"math"
@@ -30,6 +31,15 @@ func (o *output) write(fill func(io.Writer) error) error {
 		return nil
 	}
 	return o.file.Write(fill)
+}
+
+// writeResult writes to the file if it was asked for, and else to standard output.
+func (c *console) writeResult(ctx context.Context, o *output, fill func(context.Context, io.Writer) error) error {
+	if o.file == nil {
+		return fill(ctx, c.out)
+	}
+	ctx = c.interruptible(ctx, "leaving no partial file")
+	return o.write(func(w io.Writer) error { return fill(ctx, w) })
 }
 
 // prepareOutputs makes sure that each output can be written, and would destroy
@@ -86,8 +96,8 @@ func writeJSON(w io.Writer, document any) error {
 	if err != nil {
 		return err
 	}
-	_, _ = w.Write(append(printable.JSON(text), '\n')) // every writer here keeps its error
-	return nil
+	_, err = w.Write(append(printable.JSON(text), '\n'))
+	return err
 }
 
 // orNull is for a number that JSON may be unable to hold.

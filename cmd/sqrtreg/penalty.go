@@ -32,12 +32,12 @@ func (p *penalty) grouped() bool { return slices.Contains(groupedNames, p.name) 
 
 func (p *penalty) define(s section) {
 	p.name = penaltyNames[0]
-	share := number("from 0 to 1", func(x float64) bool { return x >= 0 && x <= 1 })
+	ratio := number("from 0 to 1", func(x float64) bool { return x >= 0 && x <= 1 })
 	defineChoice(s, &p.name, "penalty NAME", joinWords(penaltyNames, "or")+" (default l1)", penaltyNames...)
 	define(s, &p.gamma, "gamma G", positive, "concavity: above 2 for SCAD (default 3.7), above 1 for MCP (default 3)")
 	define(s, &p.kneeScale, "knee-scale S", positive, "the knee scale of SCAD and MCP (default: from the noise)")
 	s.input(&p.groupsFile, "groups", "one group label a column (default: the indicators of a categorical column form a group)")
-	define(s, &p.l1Ratio, "l1-ratio A", share, "the share of l1 in sparse-group (default 0.5) or group (default 0)")
+	define(s, &p.l1Ratio, "l1-ratio A", ratio, "the share of l1 in sparse-group (default 0.5) or group (default 0)")
 	s.input(&p.weightsFile, "slope-weights", "one SLOPE weight a column, not increasing")
 }
 

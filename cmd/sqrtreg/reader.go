@@ -82,7 +82,7 @@ func (r *reader) check(cmd *cobra.Command, path string) error {
 	)
 }
 
-// read reads a file, and passes on its notes. The caller closes the data.
+// read reads a file, and passes on its notes. A mapped file stays so until the process ends.
 func (r *reader) read(ctx context.Context, c *console, path string) (*dataset.Data, error) {
 	mapped, err := r.shouldMap(ctx, c, path)
 	if err != nil {
@@ -134,6 +134,16 @@ func (r *reader) shouldMap(ctx context.Context, c *console, path string) (bool, 
 	}
 	c.notef("%s: the matrix takes %.0f MB, and %.0f MB are available: %s", path, float64(info.Memory)/1e6, float64(available)/1e6, outcome)
 	return info.Mappable, nil
+}
+
+// droppedRows tells, for each row of the file, whether it was left out.
+func droppedRows(data *dataset.Data) []bool {
+	kept, _ := data.X.Dims()
+	dropped := make([]bool, kept+len(data.Dropped))
+	for _, i := range data.Dropped {
+		dropped[i] = true
+	}
+	return dropped
 }
 
 func statInput(path string) (os.FileInfo, error) {

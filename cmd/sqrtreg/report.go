@@ -1,13 +1,12 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/internal/plots"
 )
 
 // listedCoefficients is about a screenful.
@@ -30,7 +29,7 @@ func (j *job) reportData(m *sqrtreg.Model) {
 
 func (j *job) reportModel(m *sqrtreg.Model) {
 	j.field("Penalty", "%s", describePenalty(m))
-	j.field("Fit", "σ̂ = %s, R² = %s, objective = %s", rounded(m.Sigma, 4), rounded(m.R2, 4), rounded(m.Objective, 5))
+	j.field("Fit", "σ̂ = %s, R² = %s, objective = %s", rounded(m.Sigma, 4), share(m.R2), rounded(m.Objective, 5))
 	j.field("Status", "%s, with %s (tolerance %g), after %s and %s s",
 		describeStatus(m.Status), describeError(m), m.Tolerance, count(m.Iterations, "iteration"), rounded(m.Seconds.Solve, 2))
 	j.reportCoefficients(m)
@@ -75,13 +74,6 @@ func describeError(m *sqrtreg.Model) string {
 	return text
 }
 
-// byEffect puts the largest effect first.
-func byEffect(coefficients []sqrtreg.Coefficient) []sqrtreg.Coefficient {
-	return slices.SortedStableFunc(slices.Values(coefficients), func(a, b sqrtreg.Coefficient) int {
-		return cmp.Compare(math.Abs(b.Effect), math.Abs(a.Effect))
-	})
-}
-
 // effectUnit is the change in a column that its effect stands for.
 func (j *job) effectUnit() string {
 	if j.opts.NoIntercept {
@@ -91,7 +83,7 @@ func (j *job) effectUnit() string {
 }
 
 func (j *job) reportCoefficients(m *sqrtreg.Model) {
-	selected := byEffect(m.Coefficients)
+	selected := plots.ByEffect(m.Coefficients)
 	j.field("Selected", "%d of %s", len(selected), count(m.Columns, "column"))
 	rows := [][]string{{"column", "coefficient", "effect", ""}}
 	for _, c := range selected[:min(len(selected), listedCoefficients)] {

@@ -30,7 +30,7 @@ Exit status: 0 converged, 1 bad input or a failed read or write, 2 wrong usage,
 	root.SetFlagErrorFunc(explainFlagError)
 	cobra.AddTemplateFunc("flagSections", flagSections)
 	root.SetUsageTemplate(usageTemplate)
-	root.AddCommand(newFit(c), newVersion(c))
+	root.AddCommand(newFit(c), newPath(c), newCV(c), newPredict(c), newSimulate(c), newVersion(c))
 
 	// Left to itself, cobra answers an unknown topic or shell with exit status 0.
 	root.InitDefaultHelpCmd()

@@ -9,7 +9,7 @@ import (
 )
 
 // table prints rows in columns. The layout has an l or an r for each, to align
-// it left or right.
+// it left or right. An empty column takes no room.
 func (c *console) table(layout string, rows [][]string) {
 	widths := make([]int, len(layout))
 	for _, row := range rows {
@@ -20,10 +20,11 @@ func (c *console) table(layout string, rows [][]string) {
 	for _, row := range rows {
 		var line strings.Builder
 		for k, cell := range row {
-			padding := strings.Repeat(" ", widths[k]-printable.Width(cell))
-			if layout[k] == 'l' {
+			switch padding := strings.Repeat(" ", widths[k]-printable.Width(cell)); {
+			case widths[k] == 0:
+			case layout[k] == 'l':
 				line.WriteString("  " + cell + padding)
-			} else {
+			default:
 				line.WriteString("  " + padding + cell)
 			}
 		}
@@ -46,6 +47,14 @@ func rounded(x float64, digits int) string {
 		return strconv.FormatFloat(x, 'f', 0, 64)
 	}
 	return strconv.FormatFloat(x, 'g', digits, 64)
+}
+
+// share writes R², whose rounding error would otherwise show as 1e-16.
+func share(x float64) string {
+	if math.IsNaN(x) || x < -1 {
+		return rounded(x, 4)
+	}
+	return strconv.FormatFloat(math.Round(x*1e4)/1e4+0, 'f', 4, 64) // adding 0 turns −0 into 0
 }
 
 // count writes "1 row" or "2 rows".

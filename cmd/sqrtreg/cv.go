@@ -1,0 +1,160 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/plots"
+)
+
+type cvTask struct {
+	*job
+	foldsFile  string
+	validation struct{ path, responseFile, weightsFile string }
+	cv         *sqrtreg.CVResult
+}
+
+func newCV(c *console) *cobra.Command {
+	t := &cvTask{job: &job{console: c}}
+	return t.command(t, &cobra.Command{
+		Use:   "cv DATA",
+		Short: "Pick λ by the error on held-out rows, then fit all rows",
+		Long: `Pick λ by the error on held-out rows, then fit all rows of DATA at that λ. The
+rows come from folds of DATA, or from a validation file.
+
+` + dataHelp,
+		Example: `  sqrtreg cv houses.csv --plot cv.png
+  sqrtreg cv houses.csv --penalty mcp --rule 1se --out model.json
+  sqrtreg cv train.csv --validation test.csv --json`,
+	})
+}
+
+func (t *cvTask) define(s section) {
+	t.opts.Rule = sqrtreg.MinError
+	t.defineGrid(s)
+	define(s, &t.opts.Folds, "folds K", wholeFrom(2), "the number of random folds (default 10)")
+	s.input(&t.foldsFile, "fold-labels", "folds of your own: one label a row")
+	s.input(&t.validation.path, "validation", "held-out rows instead of folds, read as DATA is")
+	s.input(&t.validation.responseFile, "validation-response-file", "their response, for an .npy or .mtx matrix")
+	s.input(&t.validation.weightsFile, "validation-weights-file", "their weights")
+	defineChoice(s, &t.opts.Rule, "rule min|1se", "the least error (default), or the largest λ within one standard error of it",
+		sqrtreg.MinError, sqrtreg.OneStandardError)
+}
+
+func (t *cvTask) settle() error {
+	return onlyIf(t.cmd, t.validation.path != "", "with --validation", "validation-response-file", "validation-weights-file")
+}
+
+func (t *cvTask) readSideFiles(ctx context.Context) error {
+	switch {
+	case t.foldsFile != "":
+		return within("--fold-labels", t.readFolds(ctx))
+	case t.validation.path != "":
+		return within("--validation", t.readValidation(ctx))
+	}
+	return nil
+}
+
+// readFolds takes one label for each row of the file, the dropped ones too.
+func (t *cvTask) readFolds(ctx context.Context) error {
+	dropped := droppedRows(t.data)
+	labels, err := dataset.ReadLabels(ctx, t.foldsFile, len(dropped), t.reader.Options)
+	for i, label := range numberLabels(labels) {
+		if !dropped[i] {
+			t.opts.FoldLabels = append(t.opts.FoldLabels, label)
+		}
+	}
+	return err
+}
+
+func (t *cvTask) readValidation(ctx context.Context) error {
+	v, r := t.validation, t.reader
+	// The schema finds the response, wherever it stands in this file.
+	r.Schema, r.Response, r.ResponseFile, r.WeightsFile = t.data.Schema, "", v.responseFile, v.weightsFile
+	if v.weightsFile != "" {
+		r.Weights = ""
+	}
+	data, err := r.read(ctx, t.console, v.path)
+	if err != nil {
+		return err
+	}
+	if data.Y == nil {
+		return fmt.Errorf("%s needs a response in every row; that of a matrix comes from --validation-response-file", v.path)
+	}
+	t.opts.Validation = &sqrtreg.Validation{X: data.X, Y: data.Y, Weights: data.Weights}
+	return nil
+}
+
+func (t *cvTask) solve(ctx context.Context) (err error) {
+	t.cv, err = sqrtreg.CrossValidate(ctx, t.data.X, t.data.Y, &t.opts)
+	return err
+}
+
+func (t *cvTask) models() ([]*sqrtreg.Model, *sqrtreg.Model) {
+	return []*sqrtreg.Model{t.cv.Model}, t.cv.Model
+}
+
+func (t *cvTask) status() sqrtreg.Status { return t.cv.Status }
+
+func (t *cvTask) document() any {
+	cv := t.cv
+	return struct {
+		Format    int             `json:"format"`
+		Lambdas   []float64       `json:"lambdas"`
+		MSE       []*float64      `json:"mse"`
+		SE        []*float64      `json:"se"`
+		LambdaMin float64         `json:"lambda_min"`
+		Lambda1SE float64         `json:"lambda_1se"`
+		Rule      sqrtreg.Rule    `json:"rule"`
+		Status    sqrtreg.Status  `json:"status"`
+		Model     *sqrtreg.Model  `json:"model"`
+		Seconds   sqrtreg.Seconds `json:"seconds"`
+	}{reportFormat, cv.Lambdas, orNulls(cv.MSE), orNulls(cv.SE), cv.LambdaMin, cv.Lambda1SE, t.opts.Rule, cv.Status, cv.Model, t.seconds}
+}
+
+func (t *cvTask) report() {
+	cv := t.cv
+	t.reportData(cv.Model)
+	t.field("Held out", "%s, at %s of λ: %s in %s s\n",
+		t.heldOut(), count(len(cv.Lambdas), "value"), describeStatus(cv.Status), rounded(t.seconds.Solve, 2))
+	row := func(rule sqrtreg.Rule, lambda float64) []string {
+		k, mark := slices.Index(cv.Lambdas, lambda), ""
+		if rule == t.opts.Rule {
+			mark = "*"
+		}
+		return []string{mark, string(rule), rounded(lambda, 4), rounded(cv.MSE[k], 4), rounded(cv.SE[k], 2), rounded(math.Sqrt(cv.MSE[k]), 4)}
+	}
+	t.table("llrrrr", [][]string{
+		{"", "rule", "λ", "MSE", "± SE", "RMSE"},
+		row(sqrtreg.MinError, cv.LambdaMin),
+		row(sqrtreg.OneStandardError, cv.Lambda1SE),
+	})
+	t.printf("\nThe model marked *, fitted on all rows:\n")
+	t.reportModel(cv.Model)
+	if last := len(cv.Lambdas) - 1; cv.Status == sqrtreg.Converged && last > 0 && cv.LambdaMin == cv.Lambdas[last] && cv.LambdaMin > 0 {
+		t.notef("the error is least at the end of the grid, so a smaller λ may do better: see --lambda-min-ratio")
+	}
+}
+
+func (t *cvTask) heldOut() string {
+	const defaultFolds = 10
+	switch o := &t.opts; {
+	case o.Validation != nil:
+		return count(len(o.Validation.Y), "validation row")
+	case o.FoldLabels != nil:
+		return count(len(slices.Compact(slices.Sorted(slices.Values(o.FoldLabels)))), "given fold")
+	}
+	return count(cmp.Or(t.opts.Folds, min(defaultFolds, t.cv.Model.Rows)), "random fold")
+}
+
+func (t *cvTask) draw(w io.Writer, format plots.Format, words plots.Captions) error {
+	return format.CV(w, t.cv, words)
+}

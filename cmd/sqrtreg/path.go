@@ -1,0 +1,147 @@
+package main
+
+import (
+	"context"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/internal/plots"
+)
+
+type pathTask struct {
+	*job
+	path *sqrtreg.PathResult
+}
+
+func newPath(c *console) *cobra.Command {
+	t := &pathTask{job: &job{console: c}}
+	return t.command(t, &cobra.Command{
+		Use:   "path DATA",
+		Short: "Fit a decreasing grid of λ",
+		Long: `Fit a decreasing grid of λ, and show the order in which the columns enter.
+With --select, also pick one model, which --out saves.
+
+` + dataHelp,
+		Example: `  sqrtreg path houses.csv --plot path.png
+  sqrtreg path genes.csv --select ebic --out model.json
+  sqrtreg path houses.csv --lambdas 4,2,1 --json`,
+	})
+}
+
+func (t *pathTask) define(s section) {
+	t.defineGrid(s)
+	defineChoice(s, &t.opts.Select, "select NAME", "pick a model by aic, bic or ebic; ebic suits more columns than rows",
+		sqrtreg.AIC, sqrtreg.BIC, sqrtreg.EBIC)
+}
+
+func (t *pathTask) settle() error {
+	if t.out.path != "" && t.opts.Select == "" {
+		return usagef("--out saves one model: pick it with --select aic, bic or ebic, or print them all with --json")
+	}
+	return nil
+}
+
+func (t *pathTask) solve(ctx context.Context) (err error) {
+	t.path, err = sqrtreg.Path(ctx, t.data.X, t.data.Y, &t.opts)
+	return err
+}
+
+func (t *pathTask) models() (all []*sqrtreg.Model, chosen *sqrtreg.Model) {
+	if t.path.Selected >= 0 {
+		chosen = t.path.Models[t.path.Selected]
+	}
+	return t.path.Models, chosen
+}
+
+func (t *pathTask) status() sqrtreg.Status {
+	for _, m := range slices.Backward(t.path.Models) {
+		if m.Status != sqrtreg.Converged {
+			return m.Status
+		}
+	}
+	return sqrtreg.Converged
+}
+
+func (t *pathTask) document() any {
+	var selected *int
+	if t.path.Selected >= 0 {
+		selected = &t.path.Selected
+	}
+	return struct {
+		Format    int               `json:"format"`
+		Path      []*sqrtreg.Model  `json:"path"`
+		Selected  *int              `json:"selected"`
+		Criterion sqrtreg.Criterion `json:"criterion,omitempty"`
+		Scores    []*float64        `json:"scores,omitempty"`
+		Seconds   sqrtreg.Seconds   `json:"seconds"`
+	}{reportFormat, t.path.Models, selected, t.opts.Select, orNulls(t.path.Scores), t.seconds}
+}
+
+func (t *pathTask) report() {
+	models, chosen := t.models()
+	t.reportData(models[0])
+	t.field("Path", "%s at %s of λ, in %s s\n", models[0].Penalty, count(len(models), "value"), rounded(t.seconds.Solve, 2))
+	t.reportPoints()
+
+	criterion := strings.ToUpper(string(t.opts.Select))
+	if chosen != nil {
+		t.printf("\n%s picks the model marked *:\n", criterion)
+		t.reportModel(chosen)
+	} else if criterion != "" {
+		t.printf("\n%s picks no model: %s.", criterion, nothingSelected)
+	}
+}
+
+const nothingSelected = "each has more than half as many columns as there are rows"
+
+func (t *pathTask) reportPoints() {
+	models := t.path.Models
+	measure, _ := certificate(models[0])
+	rows := [][]string{{"", "λ", "columns", "σ̂", "R²", strings.ToUpper(string(t.opts.Select)), measure, "status", "entering"}}
+	var previous []sqrtreg.Coefficient
+	for k, m := range models {
+		mark, score := "", ""
+		if k == t.path.Selected {
+			mark = "*"
+		}
+		if t.path.Scores != nil && !math.IsInf(t.path.Scores[k], 0) {
+			score = strconv.FormatFloat(t.path.Scores[k], 'f', 1, 64)
+		}
+		_, accuracy := certificate(m)
+		rows = append(rows, []string{
+			mark, rounded(m.Lambda, 4), strconv.Itoa(len(m.Coefficients)), rounded(m.Sigma, 4), share(m.R2),
+			score, rounded(accuracy, 1), string(m.Status), entering(previous, m.Coefficients),
+		})
+		previous = m.Coefficients
+	}
+	t.table("lrrrrrrll", rows)
+}
+
+// entering names the largest of the columns that one model has and the one before has not.
+func entering(before, after []sqrtreg.Coefficient) string {
+	const named = 2
+	var names []string
+	for _, c := range plots.ByEffect(after) {
+		if _, found := slices.BinarySearchFunc(before, c.Index, func(b sqrtreg.Coefficient, j int) int { return b.Index - j }); !found {
+			names = append(names, c.Name)
+		}
+	}
+	var shown []string
+	for _, name := range names[:min(len(names), named)] {
+		shown = append(shown, shownName(name))
+	}
+	if rest := len(names) - named; rest > 0 {
+		shown = append(shown, strconv.Itoa(rest)+" more")
+	}
+	return strings.Join(shown, ", ")
+}
+
+func (t *pathTask) draw(w io.Writer, format plots.Format, words plots.Captions) error {
+	return format.Path(w, t.path, t.opts.Select, words)
+}

@@ -1,0 +1,128 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/dataset"
+)
+
+type predictor struct {
+	*console
+	reader reader
+	json   bool
+	out    output
+}
+
+func newPredict(c *console) *cobra.Command {
+	p := &predictor{console: c}
+	cmd := &cobra.Command{
+		Use:   "predict MODEL DATA",
+		Short: "Apply a saved model to new data",
+		Long: `Print the header "prediction", then one value for each row of DATA. Columns are
+matched by name, and encoded and expanded as they were for the fit. If DATA has
+the response, RMSE and R² go to standard error.
+
+MODEL is a file from --out, or from --json of fit, cv or path --select.
+` + dataHelp,
+		Example: `  sqrtreg predict model.json new-houses.csv
+  sqrtreg predict model.json x.npy --response-file y.npy --out predictions.csv`,
+		Args: arguments("MODEL", "DATA"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if args[0] == stdinName && args[1] == stdinName {
+				return usagef("MODEL and DATA cannot both be standard input")
+			}
+			if err := cmp.Or(p.reader.check(cmd, args[1]), prepareOutputs(cmd, args, &p.out)); err != nil {
+				return err
+			}
+			return p.run(cmd.Context(), args[0], args[1])
+		},
+	}
+	columns := section{cmd, "Columns"}
+	p.reader.defineRoles(columns, "the model's, if it is there")
+	p.reader.defineMissing(columns, "on an empty cell: error, drop (predict NaN), or fill in the training mean "+
+		"(default: mean if the fit had it, else error)")
+	p.reader.defineLayout(cmd)
+	s := section{cmd, "Output"}
+	s.toggle(&p.json, "json", "give the predictions and the score as JSON")
+	p.out.define(s, "out", "write to a file instead of standard output")
+	s.toggle(&c.quiet, "quiet", "show no notes, no score and no progress")
+	return cmd
+}
+
+func (p *predictor) run(ctx context.Context, modelPath, dataPath string) error {
+	model, schema, err := loadModel(modelPath)
+	if err != nil {
+		return err
+	}
+	if model.Status != sqrtreg.Converged {
+		p.notef("the model did not converge: its status is %q", model.Status)
+	}
+	p.reader.Schema = schema
+	data, err := p.reader.read(ctx, p.console, dataPath)
+	if err != nil {
+		return err
+	}
+	predictions, err := model.Predict(data.X)
+	if err != nil {
+		return err
+	}
+	score := sqrtreg.Score{RMSE: math.NaN(), R2: math.NaN()}
+	if data.Y != nil {
+		if score, err = model.Score(data.X, data.Y, data.Weights); err != nil {
+			return err
+		}
+	}
+
+	if err := p.write(ctx, alignRows(predictions, data), score); err != nil {
+		return err
+	}
+	if len(data.Dropped) > 0 {
+		p.notef("a row that was left out keeps its place, with the prediction NaN")
+	}
+	if data.Y != nil {
+		p.inform("RMSE = %s, R² = %s on %s", rounded(score.RMSE, 6), share(score.R2), count(len(data.Y), "row"))
+	}
+	return nil
+}
+
+// alignRows returns one value for each row of the file, with NaN for those that were dropped.
+func alignRows(predictions []float64, data *dataset.Data) []float64 {
+	var aligned []float64
+	for _, dropped := range droppedRows(data) {
+		value := math.NaN()
+		if !dropped {
+			value, predictions = predictions[0], predictions[1:]
+		}
+		aligned = append(aligned, value)
+	}
+	return aligned
+}
+
+func (p *predictor) write(ctx context.Context, predictions []float64, score sqrtreg.Score) error {
+	return p.writeResult(ctx, &p.out, func(_ context.Context, w io.Writer) error {
+		if p.json {
+			return writeJSON(w, struct {
+				Format      int        `json:"format"`
+				Predictions []*float64 `json:"predictions"`
+				RMSE        *float64   `json:"rmse"`
+				R2          *float64   `json:"r2"`
+			}{reportFormat, orNulls(predictions), orNull(score.RMSE), orNull(score.R2)})
+		}
+		text := []byte("prediction\n")
+		for _, value := range predictions {
+			text = append(appendExact(text, value), '\n')
+		}
+		_, err := w.Write(text)
+		return err
+	})
+}
+
+// appendExact writes the fewest digits that read back as the same number.
+func appendExact(text []byte, x float64) []byte { return strconv.AppendFloat(text, x, 'g', -1, 64) }

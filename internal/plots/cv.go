@@ -1,0 +1,53 @@
+package plots
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/sqrtreg/sqrtreg"
+)
+
+// logFrom is the ratio of the largest error to the least from which a linear
+// axis would flatten the valley.
+const logFrom = 8
+
+// CV draws the held-out error against λ, with its standard error and the choices of both rules.
+func (f Format) CV(w io.Writer, cv *sqrtreg.CVResult, words Captions) error {
+	const width, height, headroom = 560, 360, 0.1
+	least := slices.Min(cv.MSE)
+	place, axis, label := func(x float64) float64 { return x }, linear, "mean squared error ± standard error"
+	if least > 0 && slices.Max(cv.MSE) > logFrom*least {
+		// A bar that reaches 0 has no end on this scale.
+		place, axis, label = func(x float64) float64 { return math.Log10(max(x, least/2)) }, logarithmic, label+" (log scale)"
+	}
+	var lows, means, highs []float64
+	for k, mse := range cv.MSE {
+		lows, means, highs = append(lows, place(mse-cv.SE[k])), append(means, place(mse)), append(highs, place(mse+cv.SE[k]))
+	}
+
+	p := newPanel()
+	positions := lambdaAxis(&p.X, cv.Lambdas)
+	covered := span(lows, means, highs)
+	axis(lows, means, highs, []float64{covered.high + headroom*(covered.high-covered.low)}).apply(&p.Y, label)
+	p.Add(layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
+		for k, x := range positions {
+			if drawable(lows[k]) && drawable(highs[k]) {
+				c.StrokeLines(line(faint, 1), []vg.Point{at(x, lows[k]), at(x, highs[k])})
+			}
+			if drawable(means[k]) {
+				dot(c, blue, 1.8, at(x, means[k]))
+			}
+		}
+	}))
+	p.Add(
+		choice(positions[slices.Index(cv.Lambdas, cv.Lambda1SE)], fmt.Sprintf("1se: λ = %.4g", cv.Lambda1SE), palette[2], 0),
+		choice(positions[slices.Index(cv.Lambdas, cv.LambdaMin)], fmt.Sprintf("min: λ = %.4g", cv.LambdaMin), orange, 1),
+	)
+	title := fmt.Sprintf("Held-out error in %s, with the %s penalty", f.name(words.Response), cv.Model.Penalty)
+	return f.page(w, vg.Point{X: width, Y: height}, flagged(title, cv.Status), p.Draw)
+}
