@@ -1,11 +1,11 @@
 // Stress solves seeded random problems of every awkward kind at default settings,
 // and checks each answer with a certificate computed apart from the solver.
 //
-//	go run ./bench/stress             5,000 problems
-//	go run ./bench/stress -seed 17    one of them, with a row an iteration
+//	go run ./bench/stress             5,000 through pmm.Solve, and 5,000 through sqrtreg.Fit
+//	go run ./bench/stress -seed 17    one of each, with a row an iteration
 //
 // It fails on a panic, a hang, a NaN, a refusal or a false claim, and if fewer
-// than 99.9% converge.
+// than 99.9% are proved to have converged.
 package main
 
 import (
@@ -25,25 +25,34 @@ import (
 const leastConverged = 0.999
 
 func main() {
-	count := flag.Uint("count", 5000, "number of problems")
+	count := flag.Uint("count", 5000, "number of seeds")
 	first := flag.Uint64("first", 1, "seed of the first problem")
 	seed := flag.Int64("seed", -1, "run this seed alone, and log each iteration")
 	workers := flag.Int("workers", runtime.GOMAXPROCS(0), "problems solved side by side")
 	slowest := flag.Uint("slowest", 0, "list this many of the slowest problems")
+	only := flag.String("through", "", "solve for pmm.Solve alone, or fit for sqrtreg.Fit alone")
 	flag.Parse()
 
-	var outcomes []outcome
-	if *seed >= 0 {
-		fmt.Println("stage  iter  objective               error  columns  nonzeros  Newton  passes")
-		outcomes = []outcome{attempt(uint64(*seed), logRow)}
-		if outcomes[0].verdict == converged {
-			fmt.Println(outcomes[0])
-		}
-	} else {
-		outcomes = attemptAll(*first, int(*count), max(*workers, 1))
+	chosen := slices.DeleteFunc(slices.Clone(entries), func(e entry) bool { return *only != "" && *only != e.name })
+	if len(chosen) == 0 || flag.NArg() > 0 {
+		flag.Usage()
+		os.Exit(2)
 	}
-	listSlowest(outcomes, int(*slowest))
-	if !report(outcomes) {
+	passed := true
+	for _, through := range chosen {
+		fmt.Println("== through", through.name)
+		if *seed >= 0 {
+			fmt.Println("stage  iter  objective               error  columns  nonzeros  Newton  passes")
+			o := attempt(through, uint64(*seed), logRow)
+			fmt.Println(o)
+			passed = passed && o.verdict == converged
+			continue
+		}
+		outcomes := attemptAll(through, *first, int(*count), max(*workers, 1))
+		listSlowest(outcomes, int(*slowest))
+		passed = report(outcomes) && passed
+	}
+	if !passed {
 		os.Exit(1)
 	}
 }
@@ -53,14 +62,14 @@ func logRow(p pmm.Progress) {
 		p.Stage, p.Iteration, p.Objective, p.Error, p.Columns, p.Nonzeros, p.NewtonSteps, p.Passes)
 }
 
-func attemptAll(first uint64, count, workers int) []outcome {
+func attemptAll(through entry, first uint64, count, workers int) []outcome {
 	outcomes := make([]outcome, count)
 	var taken atomic.Int64
 	var group sync.WaitGroup
 	for range workers {
 		group.Go(func() {
 			for k := taken.Add(1) - 1; k < int64(count); k = taken.Add(1) - 1 {
-				outcomes[k] = attempt(first+uint64(k), nil)
+				outcomes[k] = attempt(through, first+uint64(k), nil)
 			}
 		})
 	}
@@ -94,6 +103,6 @@ func report(outcomes []outcome) bool {
 	for v, count := range counts {
 		fmt.Printf("%-14v %6d %7.2f%%\n", verdict(v), count, 100*float64(count)/float64(max(len(outcomes), 1)))
 	}
-	return counts[converged]+counts[stopped] == len(outcomes) &&
+	return counts[converged]+counts[unproved]+counts[stopped] == len(outcomes) &&
 		float64(counts[converged]) >= leastConverged*float64(len(outcomes))
 }

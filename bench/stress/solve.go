@@ -91,7 +91,6 @@ func (d *dice) route(p verify.Problem) func(context.Context, pmm.Problem, *pmm.S
 
 // solveTrial draws a problem and returns its run through pmm.Solve.
 func (d *dice) solveTrial() trial {
-	d.note("Solve")
 	p, stored := d.rawProblem()
 	solve := d.route(p)
 	return func(ctx context.Context, settings pmm.Settings) outcome {

@@ -16,6 +16,8 @@ type verdict int
 
 const (
 	converged verdict = iota
+	// unproved is said to have converged, and the checker can neither confirm nor refute it.
+	unproved
 	stopped
 	falseClaim
 	notFinite
@@ -25,7 +27,7 @@ const (
 )
 
 func (v verdict) String() string {
-	return [...]string{"converged", "not converged", "false claim", "NaN", "refused", "panic", "hang"}[v]
+	return [...]string{"converged", "unproved", "not converged", "false claim", "NaN", "refused", "panic", "hang"}[v]
 }
 
 type outcome struct {
@@ -43,6 +45,14 @@ func (o outcome) String() string {
 // trial solves a problem that has been drawn, and judges the answer.
 type trial func(context.Context, pmm.Settings) outcome
 
+// entry is a way into the solver.
+type entry struct {
+	name string
+	draw func(*dice) trial
+}
+
+var entries = []entry{{"solve", (*dice).solveTrial}, {"fit", (*dice).fitTrial}}
+
 const (
 	// tolerance is the solver's default, which every run uses.
 	tolerance = 1e-6
@@ -52,13 +62,18 @@ const (
 	patience = 2 * time.Minute
 )
 
+// differs reports a difference that rounding cannot explain, NaN included.
+func differs(a, b float64, c verify.Certificate) bool {
+	return !(math.Abs(a-b) <= 1e-9*c.Objective+c.Noise)
+}
+
 // judge sets the solver's objective and error beside an independent certificate.
 func judge(c verify.Certificate, objective float64, err error) outcome {
 	o := outcome{detail: fmt.Sprintf("checked error %.3g, ‖r‖/g %.2g, rounding/g %.1g", c.Error, c.ResidualNorm/c.Objective, c.Noise/c.Objective)}
 	switch total := c.Objective + c.Error + objective; {
 	case math.IsNaN(total) || math.IsInf(total, 0):
 		o.verdict = notFinite
-	case math.Abs(objective-c.Objective) > 1e-9*c.Objective+c.Noise:
+	case differs(objective, c.Objective, c):
 		o.verdict = falseClaim
 		o.detail += fmt.Sprintf("; objective %.12g, reported as %.12g", c.Objective, objective)
 	case err != nil:
@@ -71,9 +86,10 @@ func judge(c verify.Certificate, objective float64, err error) outcome {
 }
 
 // attempt runs the problem of a seed, and survives a panic or a hang.
-func attempt(seed uint64, progress func(pmm.Progress)) outcome {
+func attempt(through entry, seed uint64, progress func(pmm.Progress)) outcome {
 	d := newDice(seed)
-	run := d.solveTrial()
+	d.note("%s", through.name)
+	run := through.draw(d)
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	done, start := make(chan outcome, 1), time.Now()

@@ -61,16 +61,20 @@ type block struct {
 	l1, l2  float64
 }
 
+func (p Penalty) weight(j int) float64 {
+	if p.Weights == nil {
+		return 1
+	}
+	return p.Weights[j]
+}
+
 func (p Penalty) blocks(n int) []block {
 	var blocks []block
 	number := map[int]int{}
 	columns := make([]int, n)
 	for j := range columns {
 		columns[j] = j
-		weight := 1.0
-		if p.Weights != nil {
-			weight = p.Weights[j]
-		}
+		weight := p.weight(j)
 		if p.Labels == nil {
 			blocks = append(blocks, block{columns[j : j+1], 0, weight})
 			continue

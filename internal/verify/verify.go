@@ -42,18 +42,15 @@ const roundoff = 100 * 0x1p-52
 // Certify judges β. The witness u is not trusted: a wrong one can only make the
 // error larger. A nil u is the gradient of the loss, which an exact fit lacks.
 func (p Problem) Certify(beta, u []float64) Certificate {
-	r, terms := p.residual(beta)
+	r, noise := p.Residual(beta)
 	c := Certificate{ResidualNorm: Length(r)}
 	c.Objective = c.ResidualNorm + p.Penalty.Total(beta, p.Lambda) + p.Sigma/2*Dot(beta, beta) + p.Tau/2*Dot(r, r)
-	c.Noise = roundoff * (terms*(1+p.Tau*c.ResidualNorm) + c.Objective)
+	c.Noise = noise*(1+p.Tau*c.ResidualNorm) + roundoff*c.Objective
 	if c.Objective == 0 {
 		return c
 	}
 	if u == nil {
-		u = make([]float64, len(r))
-		if c.ResidualNorm > 0 {
-			floats.ScaleTo(u, 1/c.ResidualNorm+p.Tau, r)
-		}
+		u = p.lossGradient(r)
 	}
 	if p.Penalty.Fold == "" {
 		c.Error = 1 - p.LowerBound(u)/c.Objective
@@ -65,6 +62,14 @@ func (p Problem) Certify(beta, u []float64) Certificate {
 	floats.AddScaled(v, -p.Sigma, beta)
 	c.Error = max(p.Penalty.Stationarity(beta, v, p.Lambda), Length(s)-1, (c.ResidualNorm-Dot(s, r)-c.Noise)/c.Objective)
 	return c
+}
+
+func (p Problem) lossGradient(r []float64) []float64 {
+	u := make([]float64, len(r))
+	if length := Length(r); length > 0 {
+		floats.ScaleTo(u, 1/length+p.Tau, r)
+	}
+	return u
 }
 
 // LowerBound bounds the optimum of a convex problem from below, by the dual
@@ -115,11 +120,11 @@ func (p Problem) Correlations(u []float64) []float64 {
 	return v
 }
 
-// residual returns Xβ − b, and the sum of the norms of its terms.
-func (p Problem) residual(beta []float64) (r []float64, terms float64) {
+// Residual returns Xβ − b, and a bound on its rounding error in plain float64.
+func (p Problem) Residual(beta []float64) (r []float64, noise float64) {
 	sums, column := make([]Sum, len(p.B)), Columns(p.X)
 	add := func(x []float64, factor float64) {
-		terms += math.Abs(factor) * Length(x)
+		noise += roundoff * math.Abs(factor) * Length(x)
 		for i := range sums {
 			sums[i].Add(factor, x[i])
 		}
@@ -134,7 +139,7 @@ func (p Problem) residual(beta []float64) (r []float64, terms float64) {
 	for i, s := range sums {
 		r[i] = s.Value()
 	}
-	return r, terms
+	return r, noise
 }
 
 // Columns returns a reader of columns, each valid until the next.
