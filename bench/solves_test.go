@@ -1,0 +1,99 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"testing"
+
+	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/internal/testenv"
+	"github.com/sqrtreg/sqrtreg/pmm"
+)
+
+// The benchmarks of whole solves run the real instances too if SQRTREG_DATA is set.
+
+func testSession(t testing.TB, out io.Writer, args ...string) *session {
+	t.Helper()
+	s, err := newSession(t.Context(), out, append(args, "-work-dir", t.TempDir()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func benchmarkSolve(b *testing.B, p pmm.Problem) {
+	b.ReportAllocs()
+	var r *pmm.Result
+	for b.Loop() {
+		r = testenv.Must(pmm.Solve(b.Context(), p, nil))
+	}
+	b.ReportMetric(r.Passes, "passes/op")
+	b.ReportMetric(float64(r.NewtonSteps), "steps/op")
+}
+
+func benchmarkInstances(b *testing.B, s *session, instances []instance) {
+	for _, in := range instances {
+		b.Run("instance="+in.name, func(b *testing.B) {
+			d := testenv.Must(s.store(in))
+			for _, p := range in.problems {
+				b.Run(fmt.Sprintf("penalty=%s/lambda=%g", cmp.Or(p.penalty, "l1"), p.multiple), func(b *testing.B) {
+					benchmarkSolve(b, p.on(d.x, d.y))
+				})
+			}
+		})
+	}
+}
+
+func BenchmarkSolveLasso(b *testing.B) {
+	s := testSession(b, io.Discard)
+	benchmarkInstances(b, s, testenv.Must(s.lassoInstances()))
+}
+
+func BenchmarkSolveNonconvex(b *testing.B) {
+	s := testSession(b, io.Discard)
+	benchmarkInstances(b, s, testenv.Must(s.nonconvexInstances()))
+}
+
+func BenchmarkSolveExpansion(b *testing.B) {
+	s := testSession(b, io.Discard)
+	for _, in := range testenv.Must(s.chosen(s.lassoInstances, isReal)) {
+		base := testenv.Must(s.base(in))
+		for _, p := range in.problems {
+			b.Run(fmt.Sprintf("instance=%s/lambda=%g", in.name, p.multiple), func(b *testing.B) {
+				b.ReportAllocs()
+				for b.Loop() {
+					testenv.Must(sqrtreg.Fit(b.Context(), base.X, base.Y, raw(p.lambda, in.degree)))
+				}
+			})
+		}
+	}
+}
+
+func BenchmarkSolveNorms(b *testing.B) {
+	_, d, err := testSession(b, io.Discard).normsData()
+	if err != nil {
+		b.Fatal(err)
+	}
+	for _, norm := range convexProblems(d) {
+		b.Run("penalty="+norm.name, func(b *testing.B) { benchmarkSolve(b, norm.problem) })
+	}
+}
+
+func BenchmarkSolveCorrelated(b *testing.B) {
+	d := testenv.Must(testSession(b, io.Discard).correlated())
+	opts := pathOptions(d)
+	b.Run("job=exact", func(b *testing.B) { benchmarkSolve(b, exactFit.on(d.x, d.y)) })
+	b.Run("job=path", func(b *testing.B) {
+		b.ReportAllocs()
+		for b.Loop() {
+			testenv.Must(sqrtreg.Path(b.Context(), d.x, d.y, opts))
+		}
+	})
+	b.Run("job=cv", func(b *testing.B) {
+		b.ReportAllocs()
+		for b.Loop() {
+			testenv.Must(sqrtreg.CrossValidate(b.Context(), d.x, d.y, opts))
+		}
+	})
+}

@@ -1,0 +1,72 @@
+package main
+
+import (
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/sqrtreg/sqrtreg/pmm"
+	"github.com/sqrtreg/sqrtreg/sparsecore"
+)
+
+const (
+	groupSize  = 10
+	normsShare = 0.1 // of each norm's own λmax
+)
+
+// A namedNorm's problem is at normsShare of its λmax.
+type namedNorm struct {
+	name    string
+	problem pmm.Problem
+}
+
+// convexProblems has the ℓ1 norm first, and the command's default weights for the others.
+func convexProblems(d data) []namedNorm {
+	_, cols := d.x.Dims()
+	groups, weights := make([]int, cols), make([]float64, cols)
+	quantile := func(j int) float64 { return distuv.UnitNormal.Quantile(1 - 0.05*float64(j+1)/float64(2*cols)) }
+	for j := range cols {
+		groups[j], weights[j] = j/groupSize, quantile(j)/quantile(0)
+	}
+	with := func(name string, p sparsecore.Norm) namedNorm {
+		return namedNorm{name, pmm.Problem{X: d.x, B: d.y, Penalty: p, Lambda: normsShare * d.lambdaMax(p)}}
+	}
+	return []namedNorm{
+		with("l1", sparsecore.L1(nil)), with("group", sparsecore.Group(groups, 0, nil)),
+		with("sparse-group", sparsecore.Group(groups, 0.5, nil)), with("slope", sparsecore.SLOPE(weights)),
+	}
+}
+
+// normsData is housing7 or, in its absence, the correlated design.
+func (s *session) normsData() (name string, d data, err error) {
+	in, found, err := s.housing7()
+	switch {
+	case err != nil:
+		return "", d, err
+	case found:
+		d, err = s.store(in)
+		return in.name, d, err
+	}
+	d, err = s.correlated()
+	return correlatedNote, d, err
+}
+
+func normsTable(s *session) error {
+	name, d, err := s.normsData()
+	if err != nil {
+		return err
+	}
+	s.paragraph("On %s (%s), each norm at %g times its own λmax. A group is %d neighbouring columns.", name, size(d.x), normsShare, groupSize)
+	s.header("penalty", "λ", "support", "gap", "Newton steps", "passes", "memory", "time", "over ℓ1")
+	var lasso float64
+	for k, norm := range convexProblems(d) {
+		r, err := s.timePMM(norm.problem)
+		if err != nil {
+			return err
+		}
+		if k == 0 {
+			lasso = r.seconds
+		}
+		s.row(norm.name, figure(norm.problem.Lambda), count(len(r.Support)), r.accuracy(), count(r.NewtonSteps), figure(r.Passes),
+			megabytes(r.allocated), r.time(), figure(r.seconds/lasso))
+	}
+	return nil
+}

@@ -1,0 +1,69 @@
+package main
+
+import (
+	"math/bits"
+	"runtime/debug"
+	"strings"
+
+	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/synth"
+	"github.com/sqrtreg/sqrtreg/linalg"
+)
+
+func sparseTable(s *session) error {
+	s.paragraph("A stand-in for the paper's largest problem, with power-law column counts, and a tenth of its columns and entries. " +
+		"Fit has its defaults: the pivotal λ, an intercept and scaling. A pass time is one threaded sparse product Xᵀu. " +
+		"The peak is of the Go heap, with the matrix and any garbage.")
+	s.header("size", "entries", "penalty", "selected", "true support found", "gap or stationarity", "Newton steps", "passes", "time", "one pass", "pass times", "matrix", "peak over matrix")
+	tenth, err := s.sparseRows(s.scale / 10)
+	if err != nil {
+		return err
+	}
+	debug.FreeOSMemory()
+	full, err := s.sparseRows(s.scale)
+	if err != nil {
+		return err
+	}
+	s.paragraph("The full size takes %s times as long as the tenth with ℓ1, and %s times with SCAD.", figure(full[0]/tenth[0]), figure(full[1]/tenth[1]))
+	return nil
+}
+
+// sparseRows returns the seconds of ℓ1 and SCAD on a share of the stand-in.
+func (s *session) sparseRows(share float64) (seconds []float64, err error) {
+	text, err := synth.LargestText(share).Draw(seed)
+	if err != nil {
+		return nil, err
+	}
+	pass, err := s.sparsePassTime(text)
+	if err != nil {
+		return nil, err
+	}
+	starts, _, values := text.X.(*linalg.Sparse).Raw()
+	const indexAndValue = 4 + 8
+	bytes := float64(len(values))*indexAndValue + float64(len(starts))*bits.UintSize/8
+	for _, penalty := range [...]sqrtreg.Penalty{sqrtreg.L1{}, sqrtreg.SCAD{}} {
+		opts := &sqrtreg.Options{Penalty: penalty}
+		f, err := s.timeFit(text.X, text.Y, opts)
+		if err != nil {
+			return nil, err
+		}
+		peak := s.heapOfFit(text.X, text.Y, opts)
+		s.row(size(text.X), count(len(values)), strings.ToUpper(f.Penalty), count(len(f.Coefficients)), supportFound(f.Model, text.Beta), f.accuracy(),
+			count(f.NewtonSteps), figure(f.Passes), f.time(), duration(pass), figure(f.seconds/pass), megabytes(bytes), figure(peak/bytes))
+		seconds = append(seconds, f.seconds)
+	}
+	return seconds, nil
+}
+
+func (s *session) sparsePassTime(text *synth.Instance) (float64, error) {
+	e := blas.New(0)
+	defer e.Close()
+	view, err := design.Plain(e, text.X, text.Y)
+	if err != nil {
+		return 0, err
+	}
+	v := make([]float64, len(text.Beta))
+	return s.timeKernel(func() { view.MulTrans(e, text.Y, v) }), nil
+}
