@@ -117,6 +117,24 @@ func (o *Options) Validate() error {
 	return nil
 }
 
+// checkFormat refuses an option that the format would ignore.
+func (o *Options) checkFormat(format Format) error {
+	var scope string
+	switch {
+	case o.Delimiter != 0 && format != CSV:
+		scope = "--delimiter applies only to delimited text"
+	case o.Header != nil && format != CSV:
+		scope = "--header applies only to delimited text"
+	case o.IndexBase != nil && format != LIBSVM:
+		scope = "--index-base applies only to LIBSVM files"
+	case o.SkipRows > 0 && format == NPY:
+		scope = "--skip-rows applies only to text"
+	default:
+		return nil
+	}
+	return fmt.Errorf("%s, and this file is read as %s: leave the flag out, or pass --format", scope, format)
+}
+
 func canDelimit(r rune) bool {
 	return r > 0 && r < unicode.MaxASCII && !unicode.IsLetter(r) && !unicode.IsDigit(r) &&
 		!slices.Contains([]rune("\"\r\n.+-"), r)

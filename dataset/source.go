@@ -30,6 +30,9 @@ func openSource(ctx context.Context, r io.Reader, opts *Options) (*source, error
 	if err == nil {
 		err = src.recognize(opts)
 	}
+	if err == nil {
+		err = opts.checkFormat(src.format)
+	}
 	if err != nil {
 		src.close()
 		return nil, err
