@@ -17,7 +17,7 @@ type Polynomial struct {
 // NewPolynomial expands x to the given degree, from 1 to 100. It refuses an
 // expansion of more than 50 million columns.
 func NewPolynomial(x mat.Matrix, degree int) (*Polynomial, error) {
-	if x == nil {
+	if fault.IsNil(x) {
 		return nil, fault.Input("the matrix to expand is nil")
 	}
 	_, variables := x.Dims()
@@ -52,11 +52,17 @@ func (p *Polynomial) At(i, j int) float64 {
 func (p *Polynomial) T() mat.Matrix { return mat.Transpose{Matrix: p} }
 
 // Base returns the arguments of [NewPolynomial].
-func (p *Polynomial) Base() (x mat.Matrix, degree int) { return p.base, p.table.Degree() }
+func (p *Polynomial) Base() (x mat.Matrix, degree int) {
+	if p.base == nil {
+		return nil, 0
+	}
+	return p.base, p.table.Degree()
+}
 
 // Monomial returns the base columns whose product is column j, in order and
 // with repeats: x1²·x6 is [0 0 5], and the constant is empty.
 func (p *Polynomial) Monomial(j int) []int {
-	checkIndex(0, j, 1, p.table.Len())
+	_, cols := p.Dims()
+	checkIndex(0, j, 1, cols)
 	return p.table.Factors(nil, j)
 }
