@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 )
 
@@ -26,6 +27,7 @@ func (s *Solver) certify(e *blas.Engine, g objective.Function) certificate {
 	it := &s.current
 	bound := s.screen.update(e, g, it.U, it.columns)
 	it.V = pick(bound, it.columns)
+	it.Noise = roundingError(linsolve.Norm(s.view.B), it.Beta, pick(s.view.Norms, it.columns))
 	local := g.Restrict(it.columns)
 	c := certificate{value: local.Value(it.Beta, it.R), kkt: math.Inf(1)}
 	if g.Folded == nil {
@@ -51,4 +53,10 @@ func (s *Solver) certify(e *blas.Engine, g objective.Function) certificate {
 // kktResidual follows certify, and overwrites its bounds.
 func (s *Solver) kktResidual(g objective.Function) float64 {
 	return g.KKT(&s.current.Point, s.current.columns, s.screen.bound, s.screen.leastSquares(), s.screen.slack)
+}
+
+// localError follows certify, and measures the iterate on its working set alone.
+func (s *Solver) localError(g objective.Function, c certificate) float64 {
+	it := &s.current
+	return g.Restrict(it.columns).Error(&it.Point, s.view.B, c.value, make([]float64, len(it.Beta)))
 }

@@ -109,6 +109,15 @@ func (p *Problem) checkTerms() error {
 	return nil
 }
 
+// checkTau keeps the dual variable, of size τ₀·‖b‖, in range.
+func (p *Problem) checkTau(bNorm float64) error {
+	const largest = 1e70
+	if p.Tau*bNorm > largest {
+		return fault.Input("tau times the norm of b is %.3g, above %g: change the units", p.Tau*bNorm, largest)
+	}
+	return nil
+}
+
 func checkPenalty(p sparsecore.Norm, lambda float64, columns int) error {
 	if !(lambda >= smallestLambda && lambda <= largestParameter) {
 		return fault.Input("lambda is %v; it must be positive (from %g to %g)", lambda, smallestLambda, largestParameter)

@@ -44,7 +44,7 @@ func (p *restricted) load(e *blas.Engine, x *design.Subset, g objective.Function
 	m, n := x.Dims()
 	p.e, p.x, p.g, p.norms, p.exact = e, x, g, norms, exact
 	p.bNorm, p.smallestResidual = linsolve.Norm(x.B), 0
-	for _, s := range [...]*[]float64{&p.Beta, &p.V, &p.other.V, &p.metric, &p.scratch, &p.sub.Sigma, &p.sub.Tilt} {
+	for _, s := range [...]*[]float64{&p.Beta, &p.V, &p.other.V, &p.metric, &p.scratch, &p.sub.Lambda, &p.sub.Sigma, &p.sub.Tilt} {
 		*s = linsolve.Resize(*s, n)
 	}
 	for _, s := range [...]*[]float64{&p.R, &p.U, &p.other.U, &p.sub.Target} {
@@ -60,9 +60,10 @@ func (p *restricted) load(e *blas.Engine, x *design.Subset, g objective.Function
 		g.LossGradient(p.U, p.R)
 	}
 	p.correlate(&p.Point)
+	p.Noise = p.noise()
 	p.err = g.Error(&p.Point, x.B, p.value, p.scratch)
 	p.setMetric()
-	p.schedule.startRound()
+	p.schedule.startRound(p.err)
 }
 
 func (p *restricted) correlate(at *objective.Point) {
@@ -104,12 +105,14 @@ func (p *restricted) setMetric() {
 }
 
 // noise is the rounding error of the objective.
-func (p *restricted) noise() float64 {
-	sum := p.bNorm + p.value
-	for _, j := range p.support {
-		sum += math.Abs(p.Beta[j]) * p.norms[j]
+func (p *restricted) noise() float64 { return roundingError(p.bNorm+p.value, p.Beta, p.norms) }
+
+// roundingError is that of a sum of this size and the terms βⱼ·xⱼ.
+func roundingError(size float64, beta, norms []float64) float64 {
+	for j, b := range beta {
+		size += math.Abs(b) * norms[j]
 	}
-	return 2e-15 * sum
+	return 2e-15 * size
 }
 
 const polishChanges = 0.1
@@ -120,7 +123,8 @@ const maxIdleSteps = 8
 // solve is the PMM iteration: it majorises g at β, minimises the majoriser by
 // Algorithm SSN, and relaxes σ and τ. It reports whether the error met the
 // target. A final answer is certified by its own residual where that is possible.
-func (p *restricted) solve(run *run, target float64, final bool) bool {
+func (p *restricted) solve(run *run, aim roundGoal) bool {
+	work := 0.0
 	best := certificate{p.value, p.err, 0}
 	for idle := 0; idle < maxIdleSteps && run.interrupted() == ""; idle++ {
 		out := p.newton.Solve(run.ctx, p.e, p.majorise(), p.U, p.V)
@@ -129,9 +133,12 @@ func (p *restricted) solve(run *run, target float64, final bool) bool {
 		if changes := p.findSupport(); float64(changes) <= polishChanges*float64(len(p.support)) && !p.exact {
 			p.polish()
 		}
-		p.measure(target, final)
+		p.measure(max(aim.target, aim.rough), aim.final)
 		run.record(p, out.Steps)
-		if p.err <= target && (p.fromResidual || !final || p.exact) {
+		if p.err <= aim.target && (p.fromResidual || !aim.final || p.exact) {
+			return true
+		}
+		if work += out.Work; work >= aim.budget && p.err <= aim.rough && (p.fromResidual || !aim.final) {
 			return true
 		}
 		if linsolve.Norm(p.R) < p.smallestResidual {
@@ -148,11 +155,13 @@ func (p *restricted) solve(run *run, target float64, final bool) bool {
 // the proximal terms.
 func (p *restricted) majorise() *ssn.Subproblem {
 	sub, g := &p.sub, p.g
-	sub.X, sub.Norm, sub.Lambda, sub.ColumnNorms = p.x, g.Norm, g.Lambda, p.norms
+	sub.X, sub.Norm, sub.ColumnNorms = p.x, g.Norm, p.norms
 	sub.Centre, sub.Previous = p.Beta, p.R
-	clear(sub.Tilt)
+	for j := range p.Beta {
+		sub.Lambda[j], sub.Tilt[j] = g.Lambda, 0
+	}
 	if g.Folded != nil {
-		g.Folded.Tilt(sub.Tilt, p.Beta, g.Lambda)
+		g.Folded.Majorise(sub.Lambda, sub.Tilt, p.Beta, g.Lambda)
 	}
 	blas.Axpy(-g.Sigma, p.Beta, sub.Tilt)
 	for j, metric := range p.metric {
@@ -180,11 +189,12 @@ func (p *restricted) accept(out ssn.Outcome) bool {
 // measure takes the better of two dual points: the subproblem's, and the gradient
 // of the loss, which is undefined for an exact fit.
 func (p *restricted) measure(target float64, final bool) {
+	p.Noise = p.noise()
 	p.err, p.fromResidual = p.g.Error(&p.Point, p.x.B, p.value, p.scratch), false
 	if p.exact || !slices.ContainsFunc(p.R, func(r float64) bool { return r != 0 }) {
 		return
 	}
-	p.other.Beta, p.other.R = p.Beta, p.R
+	p.other.Beta, p.other.R, p.other.Noise = p.Beta, p.R, p.Noise
 	p.g.LossGradient(p.other.U, p.R)
 	p.correlate(&p.other)
 	if err := p.g.Error(&p.other, p.x.B, p.value, p.scratch); err <= p.err || final && err <= target {

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqrtreg/sqrtreg/internal/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 )
@@ -15,7 +14,17 @@ type goal struct {
 	kkt       bool // whether the KKT residual must meet it too
 }
 
+// roundGoal is when the solve on one working set may end: at an error of target,
+// or of rough once its work exceeds the budget.
+type roundGoal struct {
+	target, rough, budget float64
+	final                 bool // whether the answer may be the last
+}
+
 const (
+	finalShare = 0.8
+	roughShare = 0.3
+	passCost   = 20.0
 	// A working set is solved to this share of the error on all columns. More
 	// would be lost when the set changes.
 	roundShare = 0.01
@@ -24,7 +33,6 @@ const (
 
 const (
 	// finalShare leaves a margin between the last working set's error and the tolerance.
-	finalShare = 0.25
 	// maxIdleRounds without a better objective or error mean a stall.
 	maxIdleRounds = 6
 )
@@ -35,8 +43,13 @@ func (s *Solver) minimise(run *run, g objective.Function, aim goal) (certificate
 	s.restricted.startStage()
 	best := certificate{value: math.Inf(1), err: math.Inf(1), kkt: math.Inf(1)}
 	floor := finalShare * aim.tolerance
+	var round roundGoal
+	var compressed bool
 	for idle := 0; ; idle++ {
 		c := s.certify(run.e, g)
+		if compressed && s.localError(g, c) > 2*max(round.target, round.rough) && run.interrupted() == "" {
+			s.compressor = nil // its answer did not hold up on X itself
+		}
 		if c.err <= aim.tolerance {
 			if !aim.kkt {
 				return c, Converged
@@ -57,41 +70,46 @@ func (s *Solver) minimise(run *run, g objective.Function, aim goal) (certificate
 			c.kkt = s.kktResidual(g)
 			return c, status
 		}
-		s.current.moveTo(s.chooseColumns(g))
-		target := floor
+		s.current.moveTo(s.chooseColumns(g, idle))
+		round = roundGoal{target: floor, final: true}
 		if c.err > aim.tolerance && len(s.current.columns) < len(s.view.Norms) {
-			target = max(floor, roundShare*min(c.err, 1))
+			round.target = max(floor, roundShare*min(c.err, 1))
+			round.final = round.target <= aim.tolerance
+			if !round.final {
+				round.rough, round.budget = roughShare*min(c.err, 1), passCost*s.view.Entries()
+			}
 		}
-		s.solveOnColumns(run, g, target, target <= aim.tolerance)
+		compressed = s.solveOnColumns(run, g, round)
 	}
 }
 
-// solveOnColumns solves on the working set: on its Gram matrix if it is tall,
-// and otherwise, or if that is too coarse, on a copy.
-func (s *Solver) solveOnColumns(run *run, g objective.Function, target float64, final bool) {
+// solveOnColumns solves on the working set: on its Gram matrix if it is tall, which
+// it reports, and otherwise, or if that is too coarse, on a copy.
+func (s *Solver) solveOnColumns(run *run, g objective.Function, aim roundGoal) (compressed bool) {
 	it, p := &s.current, &s.restricted
 	g = g.Restrict(it.columns)
 	norms := pick(s.view.Norms, it.columns)
 	if s.compressor != nil && float64(len(it.R)) > tallRatio*float64(len(it.columns)) {
-		if s.solveCompressed(run, g, norms, target) {
-			return
+		if s.solveCompressed(run, g, norms, aim) {
+			return true
 		}
 		s.compressor = nil
 	}
 	s.subset.Select(run.e, it.columns)
 	p.load(run.e, s.subset, g, norms, it.Beta, it.U, it.exact)
-	p.solve(run, target, final)
+	p.solve(run, aim)
 	copy(it.Beta, p.Beta)
 	copy(it.R, p.R)
 	copy(it.U, p.U)
 	it.exact = p.exact
+	return false
 }
 
 // smallestCompressed is the least ‖r‖/‖b‖ whose square a Gram matrix resolves well.
 const smallestCompressed = 1e-3
 
-// solveCompressed reports whether its answer holds up on X itself.
-func (s *Solver) solveCompressed(run *run, g objective.Function, norms []float64, target float64) bool {
+// solveCompressed reports whether it found a better point.
+func (s *Solver) solveCompressed(run *run, g objective.Function, norms []float64, aim roundGoal) bool {
 	it, p := &s.current, &s.restricted
 	smallest := smallestCompressed * linsolve.Norm(s.view.B)
 	if linsolve.Norm(it.R) < smallest {
@@ -104,21 +122,17 @@ func (s *Solver) solveCompressed(run *run, g objective.Function, norms []float64
 	before := g.Value(it.Beta, it.R)
 	p.load(run.e, x, g, norms, it.Beta, nil, false)
 	p.smallestResidual = smallest
-	reached := p.solve(run, target, true)
+	aim.final = true // only β carries over, so u must be that of its residual
+	reached := p.solve(run, aim)
 
-	trial := it.clone()
-	copy(trial.Beta, p.Beta)
-	s.refresh(run.e, &trial)
+	trial := iterate{columns: it.columns, Point: objective.Point{Beta: slices.Clone(p.Beta), R: s.spare, V: it.V}}
+	s.refreshResidual(run.e, &trial)
 	if g.Value(trial.Beta, trial.R) > before+p.noise() {
 		return false
 	}
-	trial.exact, *it = false, trial
-	if run.interrupted() != "" {
-		return true
-	}
-	s.view.Dots(run.e, it.columns, it.U, it.V)
-	blas.Scale(-1, it.V)
-	return reached && g.Error(&it.Point, s.view.B, g.Value(it.Beta, it.R), p.scratch) <= 2*target
+	it.Beta, it.R, s.spare, it.exact = trial.Beta, trial.R, it.R, false
+	g.LossGradient(it.U, it.R)
+	return reached || run.interrupted() != ""
 }
 
 // moveTo changes the working set to columns that include the support.

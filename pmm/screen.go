@@ -2,12 +2,12 @@ package pmm
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sqrtreg/sqrtreg/internal/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
+	"github.com/sqrtreg/sqrtreg/internal/pages"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
@@ -33,9 +33,9 @@ type screen struct {
 func (s *screen) start(view *design.View) {
 	n := len(view.Norms)
 	s.view, s.passes = view, 1
-	s.u, s.estimate = slices.Clone(view.B), slices.Clone(view.Correlations)
+	s.u, s.estimate = pages.Clone(view.B), pages.Clone(view.Correlations)
 	blas.Scale(-1, s.u)
-	s.radius, s.bound, s.slack = make([]float64, n), make([]float64, n), make([]float64, n)
+	s.radius, s.bound, s.slack = pages.Floats(n), pages.Floats(n), pages.Floats(n)
 }
 
 // update moves to u and returns the bounds. They are exact on the given columns

@@ -11,6 +11,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
+	"github.com/sqrtreg/sqrtreg/internal/pages"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
@@ -32,9 +33,12 @@ type Solver struct {
 	settings Settings
 	terms    objective.Function // σ₀ and τ₀
 
-	current iterate
-	convex  iterate // where the last stage I ended
-	lambda  float64 // and its λ
+	// Between solves, current is where the last stage I ended, and lambda its λ.
+	// During stage II, convex keeps that point.
+	current, convex iterate
+	lambda          float64
+
+	spare []float64 // room for a trial residual
 
 	screen     screen
 	restricted restricted
@@ -49,9 +53,11 @@ type iterate struct {
 	exact bool
 }
 
-func (it iterate) clone() iterate {
-	it.Point = objective.Point{Beta: slices.Clone(it.Beta), R: slices.Clone(it.R), U: slices.Clone(it.U), V: slices.Clone(it.V)}
-	return it
+func (it *iterate) copyFrom(other *iterate) {
+	it.columns, it.exact = other.columns, other.exact
+	it.Beta, it.V = slices.Clone(other.Beta), slices.Clone(other.V)
+	it.R = append(pages.Grow(it.R[:0], len(other.R)), other.R...)
+	it.U = append(pages.Grow(it.U[:0], len(other.U)), other.U...)
 }
 
 // NewSolver checks p.X and p.B and measures the columns, in one pass. It does not
@@ -67,7 +73,7 @@ func NewSolver(p Problem, settings *Settings) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := checkStart(chosen.Start, len(view.Norms)); err != nil {
+	if err := cmp.Or(checkStart(chosen.Start, len(view.Norms)), p.checkTau(linsolve.Norm(view.B))); err != nil {
 		return nil, err
 	}
 	s := &Solver{
@@ -80,19 +86,24 @@ func NewSolver(p Problem, settings *Settings) (*Solver, error) {
 	s.screen.start(view)
 	for j, b := range chosen.Start {
 		if b != 0 && view.Norms[j] > 0 {
-			s.convex.columns, s.convex.Beta = append(s.convex.columns, j), append(s.convex.Beta, b)
+			s.current.columns, s.current.Beta = append(s.current.columns, j), append(s.current.Beta, b)
 		}
 	}
-	s.convex.R, s.convex.U = make([]float64, len(view.B)), make([]float64, len(view.B))
-	s.refresh(e, &s.convex)
+	s.current.R, s.current.U = pages.Floats(len(view.B)), pages.Floats(len(view.B))
+	s.refresh(e, &s.current)
 	return s, nil
 }
 
 // refresh computes the residual from X itself, and takes u from it.
 func (s *Solver) refresh(e *blas.Engine, it *iterate) {
-	support, values := it.nonzeros()
-	s.view.Residual(e, support, values, it.R)
+	s.refreshResidual(e, it)
 	s.terms.LossGradient(it.U, it.R)
+}
+
+func (s *Solver) refreshResidual(e *blas.Engine, it *iterate) {
+	support, values := it.nonzeros()
+	it.R = linsolve.Resize(it.R, len(s.view.B))
+	s.view.Residual(e, support, values, it.R)
 }
 
 func (it *iterate) nonzeros() (support []int, values []float64) {
@@ -133,10 +144,12 @@ func (s *Solver) Solve(ctx context.Context, penalty sparsecore.Norm, lambda floa
 	}
 	s.warmStart(run, convex)
 	c, status := s.minimise(run, convex, stageOne)
-	s.convex, s.lambda = s.current.clone(), lambda
+	s.lambda = lambda
 
 	// Stage II linearises q at each iterate.
 	if g.Folded != nil {
+		s.convex.copyFrom(&s.current)
+		defer func() { s.current, s.convex = s.convex, s.current }()
 		c, status = s.minimise(run, g, goal{tolerance, true})
 	}
 	result := s.result(run, g, c, status)
@@ -145,26 +158,23 @@ func (s *Solver) Solve(ctx context.Context, penalty sparsecore.Norm, lambda floa
 
 // warmStart makes the last convex solution a valid start for g.
 func (s *Solver) warmStart(run *run, g objective.Function) {
-	it := s.convex.clone()
+	it := &s.current
 	if len(it.Beta) > 0 && s.zeroIsOptimal(g) { // coming from elsewhere could leave tiny coefficients
 		it.columns, it.Beta, it.exact = nil, nil, false
-		s.refresh(run.e, &it)
+		s.refresh(run.e, it)
 	}
-	if _, ok := g.Norm.(sparsecore.Screener); !ok {
-		it.moveTo(span(len(s.view.Norms)))
-	}
+	it.moveTo(s.wholeBlocks(g.Norm, it.columns))
 	if math.IsInf(g.Restrict(it.columns).Norm.Value(it.Beta), 1) { // it breaks β ≥ 0
 		for k, b := range it.Beta {
 			it.Beta[k] = max(b, 0)
 		}
 		it.exact = false
-		s.refresh(run.e, &it)
+		s.refresh(run.e, it)
 	}
 	if it.exact && g.Lambda < s.lambda && g.Sigma == 0 {
 		// An exact fit stays optimal as λ falls, with u in proportion to λ.
 		blas.Scale(g.Lambda/s.lambda, it.U)
 	}
-	s.current = it
 }
 
 // zeroIsOptimal reports whether λ ≥ λmax, where that may be news.
@@ -179,7 +189,7 @@ func (s *Solver) zeroIsOptimal(g objective.Function) bool {
 func (s *Solver) result(run *run, g objective.Function, c certificate, status Status) *Result {
 	r := &Result{
 		Status: status, Objective: c.value, Gap: c.err, Stationarity: math.NaN(), KKT: c.kkt,
-		ResidualNorm: linsolve.Norm(s.current.R), Dual: slices.Clone(s.current.U),
+		ResidualNorm: linsolve.Norm(s.current.R), Dual: pages.Clone(s.current.U),
 		Iterations: run.iterations, NewtonSteps: run.newtonSteps, Passes: s.screen.passes,
 		Columns: len(s.view.Norms),
 	}

@@ -11,6 +11,7 @@ import (
 )
 
 const (
+	growth = 1.0
 	// At least this many columns are offered a place each round, or as many as the
 	// support has.
 	newcomers = 100
@@ -19,30 +20,65 @@ const (
 )
 
 // chooseColumns returns the next working set: the support, the members that are
-// nearly in it, and the other columns of least slack.
-func (s *Solver) chooseColumns(g objective.Function) []int {
+// nearly in it, and the other columns of least slack. After idle rounds it
+// drops none and offers more places, which breaks any cycle.
+func (s *Solver) chooseColumns(g objective.Function, idle int) []int {
 	screener, ok := g.Norm.(sparsecore.Screener)
 	if !ok {
 		return s.current.columns
 	}
 	kept, support := s.keptColumns(g)
+	if idle > 0 {
+		kept = s.current.columns
+	}
+	places := max(newcomers, int(growth*float64(support))) << idle
+	if len(kept)+2*places >= len(s.view.Norms) { // the rest is not worth another round
+		places *= 2
+	}
 	slack := s.screen.slack
 	screener.Slack(slack, s.screen.estimate, s.view.Norms, g.Lambda)
 
 	// Equal columns are common in expansions. For a separable norm one of them does
 	// the work of all, and the others would crowd the set.
 	var twins *twinFilter
-	if _, separable := g.Convex().Norm.(interface{ Separable() }); separable && g.Sigma == 0 {
+	if _, single := g.Convex().Norm.(separable); single && g.Sigma == 0 {
 		twins = &twinFilter{s.screen.estimate, s.view.Norms, slack, map[[3]uint64]struct{}{}}
 	}
 	for _, j := range kept {
 		twins.admits(j)
 		slack[j] = math.Inf(1)
 	}
-	columns := slices.Concat(kept, leastSlack(slack, max(newcomers, support), twins))
+	columns := slices.Concat(kept, leastSlack(slack, places, twins))
 	slices.Sort(columns)
 	return columns
 }
+
+// wholeBlocks returns the least working set for a norm that holds these columns.
+func (s *Solver) wholeBlocks(norm sparsecore.Norm, columns []int) []int {
+	if _, screens := norm.(sparsecore.Screener); !screens {
+		return span(len(s.view.Norms))
+	}
+	blocks, blockwise := norm.(ssn.Blockwise)
+	if _, single := norm.(separable); single || !blockwise || len(columns) == 0 {
+		return columns
+	}
+	used := s.screen.slack
+	clear(used)
+	for _, j := range columns {
+		used[j] = 1
+	}
+	blocks.Equalise(used)
+	var whole []int
+	for j, share := range used {
+		if share > 0 {
+			whole = append(whole, j)
+		}
+	}
+	return whole
+}
+
+// separable is a norm whose blocks are single columns.
+type separable interface{ Separable() }
 
 func (s *Solver) keptColumns(g objective.Function) (kept []int, support int) {
 	it := &s.current

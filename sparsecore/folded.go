@@ -126,6 +126,21 @@ func (p *folded) Tilt(dst, beta []float64, lambda float64) {
 	})
 }
 
+// Majorise replaces q by its tangent at β, as the paper does. In a group of several
+// columns it takes the tangent of the ramp instead: that bound is tighter, since it
+// puts no price on turning β_g.
+func (p *folded) Majorise(levels, tilt, beta []float64, lambda float64) {
+	p.eachRamp(len(beta), lambda, func(members []int, r ramp) {
+		slope := r.slope(blockNorm(beta, members))
+		for _, j := range members {
+			levels[j], tilt[j] = lambda*slope/r.top, 0
+			if len(members) == 1 {
+				levels[j], tilt[j] = lambda, math.Copysign(r.top-slope, beta[j])
+			}
+		}
+	})
+}
+
 // Derivatives gives the gradient and the Hessian of λp − q on the support of β.
 func (p *folded) Derivatives(gradient, beta []float64, lambda float64, addHessian func(i, j int, h float64)) {
 	p.eachRamp(len(beta), lambda, func(members []int, r ramp) {

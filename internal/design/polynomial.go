@@ -1,8 +1,6 @@
 package design
 
 import (
-	"sync"
-
 	"github.com/sqrtreg/sqrtreg/internal/blas"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
@@ -29,8 +27,6 @@ const (
 	panelEntries = 1 << 18
 	minPanelRows = 64
 )
-
-var panelSpaces = sync.Pool{New: func() any { return new(blas.Matrix) }}
 
 func newPolynomial(x *linalg.Polynomial) (Source, error) {
 	base, degree := x.Base()
@@ -101,8 +97,8 @@ func (p *polynomial) sweep(e *blas.Engine, squared bool, vectors, products [][]f
 	for _, product := range products {
 		clear(product)
 	}
-	space := panelSpaces.Get().(*blas.Matrix)
-	defer panelSpaces.Put(space)
+	space := borrow()
+	defer spaces.Put(space)
 	rows := p.variables.Cols
 	height := tiles(rows, tiles(rows, max(panelEntries/len(p.offset), minPanelRows)))
 	for k := range tiles(rows, height) {
@@ -136,9 +132,9 @@ func (p *polynomial) tabulate(heads blas.Matrix, first int, squared bool) {
 func (p *polynomial) addRectangle(w *blas.Engine, table blas.Matrix, letter int, u, out []float64) {
 	heads, end := p.endingIn[letter], p.table.Words(p.tail, 0)
 	tails := table.Slice(end-p.table.Words(p.tail, letter), end, 0, len(u))
-	left, result := panelSpaces.Get().(*blas.Matrix), panelSpaces.Get().(*blas.Matrix)
-	defer panelSpaces.Put(left)
-	defer panelSpaces.Put(result)
+	left, result := borrow(), borrow()
+	defer spaces.Put(left)
+	defer spaces.Put(result)
 	linsolve.Reshape(left, len(heads), len(u))
 	for k, head := range heads {
 		blas.Mul(left.Row(k), table.Row(head), u)

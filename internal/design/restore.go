@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg/internal/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
 // Restore turns coefficients on the view's columns into a model in the user's
@@ -18,8 +19,8 @@ func (v *View) Restore(e *blas.Engine, cols []int, coef []float64) (intercept fl
 	for k, j := range cols {
 		byColumn[j] = unscaled[k]
 	}
-	left := slices.Clone(v.y)
-	intercept, _ = v.centre(left)
+	left := pages.Clone(v.y)
+	intercept = v.centre(left).mean
 	if len(v.free) > 0 {
 		x := make([]float64, len(left))
 		for k, j := range cols {

@@ -6,13 +6,14 @@
 package design
 
 import (
-	"reflect"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqrtreg/sqrtreg/internal/blas"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+	"github.com/sqrtreg/sqrtreg/internal/pages"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
@@ -74,21 +75,13 @@ func Open(x mat.Matrix) (Source, error) {
 
 // CheckMatrix refuses a matrix that is nil or empty.
 func CheckMatrix(x mat.Matrix) error {
-	if isNil(x) {
+	if fault.IsNil(x) {
 		return fault.Input("the matrix is nil")
 	}
 	if rows, cols := x.Dims(); rows < 1 || cols < 1 {
 		return fault.Input("the matrix is %d × %d; it needs a row and a column", rows, cols)
 	}
 	return nil
-}
-
-func isNil(x mat.Matrix) bool {
-	if t, ok := x.(mat.Transpose); ok {
-		return isNil(t.Matrix)
-	}
-	v := reflect.ValueOf(x)
-	return x == nil || v.Kind() == reflect.Pointer && v.IsNil()
 }
 
 func general(x mat.RawMatrixer) blas.Matrix {
@@ -140,12 +133,13 @@ type byFill struct {
 
 func (b byFill) dots(e *blas.Engine, cols []int, u, out []float64) {
 	clear(out)
-	spaces := make([]blas.Matrix, e.Threads())
-	e.Run(tiles(len(cols), tileCols), func(w *blas.Engine, worker, part int) {
+	e.Run(tiles(len(cols), tileCols), func(w *blas.Engine, _, part int) {
+		space := borrow()
+		defer spaces.Put(space)
 		j0, j1 := tile(part, len(cols), tileCols)
 		for k := range tiles(len(u), tileRows) {
 			i0, i1 := tile(k, len(u), tileRows)
-			block := linsolve.Reshape(&spaces[worker], j1-j0, i1-i0)
+			block := linsolve.Reshape(space, j1-j0, i1-i0)
 			b.fill(block, cols[j0:j1], i0)
 			w.Gemv(false, 1, block, u[i0:i1], 1, out[j0:j1])
 		}
@@ -153,24 +147,30 @@ func (b byFill) dots(e *blas.Engine, cols []int, u, out []float64) {
 }
 
 func (b byFill) addTo(e *blas.Engine, cols []int, coef, y []float64) {
-	spaces := make([]blas.Matrix, e.Threads())
-	e.Run(tiles(len(y), tileRows), func(w *blas.Engine, worker, part int) {
+	e.Run(tiles(len(y), tileRows), func(w *blas.Engine, _, part int) {
+		space := borrow()
+		defer spaces.Put(space)
 		i0, i1 := tile(part, len(y), tileRows)
 		for k := range tiles(len(cols), tileCols) {
 			j0, j1 := tile(k, len(cols), tileCols)
-			block := linsolve.Reshape(&spaces[worker], j1-j0, i1-i0)
+			block := linsolve.Reshape(space, j1-j0, i1-i0)
 			b.fill(block, cols[j0:j1], i0)
 			w.Gemv(true, 1, block, coef[j0:j1], 1, y[i0:i1])
 		}
 	})
 }
 
+// spaces lends work space, since sources and views are shared and hold none.
+var spaces = sync.Pool{New: func() any { return new(blas.Matrix) }}
+
+func borrow() *blas.Matrix { return spaces.Get().(*blas.Matrix) }
+
 func asRow(x []float64) blas.Matrix {
 	return blas.Matrix{Rows: 1, Cols: len(x), Stride: len(x), Data: x}
 }
 
 func filled(n int, value float64) []float64 {
-	x := make([]float64, n)
+	x := pages.Floats(n)
 	for i := range x {
 		x[i] = value
 	}

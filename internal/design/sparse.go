@@ -11,6 +11,7 @@ import (
 // sparseSource is a Source whose subsets stay sparse.
 type sparseSource interface {
 	column(j int) sparseVector
+	size() int
 }
 
 type sparseVector struct {
@@ -64,6 +65,8 @@ func newSparse(x *linalg.Sparse) *sparse {
 }
 
 func (s *sparse) Dims() (rows, cols int) { return s.rows, s.cols }
+
+func (s *sparse) size() int { return len(s.values) }
 
 func (s *sparse) column(j int) sparseVector {
 	from, to := s.start[j], s.start[j+1]

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg/internal/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
 // store keeps copies of a view's columns in numbered slots.
@@ -22,8 +23,9 @@ type store interface {
 	// addSquares adds weight times the squared entries of a slot to diagonal.
 	// It may be approximate.
 	addSquares(slot int, weight float64, diagonal []float64)
-	// entries returns the numbers stored for a slot.
+	// entries returns the numbers stored for a slot, and size for all.
 	entries(slot int) int
+	size() int
 }
 
 type denseStore struct {
@@ -33,7 +35,7 @@ type denseStore struct {
 
 func (s *denseStore) add(e *blas.Engine, cols []int) {
 	old, m := s.t.Rows, len(s.view.B)
-	data := slices.Grow(s.t.Data[:old*m], len(cols)*m)
+	data := pages.Grow(s.t.Data[:old*m], len(cols)*m)
 	s.t = blas.Matrix{Rows: old + len(cols), Cols: m, Stride: m, Data: data[:(old+len(cols))*m]}
 	s.view.Gather(e, s.t.Slice(old, s.t.Rows, 0, m), cols, 0)
 }
@@ -71,6 +73,8 @@ func (s *denseStore) addSquares(slot int, weight float64, diagonal []float64) {
 }
 
 func (s *denseStore) entries(int) int { return s.t.Cols }
+
+func (s *denseStore) size() int { return s.t.Rows * s.t.Cols }
 
 // sparseStore keeps each column as a sparse vector minus Q times its offsets, so
 // that centring fills nothing in.
@@ -197,11 +201,11 @@ func (s *sparseStore) addTo(e *blas.Engine, slots []int, coef, y []float64) {
 // cross spreads each new column into a dense vector. Being orthogonal to Q, it
 // needs only the sparse part of the other column.
 func (s *sparseStore) cross(e *blas.Engine, gram blas.Matrix, from, to int) {
-	spaces := make([][]float64, e.Threads())
+	perWorker := make([][]float64, e.Threads())
 	e.Run(to-from, func(w *blas.Engine, worker, part int) {
 		j := from + part
-		x := linsolve.Resize(spaces[worker], len(s.view.B))
-		spaces[worker] = x
+		x := linsolve.Resize(perWorker[worker], len(s.view.B))
+		perWorker[worker] = x
 		clear(x)
 		s.columns[j].addTo(1, x)
 		if len(s.along) > 0 {
@@ -221,3 +225,5 @@ func (s *sparseStore) addSquares(slot int, weight float64, diagonal []float64) {
 }
 
 func (s *sparseStore) entries(slot int) int { return len(s.columns[slot].rows) + len(s.along) }
+
+func (s *sparseStore) size() int { return s.total }

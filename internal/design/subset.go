@@ -24,8 +24,9 @@ type Subset struct {
 	gram  blas.Matrix
 	known int
 
-	slots   []int
-	product []float64
+	slots     []int
+	product   []float64
+	gathering gathering
 }
 
 // NewSubset returns an empty subset of v.
@@ -130,6 +131,9 @@ func (s *Subset) AddSquares(j int, weight float64, diagonal []float64) {
 	s.store.addSquares(s.slot[j], weight, diagonal)
 }
 
+// Entries returns the number of values in the copy.
+func (s *Subset) Entries() float64 { return float64(s.store.size()) }
+
 // Cost returns the multiplications in one product with these columns, and in
 // bringing the Gram cache up to them.
 func (s *Subset) Cost(cols []int) (product, gram float64) {
@@ -151,24 +155,47 @@ func (s *Subset) Cost(cols []int) (product, gram float64) {
 func (s *Subset) Gram(e *blas.Engine, dst blas.Matrix, cols []int, scale []float64) {
 	old := len(cols) - dst.Cols
 	s.learn(e, cols[old:])
-	slots := s.slotsOf(cols[old:])
-	for i, j := range cols {
+	g := &s.gathering
+	g.subset, g.dst, g.cols, g.scale, g.slots = s, dst, cols, scale, s.slotsOf(cols[old:])
+	if g.task == nil {
+		g.task = g.fillRows
+	}
+	if g.height = len(cols); len(cols)*dst.Cols > gatherGrain {
+		g.height = tiles(gatherGrain, dst.Cols)
+	}
+	e.Run(tiles(len(cols), max(g.height, 1)), g.task)
+}
+
+// gatherGrain is the number of entries that repays handing a task to a thread.
+const gatherGrain = 1 << 15
+
+// gathering is a call of Gram under way, kept so that threads need no new closure.
+type gathering struct {
+	subset      *Subset
+	dst         blas.Matrix
+	cols, slots []int
+	scale       []float64
+	height      int
+	task        func(*blas.Engine, int, int)
+}
+
+func (g *gathering) fillRows(_ *blas.Engine, _, part int) {
+	old := len(g.cols) - g.dst.Cols
+	from, to := tile(part, len(g.cols), g.height)
+	for i := from; i < to; i++ {
 		first := max(i-old, 0)
-		out := dst.Row(i)[first:]
-		if j < 0 {
+		out := g.dst.Row(i)[first:]
+		if g.cols[i] < 0 {
 			clear(out)
 			continue
 		}
-		products := s.gram.Row(s.slot[j])
-		if scale == nil {
-			for k, slot := range slots[first:] {
-				out[k] = products[slot]
-			}
-			continue
+		products := g.subset.gram.Row(g.subset.slot[g.cols[i]])
+		for k, slot := range g.slots[first:][:len(out)] {
+			out[k] = products[slot]
 		}
-		own, other := scale[i], scale[old+first:][:len(out)]
-		for k, slot := range slots[first:] {
-			out[k] = products[slot] * own * other[k]
+		if g.scale != nil {
+			blas.Mul(out, out, g.scale[old+first:])
+			blas.Scale(g.scale[i], out)
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/blas"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
 const (
@@ -35,13 +36,13 @@ func NewView(e *blas.Engine, x Source, y []float64, t Transform) (*View, error) 
 	v := &View{source: x, y: y, Count: rows}
 	v.setWeights(t.Weights)
 	if t.Intercept {
-		v.mean = make([]float64, cols)
+		v.mean = pages.Floats(cols)
 		constant := filled(rows, 1)
 		v.weigh(constant, 0)
 		v.basis.Add(e, constant)
 	}
 	if t.Weights != nil || t.Intercept || t.Standardize || t.Factors != nil {
-		v.scale = make([]float64, cols)
+		v.scale = pages.Floats(cols)
 	}
 	if err := v.addFreeColumns(e, t.Factors); err != nil {
 		return nil, err
@@ -87,50 +88,53 @@ func (v *View) setWeights(weights []float64) {
 			v.Count++
 		}
 	}
-	v.weights, v.root = make([]float64, len(weights)), make([]float64, len(weights))
+	v.weights, v.root = pages.Floats(len(weights)), pages.Floats(len(weights))
 	for i, w := range weights {
 		v.weights[i] = w / largest * (float64(v.Count) / total)
 		v.root[i] = math.Sqrt(v.weights[i])
 	}
 }
 
-// centre replaces x by D·(x − mean), and returns the mean and the norm of D·x.
-// What is left of a constant is set to exactly zero.
-func (v *View) centre(x []float64) (mean, rawNorm float64) {
+// centre replaces x by D·(x − mean). What is left of a constant is set to exactly zero.
+func (v *View) centre(x []float64) (m measurement) {
 	if v.mean != nil {
-		for range 2 { // the second round corrects the rounding of the first
-			sum := 0.0
-			for i, value := range x {
-				if v.weights == nil {
-					sum += value - mean
-				} else {
-					sum += v.weights[i] * (value - mean)
-				}
-			}
-			mean += sum / float64(v.Count)
-		}
-		blas.ShiftScale(x, mean, 1)
+		rough := v.average(x)
+		blas.ShiftScale(x, rough, 1)
+		rest := v.average(x)
+		blas.ShiftScale(x, rest, 1)
+		m.mean = rough + rest
+		m.meanError = rough - m.mean + rest
 	}
 	v.weigh(x, 0)
-	spread := linsolve.SafeNorm(x)
-	rawNorm = math.Hypot(spread, mean*math.Sqrt(float64(v.Count)))
-	if spread <= constantBelow*rawNorm {
+	m.spread = linsolve.SafeNorm(x)
+	m.raw = math.Hypot(m.spread, m.mean*math.Sqrt(float64(v.Count)))
+	if m.spread <= constantBelow*m.raw {
 		clear(x)
+		m.spread = 0
 	}
-	return mean, rawNorm
+	return m
+}
+
+func (v *View) average(x []float64) float64 {
+	if v.weights != nil {
+		return blas.Dot(x, v.weights) / float64(v.Count)
+	}
+	sum := 0.0
+	for _, value := range x {
+		sum += value
+	}
+	return sum / float64(v.Count)
 }
 
 // measurement describes a vector before and after centring and projection.
 type measurement struct {
-	mean, raw, spread, norm float64
-	loadings                []float64
+	mean, meanError, raw, spread, norm float64
+	loadings                           []float64
 }
 
 // reduce centres and projects x in place, and sets it to zero if only rounding error is left.
 func (v *View) reduce(e *blas.Engine, x []float64) measurement {
-	var m measurement
-	m.mean, m.raw = v.centre(x)
-	m.spread = linsolve.SafeNorm(x)
+	m := v.centre(x)
 	m.loadings = v.basis.Remove(e, x)[v.basis.Len()-len(v.free):]
 	m.norm = linsolve.SafeNorm(x)
 	if m.norm <= max(constantBelow*m.raw, linsolve.Dependent*m.spread) {
@@ -159,7 +163,7 @@ func (v *View) addFreeColumns(e *blas.Engine, factors []float64) error {
 	if limit := maxBasisEntries / max(rows, cols); min(len(free), rows) > limit {
 		return fault.Input("%d columns are unpenalised, and the limit for a %d × %d matrix is %d", len(free), rows, cols, limit)
 	}
-	x := make([]float64, rows)
+	x := pages.Floats(rows)
 	for _, j := range free {
 		if v.basis.Len() == v.Count {
 			break
@@ -185,7 +189,7 @@ func (v *View) addFreeColumns(e *blas.Engine, factors []float64) error {
 }
 
 func (v *View) setResponse(e *blas.Engine) error {
-	v.B = slices.Clone(v.y)
+	v.B = pages.Clone(v.y)
 	if norm := v.reduce(e, v.B).norm; norm != 0 && !(norm >= smallestNorm && norm <= largestNorm) {
 		return fault.Input("the response has norm %.3g, outside %g to %g: change its units", norm, smallestNorm, largestNorm)
 	}
@@ -194,15 +198,16 @@ func (v *View) setResponse(e *blas.Engine) error {
 
 // survey sets the means, scales, norms and correlations.
 func (v *View) survey(e *blas.Engine, t Transform) error {
-	rows, cols := v.Dims()
-	v.Norms, v.Correlations = make([]float64, cols), make([]float64, cols)
+	_, cols := v.Dims()
+	v.Norms, v.Correlations = pages.Floats(cols), pages.Floats(cols)
 	sums := v.mean
 	if sums == nil {
-		sums = make([]float64, cols)
+		sums = pages.Floats(cols)
 	}
-	v.source.moments(e, v.weights, v.pullBack(e, asRow(v.B)).Row(0), sums, v.Norms, v.Correlations)
+	x := pages.Clone(v.B) // and afterwards room for a column
+	v.weigh(x, 0)
+	v.source.moments(e, v.weights, x, sums, v.Norms, v.Correlations)
 
-	x := make([]float64, rows)
 	rootCount := math.Sqrt(float64(v.Count))
 	for j, squares := range v.Norms {
 		centred := squares
@@ -273,7 +278,7 @@ func (v *View) remeasure(e *blas.Engine, x []float64, j int) (measurement, error
 	}
 	v.Correlations[j] = blas.Dot(x, v.B)
 	if m.norm > 0 && m.norm < delicateBelow*m.raw {
-		v.delicate = append(v.delicate, j)
+		v.delicate, v.meanErrors = append(v.delicate, j), append(v.meanErrors, m.meanError)
 	}
 	return m, nil
 }

@@ -50,7 +50,7 @@ func (x tiled) sweep(e *blas.Engine, visit func(w *blas.Engine, worker int, bloc
 	if x.byRows {
 		height, width = lines, run
 	}
-	spaces := make([]blas.Matrix, e.Threads())
+	perWorker := make([]blas.Matrix, e.Threads())
 	e.Run(tiles(x.cols, width), func(w *blas.Engine, worker, part int) {
 		j0, j1 := tile(part, x.cols, width)
 		for k := range tiles(x.rows, height) {
@@ -59,7 +59,7 @@ func (x tiled) sweep(e *blas.Engine, visit func(w *blas.Engine, worker int, bloc
 			if x.byRows {
 				line, count, first, length = first, length, line, count
 			}
-			block := linsolve.Reshape(&spaces[worker], count, length)
+			block := linsolve.Reshape(&perWorker[worker], count, length)
 			for l := range count {
 				x.read(block.Row(l), line+l, first)
 			}
@@ -76,9 +76,9 @@ func (x tiled) moments(e *blas.Engine, w, u, sums, squares, dots []float64) {
 	for _, total := range totals {
 		clear(total)
 	}
-	spaces := make([]blas.Matrix, e.Threads())
+	perWorker := make([]blas.Matrix, e.Threads())
 	x.sweep(e, func(serial *blas.Engine, worker int, block blas.Matrix, i0, i1, j0, j1 int) {
-		part := linsolve.Reshape(&spaces[worker], len(totals), j1-j0)
+		part := linsolve.Reshape(&perWorker[worker], len(totals), j1-j0)
 		serial.Moments(x.byRows, block, w[i0:i1], u[i0:i1], part.Row(0), part.Row(1), part.Row(2))
 		for k, total := range totals {
 			blas.Axpy(1, part.Row(k), total[j0:j1])

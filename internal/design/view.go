@@ -47,8 +47,10 @@ type View struct {
 	redundant     int         // unpenalised columns that add nothing to basis
 	loadings      blas.Matrix // row k: the product of each column of DX with free vector k
 	// delicate lists the columns that the projection nearly cancels. Their
-	// products are taken after it, not before.
-	delicate []int
+	// products are taken after it, not before. For each, meanErrors holds what
+	// the mean has beyond one float64.
+	delicate   []int
+	meanErrors []float64
 }
 
 // Dims returns the size of the source, rows of weight 0 included.
@@ -64,6 +66,14 @@ func (v *View) At(i, j int) float64 {
 // T returns the transpose.
 func (v *View) T() mat.Matrix { return mat.Transpose{Matrix: v} }
 
+// Entries returns the number of values that a pass multiplies.
+func (v *View) Entries() float64 {
+	if source, ok := v.source.(sparseSource); ok {
+		return float64(source.size())
+	}
+	return float64(len(v.B)) * float64(len(v.Norms))
+}
+
 // PickCost is the cost of one column in Dots over its cost in MulTrans.
 func (v *View) PickCost() float64 { return v.source.pickCost() }
 
@@ -78,13 +88,13 @@ func (v *View) Scale(j int) float64 {
 // Project removes from u its part in the span of Q.
 func (v *View) Project(e *blas.Engine, u []float64) { v.basis.Remove(e, u) }
 
-// pullBack returns D·(I − QQᵀ)·u, the vector to multiply by the source.
-func (v *View) pullBack(e *blas.Engine, u blas.Matrix) blas.Matrix {
+// pullBack returns D·(I − QQᵀ)·u, the vectors to multiply by the source, in space
+// unless they are u itself.
+func (v *View) pullBack(e *blas.Engine, u blas.Matrix, space *blas.Matrix) blas.Matrix {
 	if v.root == nil && v.basis.Len() == 0 {
 		return u
 	}
-	var pulled blas.Matrix
-	linsolve.Reshape(&pulled, u.Rows, u.Cols)
+	pulled := linsolve.Reshape(space, u.Rows, u.Cols)
 	for k := range u.Rows {
 		copy(pulled.Row(k), u.Row(k))
 		v.Project(e, pulled.Row(k))
@@ -105,7 +115,9 @@ func (v *View) MulTrans(e *blas.Engine, u, out []float64) { v.MulTransMany(e, as
 
 // MulTransMany sets each row of out to Xᵀ times that row of u, in one pass.
 func (v *View) MulTransMany(e *blas.Engine, u, out blas.Matrix) {
-	v.source.mulTrans(e, v.pullBack(e, u), out)
+	space := borrow()
+	defer spaces.Put(space)
+	v.source.mulTrans(e, v.pullBack(e, u, space), out)
 	for k := range u.Rows {
 		row := out.Row(k)
 		if v.scale != nil {
@@ -123,7 +135,9 @@ func (v *View) Dots(e *blas.Engine, cols []int, u, out []float64) {
 		copy(out, v.exactDots(e, cols, u))
 		return
 	}
-	pickerOf(v.source).dots(e, cols, v.pullBack(e, asRow(u)).Row(0), out)
+	space := borrow()
+	defer spaces.Put(space)
+	pickerOf(v.source).dots(e, cols, v.pullBack(e, asRow(u), space).Row(0), out)
 	if v.scale != nil {
 		for k, j := range cols {
 			out[k] *= v.scale[j]
@@ -189,6 +203,9 @@ func (v *View) fill(dst blas.Matrix, cols []int, first int) {
 	for k, j := range cols {
 		x := dst.Row(k)
 		blas.ShiftScale(x, v.meanOf(j), v.scale[j])
+		if d, found := slices.BinarySearch(v.delicate, j); found {
+			blas.ShiftScale(x, v.meanErrors[d]*v.scale[j], 1)
+		}
 		v.weigh(x, first)
 		for f := range v.free {
 			blas.Axpy(-v.loadings.Row(f)[j]*v.scale[j], v.freeVectors().Row(f)[first:][:len(x)], x)

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
 // Dependent is the share of a vector's norm below which what is left of it
@@ -35,7 +36,7 @@ func (b *Basis) Add(e *blas.Engine, x []float64) bool {
 	for i := range x {
 		x[i] /= after
 	}
-	b.q = blas.Matrix{Rows: b.q.Rows + 1, Cols: len(x), Stride: len(x), Data: append(b.q.Data, x...)}
+	b.q = blas.Matrix{Rows: b.q.Rows + 1, Cols: len(x), Stride: len(x), Data: append(pages.Grow(b.q.Data, len(x)), x...)}
 	b.r = append(b.r, append(coordinates, after))
 	return true
 }

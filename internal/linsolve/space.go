@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
 // Norm returns ‖x‖₂.
@@ -14,7 +15,7 @@ func Norm(x []float64) float64 { return math.Sqrt(blas.Dot(x, x)) }
 // Resize returns s with length n and any content, reusing its memory if it can.
 func Resize[T int | float64](s []T, n int) []T {
 	if n > cap(s) {
-		return make([]T, n, max(n, cap(s)+cap(s)/2))
+		return pages.Make[T](n, max(n, cap(s)+cap(s)/2))
 	}
 	return s[:n]
 }
@@ -32,7 +33,7 @@ func Reserve(a *blas.Matrix, n, kept int) {
 		return
 	}
 	n = (n+n/4+15)&^15 + 8
-	grown := blas.Matrix{Rows: n, Cols: n, Stride: n, Data: make([]float64, n*n)}
+	grown := blas.Matrix{Rows: n, Cols: n, Stride: n, Data: pages.Floats(n * n)}
 	for i := range kept {
 		copy(grown.Row(i), a.Row(i)[:kept])
 	}

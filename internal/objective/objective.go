@@ -19,6 +19,9 @@ type Folded interface {
 	Total(beta []float64, lambda float64) float64
 	// Tilt sets dst to ∇q(β).
 	Tilt(dst, beta []float64, lambda float64)
+	// Majorise sets tilt, and a level of λ for each column, such that p at those
+	// levels minus ⟨tilt, ·⟩ lies above λp − q, up to a constant, and touches it at β.
+	Majorise(levels, tilt, beta []float64, lambda float64)
 	// Stationarity is the largest distance from v + ∇q(β) to λ∂p(β), over λ.
 	Stationarity(beta, v []float64, lambda float64) float64
 	// FoldedProx is the prox of t·(λp − q).
@@ -46,7 +49,11 @@ type Function struct {
 }
 
 // Point is a primal and a dual iterate, with R = Xβ − b and V = −Xᵀu.
-type Point struct{ Beta, R, U, V []float64 }
+type Point struct {
+	Beta, R, U, V []float64
+	// Noise is the rounding error of ‖R‖.
+	Noise float64
+}
 
 // With returns g with another penalty.
 func (g Function) With(penalty sparsecore.Norm) Function {
@@ -127,18 +134,18 @@ func (g Function) lowerBound(b, u, v, scratch []float64) float64 {
 }
 
 // mismatch measures how far u is from a subgradient of the loss at r: by the
-// Fenchel gap over g, and by how far it leaves the unit ball.
-func (g Function) mismatch(u, r []float64, value float64) float64 {
+// Fenchel gap beyond rounding error, over g, and by how far it leaves the unit ball.
+func (g Function) mismatch(p *Point, value float64) float64 {
 	if value == 0 {
 		return 0
 	}
 	along, length := 0.0, 0.0
-	for i, ri := range r {
-		s := u[i] - g.Tau*ri
-		along += s * ri
+	for i, r := range p.R {
+		s := p.U[i] - g.Tau*r
+		along += s * r
 		length += s * s
 	}
-	return max((linsolve.Norm(r)-along)/value, math.Sqrt(length)-1, 0)
+	return max((linsolve.Norm(p.R)-along-p.Noise)/value, math.Sqrt(length)-1, 0)
 }
 
 // Descent sets dst to v − σ₀β, the negative gradient of the smooth convex part.
@@ -152,7 +159,7 @@ func (g Function) Descent(dst []float64, p *Point) []float64 {
 // Scratch has the length of β.
 func (g Function) Error(p *Point, b []float64, value float64, scratch []float64) float64 {
 	if g.Folded != nil {
-		return max(g.Folded.Stationarity(p.Beta, g.Descent(scratch, p), g.Lambda), g.mismatch(p.U, p.R, value))
+		return max(g.Folded.Stationarity(p.Beta, g.Descent(scratch, p), g.Lambda), g.mismatch(p, value))
 	}
 	gap := g.Gap(value, b, p.U, p.V, scratch)
 	if g.Sigma > 0 {

@@ -51,7 +51,7 @@ func (d *dual) start(e *blas.Engine, p *Subproblem, u, v []float64) {
 	}
 	d.support = linsolve.Resize(d.support, len(v))
 	for j, sigma := range p.Sigma {
-		d.thresholds[j] = p.Lambda / sigma
+		d.thresholds[j] = p.Lambda[j] / sigma
 		d.z[j] = p.Centre[j] + (p.Tilt[j]+v[j])/sigma
 	}
 }
@@ -141,6 +141,6 @@ func squaredDistance(x []float64, scale float64, y []float64) float64 {
 	return sum
 }
 
-func (d *dual) outcome(solved bool, steps int) Outcome {
-	return Outcome{Beta: d.beta, Residual: d.residual, Exact: d.c == 0, Solved: solved, Steps: steps}
+func (d *dual) outcome(solved bool, steps int, work float64) Outcome {
+	return Outcome{Beta: d.beta, Residual: d.residual, Exact: d.c == 0, Solved: solved, Steps: steps, Work: work}
 }

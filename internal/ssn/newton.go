@@ -18,6 +18,8 @@ const (
 	// A multiplication is this many times slower in a matrix-vector product, which
 	// waits for memory, and in a sparse one, than in a matrix product.
 	vectorCost, sparseCost = 6, 30
+	// columnCost is that of the few proximal maps in a line search, for one column.
+	columnCost = 1000
 	// conditionFloor keeps a above the rounding error of BBᵀ.
 	conditionFloor = 1e-13
 	maxRetries     = 6
@@ -33,10 +35,11 @@ type newton struct {
 	square    square
 	iterative iterative
 	step      []float64
+	work      float64 // the estimated cost of the steps so far
 }
 
 func (n *newton) start(d *dual) {
-	n.hessian.dual = d
+	n.hessian.dual, n.work = d, 0
 	n.woodbury.forget()
 	n.step = linsolve.Resize(n.step, len(d.u))
 }
@@ -46,7 +49,8 @@ func (n *newton) direction() ([]float64, bool) {
 	h := &n.hessian
 	h.update()
 	h.a = max(h.c/h.Tau, damping*h.gradientNorm/max(linsolve.Norm(h.u), roundoff), conditionFloor*h.largest)
-	best := n.cheapest()
+	best, cost := n.cheapest()
+	n.work += cost + vectorCost*h.X.Entries() + columnCost*float64(len(h.beta))
 	for range maxRetries {
 		if best.solve(h, n.step, h.gradient) && blas.Dot(n.step, h.gradient) > 0 {
 			blas.Scale(-1, n.step)
@@ -58,15 +62,13 @@ func (n *newton) direction() ([]float64, bool) {
 	return nil, false
 }
 
-func (n *newton) cheapest() method {
-	var best method
-	var least float64
+func (n *newton) cheapest() (best method, least float64) {
 	for _, m := range [...]method{&n.woodbury, &n.square, &n.iterative} {
 		if cost := m.cost(&n.hessian); best == nil || cost < least {
 			best, least = m, cost
 		}
 	}
-	return best
+	return best, least
 }
 
 // costs returns the time of one product with the active columns, and of

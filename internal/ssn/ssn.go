@@ -14,15 +14,15 @@ import (
 //
 //	minimise ‖r‖ + λ·p(β) − ⟨ṽ, β⟩ + ½·Σ σⱼ(βⱼ − β̃ⱼ)² + (τ/2)·‖r − r̃‖².
 type Subproblem struct {
-	X      *design.Subset // and b
-	Norm   sparsecore.Norm
-	Lambda float64
-	// Sigma is equal within a block of a [Blockwise] norm, and throughout for any other.
-	Sigma  []float64
-	Tau    float64
-	Centre []float64 // β̃
-	Tilt   []float64 // ṽ
-	Target []float64 // r̃
+	X    *design.Subset // and b
+	Norm sparsecore.Norm
+	// Lambda and Sigma have one value a column. Each is equal within a block of a
+	// [Blockwise] norm, and throughout for any other.
+	Lambda, Sigma []float64
+	Tau           float64
+	Centre        []float64 // β̃
+	Tilt          []float64 // ṽ
+	Target        []float64 // r̃
 	// Previous is Xβ̃ − b, from which progress is measured.
 	Previous []float64
 	// ColumnNorms holds ‖xⱼ‖.
@@ -47,6 +47,8 @@ type Outcome struct {
 	// Solved is false if the step limit or the context ended the solve.
 	Solved bool
 	Steps  int
+	// Work estimates the time taken, in multiplications of a matrix product.
+	Work float64
 }
 
 // maxSteps ends a subproblem whose σ is too small; the caller then raises it.
@@ -67,11 +69,11 @@ func (s *Solver) Solve(ctx context.Context, e *blas.Engine, p *Subproblem, u, v 
 		d.evaluate()
 		solved := d.accurate()
 		if solved || step == maxSteps || ctx.Err() != nil {
-			return d.outcome(solved, step)
+			return d.outcome(solved, step, s.newton.work)
 		}
 		direction, ok := s.newton.direction()
 		if !ok || !d.lineSearch(direction) {
-			return d.outcome(ok, step+1) // rounding error allows no better
+			return d.outcome(ok, step+1, s.newton.work) // rounding error allows no better
 		}
 	}
 }
