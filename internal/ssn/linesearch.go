@@ -19,7 +19,7 @@ const maxTrials = 60
 type ray struct {
 	*dual
 	initial float64 // ⟨∇φ(u), Δu⟩
-	along   float64 // ⟨w, Δu⟩
+	inner   float64 // ⟨w, Δu⟩
 	length2 float64 // ‖Δu‖²
 }
 
@@ -27,7 +27,7 @@ type ray struct {
 // has no digits left near the solution.
 func (r *ray) slope(alpha float64) float64 {
 	step := alpha / r.Tau
-	growth := step * (2*r.along + step*r.length2) // of ‖w‖²
+	growth := step * (2*r.inner + step*r.length2) // of ‖w‖²
 	wNorm := math.Sqrt(max(r.wNorm*r.wNorm+growth, 0))
 	c := r.shrinkage(wNorm)
 	change := c - r.c
@@ -39,20 +39,22 @@ func (r *ray) slope(alpha float64) float64 {
 	blas.Axpy(alpha, r.zStep, r.zTrial)
 	r.prox(r.betaTrial, r.zTrial, nil)
 	blas.Axpy(-1, r.beta, r.betaTrial)
-	return r.initial + change*r.along + c*step*r.length2 - blas.Dot(r.betaTrial, r.image)
+	return r.initial + change*r.inner + c*step*r.length2 - blas.Dot(r.betaTrial, r.image)
 }
 
-// lineSearch moves u to near the minimum of φ along a direction, and reports
-// whether it moved at all.
-func (d *dual) lineSearch(direction []float64) bool {
-	r := ray{d, blas.Dot(d.gradient, direction), blas.Dot(d.w, direction), blas.Dot(direction, direction)}
-	if !(r.initial < 0) {
-		return false
-	}
+// along returns the ray in a direction, for one product with X.
+func (d *dual) along(direction []float64) ray {
 	d.X.MulTrans(d.e, direction, d.image)
 	for j, x := range d.image {
 		d.zStep[j] = -x / d.Sigma[j]
 	}
+	return ray{d, blas.Dot(d.gradient, direction), blas.Dot(d.w, direction), blas.Dot(direction, direction)}
+}
+
+// lineSearch moves u to near the minimum of φ along a direction of descent, and
+// reports whether it moved at all.
+func (d *dual) lineSearch(direction []float64) bool {
+	r := d.along(direction)
 	alpha := r.minimiser()
 	blas.Axpy(alpha, direction, d.u)
 	blas.Axpy(-alpha, d.image, d.v)
