@@ -38,7 +38,7 @@ func run(args []string) int {
 	}
 	cmd, err := root.ExecuteContextC(context.Background())
 	if err != nil && !parsed {
-		err = usageError{err}
+		err = explainMisuse(cmd, args, err)
 	}
 
 	if writeErr := c.out.Flush(); writeErr != nil && !errors.Is(err, writeErr) {

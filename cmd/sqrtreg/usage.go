@@ -92,10 +92,18 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 	if owners != nil {
 		return fmt.Errorf("--%s applies only to %s", name, joinWords(owners, "and"))
 	}
-	if alike := similarFlags(cmd, name); alike != nil {
+	if alike := similarFlags(cmd, name); len(alike) > 0 {
 		return fmt.Errorf("%w; did you mean %s?", err, joinWords(alike, "or"))
 	}
 	return err
+}
+
+// explainMisuse is for an error from before a command was found or its arguments were parsed.
+func explainMisuse(cmd *cobra.Command, args []string, err error) error {
+	if !cmd.HasParent() && len(args) > 1 && strings.HasPrefix(args[0], "-") {
+		return usagef("the command comes before its flags, as in: sqrtreg fit DATA %s", args[0])
+	}
+	return usageError{err}
 }
 
 // similarFlags borrows cobra's search for misspelt commands.

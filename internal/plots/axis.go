@@ -23,6 +23,8 @@ const (
 	// An axis reaches this share of its range beyond the data.
 	margin    = 0.04
 	mostTicks = 7
+	// Labels with more characters than this in all would run together.
+	mostTickText = 40
 	// Values beyond this are not drawn, so that differences cannot overflow.
 	largest = math.MaxFloat64 / 8
 )
@@ -60,6 +62,11 @@ func linear(values ...[]float64) scale {
 	step := steps[max(0, slices.IndexFunc(steps, func(step float64) bool { return step >= least }))]
 	for k := math.Ceil(s.low / step); k*step <= s.high; k++ {
 		s.ticks = append(s.ticks, plot.Tick{Value: k * step, Label: tickLabel(k * step)})
+	}
+	for k, t := range s.ticks {
+		if k%2 == 1 && len(s.ticks)*len(t.Label) > mostTickText {
+			s.ticks[k].Label = ""
+		}
 	}
 	return s
 }

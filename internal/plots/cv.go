@@ -48,6 +48,6 @@ func (f Format) CV(w io.Writer, cv *sqrtreg.CVResult, words Captions) error {
 		choice(positions[slices.Index(cv.Lambdas, cv.Lambda1SE)], fmt.Sprintf("1se: λ = %.4g", cv.Lambda1SE), palette[2], 0),
 		choice(positions[slices.Index(cv.Lambdas, cv.LambdaMin)], fmt.Sprintf("min: λ = %.4g", cv.LambdaMin), orange, 1),
 	)
-	title := fmt.Sprintf("Held-out error in %s, with the %s penalty", f.name(words.Response), cv.Model.Penalty)
+	title := fmt.Sprintf("%s: held-out error in %s", penaltyTitle(cv.Model), f.name(words.Response))
 	return f.page(w, vg.Point{X: width, Y: height}, flagged(title, cv.Status), p.Draw)
 }

@@ -33,7 +33,7 @@ func ByEffect(coefficients []sqrtreg.Coefficient) []sqrtreg.Coefficient {
 // Fit draws a model's largest effects, and its fitted values against the observed ones.
 func (f Format) Fit(w io.Writer, m *sqrtreg.Model, observed, fitted []float64, words Captions) error {
 	const width, height, scatterWidth, gutter = 680, 330, 300, 20
-	title := fmt.Sprintf("%s at λ = %.4g selects %d of %d columns", m.Penalty, m.Lambda, len(m.Coefficients), m.Columns)
+	title := fmt.Sprintf("%s at λ = %.4g selects %d of %d columns", penaltyTitle(m), m.Lambda, len(m.Coefficients), m.Columns)
 	if m.Lambda == 0 {
 		title = "Least squares"
 	}
@@ -105,7 +105,7 @@ type speck struct {
 // dots bounds the size of the picture without losing an outlier: a dot that
 // stands for many rows is darker.
 func dots(xs, ys []float64, s scale) []speck {
-	const alone, lightest = 0.55, 0.12
+	const alone, lightest = 0.55, 0.25
 	cell := func(x float64) int { return int((x - s.low) / (s.high - s.low) * cellsPerSide) }
 	cells, most := map[int]speck{}, 1
 	for i, x := range xs {
@@ -123,7 +123,7 @@ func dots(xs, ys []float64, s scale) []speck {
 	for _, key := range slices.Sorted(maps.Keys(cells)) {
 		d := cells[key]
 		if d.opacity = alone; most > 1 {
-			d.opacity = lightest + (1-lightest)*float64(d.rows)/float64(most)
+			d.opacity = lightest + (1-lightest)*math.Sqrt(float64(d.rows-1)/float64(most-1))
 		}
 		specks = append(specks, d)
 	}

@@ -43,7 +43,7 @@ func (f Format) write(w io.Writer, size vg.Point, paint func(draw.Canvas)) (err 
 		_, err = vgimg.PngCanvas{Canvas: page}.WriteTo(w)
 	case PDF:
 		page := vgpdf.New(size.X, size.Y)
-		paint(draw.New(outlined{page}))
+		paint(draw.New(pdfCanvas{page}))
 		_, err = page.WriteTo(w)
 	default:
 		page := vgsvg.New(size.X, size.Y)

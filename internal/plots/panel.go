@@ -1,9 +1,11 @@
 package plots
 
 import (
+	"cmp"
 	"fmt"
 	"image/color"
 	"io"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -47,6 +49,11 @@ func (f Format) page(w io.Writer, size vg.Point, title string, paint func(draw.C
 		c.FillText(style(titleSize, ink, draw.XLeft, draw.YTop), vg.Point{X: c.Min.X, Y: c.Max.Y}, title)
 		paint(draw.Crop(c, 0, 0, 0, -titleHeight))
 	})
+}
+
+func penaltyTitle(m *sqrtreg.Model) string {
+	title := map[string]string{"l1": "Lasso", "group": "Group Lasso", "sparse-group": "Sparse group Lasso"}[m.Penalty]
+	return cmp.Or(title, strings.Replace(strings.ToUpper(m.Penalty), "GROUP-", "Group ", 1))
 }
 
 // flagged keeps a picture from passing off an early stop as a solution.

@@ -22,6 +22,8 @@ const (
 	mostCurves = 300
 	// A label stands this far from its curve, and from the next label.
 	leaderLength, labelHeight = 16, 11
+	// fontSlack leaves room for an SVG viewer with a wider font.
+	fontSlack = 1.1
 )
 
 // curve is the effect of one column along a path.
@@ -30,7 +32,7 @@ type curve struct {
 	effects []float64
 }
 
-// Path draws each column's effect against λ, and names the largest.
+// Path draws each column's effect against λ, and names those that matter most.
 func (f Format) Path(w io.Writer, path *sqrtreg.PathResult, criterion sqrtreg.Criterion, words Captions) error {
 	const width, height, countsHeight = 620, 380, 24
 	var lambdas []float64
@@ -47,7 +49,7 @@ func (f Format) Path(w io.Writer, path *sqrtreg.PathResult, criterion sqrtreg.Cr
 		effects = append(effects, c.effects)
 	}
 	for _, c := range named {
-		labelWidth = max(labelWidth, style(smallSize, ink, 0, 0).Width(c.name)+leaderLength)
+		labelWidth = max(labelWidth, fontSlack*style(smallSize, ink, 0, 0).Width(c.name)+leaderLength)
 	}
 
 	p := newPanel()
@@ -57,25 +59,31 @@ func (f Format) Path(w io.Writer, path *sqrtreg.PathResult, criterion sqrtreg.Cr
 	if k := path.Selected; k >= 0 {
 		p.Add(choice(positions[k], fmt.Sprintf("%s: λ = %.4g", strings.ToUpper(string(criterion)), lambdas[k]), ink, 0))
 	}
-	title := "Path of the " + path.Models[0].Penalty + " penalty"
+	title := penaltyTitle(path.Models[0]) + " path"
 	if all > len(curves) {
-		title += fmt.Sprintf(": the largest %d of %d curves", len(curves), all)
+		title += fmt.Sprintf(": %d of its %d curves", len(curves), all)
 	}
 	return f.page(w, vg.Point{X: width, Y: height}, flagged(title, status), func(c draw.Canvas) {
 		p.Draw(draw.Crop(c, 0, -labelWidth, 0, -countsHeight))
 	})
 }
 
-// curves ranks the columns by the area under their curve, which favours those
-// that enter early, and also counts all that ever enter.
+// curves ranks the columns by their squared shares of each model's effects. That
+// favours those of the small models over the noise that an exact fit takes in.
+// It also counts all that ever enter.
 func (f Format) curves(models []*sqrtreg.Model) (curves []curve, all int) {
-	areas := map[int]float64{}
+	weight := map[int]float64{}
 	for _, m := range models {
+		total := math.SmallestNonzeroFloat64
 		for _, c := range m.Coefficients {
-			areas[c.Index] += math.Abs(c.Effect)
+			total += math.Abs(c.Effect)
+		}
+		for _, c := range m.Coefficients {
+			share := c.Effect / total
+			weight[c.Index] += share * share
 		}
 	}
-	columns := slices.SortedFunc(maps.Keys(areas), func(a, b int) int { return cmp.Or(cmp.Compare(areas[b], areas[a]), a-b) })
+	columns := slices.SortedFunc(maps.Keys(weight), func(a, b int) int { return cmp.Or(cmp.Compare(weight[b], weight[a]), a-b) })
 	curves, ranks := make([]curve, min(len(columns), mostCurves)), map[int]int{}
 	for rank := range curves {
 		ranks[columns[rank]] = rank

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sqrtreg/sqrtreg"
+)
+
+func TestPathSavesTheSelectedModel(t *testing.T) {
+	s := newShell(t)
+	report := s.fitPath("houses.csv --select bic --lambdas 1,8 --lambdas 3,0.01 --out m.json")
+	saved := decode[sqrtreg.Model](s, s.read("m.json"))
+	if len(report.Path) != 4 || report.Path[0].Lambda != 8 || saved.Lambda != 1 || report.Path[*report.Selected].Lambda != 1 {
+		t.Errorf("saved λ = %v of %+v", saved.Lambda, report)
+	}
+	s.contains(s.ok("path houses.csv --select bic --n-lambda 10").out, "BIC picks", "converged  area, zone=centre, 2 more\n", "(intercept)")
+
+	s.writeTable("wide.csv", gaussian(10, 40))
+	result := s.exits(exitFailure, "path wide.csv --select bic --lambdas 0.001 --out none.json --json")
+	if s.contains(result.log, "no model was selected"); decode[pathReport](s, result.out).Selected != nil {
+		t.Error("an exact fit was selected")
+	}
+}
+
+func TestCVSavesTheModelOfItsRule(t *testing.T) {
+	s := newShell(t)
+	const line = "houses.csv --n-lambda 20 --folds 5 "
+	least, within := s.cv(line+"--threads 1"), s.cv(line+"--rule 1se --out m.json")
+	saved := decode[sqrtreg.Model](s, s.read("m.json"))
+	if least.Model.Lambda != least.LambdaMin || saved.Lambda != within.Lambda1SE || within.Lambda1SE <= within.LambdaMin {
+		t.Errorf("chose %v and %v of %+v", least.Model.Lambda, saved.Lambda, within)
+	}
+	if !slices.Equal(least.MSE, within.MSE) || slices.Equal(least.MSE, s.cv(line+"--seed 1").MSE) {
+		t.Error("the curve must depend on the seed, and not on the threads")
+	}
+	s.contains(s.ok("cv "+line).out, "5 random folds", "*  min", "1se", "(intercept)")
+}
+
+func TestValidationErrorIsThatOfPredict(t *testing.T) {
+	s := newShell(t)
+	rows := cells(s.read("houses.csv"))
+	s.write("train.csv", joinCells(rows[:201], ","))
+	held := append(rows[:1:1], rows[201:]...)
+	for _, row := range held {
+		slices.Reverse(row)
+	}
+	s.write("held.csv", joinCells(held, ","))
+
+	report := s.cv("train.csv --response 14 --validation held.csv --n-lambda 10 --out m.json")
+	score := decode[struct{ RMSE float64 }](s, s.ok("predict m.json held.csv --json").out)
+	s.near("the least error", slices.Min(report.MSE), score.RMSE*score.RMSE, 1e-6)
+
+	held[5][0] = ""
+	s.write("gap.csv", joinCells(held, ","))
+	s.refuses(exitFailure, "cv train.csv --validation gap.csv", "gap.csv")
+	s.contains(s.ok("cv train.csv --validation gap.csv --missing drop --n-lambda 5").out, "99 validation rows")
+	s.write("none.csv", strings.Replace(s.read("held.csv"), "target", "other", 1))
+	s.refuses(exitFailure, "cv train.csv --validation none.csv", "response")
+}
+
+func TestFoldLabelsCountDroppedRows(t *testing.T) {
+	s := newShell(t)
+	rows := cells(s.read("houses.csv"))
+	s.write("short.csv", joinCells(slices.Delete(slices.Clone(rows), 1, 2), ","))
+	rows[1][0] = ""
+	s.write("gap.csv", joinCells(rows, ","))
+	labels := strings.Repeat("a\nb\nb\nc\n", 75)
+	s.write("all", labels)
+	s.write("rest", labels[2:])
+	got, want := s.cv("gap.csv --missing drop --fold-labels all --n-lambda 5"), s.cv("short.csv --fold-labels rest --n-lambda 5")
+	if !slices.Equal(got.MSE, want.MSE) {
+		t.Errorf("got %v, want %v", got.MSE, want.MSE)
+	}
+}

@@ -1,0 +1,25 @@
+package memory
+
+import (
+	"testing"
+	"testing/fstest"
+)
+
+func TestTheLeastLimitCounts(t *testing.T) {
+	const meminfo = "MemTotal: 9000 kB\nMemAvailable:    8000 kB\nCached: 1 kB\n"
+	for want, files := range map[int64]map[string]string{
+		unknown:    {},
+		8000 << 10: {"proc/meminfo": meminfo, "proc/self/cgroup": "0::/\n", "sys/fs/cgroup/memory.max": "max\n"},
+		1000:       {"proc/meminfo": meminfo, "proc/self/cgroup": "0::/../host\n", "sys/fs/cgroup/memory.max": "1000\n"},
+		2000:       {"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/memory.max": "2000\n", "sys/fs/cgroup/a/b/memory.max": "5000\n"},
+		3000:       {"proc/self/cgroup": "3:cpu:/\n2:blkio,memory:/a\n", "sys/fs/cgroup/memory/a/memory.limit_in_bytes": "3000\n"},
+	} {
+		root := fstest.MapFS{}
+		for name, content := range files {
+			root[name] = &fstest.MapFile{Data: []byte(content)}
+		}
+		if got := linuxLimit(root); got != want {
+			t.Errorf("got %d, want %d from %v", got, want, files)
+		}
+	}
+}
