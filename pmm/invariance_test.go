@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sqrtreg/sqrtreg/internal/synth"
 	"github.com/sqrtreg/sqrtreg/internal/testenv"
 	"github.com/sqrtreg/sqrtreg/internal/verify"
 	"github.com/sqrtreg/sqrtreg/linalg"
@@ -142,5 +143,17 @@ func TestANoiselessSignalIsRecovered(t *testing.T) {
 	for _, fold := range []verify.Fold{"", verify.SCAD, verify.MCP} {
 		p.Penalty = verify.Penalty{Fold: fold, Gamma: 3}
 		testenv.AllNear(t, "β", solve(t, p, pmm.Settings{}).Beta(), truth, 1e-5)
+	}
+}
+
+func TestALargeSupportOnSparseText(t *testing.T) {
+	data := testenv.Must(synth.Text{Rows: 2000, Cols: 6000, Entries: 60_000, Nonzeros: 50, Noise: 1}.Draw(1))
+	p := verify.Problem{X: data.X, B: data.Y, Penalty: verify.Penalty{Weights: make([]float64, 6000)}, Lambda: 0.03}
+	column := verify.Columns(p.X)
+	for j := range p.Penalty.Weights {
+		p.Penalty.Weights[j] = verify.Length(column(j))
+	}
+	if result := solve(t, p, pmm.Settings{}); len(result.Support) < 500 {
+		t.Errorf("only %d nonzeros", len(result.Support))
 	}
 }
