@@ -92,7 +92,7 @@ func (s *study) formulaLevel() float64 { return pivotalMargin * twoSidedLevel(1,
 // pivotalLevel is found once, from the sample's own rows.
 func (s *sample) pivotalLevel() float64 {
 	simulate := s.Pivotal == PivotalSimulated ||
-		s.Pivotal == "" && (s.shape.grouped || s.shape.custom != nil || s.NoStandardize)
+		s.Pivotal == "" && (s.shape.grouped || s.shape.isCustom || s.NoStandardize)
 	if s.pivotal == 0 && simulate {
 		s.pivotal = s.simulatedLevel()
 	}

@@ -29,7 +29,7 @@ func (s shape) norm(o *Options, n int) (norm sparsecore.Norm, forView []float64,
 		norm, fits = sparsecore.SLOPE(slopeWeights(n)), inNorm == nil
 	case s.sorted:
 		norm, fits = sparsecore.SLOPE(s.weights), inNorm == nil
-	case s.custom != nil:
+	case s.isCustom:
 		norm, fits = s.custom, inNorm == nil
 	default:
 		norm = sparsecore.L1(inNorm)

@@ -24,7 +24,7 @@ func (s *sample) notes(residual float64) (notes []string) {
 func (s *sample) explainNull(lambda float64) string {
 	const advice = "Cross-validation (sqrtreg cv, or CrossValidate) tries smaller values."
 	// A standardised column has |xⱼᵀb|/‖b‖ ≤ √m, and so has the mean over a group.
-	bounded := !s.NoStandardize && s.PenaltyFactors == nil && s.shape.custom == nil && !s.shape.sorted
+	bounded := !s.NoStandardize && s.PenaltyFactors == nil && !s.shape.isCustom && !s.shape.sorted
 	if bounded && float64(s.view.Count) <= lambda*lambda {
 		return fmt.Sprintf("No column is selected: at λ = %.4g that takes more than λ² = %.3g rows, whatever they hold, and there are %d. %s",
 			lambda, lambda*lambda, s.view.Count, advice)

@@ -132,7 +132,7 @@ func (o *Options) checkModel() error {
 	}
 	for j, f := range o.PenaltyFactors {
 		if !inRange(f) && !math.IsInf(f, 1) {
-			return fault.Input("the penalty factor at index %d is %v; it must be 0, inf, or from %g to %g",
+			return fault.Input("the penalty factor at index %d (from 0) is %v; it must be 0, inf, or from %g to %g",
 				j, f, smallestParameter, largestParameter)
 		}
 	}
@@ -208,7 +208,7 @@ func checkChoice[T ~string](name string, chosen T, choices ...T) error {
 func checkWeights(weights []float64) error {
 	for i, w := range weights {
 		if !(w >= 0) || math.IsInf(w, 1) {
-			return fault.Input("the weight at index %d is %v; it must be finite and not negative", i, w)
+			return fault.Input("the weight at index %d (from 0) is %v; it must be finite and not negative", i, w)
 		}
 	}
 	if len(weights) > 0 && slices.Max(weights) == 0 {

@@ -86,7 +86,8 @@ type shape struct {
 	sorted  bool
 	weights []float64
 
-	custom sparsecore.Norm
+	isCustom bool
+	custom   sparsecore.Norm
 
 	fold        func(p sparsecore.Norm, gamma float64, kneeScale ...float64) sparsecore.Norm
 	gamma, knee float64
@@ -124,7 +125,9 @@ func (p GroupMCP) shape() shape {
 
 func (p SLOPE) shape() shape { return shape{name: "slope", sorted: true, weights: p.Weights} }
 
-func (p Custom) shape() shape { return shape{name: cmp.Or(p.Name, "custom"), custom: p.Norm} }
+func (p Custom) shape() shape {
+	return shape{name: cmp.Or(p.Name, "custom"), isCustom: true, custom: p.Norm}
+}
 
 func (s shape) inGroups(name string, labels []int) shape {
 	s.name, s.grouped, s.labels = name, true, labels
@@ -135,12 +138,11 @@ func shapeOf(p Penalty) (shape, error) {
 	if p == nil {
 		return L1{}.shape(), nil
 	}
-	v := reflect.Indirect(reflect.ValueOf(p))
-	if !v.IsValid() {
+	if !reflect.Indirect(reflect.ValueOf(p)).IsValid() {
 		return shape{}, fault.Input("the penalty is a nil %T", p)
 	}
 	s := p.shape()
-	if v.Type() == reflect.TypeFor[Custom]() && s.custom == nil {
+	if s.isCustom && s.custom == nil {
 		return s, fault.Input("the custom penalty has no norm")
 	}
 	return s, nil
@@ -152,7 +154,7 @@ func (s shape) check(o *Options) error {
 	if s.fold != nil && o.Solver == DualADMM {
 		return fault.Input("the solver %s cannot solve the nonconvex penalty %s: use %s or %s", DualADMM, s.name, PMM, PrimalADMM)
 	}
-	if _, screens := s.custom.(sparsecore.Screener); s.custom != nil && !screens && o.PenaltyFactors != nil {
+	if _, screens := s.custom.(sparsecore.Screener); s.isCustom && !screens && o.PenaltyFactors != nil {
 		return fault.Input("penalty factors cannot be added to the norm %T, which is no sparsecore.Screener", s.custom)
 	}
 	if s.fold != nil {

@@ -14,7 +14,7 @@ import (
 // columns that depend on one another, those of the largest effect stay.
 func (s *sample) refit(e *blas.Engine, support []int, penalised []float64) (columns []int, values []float64, residual float64) {
 	if s.selected == nil {
-		s.selected = design.NewSubset(s.view)
+		s.selected = design.NewSelection(s.view)
 	}
 	s.selected.Select(e, support)
 	order := positions(len(support))

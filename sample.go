@@ -36,7 +36,7 @@ type sample struct {
 	start  []float64 // a first β, in the view's units
 	lambda float64   // of the solve under way
 
-	selected *design.Subset // of the last refit
+	selected *design.Selection // of the last refit
 
 	// spent counts the work that no model has yet reported, and clock is when it began.
 	spent pmm.Result

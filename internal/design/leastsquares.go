@@ -15,10 +15,21 @@ const (
 	maxRefinements         = 5
 )
 
+// Selection is a Subset on which to solve least squares.
+type Selection struct {
+	*Subset
+	// rank is the dimension that the projection leaves. Rounding error alone must
+	// not let a column in beyond it.
+	rank int
+}
+
+// NewSelection returns an empty selection of v's columns.
+func NewSelection(v *View) *Selection { return &Selection{NewSubset(v), v.Count - v.basis.Len()} }
+
 // LeastSquares sets beta, one value for each column of the subset, to a minimiser
 // of ‖Xβ − b‖ that is zero off cols. A column that depends on those before it in
 // cols gets 0.
-func (s *Subset) LeastSquares(e *blas.Engine, cols []int, beta []float64) {
+func (s *Selection) LeastSquares(e *blas.Engine, cols []int, beta []float64) {
 	clear(beta)
 	coef, ok := s.byNormalEquations(e, cols)
 	if !ok {
@@ -29,8 +40,8 @@ func (s *Subset) LeastSquares(e *blas.Engine, cols []int, beta []float64) {
 	}
 }
 
-func (s *Subset) byNormalEquations(e *blas.Engine, cols []int) ([]float64, bool) {
-	if len(cols) == 0 || len(cols) > len(s.B) {
+func (s *Selection) byNormalEquations(e *blas.Engine, cols []int) ([]float64, bool) {
+	if len(cols) == 0 || len(cols) > s.rank {
 		return nil, false
 	}
 	var factor linsolve.Cholesky
@@ -61,10 +72,13 @@ func (s *Subset) byNormalEquations(e *blas.Engine, cols []int) ([]float64, bool)
 	return nil, false
 }
 
-func (s *Subset) byQR(e *blas.Engine, cols []int) (independent []int, coef []float64) {
+func (s *Selection) byQR(e *blas.Engine, cols []int) (independent []int, coef []float64) {
 	var basis linsolve.Basis
 	x := make([]float64, len(s.B))
 	for _, j := range cols {
+		if basis.Len() == s.rank {
+			break
+		}
 		clear(x)
 		if s.AddColumns(e, []int{j}, []float64{1}, x); basis.Add(e, x) {
 			independent = append(independent, j)
@@ -73,7 +87,7 @@ func (s *Subset) byQR(e *blas.Engine, cols []int) (independent []int, coef []flo
 	return independent, basis.Fit(e, slices.Clone(s.B))
 }
 
-func (s *Subset) residual(e *blas.Engine, cols []int, coef []float64) []float64 {
+func (s *Selection) residual(e *blas.Engine, cols []int, coef []float64) []float64 {
 	r := slices.Clone(s.B)
 	blas.Scale(-1, r)
 	s.AddColumns(e, cols, coef, r)
@@ -82,7 +96,7 @@ func (s *Subset) residual(e *blas.Engine, cols []int, coef []float64) []float64 
 
 // NonNegativeLeastSquares is LeastSquares under β ≥ 0, by the active-set method of
 // Lawson and Hanson. It starts from beta, which is positive on cols.
-func (s *Subset) NonNegativeLeastSquares(e *blas.Engine, cols []int, beta []float64) {
+func (s *Selection) NonNegativeLeastSquares(e *blas.Engine, cols []int, beta []float64) {
 	free, all := slices.Clone(cols), span(0, len(beta))
 	gradient, best := make([]float64, len(beta)), math.Inf(1)
 	for {
@@ -105,7 +119,7 @@ func (s *Subset) NonNegativeLeastSquares(e *blas.Engine, cols []int, beta []floa
 
 // descendWithin moves beta towards least squares on the free columns, dropping
 // each that reaches zero on the way, and returns those that are left.
-func (s *Subset) descendWithin(e *blas.Engine, free []int, beta []float64) []int {
+func (s *Selection) descendWithin(e *blas.Engine, free []int, beta []float64) []int {
 	target := make([]float64, len(beta))
 	for {
 		s.LeastSquares(e, free, target)

@@ -1,0 +1,5 @@
+//go:build !race
+
+package sqrtreg_test
+
+const raceDetector = false
