@@ -27,7 +27,8 @@ func TestNothingToExplainGivesTheNullModel(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			s := newShell(t)
 			s.writeTable("d.csv", edited(30, 4, edit))
-			models := append(s.fitPath("d.csv --select bic --plot p.svg").Path,
+			models := s.fitPath("d.csv --select bic --plot p.svg").Path
+			models = append(models,
 				s.fit("d.csv --refit --plot p.svg"), s.fit("d.csv --penalty scad"), s.cv("d.csv --plot p.svg --out m.json").Model)
 			for _, m := range models {
 				if m.Status != sqrtreg.Converged || len(m.Coefficients) > 0 {
@@ -181,6 +182,7 @@ func TestAnEarlyStopKeepsItsIterateAndSaysSo(t *testing.T) {
 		s.contains(s.ok("predict m.json houses.csv").log, "did not converge")
 		for _, line := range []string{"path --select bic", "cv"} {
 			decode[map[string]any](s, s.exits(exitStopped, line+" houses.csv --n-lambda 5 --json --out m.json --plot p.svg", flag).out)
+			s.contains(s.read("m.json"), string(status))
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"time"
 
@@ -119,6 +120,9 @@ func (j *job) deliver(t task) error {
 	all, chosen := t.models()
 	for _, m := range all {
 		m.Seconds.Load, m.Schema = j.seconds.Load, j.schema
+	}
+	if chosen != nil && chosen.Status != t.status() {
+		chosen.Notes = append(chosen.Notes, fmt.Sprintf("This λ was chosen from fits that did not all converge (%s).", t.status()))
 	}
 	saveErr := j.out.write(func(w io.Writer) error {
 		if chosen == nil {

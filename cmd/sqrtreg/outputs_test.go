@@ -43,19 +43,20 @@ func TestPlotsAreOfTheFormatNamed(t *testing.T) {
 		for _, name := range []string{"p.svg", "p.PNG", "p.pdf"} {
 			s.ok(line + " houses.csv --plot " + name)
 		}
-		s.contains(s.svgText("p.svg"), words...)
+		s.contains(s.svgText(), words...)
 		s.contains(s.read("p.pdf")[:5], "%PDF-")
 		_, err := png.Decode(strings.NewReader(s.read("p.PNG")))
 		s.check(err)
 	}
 }
 
-func (s *shell) svgText(name string) string {
+// svgText returns the words in p.svg.
+func (s *shell) svgText() string {
 	s.Helper()
 	svg := struct {
 		Texts []string `xml:"g>text"`
 	}{}
-	s.check(xml.Unmarshal([]byte(s.read(name)), &svg))
+	s.check(xml.Unmarshal([]byte(s.read("p.svg")), &svg))
 	return strings.Join(svg.Texts, "\n")
 }
 
@@ -72,12 +73,12 @@ func TestHostileNamesStayText(t *testing.T) {
 	printed := s.exits(exitFailure, "fit d.csv").log + s.exits(exitFailure, "fit", hostile[0]).log
 	for _, line := range []string{"fit", "fit --json", "cv --n-lambda 5", "path --n-lambda 5"} {
 		result := s.ok(line + " d.csv --response 1 --plot p.svg")
-		printed += result.out + result.log + s.svgText("p.svg")
+		printed += result.out + result.log + s.svgText()
 	}
 	if at := strings.IndexFunc(printed, func(r rune) bool { return r != '\n' && !unicode.IsGraphic(r) }); at >= 0 {
 		t.Errorf("a control character got out: %.20q", printed[at:])
 	}
-	s.contains(s.svgText("p.svg"), hostile[2], `\u202e`)
+	s.contains(s.svgText(), hostile[2], `\u202e`)
 	if got := names(s.fit("d.csv --response 1 --plot p.pdf")); got != strings.Join(hostile[1:], " ") {
 		t.Errorf("JSON changed the names to %q", got)
 	}

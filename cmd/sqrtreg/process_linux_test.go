@@ -103,7 +103,7 @@ func TestAFailedWriteIsAFailureAndLosesNoFile(t *testing.T) {
 		s.check(out.Close())
 	}
 	s.contains(s.exits(exitFailure, "fit houses.csv --out /dev/full --plot p.svg").out, "area")
-	s.contains(s.svgText("p.svg"), "area")
+	s.contains(s.svgText(), "area")
 }
 
 func TestRedirectedStreamsAreNotOverwritten(t *testing.T) {

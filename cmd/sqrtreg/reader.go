@@ -88,8 +88,9 @@ func (r *reader) read(ctx context.Context, c *console, path string) (*dataset.Da
 	if err != nil {
 		return nil, err
 	}
-	opts, done := r.Options, func() {}
-	opts.Progress, done = c.watchRead(fileSize(path))
+	opts := r.Options
+	progress, done := c.watchRead(fileSize(path))
+	opts.Progress = progress
 	var data *dataset.Data
 	switch {
 	case mapped:

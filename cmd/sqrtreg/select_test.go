@@ -42,7 +42,7 @@ func TestValidationErrorIsThatOfPredict(t *testing.T) {
 	s := newShell(t)
 	rows := cells(s.read("houses.csv"))
 	s.write("train.csv", joinCells(rows[:201], ","))
-	held := append(rows[:1:1], rows[201:]...)
+	held := slices.Concat(rows[:1], rows[201:])
 	for _, row := range held {
 		slices.Reverse(row)
 	}
