@@ -159,7 +159,7 @@ func TestLeastSquaresOnASubset(t *testing.T) {
 				e, random := engine(t), testenv.NewRandom(4)
 				x, y := sample(shape[0], shape[1])
 				x.SetCol(5, floats.AddScaledTo(junk(len(y)), mat.Col(nil, 2, x), distance, random.Vector(len(y))))
-				subset := design.NewSubset(newView(t, x, y, design.Transform{}))
+				subset := design.NewSelection(newView(t, x, y, design.Transform{}))
 				subset.Select(e, slices.Sorted(slices.Values(random.Perm(12))))
 				cols := []int{9, 2, 5, 0, 1, 11, 7, 3, 4, 10}
 				gradient := func(beta []float64) []float64 {
