@@ -15,6 +15,8 @@ type certificate struct {
 	kkt   float64 // +Inf until it is needed
 }
 
+func worstCertificate() certificate { return certificate{math.Inf(1), math.Inf(1), math.Inf(1)} }
+
 // improveTo keeps the best of each measure, and reports a clear gain in any.
 func (best *certificate) improveTo(c certificate) bool {
 	const clear = 0.9
@@ -27,7 +29,7 @@ func (s *Solver) certify(e *blas.Engine, g objective.Function) certificate {
 	it := &s.current
 	bound := s.screen.update(e, g, it.U, it.columns)
 	it.V = pick(bound, it.columns)
-	it.Noise = roundingError(linsolve.Norm(s.view.B), it.Beta, pick(s.view.Norms, it.columns))
+	it.Noise = s.noise()
 	local := g.Restrict(it.columns)
 	c := certificate{value: local.Value(it.Beta, it.R), kkt: math.Inf(1)}
 	if g.Folded == nil {
@@ -55,8 +57,7 @@ func (s *Solver) kktResidual(g objective.Function) float64 {
 	return g.KKT(&s.current.Point, s.current.columns, s.screen.bound, s.screen.leastSquares(), s.screen.slack)
 }
 
-// localError follows certify, and measures the iterate on its working set alone.
-func (s *Solver) localError(g objective.Function, c certificate) float64 {
-	it := &s.current
-	return g.Restrict(it.columns).Error(&it.Point, s.view.B, c.value, make([]float64, len(it.Beta)))
+// noise is the rounding error of the current residual.
+func (s *Solver) noise() float64 {
+	return roundingError(linsolve.Norm(s.view.B), s.current.Beta, pick(s.view.Norms, s.current.columns))
 }

@@ -25,10 +25,8 @@ type polisher struct {
 }
 
 const (
+	// The steps share one factor, so they converge at a linear but fast rate.
 	maxPolishSteps = 8
-)
-
-const (
 	// polishJitter, relative to the diagonal, lets dependent columns be factored.
 	polishJitter = 1e-12
 	// Beyond maxPolishOrder columns the factor costs more than it saves.

@@ -37,7 +37,7 @@ type restricted struct {
 	scratch  []float64
 }
 
-func (p *restricted) startStage() { p.schedule.start() }
+func (p *restricted) startStage() { p.schedule.startStage() }
 
 // load copies the start. A nil u is taken from the residual.
 func (p *restricted) load(e *blas.Engine, x *design.Subset, g objective.Function, norms, beta, u []float64, exact bool) {
@@ -115,30 +115,27 @@ func roundingError(size float64, beta, norms []float64) float64 {
 	return 2e-15 * size
 }
 
-const polishChanges = 0.1
+// The support has settled when at most this share of it comes or goes.
+const polishChanges = 0.3
 
 // maxIdleSteps subproblems without a better objective or error end a round.
 const maxIdleSteps = 8
 
 // solve is the PMM iteration: it majorises g at β, minimises the majoriser by
-// Algorithm SSN, and relaxes σ and τ. It reports whether the error met the
-// target. A final answer is certified by its own residual where that is possible.
-func (p *restricted) solve(run *run, aim roundGoal) bool {
-	work := 0.0
+// Algorithm SSN, and relaxes σ and τ. It reports whether the goal was met.
+func (p *restricted) solve(run *run, aim goal) bool {
 	best := certificate{p.value, p.err, 0}
 	for idle := 0; idle < maxIdleSteps && run.interrupted() == ""; idle++ {
 		out := p.newton.Solve(run.ctx, p.e, p.majorise(), p.U, p.V)
 		accepted := p.accept(out)
-		p.schedule.adapt(out.Steps, out.Solved, accepted)
+		p.schedule.adapt(out.Steps, out.Solved && accepted)
 		if changes := p.findSupport(); float64(changes) <= polishChanges*float64(len(p.support)) && !p.exact {
 			p.polish()
 		}
-		p.measure(max(aim.target, aim.rough), aim.final)
-		run.record(p, out.Steps)
-		if p.err <= aim.target && (p.fromResidual || !aim.final || p.exact) {
-			return true
-		}
-		if work += out.Work; work >= aim.budget && p.err <= aim.rough && (p.fromResidual || !aim.final) {
+		p.measure(aim.target)
+		run.record(p, out)
+		// An answer is certified by its own residual where that is possible.
+		if aim.met(p.err, run) && (p.fromResidual || p.exact || p.err > aim.target) {
 			return true
 		}
 		if linsolve.Norm(p.R) < p.smallestResidual {
@@ -187,8 +184,9 @@ func (p *restricted) accept(out ssn.Outcome) bool {
 }
 
 // measure takes the better of two dual points: the subproblem's, and the gradient
-// of the loss, which is undefined for an exact fit.
-func (p *restricted) measure(target float64, final bool) {
+// of the loss, which is undefined for an exact fit. A compressed problem hands back
+// only β, so there it is the second that counts.
+func (p *restricted) measure(target float64) {
 	p.Noise = p.noise()
 	p.err, p.fromResidual = p.g.Error(&p.Point, p.x.B, p.value, p.scratch), false
 	if p.exact || !slices.ContainsFunc(p.R, func(r float64) bool { return r != 0 }) {
@@ -197,7 +195,7 @@ func (p *restricted) measure(target float64, final bool) {
 	p.other.Beta, p.other.R, p.other.Noise = p.Beta, p.R, p.Noise
 	p.g.LossGradient(p.other.U, p.R)
 	p.correlate(&p.other)
-	if err := p.g.Error(&p.other, p.x.B, p.value, p.scratch); err <= p.err || final && err <= target {
+	if err := p.g.Error(&p.other, p.x.B, p.value, p.scratch); err <= max(p.err, target) || p.smallestResidual > 0 {
 		p.Point, p.other = p.other, p.Point
 		p.err, p.fromResidual = err, true
 	}

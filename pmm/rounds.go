@@ -2,54 +2,51 @@ package pmm
 
 import (
 	"math"
-	"slices"
 
-	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
+	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
-// goal is when a stage may end.
-type goal struct {
+// stageGoal is when a stage may end.
+type stageGoal struct {
 	tolerance float64
 	kkt       bool // whether the KKT residual must meet it too
 }
 
-// roundGoal is when the solve on one working set may end: at an error of target,
-// or of rough once its work exceeds the budget.
-type roundGoal struct {
-	target, rough, budget float64
-	final                 bool // whether the answer may be the last
+// goal is when a solve on some of the columns may end. Accuracy is lost once the
+// columns change, so it is bought only while it is cheap beside reading the others:
+// until the run's work reaches the deadline. After that a rough error will do.
+type goal struct{ target, rough, deadline float64 }
+
+func (g goal) met(err float64, run *run) bool {
+	return err <= g.target || err <= g.rough && run.work >= g.deadline
 }
 
 const (
+	// finalShare leaves a margin between a working set's error and the tolerance.
 	finalShare = 0.8
-	roughShare = 0.3
-	passCost   = 20.0
-	// A working set is solved to this share of the error on all columns. More
-	// would be lost when the set changes.
-	roundShare = 0.01
-	tallRatio  = 2.0
+	// roughShare is the rough error, over the error on the wider set of columns.
+	roughShare = 0.6
+	// entryCost is the work allowed for each entry that the wider set would read.
+	entryCost = 4.0
 )
 
-const (
-	// finalShare leaves a margin between the last working set's error and the tolerance.
-	// maxIdleRounds without a better objective or error mean a stall.
-	maxIdleRounds = 6
-)
+// maxIdleRounds without a better objective or error mean a stall.
+const maxIdleRounds = 6
 
-// minimise runs one stage, in rounds: certify on all columns, choose a working
-// set, and solve on that.
-func (s *Solver) minimise(run *run, g objective.Function, aim goal) (certificate, Status) {
+// within returns the goal of a solve inside a field that has this error.
+func (f *field) within(run *run, target, err float64) goal {
+	return goal{target, roughShare * min(err, 1), run.work + entryCost*f.entries}
+}
+
+// minimise runs one stage, in rounds: certify on all columns, then improve on the
+// few that matter.
+func (s *Solver) minimise(run *run, g objective.Function, aim stageGoal) (certificate, Status) {
 	s.restricted.startStage()
-	best := certificate{value: math.Inf(1), err: math.Inf(1), kkt: math.Inf(1)}
-	floor := finalShare * aim.tolerance
-	var round roundGoal
-	var compressed bool
+	best, target := worstCertificate(), finalShare*aim.tolerance
 	for idle := 0; ; idle++ {
 		c := s.certify(run.e, g)
-		if compressed && s.localError(g, c) > 2*max(round.target, round.rough) && run.interrupted() == "" {
-			s.compressor = nil // its answer did not hold up on X itself
-		}
+		s.checkCompressed(g)
 		if c.err <= aim.tolerance {
 			if !aim.kkt {
 				return c, Converged
@@ -57,7 +54,7 @@ func (s *Solver) minimise(run *run, g objective.Function, aim goal) (certificate
 			if c.kkt = s.kktResidual(g); c.kkt <= aim.tolerance {
 				return c, Converged
 			}
-			floor = min(floor, c.err) * min(finalShare*aim.tolerance/c.kkt, 0.1)
+			target = min(target, c.err) * min(aim.tolerance/c.kkt/4, 0.1)
 		}
 		if best.improveTo(c) {
 			idle = 0
@@ -70,86 +67,27 @@ func (s *Solver) minimise(run *run, g objective.Function, aim goal) (certificate
 			c.kkt = s.kktResidual(g)
 			return c, status
 		}
-		s.current.moveTo(s.chooseColumns(g, idle))
-		round = roundGoal{target: floor, final: true}
-		if c.err > aim.tolerance && len(s.current.columns) < len(s.view.Norms) {
-			round.target = max(floor, roundShare*min(c.err, 1))
-			round.final = round.target <= aim.tolerance
-			if !round.final {
-				round.rough, round.budget = roughShare*min(c.err, 1), passCost*s.view.Entries()
-			}
-		}
-		compressed = s.solveOnColumns(run, g, round)
+		s.improve(run, g, target, c.err, idle)
 	}
 }
 
-// solveOnColumns solves on the working set: on its Gram matrix if it is tall, which
-// it reports, and otherwise, or if that is too coarse, on a copy.
-func (s *Solver) solveOnColumns(run *run, g objective.Function, aim roundGoal) (compressed bool) {
-	it, p := &s.current, &s.restricted
-	g = g.Restrict(it.columns)
-	norms := pick(s.view.Norms, it.columns)
-	if s.compressor != nil && float64(len(it.R)) > tallRatio*float64(len(it.columns)) {
-		if s.solveCompressed(run, g, norms, aim) {
-			return true
-		}
-		s.compressor = nil
+// improve is one round.
+func (s *Solver) improve(run *run, g objective.Function, target, err float64, idle int) {
+	if _, screens := g.Norm.(sparsecore.Screener); !screens {
+		s.solveOnColumns(run, g, goal{target: target})
+		return
 	}
-	s.subset.Select(run.e, it.columns)
-	p.load(run.e, s.subset, g, norms, it.Beta, it.U, it.exact)
-	p.solve(run, aim)
-	copy(it.Beta, p.Beta)
-	copy(it.R, p.R)
-	copy(it.U, p.U)
-	it.exact = p.exact
-	return false
-}
-
-// smallestCompressed is the least ‖r‖/‖b‖ whose square a Gram matrix resolves well.
-const smallestCompressed = 1e-3
-
-// solveCompressed reports whether it found a better point.
-func (s *Solver) solveCompressed(run *run, g objective.Function, norms []float64, aim roundGoal) bool {
-	it, p := &s.current, &s.restricted
-	smallest := smallestCompressed * linsolve.Norm(s.view.B)
-	if linsolve.Norm(it.R) < smallest {
-		return false
+	all := &field{g: g, v: s.screen.estimate, norms: s.view.Norms, slack: s.screen.slack, entries: s.view.Entries()}
+	all.rank()
+	aim := all.within(run, target, err)
+	next := s.vacancy(g, idle)
+	if list := s.shortlist(all, next.places); list != nil && idle == 0 {
+		s.solveOnShortlist(run, g, list, aim, err)
+		return
 	}
-	x := s.compressor.Compress(run.e, it.columns)
-	if x == nil {
-		return false
+	s.current.moveTo(all.choose(next))
+	if len(s.current.columns) == len(s.view.Norms) || err <= target/finalShare {
+		aim.deadline = math.Inf(1)
 	}
-	before := g.Value(it.Beta, it.R)
-	p.load(run.e, x, g, norms, it.Beta, nil, false)
-	p.smallestResidual = smallest
-	aim.final = true // only β carries over, so u must be that of its residual
-	reached := p.solve(run, aim)
-
-	trial := iterate{columns: it.columns, Point: objective.Point{Beta: slices.Clone(p.Beta), R: s.spare, V: it.V}}
-	s.refreshResidual(run.e, &trial)
-	if g.Value(trial.Beta, trial.R) > before+p.noise() {
-		return false
-	}
-	it.Beta, it.R, s.spare, it.exact = trial.Beta, trial.R, it.R, false
-	g.LossGradient(it.U, it.R)
-	return reached || run.interrupted() != ""
-}
-
-// moveTo changes the working set to columns that include the support.
-func (it *iterate) moveTo(columns []int) {
-	beta := make([]float64, len(columns))
-	for k, j := range it.columns {
-		if at, found := slices.BinarySearch(columns, j); found {
-			beta[at] = it.Beta[k]
-		}
-	}
-	it.columns, it.Beta, it.V = columns, beta, make([]float64, len(columns))
-}
-
-func pick(values []float64, columns []int) []float64 {
-	picked := make([]float64, len(columns))
-	for k, j := range columns {
-		picked[k] = values[j]
-	}
-	return picked
+	s.solveOnColumns(run, g, aim)
 }

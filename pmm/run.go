@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/internal/ssn"
 )
 
 // run holds the threads, limits and counts of one call of Solve.
@@ -15,6 +16,8 @@ type run struct {
 	solver *Solver
 
 	iterations, newtonSteps int
+	// work estimates the time of the solves so far, in multiplications of a matrix product.
+	work float64
 }
 
 func (s *Solver) newRun(ctx context.Context) *run {
@@ -44,9 +47,10 @@ func (r *run) interrupted() Status {
 }
 
 // record counts one subproblem and reports it.
-func (r *run) record(p *restricted, steps int) {
+func (r *run) record(p *restricted, out ssn.Outcome) {
 	r.iterations++
-	r.newtonSteps += steps
+	r.newtonSteps += out.Steps
+	r.work += out.Work
 	report := r.solver.settings.Progress
 	if report == nil {
 		return

@@ -5,47 +5,48 @@ import (
 )
 
 // schedule holds σ and τ, in units of ‖xⱼ‖²/‖b‖ and 1/‖b‖. Small values mean few
-// subproblems, but each takes more Newton steps.
+// subproblems, but each takes more Newton steps. The constants were found by a
+// search over random and real problems of all penalties; the optimum is flat.
 type schedule struct{ sigma, tau float64 }
 
 const (
-	firstSigma, firstTau = 3.0, 1.0
-	leastSigma, leastTau = 1e-9, 1e-4
-	sigmaFall, tauFall   = 0.2, 0.45
-	easySteps, hardSteps = 6, 15
-	sigmaBack, tauBack   = 10.0, 5.0
-	midFall              = .5
-	hardRise             = 1.0
+	// A round starts at these multiples of the root of its error, but at most
+	// stepBack times above where the last one ended.
+	firstSigma, firstTau, stepBack = 0.8, 1.7, 15
+	// Both fall fast after an easy subproblem, and slowly after any but a hard one.
+	easySteps, hardSteps = 5, 15
+	fastFall, slowFall   = 0.17, 0.45
+	// They rise after a failure.
+	sigmaRise, tauRise = 5, 2
+	// Below leastSigma and leastTau the Newton matrix loses its digits. Yet σ falls
+	// on while subproblems are trivial: one huge column can make its unit far too large.
+	leastSigma, leastTau, tinySigma = 1e-9, 1e-4, 1e-45
+	// leastError keeps a nearly solved start from beginning at the floor.
+	leastError = 1e-4
 )
 
-const power, tauPower = 0.5, 0.5
-const trivialFall = 0.2
-const midTau = 1.0
+func (s *schedule) startStage() { *s = schedule{math.Inf(1), math.Inf(1)} }
 
-func (s *schedule) start() { *s = schedule{} }
-
-// startRound steps back, since new columns make the subproblems harder, but no
-// further than the error calls for.
+// startRound steps back, since new columns make the subproblems harder.
 func (s *schedule) startRound(err float64) {
-	err = min(max(err, 1e-4), 1)
-	sigma, tau := firstSigma*math.Pow(err, power), firstTau*math.Pow(err, tauPower)
-	if s.sigma > 0 {
-		sigma, tau = min(s.sigma*sigmaBack, sigma), min(s.tau*tauBack, tau)
+	root := 1.0
+	if err < 1 {
+		root = math.Sqrt(max(err, leastError))
 	}
-	s.sigma, s.tau = sigma, max(tau, leastTau)
+	s.sigma, s.tau = min(s.sigma*stepBack, firstSigma*root), min(s.tau*stepBack, firstTau*root)
 }
 
-func (s *schedule) adapt(steps int, solved, accepted bool) {
+func (s *schedule) adapt(steps int, succeeded bool) {
+	floor := min(s.sigma, leastSigma)
+	if steps <= 1 {
+		floor = tinySigma
+	}
 	switch {
-	case !solved || !accepted:
-		s.sigma, s.tau = s.sigma*5, s.tau*2
-	case steps <= 1:
-		s.sigma, s.tau = max(s.sigma*trivialFall, 1e-45), max(s.tau*tauFall, leastTau)
+	case !succeeded:
+		s.sigma, s.tau = s.sigma*sigmaRise, s.tau*tauRise
 	case steps <= easySteps:
-		s.sigma, s.tau = max(s.sigma*sigmaFall, min(s.sigma, leastSigma)), max(s.tau*tauFall, leastTau)
-	case steps > hardSteps:
-		s.sigma *= hardRise
-	default:
-		s.sigma, s.tau = max(s.sigma*midFall, min(s.sigma, leastSigma)), max(s.tau*midTau, leastTau)
+		s.sigma, s.tau = max(s.sigma*fastFall, floor), max(s.tau*fastFall, leastTau)
+	case steps <= hardSteps:
+		s.sigma, s.tau = max(s.sigma*slowFall, floor), max(s.tau*slowFall, leastTau)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"github.com/sqrtreg/sqrtreg/internal/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
@@ -44,20 +43,7 @@ type Solver struct {
 	restricted restricted
 	subset     *design.Subset
 	compressor *design.Compressor // nil once it has proved too coarse
-}
-
-// iterate is a point on the caller's problem. β and v are on the working set.
-type iterate struct {
-	columns []int
-	objective.Point
-	exact bool
-}
-
-func (it *iterate) copyFrom(other *iterate) {
-	it.columns, it.exact = other.columns, other.exact
-	it.Beta, it.V = slices.Clone(other.Beta), slices.Clone(other.V)
-	it.R = append(pages.Grow(it.R[:0], len(other.R)), other.R...)
-	it.U = append(pages.Grow(it.U[:0], len(other.U)), other.U...)
+	promised   float64            // the error of the last compressed solve, until it is checked
 }
 
 // NewSolver checks p.X and p.B and measures the columns, in one pass. It does not
@@ -106,15 +92,6 @@ func (s *Solver) refreshResidual(e *blas.Engine, it *iterate) {
 	s.view.Residual(e, support, values, it.R)
 }
 
-func (it *iterate) nonzeros() (support []int, values []float64) {
-	for k, b := range it.Beta {
-		if b != 0 {
-			support, values = append(support, it.columns[k]), append(values, b)
-		}
-	}
-	return support, values
-}
-
 // stageOneTolerance is the paper's: stage II needs only a good start.
 const stageOneTolerance = 1e-4
 
@@ -137,10 +114,10 @@ func (s *Solver) Solve(ctx context.Context, penalty sparsecore.Norm, lambda floa
 	tolerance := s.settings.Tolerance
 
 	// Stage I leaves out q.
-	stageOne := goal{tolerance, true}
+	stageOne := stageGoal{tolerance, true}
 	convex := g
 	if g.Folded != nil {
-		stageOne, convex = goal{max(tolerance, stageOneTolerance), false}, g.With(g.Folded.Convex())
+		stageOne, convex = stageGoal{max(tolerance, stageOneTolerance), false}, g.With(g.Folded.Convex())
 	}
 	s.warmStart(run, convex)
 	c, status := s.minimise(run, convex, stageOne)
@@ -150,7 +127,7 @@ func (s *Solver) Solve(ctx context.Context, penalty sparsecore.Norm, lambda floa
 	if g.Folded != nil {
 		s.convex.copyFrom(&s.current)
 		defer func() { s.current, s.convex = s.convex, s.current }()
-		c, status = s.minimise(run, g, goal{tolerance, true})
+		c, status = s.minimise(run, g, stageGoal{tolerance, true})
 	}
 	result := s.result(run, g, c, status)
 	return result, result.err(run.ctx, tolerance)
@@ -199,12 +176,4 @@ func (s *Solver) result(run *run, g objective.Function, c certificate, status St
 	r.Support, r.Coefficients = s.current.nonzeros()
 	s.screen.passes = 0
 	return r
-}
-
-func span(n int) []int {
-	all := make([]int, n)
-	for j := range all {
-		all[j] = j
-	}
-	return all
 }

@@ -1,7 +1,6 @@
 package pmm
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -11,44 +10,67 @@ import (
 )
 
 const (
-	growth = 1.0
-	// At least this many columns are offered a place each round, or as many as the
-	// support has.
-	newcomers = 100
+	// A round has places for this many newcomers, or growth times the support.
+	newcomers, growth = 100, 2
 	// A member stays while it would be in the model at this share of λ.
-	keepShare = 0.9
+	keepShare = 0.95
 )
 
-// chooseColumns returns the next working set: the support, the members that are
-// nearly in it, and the other columns of least slack. After idle rounds it
-// drops none and offers more places, which breaks any cycle.
-func (s *Solver) chooseColumns(g objective.Function, idle int) []int {
-	screener, ok := g.Norm.(sparsecore.Screener)
-	if !ok {
-		return s.current.columns
+// field is the columns that compete for the working set.
+type field struct {
+	columns []int // nil for all
+	g       objective.Function
+	// v may be an estimate. entries counts the values of X that make it exact.
+	v, norms, slack []float64
+	entries         float64
+}
+
+func (f *field) rank() { f.g.Norm.(sparsecore.Screener).Slack(f.slack, f.v, f.norms, f.g.Lambda) }
+
+func (f *field) position(column int) int {
+	if f.columns != nil {
+		column, _ = slices.BinarySearch(f.columns, column)
 	}
-	kept, support := s.keptColumns(g)
-	if idle > 0 {
-		kept = s.current.columns
-	}
-	places := max(newcomers, int(growth*float64(support))) << idle
-	if len(kept)+2*places >= len(s.view.Norms) { // the rest is not worth another round
+	return column
+}
+
+// vacancy describes the next working set. Of its places for newcomers, at most
+// spare go to columns that violate nothing.
+type vacancy struct {
+	kept          []int
+	places, spare int
+}
+
+// choose follows rank, and returns the kept columns and the others of least slack.
+func (f *field) choose(v vacancy) []int {
+	kept, places := v.kept, v.places
+	if len(kept)+2*places >= len(f.slack) { // the rest is not worth another round
 		places *= 2
 	}
-	slack := s.screen.slack
-	screener.Slack(slack, s.screen.estimate, s.view.Norms, g.Lambda)
-
 	// Equal columns are common in expansions. For a separable norm one of them does
 	// the work of all, and the others would crowd the set.
 	var twins *twinFilter
-	if _, single := g.Convex().Norm.(separable); single && g.Sigma == 0 {
-		twins = &twinFilter{s.screen.estimate, s.view.Norms, slack, map[[3]uint64]struct{}{}}
+	if _, single := f.g.Convex().Norm.(separable); single && f.g.Sigma == 0 {
+		twins = &twinFilter{f, make(map[uint64]int, len(kept)+4*places)}
 	}
 	for _, j := range kept {
-		twins.admits(j)
-		slack[j] = math.Inf(1)
+		twins.admits(f.position(j))
+		f.slack[f.position(j)] = math.Inf(1)
 	}
-	columns := slices.Concat(kept, leastSlack(slack, places, twins))
+	if v.spare < places {
+		wanted := v.spare
+		for _, slack := range f.slack {
+			if slack <= 0 {
+				wanted++
+			}
+		}
+		places = min(places, wanted)
+	}
+	columns := leastSlack(f.slack, places, twins)
+	if f.columns != nil {
+		columns = pick(f.columns, columns)
+	}
+	columns = append(columns, kept...)
 	slices.Sort(columns)
 	return columns
 }
@@ -80,7 +102,11 @@ func (s *Solver) wholeBlocks(norm sparsecore.Norm, columns []int) []int {
 // separable is a norm whose blocks are single columns.
 type separable interface{ Separable() }
 
-func (s *Solver) keptColumns(g objective.Function) (kept []int, support int) {
+// vacancy keeps the support and the members that are nearly in it. After idle rounds
+// it keeps all and opens more places, which breaks any cycle.
+func (s *Solver) vacancy(g objective.Function, idle int) vacancy {
+	var kept []int
+	support := 0
 	it := &s.current
 	local := g.Restrict(it.columns).Norm
 	slack, used := make([]float64, len(it.Beta)), make([]float64, len(it.Beta))
@@ -97,62 +123,14 @@ func (s *Solver) keptColumns(g objective.Function) (kept []int, support int) {
 		blocks.Equalise(used)
 	}
 	for k, j := range it.columns {
-		if used[k] > 0 || slack[k] <= 0 {
+		if used[k] > 0 || slack[k] <= 0 || idle > 0 {
 			kept = append(kept, j)
 		}
 	}
-	return kept, support
-}
-
-// leastSlack returns the count columns of least finite slack, and any that tie
-// with the last of them.
-func leastSlack(slack []float64, count int, twins *twinFilter) []int {
-	chosen := make([]int, 0, 2*count)
-	cutoff := math.MaxFloat64
-	trim := func() {
-		slices.SortFunc(chosen, func(i, j int) int { return cmp.Compare(slack[i], slack[j]) })
-		if len(chosen) > count {
-			cutoff = slack[chosen[count-1]]
-			end := count
-			for end < len(chosen) && slack[chosen[end]] == cutoff {
-				end++
-			}
-			chosen = chosen[:end]
-		}
+	v := vacancy{kept, max(newcomers, growth*support) << idle, math.MaxInt}
+	if size := len(kept) + v.places; idle == 0 && s.compresses(len(kept)) {
+		// Each newcomer costs a row of the Gram matrix. A guess may cost as much as it could save.
+		v.spare = 1 + int(min(entryCost*float64(len(s.view.Norms))/float64(size), float64(2*v.places)))
 	}
-	limit := 2 * count
-	for j, value := range slack {
-		if value <= cutoff && twins.admits(j) {
-			if chosen = append(chosen, j); len(chosen) >= limit {
-				trim()
-				limit = 2 * len(chosen)
-			}
-		}
-	}
-	trim()
-	return chosen
-}
-
-// twinFilter turns away a column whose norm, weight and product with u match an
-// earlier one's. A false match only delays a column: once u moves, they differ.
-type twinFilter struct {
-	v, norms, slack []float64
-	seen            map[[3]uint64]struct{}
-}
-
-func (f *twinFilter) admits(j int) bool {
-	if f == nil {
-		return true
-	}
-	const noisyBits = 14
-	size := math.Abs(f.v[j])
-	key := [3]uint64{}
-	for k, x := range [...]float64{size, f.norms[j], size + f.slack[j]*f.norms[j]} {
-		key[k] = (math.Float64bits(x) + 1<<(noisyBits-1)) >> noisyBits
-	}
-	if _, twin := f.seen[key]; twin {
-		return false
-	}
-	f.seen[key] = struct{}{}
-	return true
+	return v
 }

@@ -116,7 +116,7 @@ func (s *sparseStore) copyColumn(j int) sparseColumn {
 	if v.scale == nil {
 		return c
 	}
-	if v.isDelicate(j) {
+	if v.isDelicate(j) || 2*len(c.rows) > len(v.B) { // centring a full column later would cost digits
 		c.rows, c.values = make([]int32, len(v.B)), make([]float64, len(v.B))
 		for i := range c.rows {
 			c.rows[i] = int32(i)

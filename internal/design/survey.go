@@ -62,7 +62,7 @@ func CheckResponse(y []float64, rows int) error {
 		return fault.Input("the response has %d values for %d rows", len(y), rows)
 	}
 	if i := slices.IndexFunc(y, notFinite); i >= 0 {
-		return fault.Input("the response is %v at index %d", y[i], i)
+		return fault.Input("the response is %v at index %d (from 0)", y[i], i)
 	}
 	return nil
 }

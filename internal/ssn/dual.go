@@ -34,8 +34,8 @@ type dual struct {
 }
 
 // The subproblem's own gap must fall below this share of the squared distance
-// moved. That keeps the descent which the paper's accuracy condition ensures.
-const gapShare = 0.1
+// moved. Any share below ½ keeps the descent which the paper's accuracy condition ensures.
+const gapShare = 0.4
 
 // roundoff is a few units in the last place.
 const roundoff = 4e-16

@@ -8,11 +8,13 @@ import (
 
 const (
 	// A step is taken once the slope along it has shrunk to this share.
-	slopeShare = 0.1
-	extend     = 0.5
+	slopeShare = 0.05
+	// A full step is doubled while this share of the slope remains.
+	extend = 0.5
 )
 
-const maxTrials = 60
+// The search makes at most this many doublings, and then divisions.
+const maxDoublings, maxTrials = 8, 60
 
 // ray is φ along u + α·Δu. Its slope needs no product with X: the y part is a
 // function of three numbers, and z moves along a fixed direction.
@@ -68,7 +70,7 @@ func (r *ray) minimiser() float64 {
 	enough := -slopeShare * r.initial
 	low, lowSlope := 0.0, r.initial
 	high, highSlope := 1.0, r.slope(1)
-	for trial := 0; highSlope < extend*r.initial && trial < 8; trial++ {
+	for trial := 0; highSlope < extend*r.initial && trial < maxDoublings; trial++ {
 		low, lowSlope = high, highSlope
 		high *= 2
 		highSlope = r.slope(high)

@@ -27,7 +27,7 @@ const (
 
 // H is singular for c = 0. Keeping a above damping·‖∇φ‖/‖u‖ bounds the step by a
 // multiple of ‖u‖, and vanishes at the solution.
-const damping = 1.0
+const damping = 0.2
 
 type newton struct {
 	hessian   hessian

@@ -33,6 +33,7 @@ const (
 	dampingDrift   = 10.0
 	// gramShare spreads the cost of new Gram entries over the steps that use them.
 	gramShare = 0.1
+	// A factor of lower order is as quickly made anew.
 	minUpdate = 100
 )
 

@@ -1,0 +1,76 @@
+package pmm
+
+import (
+	"math"
+
+	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/internal/objective"
+)
+
+// With correlated columns, the working set changes many times before it is right.
+// A shortlist lets most of those rounds read a small share of X in place of all.
+
+const (
+	// shortlistShare is the cost of reading the shortlist, in passes.
+	shortlistShare = 0.04
+	// A shortlist must be leastChoice times larger than the places it fills.
+	leastChoice = 4
+)
+
+// shortlist returns the working set and the columns of least slack, or nil if too
+// few could be afforded.
+func (s *Solver) shortlist(all *field, places int) *field {
+	n := len(all.slack)
+	size := int(shortlistShare / s.view.PickCost() * float64(n))
+	if size < leastChoice*places {
+		return nil
+	}
+	cutoff := min(sampledQuantile(all.slack, size), math.MaxFloat64)
+	columns, members := make([]int, 0, 2*size), s.current.columns
+	for j, slack := range all.slack {
+		if member := len(members) > 0 && members[0] == j; member {
+			columns, members = append(columns, j), members[1:]
+		} else if slack <= cutoff {
+			if len(columns) >= leastChoice*size { // a great many tie
+				return nil
+			}
+			columns = append(columns, j)
+		}
+	}
+	return &field{
+		columns: columns, g: all.g.Restrict(columns), entries: all.entries * shortlistShare,
+		v: pick(all.v, columns), norms: pick(all.norms, columns), slack: pick(all.slack, columns),
+	}
+}
+
+// solveOnShortlist runs rounds that look at the shortlist alone.
+func (s *Solver) solveOnShortlist(run *run, g objective.Function, list *field, aim goal, err float64) {
+	it, best := &s.current, worstCertificate()
+	at := objective.Point{Beta: make([]float64, len(list.columns)), V: list.v}
+	for {
+		it.moveTo(list.choose(s.vacancy(g, 0)))
+		s.solveOnColumns(run, g, list.within(run, aim.target, err))
+		if run.interrupted() != "" {
+			return
+		}
+
+		s.view.Dots(run.e, list.columns, it.U, list.v)
+		blas.Scale(-1, list.v)
+		s.screen.passes += float64(len(list.columns)) / float64(len(s.view.Norms))
+		run.work += entryCost * list.entries
+		clear(at.Beta)
+		for k, j := range it.columns {
+			position := list.position(j)
+			at.Beta[position], it.V[k] = it.Beta[k], list.v[position]
+		}
+		s.checkCompressed(g)
+
+		at.R, at.U, at.Noise = it.R, it.U, s.noise()
+		value := g.Restrict(it.columns).Value(it.Beta, it.R)
+		err = list.g.Error(&at, s.view.B, value, list.slack)
+		if aim.met(err, run) || !best.improveTo(certificate{value: value, err: err}) {
+			return
+		}
+		list.rank()
+	}
+}
