@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -177,14 +178,15 @@ type outcome struct {
 	capped     bool
 }
 
-func (p *peer) fit(c course, tolerance, limit float64, repeats int) (outcome, error) {
+// fit runs the course at a tolerance of 10^exponent, for at most limit seconds a run.
+func (p *peer) fit(c course, exponent, limit float64, repeats int) (outcome, error) {
 	words := []string{"fit"}
-	for _, x := range slices.Concat([]float64{tolerance, limit, float64(repeats), repeatBudget.Seconds()}, c.lambdas, c.residuals) {
+	for _, x := range slices.Concat([]float64{math.Pow(10, exponent), limit, float64(repeats), repeatBudget.Seconds()}, c.lambdas, c.residuals) {
 		words = append(words, strconv.FormatFloat(x, 'g', -1, 64))
 	}
 	answer, err := p.request(words...)
 	if err != nil || answer == "capped" || answer == "failed" {
-		return outcome{seconds: limit, capped: answer == "capped"}, err
+		return outcome{capped: answer == "capped"}, err
 	}
 	var numbers []float64
 	for word := range strings.SplitSeq(answer, " ") {

@@ -17,7 +17,9 @@ const (
 	referenceGap = 1e-9
 	// A peer is stopped once it takes this many times as long as the best one so far,
 	// but not before shortestCap seconds.
-	hopeless, shortestCap = 2, 1.0
+	hopeless, shortestCap = 1.5, 1.0
+	// Half a decade of tolerance brings a peer less than this many times closer.
+	halfDecadeGain = 30
 	// A lead-in reaches λ from λmax in this many geometric steps.
 	leadInSteps = 10
 )
@@ -26,7 +28,7 @@ func (s *session) describeRace() {
 	s.paragraph("A peer's time is that of its loosest tolerance, in half decades, that comes within %g of the optimum; "+
 		"it need not certify that, as sqrtreg does. Compiling and loading are left out. "+
 		"glmnet solves the equivalent Lasso and is told the optimal residual. "+
-		"A run is stopped after %v, or after %g s once it takes %d times as long as the best peer so far.",
+		"A run is stopped after %v, or after %g s once it takes %g times as long as the best peer so far.",
 		finishLine, s.peerCap, shortestCap, hopeless)
 }
 
@@ -58,17 +60,19 @@ func (c course) withLeadIn(d data) course {
 	return course{down(d.lambdaMax(sparsecore.L1(nil)), c.lambdas[0]), down(floats.Norm(d.y, 2), c.residuals[0]), c.optima}
 }
 
-func (c course) finishedBy(o outcome) bool {
+// distance is the largest relative excess over an optimum, and +Inf for no answer.
+func (c course) distance(o outcome) float64 {
 	if len(o.objectives) != len(c.lambdas) {
-		return false
+		return math.Inf(1)
 	}
+	largest := 0.0
 	for k, reached := range o.objectives[len(c.lambdas)-len(c.optima):] {
-		if !(reached <= c.optima[k]*(1+finishLine)) {
-			return false
-		}
+		largest = max(largest, reached/c.optima[k]-1)
 	}
-	return true
+	return largest
 }
+
+func (c course) finishedBy(o outcome) bool { return c.distance(o) <= finishLine }
 
 // A finish is a peer's time on a course. With finished unset, seconds is the cap that
 // stopped it, or 0 if no tolerance was tight enough.
@@ -84,36 +88,49 @@ func (f finish) String() string {
 	return atLeast(!f.finished, duration(f.seconds))
 }
 
-// run searches the peer's tolerance by decades, tries the half decade before the
-// first that finishes, and times the looser of those that do.
-func (p *peer) run(s *session, c course, limit float64) (finish, error) {
-	for exponent := p.loosest; exponent >= p.tightest; exponent-- {
-		o, err := p.fit(c, math.Pow(10, exponent), limit, 1)
-		if err != nil {
-			return finish{}, err
+// search tightens the peer's tolerance by decades until a run finishes or is capped.
+// It returns that run, its exponent, and the distance of the run before it.
+func (p *peer) search(c course, limit float64) (o outcome, exponent, before float64, err error) {
+	before = math.Inf(1)
+	probed := false
+	for exponent = p.loosest; exponent >= p.tightest; exponent-- {
+		if o, err = p.fit(c, exponent, limit, 1); err != nil || o.capped || c.finishedBy(o) {
+			break
 		}
-		if !o.capped && !c.finishedBy(o) {
-			continue
-		}
-		looser, err := p.fit(c, math.Pow(10, exponent+0.5), limit, 1)
-		switch {
-		case err != nil:
-			return finish{}, err
-		case c.finishedBy(looser):
-			o, exponent = looser, exponent+0.5
-		case o.capped:
-			return finish{seconds: limit}, nil
-		}
-		if s.repeats > 1 && o.seconds < repeatBudget.Seconds() {
-			again, err := p.fit(c, math.Pow(10, exponent), limit, s.repeats)
-			if c.finishedBy(again) {
-				o.seconds = min(o.seconds, again.seconds)
+		if exponent < p.loosest && c.distance(o) >= before && !probed {
+			// It came no closer, and may stop for another reason. The tightest tolerance tells.
+			probed = true
+			if tightest, err := p.fit(c, p.tightest, limit, 1); err != nil || !tightest.capped && !c.finishedBy(tightest) {
+				return tightest, p.tightest, before, err
 			}
-			return finish{o.seconds, true}, err
 		}
+		before = c.distance(o)
+	}
+	return o, exponent, before, err
+}
+
+// run times the peer at the loosest tolerance, in half decades, at which it finishes.
+func (p *peer) run(s *session, c course, limit float64) (finish, error) {
+	o, exponent, before, err := p.search(c, limit)
+	if err == nil && (c.finishedBy(o) || o.capped && before < halfDecadeGain*finishLine) {
+		var looser outcome
+		if looser, err = p.fit(c, exponent+0.5, limit, 1); c.finishedBy(looser) {
+			o, exponent = looser, exponent+0.5
+		}
+	}
+	switch {
+	case err != nil || o.capped:
+		return finish{seconds: limit}, err
+	case !c.finishedBy(o):
+		return finish{}, nil
+	case s.repeats == 1 || o.seconds >= repeatBudget.Seconds():
 		return finish{o.seconds, true}, nil
 	}
-	return finish{}, nil
+	again, err := p.fit(c, exponent, limit, s.repeats)
+	if c.finishedBy(again) {
+		o = again
+	}
+	return finish{o.seconds, true}, err
 }
 
 // race returns each peer's cell, and the best time, which is +Inf if none finished.

@@ -2,11 +2,9 @@ package main
 
 import "github.com/sqrtreg/sqrtreg"
 
-const needsRealData = "This needs the real instances."
-
 func degreeTable(s *session) error {
 	if dataDir() == "" {
-		s.paragraph(needsRealData)
+		s.paragraph("This needs the real instances.")
 		return nil
 	}
 	s.paragraph("Fit with the expansion of `--degree`, against the stored matrix, whose making is not timed. " +

@@ -59,7 +59,8 @@ say <- function(text) {
   flush(stdout())
 }
 
-invisible(fit(list(x = diag(5), y = 1:5), 0.1, 1e-7)) # loads what glmnet loads lazily
+# Small fits, tall and wide, load and compile what R would leave for the first call.
+for (columns in c(3, 8)) measure(list(x = matrix(rnorm(5 * columns), 5), y = 1:5), 1e-7, 3, 60, cbind(c(0.2, 0.1), 1))
 say(format(packageVersion("glmnet")))
 input <- file("stdin", "r")
 while (length(line <- readLines(input, 1)) > 0) {
