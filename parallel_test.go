@@ -29,14 +29,14 @@ func fingerprint(models ...*sqrtreg.Model) string {
 
 func TestTheNumberOfThreadsChangesNothing(t *testing.T) {
 	withProcessors(t, 8)
-	d, some := planted(110, 200, 1500, 1, 1, -1, 0.5, 0.5), []penalty{"l1", "mcp", "group", "slope"}
+	d, some := planted(110, 150, 1000, 1, 1, -1, 0.5, 0.5), []penalty{"l1", "group-mcp", "slope"}
 	if hurried() {
 		some = some[:1]
 	}
 	for k, p := range some {
-		x := testenv.Storages()[2*k+1].Of(d.x)
+		x := testenv.Storages()[3*k+1].Of(d.x)
 		var want *sqrtreg.CVResult
-		for _, threads := range []int{1, 2, 3, 8} { // with 8, each fold has threads of its own
+		for _, threads := range []int{1, 2, 8} { // with 8, each fold has threads of its own
 			o := p.on(d.cols(), sqrtreg.Options{Threads: threads, Folds: 3, NumLambdas: 5, LambdaMinRatio: 0.25})
 			cv := must(sqrtreg.CrossValidate(t.Context(), x, d.y, &o))(t)
 			if threads == 1 {

@@ -1,6 +1,7 @@
 package sqrtreg_test
 
 import (
+	"flag"
 	"math"
 	"os"
 	"path/filepath"
@@ -58,7 +59,12 @@ func TestRowsFarApartInMemoryDoNotOverflow32Bits(t *testing.T) {
 	}
 }
 
-func TestMoreThan2To31EntriesDoNotOverflow32Bits(t *testing.T) {
+var huge = flag.Bool("huge", false, "also fit a stored matrix of more than 2³¹ entries")
+
+func TestAStoredMatrixBeyond2To31EntriesDoesNotOverflow(t *testing.T) {
+	if !*huge {
+		t.Skip("this reads 17 GB of mapped zeros twice: run `go test . -huge`")
+	}
 	// The data are in the far corner, all beyond entry 2³¹ in either order.
 	const side, rows, cols = 46_400, 40, 6
 	entries := reserve(t, side*side)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -55,6 +56,21 @@ func TestALargeSparseMatrixStaysSparse(t *testing.T) {
 			t.Errorf("%s with %s took %d MB", c, p, bytes>>20)
 		}
 		testenv.Near(t, "the planted coefficient under "+string(p), m.Beta()[signal], 3, 0.15)
+	}
+}
+
+func TestAnExpansionBeyond2To31EntriesDoesNotOverflow(t *testing.T) {
+	if hurried() {
+		t.Skip("this takes 2,000 rows of 1,150,626 columns")
+	}
+	t.Parallel()
+	d := planted(123, 2000, 70, 0.5)
+	for i := range d.y {
+		d.y[i] += 2 * math.Pow(d.x.At(i, 69), 4)
+	}
+	m := fit(t, d, sqrtreg.Options{Degree: 4, Refit: true})
+	if c := last(m.Coefficients); c.Index != m.Columns-1 || c.Name != "x70^4" || math.Abs(c.Value-2) > 0.01 {
+		t.Errorf("the model is %v, want 2·x70^4", m.Coefficients)
 	}
 }
 

@@ -1,6 +1,7 @@
 package sqrtreg_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -36,6 +37,23 @@ func TestEveryOptionSolvesTheProblemThatItDescribes(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAPlaceholderInARowOfWeightZeroIsNeverUsed(t *testing.T) {
+	d, weights := everyday(29), onesBut(everydayRows, 0)
+	for _, placeholder := range []float64{1e300, 1e308} {
+		t.Run(fmt.Sprint(placeholder), func(t *testing.T) {
+			spoilt := d.clone()
+			spoilt.x.SetRow(3, cycle(everydayCols, placeholder, -placeholder))
+			spoilt.y[3] = -placeholder
+			for _, x := range []mat.Matrix{spoilt.x, mat.DenseCopyOf(spoilt.x.T()).T(), testenv.Sparse(spoilt.x)} {
+				for _, c := range calls {
+					o := sqrtreg.Options{Weights: weights, PenaltyFactors: onesBut(everydayCols, 0), Refit: true}
+					sameModels(t, must(c.run(t.Context(), x, spoilt.y, o))(t), must(c.run(t.Context(), d.x, d.y, o))(t))
+				}
+			}
+		})
+	}
 }
 
 func TestAWeightOfZeroIsADroppedRow(t *testing.T) {

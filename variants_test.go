@@ -2,6 +2,7 @@ package sqrtreg_test
 
 import (
 	"context"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -17,7 +18,7 @@ type penalty string
 var (
 	convexPenalties = []penalty{"l1", "group", "sparse-group", "slope", "custom"}
 	foldedPenalties = []penalty{"scad", "mcp", "group-scad", "group-mcp"}
-	penalties       = append(convexPenalties, foldedPenalties...)
+	penalties       = slices.Concat(convexPenalties, foldedPenalties)
 )
 
 // labels puts columns 0, 4 and 8 in one group, 1, 5 and 9 in the next, and so on
