@@ -171,7 +171,7 @@ func TestNonconvexEndsAtAStationaryPoint(t *testing.T) {
 			if b != 0 {
 				off = math.Abs(v[j] - math.Copysign(slopes[name](math.Abs(b)/knee), b))
 			}
-			if off > 1e-4 {
+			if off/lambda > got.Stationarity+1e-12 || off/lambda > 1e-6 {
 				t.Errorf("%s: column %d is %g from stationary", name, j, off)
 			}
 		}

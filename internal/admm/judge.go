@@ -28,8 +28,9 @@ func newJudge(x *matrix, g objective.Function) *judge {
 }
 
 // certify takes the better of two dual points: ADMM's own, and the gradient of the
-// loss, which is of no use for an exact fit.
-func (j *judge) certify(beta, u []float64) *pmm.Result {
+// loss, which is of no use for an exact fit. Any dual point gives a valid gap, but
+// stationarity is measured at that gradient wherever it exists.
+func (j *judge) certify(beta, u []float64, exact bool) *pmm.Result {
 	r := pmm.Result{Columns: len(beta)}
 	for k, b := range beta {
 		if b != 0 {
@@ -42,8 +43,11 @@ func (j *judge) certify(beta, u []float64) *pmm.Result {
 
 	gradient := make([]float64, len(u))
 	j.g.LossGradient(gradient, j.point.R)
-	fromResidual, own := j.withDual(r, gradient), j.withDual(r, slices.Clone(u))
-	if worstMeasure(own) < worstMeasure(fromResidual) {
+	fromResidual := j.withDual(r, gradient)
+	if j.g.Folded != nil && !exact {
+		return fromResidual
+	}
+	if own := j.withDual(r, slices.Clone(u)); worstMeasure(own) < worstMeasure(fromResidual) {
 		return own
 	}
 	return fromResidual

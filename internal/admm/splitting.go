@@ -95,12 +95,13 @@ func penaltyProx(g objective.Function) func(dst, z []float64, t float64) {
 	}
 }
 
-// answer returns the sparse primal point and the dual point of the last step.
-func (s *splitting) answer() (beta, u []float64) {
+// answer returns the sparse primal point and the dual point of the last step, and
+// whether that step took the fit to be exact.
+func (s *splitting) answer() (beta, u []float64, exact bool) {
 	if s.variant == Primal {
-		return s.cols.split, s.rows.slope
+		return s.cols.split, s.rows.slope, linsolve.Norm(s.rows.split) == 0
 	}
-	return s.cols.slope, s.rows.split
+	return s.cols.slope, s.rows.split, linsolve.Norm(s.rows.slope) == 0
 }
 
 // step is one iteration of the paper's algorithm boxes.
