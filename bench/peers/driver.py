@@ -7,7 +7,10 @@ import time
 import traceback
 import warnings
 
-import numpy as np
+try:
+    import numpy as np
+except ImportError:
+    sys.exit()  # no peer is installed for this Python
 
 
 class Skglm:
