@@ -107,3 +107,22 @@ func TestGentleMeansThatTheProxDoesNotJump(t *testing.T) {
 		}
 	}
 }
+
+// The majoriser is the norm with a level for each block in place of λ, less ⟨tilt, x⟩.
+func TestTheMajoriserLiesAboveThePenalty(t *testing.T) {
+	forEach(t, verify.FoldedPenalties, func(t *testing.T, s subject) {
+		beta, lambda := s.feasible(s.awkward()), s.positive()
+		levels, tilt := s.Vector(s.n), s.Vector(s.n)
+		s.Screener.(folded).Majorise(levels, tilt, beta, lambda)
+		norm := s.definition
+		if norm.Weights = levels; s.definition.Weights != nil {
+			floats.Mul(levels, s.definition.Weights)
+		}
+		room := func(x []float64) float64 { return norm.Norm(x) - floats.Dot(tilt, x) - s.definition.Total(x, lambda) }
+		for _, distance := range []float64{1e-3, 1} {
+			if x := s.feasible(plus(beta, distance, s.Vector(s.n))); room(x) < room(beta)-1e-11 {
+				t.Errorf("the majoriser at %v is too low at %v", beta, x)
+			}
+		}
+	})
+}

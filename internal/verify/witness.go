@@ -27,14 +27,17 @@ const (
 // refuted says whether a better β turned up, which proves that there is none.
 func (p Problem) CertifyAlone(ctx context.Context, beta []float64, tolerance float64) (best Certificate, refuted bool) {
 	best = p.Certify(beta, nil)
+	// A block lost in the rounding of the residual may be read as zero.
+	tidy := slices.Clone(beta)
+	p.eachTiny(beta, best.Noise, func(j int, _ float64) { tidy[j] = 0 })
 	try := func(u []float64) {
-		if c := p.Certify(beta, u); c.Error < best.Error {
-			best = c
+		for _, b := range [][]float64{beta, tidy} {
+			best.Error = min(best.Error, p.Certify(b, p.corrected(b, u)).Error, p.Certify(b, u).Error)
 		}
 	}
 	if best.Error > tolerance {
 		r, _ := p.Residual(beta)
-		try(p.corrected(beta, p.lossGradient(r)))
+		try(p.lossGradient(r))
 	}
 	if best.Error <= tolerance {
 		return best, false
@@ -46,7 +49,6 @@ func (p Problem) CertifyAlone(ctx context.Context, beta []float64, tolerance flo
 			return start
 		}
 		try(result.Dual)
-		try(p.corrected(beta, result.Dual))
 		return result.Beta()
 	}
 	convex := p.linearised(beta)
@@ -108,23 +110,30 @@ func (p Problem) linearised(beta []float64) Problem {
 	return p
 }
 
-// magnified enlarges the tiny blocks of β, and b with them. A witness depends only
-// on their directions, and the solver finds one for those that it can see.
-func (p Problem) magnified(beta []float64) (Problem, []float64) {
-	column, least := Columns(p.X), leastEffect*Length(p.B)
-	p.B, beta = slices.Clone(p.B), slices.Clone(beta)
+// eachTiny visits the columns of each nonzero block whose effect on the fit is below a bound.
+func (p Problem) eachTiny(beta []float64, bound float64, visit func(j int, effect float64)) {
+	column := Columns(p.X)
 	for _, b := range p.Penalty.blocks(len(beta)) {
 		effect := 0.0
 		for _, j := range b.members {
 			effect = math.Hypot(effect, beta[j]*Length(column(j)))
 		}
-		if effect == 0 || effect >= least {
-			continue
-		}
 		for _, j := range b.members {
-			floats.AddScaled(p.B, beta[j]*(least/effect-1), column(j))
-			beta[j] *= least / effect
+			if effect > 0 && effect < bound {
+				visit(j, effect)
+			}
 		}
 	}
+}
+
+// magnified enlarges the tiny blocks of β, and b with them. A witness depends only
+// on their directions, and the solver finds one for those that it can see.
+func (p Problem) magnified(beta []float64) (Problem, []float64) {
+	column, least := Columns(p.X), leastEffect*Length(p.B)
+	p.B, beta = slices.Clone(p.B), slices.Clone(beta)
+	p.eachTiny(beta, least, func(j int, effect float64) {
+		floats.AddScaled(p.B, beta[j]*(least/effect-1), column(j))
+		beta[j] *= least / effect
+	})
 	return p, beta
 }
