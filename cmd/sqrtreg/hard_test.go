@@ -181,7 +181,11 @@ func TestAnEarlyStopKeepsItsIterateAndSaysSo(t *testing.T) {
 		}
 		s.contains(s.ok("predict m.json houses.csv").log, "did not converge")
 		for _, line := range []string{"path --select bic", "cv"} {
-			decode[map[string]any](s, s.exits(exitStopped, line+" houses.csv --n-lambda 5 --json --out m.json --plot p.svg", flag).out)
+			printed := s.exits(exitStopped, line+" houses.csv --n-lambda 5 --json --out m.json --plot p.svg", flag).out
+			if got := decode[struct{ Status sqrtreg.Status }](s, printed).Status; got != status {
+				t.Errorf("%s %s has the status %s", line, flag, got)
+			}
+			s.contains(s.svgText(), "not converged")
 			s.contains(s.read("m.json"), string(status))
 		}
 	}

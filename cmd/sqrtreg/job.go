@@ -122,7 +122,7 @@ func (j *job) deliver(t task) error {
 		m.Seconds.Load, m.Schema = j.seconds.Load, j.schema
 	}
 	if chosen != nil && chosen.Status != t.status() {
-		chosen.Notes = append(chosen.Notes, fmt.Sprintf("This λ was chosen from fits that did not all converge (%s).", t.status()))
+		chosen.Notes = append(chosen.Notes, fmt.Sprintf("This λ was chosen by a search that stopped early (%s).", t.status()))
 	}
 	saveErr := j.out.write(func(w io.Writer) error {
 		if chosen == nil {

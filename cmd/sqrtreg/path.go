@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"io"
 	"math"
 	"slices"
@@ -17,6 +18,7 @@ import (
 type pathTask struct {
 	*job
 	path *sqrtreg.PathResult
+	stop error
 }
 
 func newPath(c *console) *cobra.Command {
@@ -47,9 +49,9 @@ func (t *pathTask) settle() error {
 	return nil
 }
 
-func (t *pathTask) solve(ctx context.Context) (err error) {
-	t.path, err = sqrtreg.Path(ctx, t.data.X, t.data.Y, &t.opts)
-	return err
+func (t *pathTask) solve(ctx context.Context) error {
+	t.path, t.stop = sqrtreg.Path(ctx, t.data.X, t.data.Y, &t.opts)
+	return t.stop
 }
 
 func (t *pathTask) models() (all []*sqrtreg.Model, chosen *sqrtreg.Model) {
@@ -59,7 +61,14 @@ func (t *pathTask) models() (all []*sqrtreg.Model, chosen *sqrtreg.Model) {
 	return t.path.Models, chosen
 }
 
+// status also tells of a path that was cut short between two converged fits.
 func (t *pathTask) status() sqrtreg.Status {
+	switch {
+	case errors.Is(t.stop, context.DeadlineExceeded):
+		return sqrtreg.TimeLimit
+	case errors.Is(t.stop, context.Canceled):
+		return sqrtreg.Cancelled
+	}
 	for _, m := range slices.Backward(t.path.Models) {
 		if m.Status != sqrtreg.Converged {
 			return m.Status
@@ -79,14 +88,16 @@ func (t *pathTask) document() any {
 		Selected  *int              `json:"selected"`
 		Criterion sqrtreg.Criterion `json:"criterion,omitempty"`
 		Scores    []*float64        `json:"scores,omitempty"`
+		Status    sqrtreg.Status    `json:"status"`
 		Seconds   sqrtreg.Seconds   `json:"seconds"`
-	}{reportFormat, t.path.Models, selected, t.opts.Select, orNulls(t.path.Scores), t.seconds}
+	}{reportFormat, t.path.Models, selected, t.opts.Select, orNulls(t.path.Scores), t.status(), t.seconds}
 }
 
 func (t *pathTask) report() {
 	models, chosen := t.models()
 	t.reportData(models[0])
-	t.field("Path", "%s at %s of λ, in %s s\n", models[0].Penalty, count(len(models), "value"), rounded(t.seconds.Solve, 2))
+	t.field("Path", "%s at %s of λ: %s in %s s\n",
+		models[0].Penalty, count(len(models), "value"), describeStatus(t.status()), rounded(t.seconds.Solve, 2))
 	t.reportPoints()
 
 	criterion := strings.ToUpper(string(t.opts.Select))
@@ -143,5 +154,5 @@ func entering(before, after []sqrtreg.Coefficient) string {
 }
 
 func (t *pathTask) draw(w io.Writer, format plots.Format, words plots.Captions) error {
-	return format.Path(w, t.path, t.opts.Select, words)
+	return format.Path(w, t.path, t.opts.Select, t.status(), words)
 }

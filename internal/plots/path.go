@@ -33,14 +33,11 @@ type curve struct {
 }
 
 // Path draws each column's effect against λ, and names those that matter most.
-func (f Format) Path(w io.Writer, path *sqrtreg.PathResult, criterion sqrtreg.Criterion, words Captions) error {
+func (f Format) Path(w io.Writer, path *sqrtreg.PathResult, criterion sqrtreg.Criterion, status sqrtreg.Status, words Captions) error {
 	const width, height, countsHeight = 620, 380, 24
 	var lambdas []float64
-	status := sqrtreg.Converged
 	for _, m := range path.Models {
-		if lambdas = append(lambdas, m.Lambda); m.Status != sqrtreg.Converged {
-			status = m.Status
-		}
+		lambdas = append(lambdas, m.Lambda)
 	}
 	curves, all := f.curves(path.Models)
 	named := curves[:min(len(curves), len(palette))]

@@ -73,7 +73,7 @@ func TestValuesThatAreNotFiniteAreLeftOut(t *testing.T) {
 		"fit": func(f Format, w io.Writer) error { return f.Fit(w, m, []float64{1, 2}, []float64{inf, 1}, Captions{}) },
 		"cv":  func(f Format, w io.Writer) error { return f.CV(w, cv, Captions{}) },
 		"path": func(f Format, w io.Writer) error {
-			return f.Path(w, &sqrtreg.PathResult{Models: []*sqrtreg.Model{m}}, sqrtreg.AIC, Captions{})
+			return f.Path(w, &sqrtreg.PathResult{Models: []*sqrtreg.Model{m}}, sqrtreg.AIC, sqrtreg.Converged, Captions{})
 		},
 	} {
 		var svg bytes.Buffer
