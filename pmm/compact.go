@@ -53,7 +53,7 @@ func (s *Solver) solveCompressed(run *run, g objective.Function, norms []float64
 	before := g.Value(it.Beta, it.R)
 	p.load(run.e, x, g, norms, it.Beta, nil, false)
 	p.smallestResidual = smallest
-	met := p.solve(run, aim)
+	met := p.solve(run, aim) || p.err <= aim.target
 
 	trial := iterate{columns: it.columns, Point: objective.Point{Beta: slices.Clone(p.Beta), R: s.spare}}
 	s.refreshResidual(run.e, &trial)
