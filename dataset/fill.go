@@ -3,13 +3,15 @@ package dataset
 import (
 	"math"
 	"slices"
+
+	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
 // transpose returns X by columns, with the stored values of each predictor in
 // the first of its columns.
 func (t *table) transpose(rows, width int, drop []bool) []float64 {
 	const tileRows = 32 // rows moved together, so that each write fills cache lines
-	x, stride := make([]float64, rows*width), len(t.stored)
+	x, stride := pages.Floats(rows*width), len(t.stored)
 	tile := make([]float64, 0, min(tileRows, rows)*stride)
 	done := 0
 	flush := func() {

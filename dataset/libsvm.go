@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/sqrtreg/sqrtreg/internal/pages"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
@@ -192,7 +193,8 @@ func (s *sparseRows) byColumns(base, cols int) (*linalg.Sparse, error) {
 	for j := range cols {
 		start[j+2] += start[j+1]
 	}
-	rowIndex, values := make([]int32, start[cols+1]), make([]float64, start[cols+1])
+	entries := start[cols+1]
+	rowIndex, values := pages.Make[int32](entries, entries), pages.Floats(entries)
 	ends, valueBlocks := s.ends.slice(), s.values.blocks()
 	row, seen := int32(0), 0
 	for b, block := range s.indices.blocks() {
