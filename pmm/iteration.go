@@ -49,7 +49,7 @@ func (p *restricted) solve(run *run, aim goal) bool {
 // mayStop holds back an answer that could be the last until its own residual
 // certifies it, and with room to spare. An exact fit has no residual to do that.
 func (p *restricted) mayStop(target, errorBefore float64) bool {
-	return p.err > target || p.exact || p.fromResidual && (p.err <= ampleShare*target || errorBefore <= target)
+	return p.err > target/finalShare || p.exact || p.fromResidual && (p.err <= ampleShare*target || errorBefore <= target)
 }
 
 // majorise builds the subproblem at the current β. The terms σ₀ and τ₀ merge with

@@ -64,7 +64,12 @@ func (s *Solver) minimise(run *run, g objective.Function, aim stageGoal) (certif
 			status = Stalled
 		}
 		if status != "" {
-			c.kkt = s.kktResidual(g)
+			if math.IsInf(c.kkt, 1) {
+				c.kkt = s.kktResidual(g)
+			}
+			if max(c.reported, c.kkt) <= aim.tolerance {
+				status = Converged
+			}
 			return c, status
 		}
 		s.improve(run, g, target, c.err, idle)

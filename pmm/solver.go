@@ -165,7 +165,7 @@ func (s *Solver) zeroIsOptimal(g objective.Function) bool {
 
 func (s *Solver) result(run *run, g objective.Function, c certificate, status Status) *Result {
 	r := &Result{
-		Status: status, Objective: c.value, Gap: c.err, Stationarity: math.NaN(), KKT: c.kkt,
+		Status: status, Objective: c.value, Gap: c.reported, Stationarity: math.NaN(), KKT: c.kkt,
 		ResidualNorm: linsolve.Norm(s.current.R), Dual: pages.Clone(s.current.U),
 		Iterations: run.iterations, NewtonSteps: run.newtonSteps, Passes: s.screen.passes,
 		Columns: len(s.view.Norms),

@@ -58,12 +58,12 @@ func (s *sparseStore) copyColumn(j int) sparseColumn {
 		return c
 	}
 	c.values = slices.Clone(c.values)
-	blas.Scale(v.scale[j], c.values)
 	if v.root != nil {
 		for k, i := range c.rows {
 			c.values[k] *= v.root[i]
 		}
 	}
+	blas.Scale(v.scale[j], c.values)
 	if v.mean != nil {
 		c.offsets[0] = v.mean[j] * v.scale[j] * math.Sqrt(float64(v.Count))
 	}

@@ -91,7 +91,9 @@ func (v *View) setWeights(weights []float64) {
 	v.weights, v.root = pages.Floats(len(weights)), pages.Floats(len(weights))
 	for i, w := range weights {
 		v.weights[i] = w / largest * (float64(v.Count) / total)
-		v.root[i] = math.Sqrt(v.weights[i])
+		if v.root[i] = math.Sqrt(v.weights[i]); v.root[i] == 0 {
+			v.dropped = append(v.dropped, i)
+		}
 	}
 }
 

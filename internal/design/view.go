@@ -40,6 +40,7 @@ type View struct {
 	source        Source
 	y             []float64
 	weights, root []float64 // nil without weights
+	dropped       []int     // the rows of weight 0
 	scale         []float64 // nil for the identity
 	mean          []float64 // nil without an intercept
 	basis         linsolve.Basis
@@ -107,6 +108,11 @@ func (v *View) pullBack(e *blas.Engine, u blas.Matrix, space *blas.Matrix) blas.
 func (v *View) weigh(x []float64, first int) {
 	if v.root != nil {
 		blas.Mul(x, x, v.root[first:][:len(x)])
+		from, _ := slices.BinarySearch(v.dropped, first)
+		to, _ := slices.BinarySearch(v.dropped, first+len(x))
+		for _, i := range v.dropped[from:to] { // what overflowed there is now NaN
+			x[i-first] = 0
+		}
 	}
 }
 

@@ -162,9 +162,11 @@ func (g Function) Error(p *Point, b []float64, value float64, scratch []float64)
 		return max(g.Folded.Stationarity(p.Beta, g.Descent(scratch, p), g.Lambda), g.mismatch(p, value))
 	}
 	gap := g.Gap(value, b, p.U, p.V, scratch)
-	if g.Sigma > 0 {
-		// This gap is of second order in the error of β, so add a measure of the first.
-		return max(gap, g.Norm.Dual(g.Descent(scratch, p))/g.Lambda-1)
+	if g.Sigma > 0 && value > 0 {
+		// This gap is of second order in the error of β, so add two measures of the first.
+		descent := g.Descent(scratch, p)
+		slackness := math.Abs(g.Lambda*g.Norm.Value(p.Beta)-blas.Dot(descent, p.Beta)) / value
+		return max(gap, slackness, g.Norm.Dual(descent)/g.Lambda-1)
 	}
 	return gap
 }

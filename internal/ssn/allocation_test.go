@@ -16,11 +16,13 @@ func TestNewtonStepsAllocateNothing(t *testing.T) {
 		var s Solver
 		ctx, start := t.Context(), f.correlations(f.u)
 		u, v, steps := slices.Clone(f.u), slices.Clone(start), 0
-		allocations := testing.AllocsPerRun(3, func() {
+		solve := func() {
 			copy(u, f.u)
 			copy(v, start)
 			steps = s.Solve(ctx, f.e, f.Subproblem, u, v).Steps
-		})
+		}
+		solve() // with the Gram cache filled, later solves may pick another method
+		allocations := testing.AllocsPerRun(3, solve)
 		if allocations > 0 || steps == 0 {
 			t.Errorf("%v allocations in %d steps", allocations, steps)
 		}
