@@ -96,8 +96,8 @@ func (s *sample) runSplits(splits []*split, grid []float64) error {
 	group.SetLimit(workers)
 	for k, split := range splits {
 		group.Go(func() error {
-			if k > 0 && s.ctx.Err() != nil {
-				split.stops = interruption(s.ctx, "the folds")
+			if ended := interruption(s.ctx, "the folds"); k > 0 && ended.interrupted() { // the first gives a result at least
+				split.stops = ended
 				return nil
 			}
 			return split.run(s, k+1, grid, s.threads/workers)

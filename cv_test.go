@@ -14,7 +14,7 @@ import (
 
 func squaredErrors(m *sqrtreg.Model, d data) []float64 {
 	predicted := testenv.Times(expand(d, m.Degree).x, m.Beta())
-	return tabulate(d.rows(), func(i int) float64 { return math.Pow(m.Intercept+predicted[i]-d.y[i], 2) })
+	return tabulate(d.rows(), func(i int) float64 { return square(m.Intercept + predicted[i] - d.y[i]) })
 }
 
 func meanAndError(values, weights []float64) (mean, se float64) {

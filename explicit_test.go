@@ -245,7 +245,7 @@ func (e explicit) checkReport(t *testing.T, m *sqrtreg.Model) float64 {
 	residual := verify.Length(e.centre(r, sqrtreg.Options{NoIntercept: true}))
 	testenv.Near(t, "σ̂·√m", m.Sigma*math.Sqrt(float64(m.Rows)), residual, 1e-11*verify.Length(e.kept.y))
 	if total := verify.Length(e.centre(slices.Clone(e.kept.y), sqrtreg.Options{})); total > 0 {
-		testenv.Near(t, "R²", m.R2, 1-math.Pow(residual/total, 2), 1e-8)
+		testenv.Near(t, "R²", m.R2, 1-square(residual/total), 1e-8)
 	} else if !math.IsNaN(m.R2) {
 		t.Errorf("R² of a constant is %v, want NaN", m.R2)
 	}

@@ -115,6 +115,8 @@ func scaled(factor float64, x []float64) []float64 {
 	return floats.ScaleTo(make([]float64, len(x)), factor, x)
 }
 
+func square(x float64) float64 { return x * x }
+
 func largest(x []float64) float64 { return floats.Norm(x, math.Inf(1)) }
 
 func support(m *sqrtreg.Model) []int {

@@ -25,11 +25,14 @@ func TestTheUnitsOfTheResponseDoNotChangeTheModel(t *testing.T) {
 	d := everyday(11)
 	eachVariant(t, func(t *testing.T, v variant) {
 		for _, o := range []sqrtreg.Options{{}, {Ridge: 2}} {
-			want := v.models(t, d, o)
+			precise := o
+			precise.Tolerance = tight
+			want := must(v.try(t.Context(), d, precise))(t)
 			for _, unit := range []float64{1e-8, 1e8} {
-				for k, m := range v.models(t, d.mapY(unit, 0), o) {
+				v.models(t, d.mapY(unit, 0), o) // it converges at the default tolerance too
+				for k, m := range must(v.try(t.Context(), d.mapY(unit, 0), precise))(t) {
 					testenv.Near(t, "λ", m.Lambda, want[k].Lambda, 1e-12)
-					testenv.AllNear(t, "β", scaled(1/unit, m.Beta()), want[k].Beta(), 1e-4)
+					sameCoefficients(t, scaled(1/unit, m.Beta()), want[k].Beta())
 				}
 			}
 		}
