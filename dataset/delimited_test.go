@@ -122,6 +122,10 @@ func TestOverridesSettleAFile(t *testing.T) {
 
 func TestBadTablesAreRefusedWithPlaceAndWayOut(t *testing.T) {
 	long := "y,a\n" + strings.Repeat("1,2\n", 2000)
+	distances := "y,a\n"
+	for i := range 60 {
+		distances += fmt.Sprintf("1,%d.5 km\n", i%11)
+	}
 	wantRefusals(t, map[string]refusal{
 		"empty":              {content: " \n", mention: "no data"},
 		"header only":        {content: "y,a\n", mention: "no data"},
@@ -141,6 +145,7 @@ func TestBadTablesAreRefusedWithPlaceAndWayOut(t *testing.T) {
 		"money":              {content: "y,a\n1,$5\n2,$6.50\n3,$7\n", mention: `"$5" … plain numbers`},
 		"percentages":        {content: "y,a\n1,5%\n2,5%\n3,7%\n", mention: `"5%" … plain numbers`},
 		"units":              {content: "y,a\n1,12 kg\n2,13 kg\n3,1.5kg\n", mention: `line 2, column 2 … "12 kg" … plain numbers`},
+		"repeated units":     {content: distances, mention: `line 2, column 2 … "0.5 km" … plain numbers`},
 		"only infinities":    {content: "y,a\n1,inf\n2,-inf\n3,inf\n", mention: "line 2, column 2 … finite"},
 		"label or fraction":  {content: "a\n1,5\n2,25\n", opts: matrixOnly, mention: "line 2 … --decimal"},
 		"JSON":               {content: `[{"y": 1}]`, mention: "JSON"},

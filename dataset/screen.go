@@ -16,6 +16,9 @@ import (
 const (
 	// fewLevels is the most that a column may have to be encoded unasked.
 	fewLevels = 100
+	// Up to fewMeasurements values like "36 months" are a category, and more are a
+	// quantity that was saved with its unit.
+	fewMeasurements = 10
 	// A column of text is an identifier if this share of its values are different.
 	identifierShare = 0.9
 )
@@ -75,7 +78,7 @@ func (t *table) reasonToSkip(c *column) (string, error) {
 	mostlyUnique := levels > 2 && float64(levels) >= identifierShare*float64(min(present, maxLevels))
 	switch {
 	case !values.isText(), // the sample misled
-		2*values.measurements > levels && (mostlyUnique || levels > fewLevels):
+		2*values.measurements > levels && (mostlyUnique || levels > fewMeasurements):
 		stray := max(0, slices.IndexFunc(c.levels, func(level string) bool { return !isNumber([]byte(level)) }))
 		return "", t.strayError(c, []byte(c.levels[stray]), c.levelLines[stray])
 	case 2*values.dates > levels:
