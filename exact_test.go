@@ -34,6 +34,9 @@ func TestATinyLambdaGivesTheExactFitOfLeastNorm(t *testing.T) {
 }
 
 func TestAResponseWithoutNoiseIsRecovered(t *testing.T) {
+	if hurried() {
+		t.Skip("this takes 27 calls on 200 × 1000")
+	}
 	beta := padded([]float64{2, -1, 0, 0, 1.5, 1, 0, 0, -3}, 1000)
 	d := planted(21, 200, 1000, 0, beta...)
 	eachOf(t, calls, true, func(t *testing.T, v variant) {
@@ -63,6 +66,9 @@ func TestAPathGoesOnThroughExactFits(t *testing.T) {
 }
 
 func TestACriterionNeverPicksTheExactFit(t *testing.T) {
+	if hurried() {
+		t.Skip("this takes paths into exact fits of 100 rows")
+	}
 	d := planted(23, 100, 500, 1, 2, -2, 0, 0, 1.5, 1.5, 0, 0, -3)
 	eachOf(t, []call{"Path"}, true, func(t *testing.T, v variant) {
 		criteria := []sqrtreg.Criterion{sqrtreg.EBIC}

@@ -47,7 +47,7 @@ func TestRealDataReachTheReferenceOptima(t *testing.T) {
 
 func TestSCADAndMCPReachTheOracleInAnyUnits(t *testing.T) {
 	t.Parallel()
-	draws := 20
+	const draws = 20
 	if hurried() {
 		t.Skip("this takes 60 large draws")
 	}
