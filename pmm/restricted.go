@@ -36,8 +36,6 @@ type restricted struct {
 	scratch  []float64
 }
 
-func (p *restricted) startStage() { p.schedule.startStage() }
-
 // load copies the start. A nil u is taken from the residual.
 func (p *restricted) load(e *blas.Engine, x *design.Subset, g objective.Function, norms, beta, u []float64, exact bool) {
 	m, n := x.Dims()
@@ -62,7 +60,7 @@ func (p *restricted) load(e *blas.Engine, x *design.Subset, g objective.Function
 	p.Noise = p.noise()
 	p.err = g.Error(&p.Point, x.B, p.value, p.scratch)
 	p.setMetric()
-	p.schedule.startRound(p.err)
+	p.schedule.start(p.err)
 }
 
 func (p *restricted) correlate(at *objective.Point) {

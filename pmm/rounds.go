@@ -42,7 +42,6 @@ func (f *field) within(run *run, target, err float64) goal {
 // minimise runs one stage, in rounds: certify on all columns, then improve on the
 // few that matter.
 func (s *Solver) minimise(run *run, g objective.Function, aim stageGoal) (certificate, Status) {
-	s.restricted.startStage()
 	best, target := worstCertificate(), finalShare*aim.tolerance
 	for idle := 0; ; idle++ {
 		c := s.certify(run.e, g)

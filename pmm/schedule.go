@@ -10,9 +10,8 @@ import (
 type schedule struct{ sigma, tau float64 }
 
 const (
-	// A round starts at these multiples of the root of its error, but at most
-	// stepBack times above where the last one ended.
-	firstSigma, firstTau, stepBack = 0.8, 1.7, 15
+	// A round starts at these multiples of the root of its error.
+	firstSigma, firstTau = 0.8, 1.7
 	// Both fall fast after an easy subproblem, and slowly after any but a hard one.
 	easySteps, hardSteps = 5, 15
 	fastFall, slowFall   = 0.17, 0.45
@@ -25,15 +24,12 @@ const (
 	leastError = 1e-4
 )
 
-func (s *schedule) startStage() { *s = schedule{math.Inf(1), math.Inf(1)} }
-
-// startRound steps back, since new columns make the subproblems harder.
-func (s *schedule) startRound(err float64) {
+func (s *schedule) start(err float64) {
 	root := 1.0
 	if err < 1 {
 		root = math.Sqrt(max(err, leastError))
 	}
-	s.sigma, s.tau = min(s.sigma*stepBack, firstSigma*root), min(s.tau*stepBack, firstTau*root)
+	s.sigma, s.tau = firstSigma*root, firstTau*root
 }
 
 func (s *schedule) adapt(steps int, succeeded bool) {

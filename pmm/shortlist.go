@@ -11,17 +11,21 @@ import (
 // A shortlist lets most of those rounds read a small share of X in place of all.
 
 const (
-	// shortlistShare is the cost of reading the shortlist, in passes.
-	shortlistShare = 0.04
-	// A shortlist must be leastChoice times larger than the places it fills.
+	// A shortlist costs usualShare of a pass. Where single columns are slow to read, it
+	// may cost up to largestShare, to offer goodChoice columns for each place; but it
+	// never holds more than usualShare of them.
+	usualShare, largestShare = 0.04, 0.2
+	goodChoice               = 16
+	// With less than leastChoice there is no shortlist.
 	leastChoice = 4
 )
 
 // shortlist returns the working set and the columns of least slack, or nil if too
 // few could be afforded.
 func (s *Solver) shortlist(all *field, places int) *field {
-	n := len(all.slack)
-	size := int(shortlistShare / s.view.PickCost() * float64(n))
+	n := float64(len(all.slack))
+	pass := n / s.view.PickCost() // in columns read alone
+	size := int(min(max(float64(goodChoice*places), usualShare*pass), largestShare*pass, usualShare*n))
 	if size < leastChoice*places {
 		return nil
 	}
@@ -38,7 +42,7 @@ func (s *Solver) shortlist(all *field, places int) *field {
 		}
 	}
 	return &field{
-		columns: columns, g: all.g.Restrict(columns), entries: all.entries * shortlistShare,
+		columns: columns, g: all.g.Restrict(columns), entries: all.entries * float64(size) / pass,
 		v: pick(all.v, columns), norms: pick(all.norms, columns), slack: pick(all.slack, columns),
 	}
 }

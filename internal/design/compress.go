@@ -17,15 +17,12 @@ type Compressor struct {
 	columns []int // in the order of gram
 	gram    blas.Matrix
 
-	panel  blas.Matrix
 	factor linsolve.Cholesky
 	store  denseStore
 	subset Subset
 }
 
 const (
-	// streamEntries is the size of the panel of rows that is gathered at a time.
-	streamEntries = 1 << 18
 	// firstJitter is added to the diagonal, relatively, so that equal columns can be
 	// factored. It is of the size of the Gram matrix's own rounding error.
 	firstJitter, lastJitter = 1e-14, 1e-9
@@ -93,13 +90,13 @@ func (c *Compressor) extend(e *blas.Engine, columns []int, kept int) {
 		return
 	}
 	linsolve.Reserve(&c.gram, k, kept)
-	height := tiles(rows, tiles(rows, max(streamEntries/k, tileRows)))
-	for part := range tiles(rows, height) {
-		i0, i1 := tile(part, rows, height)
-		panel := linsolve.Reshape(&c.panel, k, i1-i0)
-		c.view.Gather(e, panel, c.columns, i0)
-		addCross(e, panel, kept, float64(min(part, 1)), c.gram)
-	}
+	sumOverPanels(e, rows, k, c.gram.Slice(0, k, kept, k), func(w *blas.Engine, i0, i1 int, sum blas.Matrix) {
+		space := borrow()
+		defer spaces.Put(space)
+		panel := linsolve.Reshape(space, k, i1-i0)
+		c.view.Gather(w, panel, c.columns, i0)
+		addCross(w, panel, 1, sum)
+	})
 	linsolve.Mirror(c.gram, kept, k)
 }
 

@@ -1,6 +1,9 @@
 package design
 
-import "github.com/sqrtreg/sqrtreg/internal/blas"
+import (
+	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/internal/pages"
+)
 
 // colMajor holds Xᵀ: each of its rows is a column of X.
 type colMajor struct{ t blas.Matrix }
@@ -8,7 +11,7 @@ type colMajor struct{ t blas.Matrix }
 func (x colMajor) Dims() (rows, cols int) { return x.t.Cols, x.t.Rows }
 
 func (x colMajor) moments(e *blas.Engine, w, u, sums, squares, dots []float64) {
-	e.Moments(false, x.t, w, u, sums, squares, dots)
+	e.Moments(false, x.t, w, u, orScratch(sums, len(dots)), squares, dots)
 }
 
 func (x colMajor) mulTrans(e *blas.Engine, u, out blas.Matrix) { product(e, u, x.t, true, 0, out) }
@@ -33,7 +36,7 @@ type rowMajor struct{ a blas.Matrix }
 func (x rowMajor) Dims() (rows, cols int) { return x.a.Rows, x.a.Cols }
 
 func (x rowMajor) moments(e *blas.Engine, w, u, sums, squares, dots []float64) {
-	e.Moments(true, x.a, w, u, sums, squares, dots)
+	e.Moments(true, x.a, w, u, orScratch(sums, len(dots)), squares, dots)
 }
 
 func (x rowMajor) mulTrans(e *blas.Engine, u, out blas.Matrix) { product(e, u, x.a, false, 0, out) }
@@ -62,6 +65,14 @@ func (x rowMajor) addTo(e *blas.Engine, cols []int, coef, y []float64) {
 		all[j] = coef[k]
 	}
 	e.Gemv(false, 1, x.a, all, 1, y)
+}
+
+// orScratch gives a kernel somewhere to put sums that are not wanted.
+func orScratch(sums []float64, n int) []float64 {
+	if sums == nil {
+		return pages.Floats(n)
+	}
+	return sums
 }
 
 // product sets out to u·A + beta·out, with Aᵀ for A if transposed.

@@ -21,7 +21,7 @@ import (
 type Source interface {
 	Dims() (rows, cols int)
 	// moments sets, for each column x, sums = Σw·x, squares = Σw·x² and
-	// dots = Σu·x, in one pass. Nil weights are ones.
+	// dots = Σu·x, in one pass. Nil weights are ones. Nil sums are not wanted.
 	moments(e *blas.Engine, w, u, sums, squares, dots []float64)
 	// mulTrans sets each row of out to Xᵀ times that row of u.
 	mulTrans(e *blas.Engine, u, out blas.Matrix)

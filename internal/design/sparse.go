@@ -88,7 +88,9 @@ func (s *sparse) moments(e *blas.Engine, w, u, sums, squares, dots []float64) {
 				square += weighted * value
 				dot += u[i] * value
 			}
-			sums[j], squares[j], dots[j] = sum, square, dot
+			if squares[j], dots[j] = square, dot; sums != nil {
+				sums[j] = sum
+			}
 		}
 	})
 }

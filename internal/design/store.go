@@ -51,15 +51,16 @@ func (s *denseStore) truncate(count int) { s.t.Rows = count }
 func (s *denseStore) mulTrans(e *blas.Engine, u, out []float64) { e.Gemv(false, 1, s.t, u, 0, out) }
 
 func (s *denseStore) cross(e *blas.Engine, gram blas.Matrix, from, to int) {
-	addCross(e, s.t.Slice(0, to, 0, s.t.Cols), from, 0, gram)
+	addCross(e, s.t.Slice(0, to, 0, s.t.Cols), 0, gram.Slice(0, to, from, to))
 }
 
-// addCross sets the upper part of gram's columns from `from` on to beta times
-// itself plus the products of the rows of t.
-func addCross(e *blas.Engine, t blas.Matrix, from int, beta float64, gram blas.Matrix) {
-	fresh := t.Slice(from, t.Rows, 0, t.Cols)
-	e.Gemm(false, true, 1, t.Slice(0, from, 0, t.Cols), fresh, beta, gram.Slice(0, from, from, t.Rows))
-	e.Syrk(false, 1, fresh, beta, gram.Slice(from, t.Rows, from, t.Rows))
+// addCross sets the upper part of dst to beta times itself plus the products of the
+// rows of t with its last dst.Cols rows.
+func addCross(e *blas.Engine, t blas.Matrix, beta float64, dst blas.Matrix) {
+	old := t.Rows - dst.Cols
+	fresh := t.Slice(old, t.Rows, 0, t.Cols)
+	e.Gemm(false, true, 1, t.Slice(0, old, 0, t.Cols), fresh, beta, dst.Slice(0, old, 0, dst.Cols))
+	e.Syrk(false, 1, fresh, beta, dst.Slice(old, t.Rows, 0, dst.Cols))
 }
 
 func (s *denseStore) addSquares(slot int, weight float64, diagonal []float64) {

@@ -202,13 +202,9 @@ func (v *View) setResponse(e *blas.Engine) error {
 func (v *View) survey(e *blas.Engine, t Transform) error {
 	_, cols := v.Dims()
 	v.Norms, v.Correlations = pages.Floats(cols), pages.Floats(cols)
-	sums := v.mean
-	if sums == nil {
-		sums = pages.Floats(cols)
-	}
 	x := pages.Clone(v.B) // and afterwards room for a column
 	v.weigh(x, 0)
-	v.source.moments(e, v.weights, x, sums, v.Norms, v.Correlations)
+	v.source.moments(e, v.weights, x, v.mean, v.Norms, v.Correlations)
 
 	rootCount := math.Sqrt(float64(v.Count))
 	for j, squares := range v.Norms {
@@ -227,7 +223,7 @@ func (v *View) survey(e *blas.Engine, t Transform) error {
 			spread = math.Sqrt(centred)
 		}
 		const tiny = 1e-280 // squares this small have lost digits to underflow
-		empty := squares == 0 && sums[j] == 0 && v.Correlations[j] == 0
+		empty := squares == 0 && v.meanOf(j) == 0 && v.Correlations[j] == 0
 		if !empty && !(left > remeasureBelow*remeasureBelow*squares && left > tiny) {
 			m, err := v.remeasure(e, x, j)
 			if err != nil {

@@ -72,7 +72,7 @@ func (x tiled) moments(e *blas.Engine, w, u, sums, squares, dots []float64) {
 	if w == nil {
 		w = filled(x.rows, 1)
 	}
-	totals := [][]float64{sums, squares, dots}
+	totals := [][]float64{orScratch(sums, x.cols), squares, dots}
 	for _, total := range totals {
 		clear(total)
 	}
