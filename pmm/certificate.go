@@ -33,7 +33,7 @@ func (best *certificate) improveTo(c certificate) bool {
 func (s *Solver) certify(e *blas.Engine, g objective.Function) certificate {
 	it := &s.current
 	bound := s.screen.update(e, g, it.U, it.columns)
-	it.V = pick(bound, it.columns)
+	it.V = pick(s.screen.estimate, it.columns)
 	it.Noise = s.noise()
 	local := g.Restrict(it.columns)
 	c := certificate{value: local.Value(it.Beta, it.R), kkt: math.Inf(1)}

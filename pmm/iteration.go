@@ -1,8 +1,6 @@
 package pmm
 
 import (
-	"slices"
-
 	"github.com/sqrtreg/sqrtreg/internal/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/ssn"
@@ -16,6 +14,8 @@ const (
 	// Without polishing, β may be only as accurate as the root of the gap. Unless the
 	// error is below this share of its target, one more subproblem adds the digits.
 	ampleShare = 1e-3
+	// A residual that adds this share of the target to the gap is as good as none.
+	negligibleShare = 0.1
 )
 
 // solve is the PMM iteration: it majorises g at β, minimises the majoriser by
@@ -24,7 +24,7 @@ func (p *restricted) solve(run *run, aim goal) bool {
 	best := certificate{value: p.value, err: p.err}
 	for idle := 0; idle < maxIdleSteps && run.interrupted() == ""; idle++ {
 		before := p.err
-		out := p.newton.Solve(run.ctx, p.e, p.majorise(), p.U, p.V)
+		out := p.newton.Solve(run.ctx, p.e, p.majorise(aim.target), p.U, p.V)
 		accepted := p.accept(out)
 		p.schedule.adapt(out.Steps, out.Solved && accepted)
 		if changes := p.findSupport(); float64(changes) <= settledShare*float64(len(p.support)) && !p.exact {
@@ -39,7 +39,7 @@ func (p *restricted) solve(run *run, aim goal) bool {
 		if linsolve.Norm(p.R) < p.smallestResidual {
 			return false
 		}
-		if best.improveTo(certificate{value: p.value, err: p.err}) {
+		if best.improveTo(certificate{value: p.value, err: p.err}) || p.schedule.searching && p.err > defaultTolerance {
 			idle = 0
 		}
 	}
@@ -49,15 +49,20 @@ func (p *restricted) solve(run *run, aim goal) bool {
 // mayStop holds back an answer that could be the last until its own residual
 // certifies it, and with room to spare. An exact fit has no residual to do that.
 func (p *restricted) mayStop(target, errorBefore float64) bool {
-	return p.err > target/finalShare || p.exact || p.fromResidual && (p.err <= ampleShare*target || errorBefore <= target)
+	return p.err > target/finalShare || p.nearlyExact() || p.fromResidual && (p.err <= ampleShare*target || errorBefore <= target)
+}
+
+// nearlyExact reports that the direction of the residual says nothing about u.
+func (p *restricted) nearlyExact() bool {
+	return p.exact || linsolve.Norm(p.R) <= max(p.Noise, p.sub.Negligible)
 }
 
 // majorise builds the subproblem at the current β. The terms σ₀ and τ₀ merge with
 // the proximal terms.
-func (p *restricted) majorise() *ssn.Subproblem {
+func (p *restricted) majorise(target float64) *ssn.Subproblem {
 	sub, g := &p.sub, p.g
 	sub.X, sub.Norm, sub.ColumnNorms = p.x, g.Norm, p.norms
-	sub.Centre, sub.Previous = p.Beta, p.R
+	sub.Centre, sub.Previous, sub.Negligible = p.Beta, p.R, negligibleShare*target*p.value
 	for j := range p.Beta {
 		sub.Lambda[j], sub.Tilt[j] = g.Lambda, 0
 	}
@@ -93,7 +98,7 @@ func (p *restricted) accept(out ssn.Outcome) bool {
 func (p *restricted) measure(target float64) {
 	p.Noise = p.noise()
 	p.err, p.fromResidual = p.g.Error(&p.Point, p.x.B, p.value, p.scratch), false
-	if p.exact || !slices.ContainsFunc(p.R, func(r float64) bool { return r != 0 }) {
+	if p.nearlyExact() {
 		return
 	}
 	p.other.Beta, p.other.R, p.other.Noise = p.Beta, p.R, p.Noise

@@ -7,7 +7,11 @@ import (
 // schedule holds σ and τ, in units of ‖xⱼ‖²/‖b‖ and 1/‖b‖. Small values mean few
 // subproblems, but each takes more Newton steps. The constants were found by a
 // search over random and real problems of all penalties; the optimum is flat.
-type schedule struct{ sigma, tau float64 }
+type schedule struct {
+	sigma, tau float64
+	// searching reports that σ is still falling to where β starts to move.
+	searching bool
+}
 
 const (
 	// A round starts at these multiples of the root of its error.
@@ -37,6 +41,7 @@ func (s *schedule) adapt(steps int, succeeded bool) {
 	if steps <= 1 {
 		floor = tinySigma
 	}
+	s.searching = succeeded && steps == 0 && s.sigma > tinySigma
 	switch {
 	case !succeeded:
 		s.sigma, s.tau = s.sigma*sigmaRise, s.tau*tauRise

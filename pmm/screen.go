@@ -19,9 +19,10 @@ type screen struct {
 	u    []float64
 	// vⱼ is within radius[j] of estimate[j].
 	estimate, radius []float64
-	// bound is vⱼ where the radius is zero, and otherwise a bound on |vⱼ|.
-	bound []float64
-	slack []float64 // scratch between updates
+	// bound is the worst that vⱼ can be, given its radius and its rounding error.
+	bound    []float64
+	slack    []float64 // scratch between updates
+	rounding float64   // that error, over ‖xⱼ‖
 	// passes counts the sweeps over X since the last result.
 	passes float64
 
@@ -38,8 +39,8 @@ func (s *screen) start(view *design.View) {
 	s.radius, s.bound, s.slack = pages.Floats(n), pages.Floats(n), pages.Floats(n)
 }
 
-// update moves to u and returns the bounds. They are exact on the given columns
-// and on all that could violate the dual constraint.
+// update moves to u and returns the bounds. The estimates are then exact on the given
+// columns and on all that could violate the dual constraint.
 func (s *screen) update(e *blas.Engine, g objective.Function, u []float64, columns []int) []float64 {
 	if !s.drift(u) {
 		return s.bound
@@ -83,7 +84,7 @@ func (s *screen) drift(u []float64) bool {
 	blas.Scale(-scale, s.u)
 	blas.Axpy(1, u, s.u)
 	distance := linsolve.Norm(s.u)
-	if distance <= 1e-15*linsolve.Norm(u) { // no more than a product's own rounding error
+	if s.rounding = design.ProductError * linsolve.Norm(u); distance <= s.rounding {
 		distance = 0
 	}
 	copy(s.u, u)
@@ -95,15 +96,21 @@ func (s *screen) drift(u []float64) bool {
 		if radius > 0 {
 			v, doubt = math.Abs(v)+radius, true
 		}
-		s.bound[j] = v
+		s.bound[j] = worst(v, norm*s.rounding)
 	}
 	return doubt
 }
 
+// worst moves v away from zero by an error. If its sign is in doubt it is positive,
+// which is what counts under β ≥ 0.
+func worst(v, err float64) float64 { return math.Copysign(math.Abs(v)+err, v+err) }
+
 func (s *screen) readAll(e *blas.Engine) {
 	s.view.MulTrans(e, s.u, s.estimate)
 	blas.Scale(-1, s.estimate)
-	copy(s.bound, s.estimate)
+	for j, norm := range s.view.Norms {
+		s.bound[j] = worst(s.estimate[j], norm*s.rounding)
+	}
 	clear(s.radius)
 	s.passes++
 }
@@ -112,7 +119,8 @@ func (s *screen) read(e *blas.Engine, columns []int) {
 	s.products = linsolve.Resize(s.products, len(columns))
 	s.view.Dots(e, columns, s.u, s.products)
 	for k, j := range columns {
-		s.estimate[j], s.bound[j], s.radius[j] = -s.products[k], -s.products[k], 0
+		s.estimate[j], s.radius[j] = -s.products[k], 0
+		s.bound[j] = worst(s.estimate[j], s.view.Norms[j]*s.rounding)
 	}
 	s.passes += float64(len(columns)) / float64(len(s.bound))
 }

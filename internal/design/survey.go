@@ -12,6 +12,9 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
+// ProductError is the rounding error of xᵀu, over ‖x‖·‖u‖.
+const ProductError = 4e-16
+
 const (
 	// A column's norm after projection comes from ‖x‖² − ‖Qᵀx‖². If less than
 	// remeasureBelow of ‖x‖ is left, too few digits are, and the column is read
@@ -206,7 +209,7 @@ func (v *View) survey(e *blas.Engine, t Transform) error {
 	v.weigh(x, 0)
 	v.source.moments(e, v.weights, x, v.mean, v.Norms, v.Correlations)
 
-	rootCount := math.Sqrt(float64(v.Count))
+	rootCount, noise := math.Sqrt(float64(v.Count)), ProductError*linsolve.Norm(v.B)
 	for j, squares := range v.Norms {
 		centred := squares
 		if v.mean != nil {
@@ -242,7 +245,9 @@ func (v *View) survey(e *blas.Engine, t Transform) error {
 		if norm < smallestNorm {
 			norm = 0
 		}
-		v.Norms[j] = norm
+		if v.Norms[j] = norm; math.Abs(v.Correlations[j]) <= noise*norm { // else λmax would be noise
+			v.Correlations[j] = 0
+		}
 	}
 	return nil
 }

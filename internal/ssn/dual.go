@@ -116,6 +116,12 @@ func (d *dual) accurate() bool {
 	return d.gap() <= gapShare*moved
 }
 
+// nearlyExact holds for data with next to no noise. φ is then almost flat, and u
+// would wander far in pursuit of the last digits of r.
+func (d *dual) nearlyExact() bool {
+	return max(linsolve.Norm(d.residual), d.gradientNorm) <= d.Negligible
+}
+
 // gap is ‖r‖ − ⟨s, r⟩ + (τ/2)·‖r − y‖², with s = τ(1 − c)·w in the unit ball. Its
 // first two terms are written as ‖r − ‖r‖·s‖²/(2‖r‖) + ‖r‖·(1 − ‖s‖²)/2, which
 // does not cancel.

@@ -25,6 +25,8 @@ type Subproblem struct {
 	Target        []float64 // r̃
 	// Previous is Xβ̃ − b, from which progress is measured.
 	Previous []float64
+	// Negligible is a residual too small to matter to the caller.
+	Negligible float64
 	// ColumnNorms holds ‖xⱼ‖.
 	ColumnNorms []float64
 }
@@ -51,6 +53,9 @@ type Outcome struct {
 	Work float64
 }
 
+// After patientSteps, a negligible residual is left as it is.
+const patientSteps = 10
+
 // maxSteps ends a subproblem whose σ is too small; the caller then raises it.
 const maxSteps = 60
 
@@ -67,7 +72,7 @@ func (s *Solver) Solve(ctx context.Context, e *blas.Engine, p *Subproblem, u, v 
 	s.newton.start(d)
 	for step := 0; ; step++ {
 		d.evaluate()
-		solved := d.accurate()
+		solved := d.accurate() || step >= patientSteps && d.nearlyExact()
 		if solved || step == maxSteps || ctx.Err() != nil {
 			return d.outcome(solved, step, s.newton.work)
 		}
