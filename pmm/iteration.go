@@ -83,7 +83,7 @@ func (p *restricted) majorise(target float64) *ssn.Subproblem {
 // accept moves to the subproblem's solution unless that raises g.
 func (p *restricted) accept(out ssn.Outcome) bool {
 	value := p.g.Value(out.Beta, out.Residual)
-	if !(value <= p.value+p.noise()) {
+	if !p.noWorse(out.Beta, value) {
 		return false
 	}
 	copy(p.Beta, out.Beta)

@@ -105,13 +105,13 @@ func (p *restricted) polishStep() bool {
 			length, blocking = -p.Beta[j]/w.step[k], k
 		}
 	}
-	if blocking >= 0 && p.trial(length, blocking) < min(p.trial(1, -1), p.value+p.noise()) {
+	if blocking >= 0 && p.trial(length, blocking) < p.trial(1, -1) {
 		p.moveTo(length, blocking)
 		w.factor.Delete(blocking)
 		return true
 	}
 	for _, length := range [...]float64{1, 0.25} {
-		if p.trial(length, -1) <= p.value+p.noise() {
+		if !math.IsInf(p.trial(length, -1), 1) {
 			p.moveTo(length, -1)
 			return linsolve.Norm(w.image) > 1e-10*linsolve.Norm(p.R)
 		}
@@ -120,6 +120,7 @@ func (p *restricted) polishStep() bool {
 }
 
 // trial returns g after a step of some length that zeroes one coefficient, or none for −1.
+// It returns +Inf for a step that does harm.
 func (p *restricted) trial(length float64, zeroed int) float64 {
 	w := &p.polisher
 	copy(w.beta, p.Beta)
@@ -131,7 +132,7 @@ func (p *restricted) trial(length float64, zeroed int) float64 {
 	}
 	copy(w.r, p.R)
 	blas.Axpy(length, w.image, w.r)
-	if value := p.g.Value(w.beta, w.r); !math.IsNaN(value) {
+	if value := p.g.Value(w.beta, w.r); p.noWorse(w.beta, value) {
 		return value
 	}
 	return math.Inf(1)

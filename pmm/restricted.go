@@ -104,6 +104,15 @@ func (p *restricted) setMetric() {
 // noise is the rounding error of the objective.
 func (p *restricted) noise() float64 { return roundingError(p.bNorm+p.value, p.Beta, p.norms) }
 
+// noWorse compares a point's objective with the current one, each with its rounding
+// error added: huge coefficients that cancel must not pass for progress.
+func (p *restricted) noWorse(beta []float64, value float64) bool {
+	const largestRise = 1e-10 // over ‖b‖ + g, so that rises cannot compound
+	noise := p.noise()
+	rise := min(noise, largestRise*(p.bNorm+p.value))
+	return value+roundingError(p.bNorm+value, beta, p.norms) <= p.value+noise+rise
+}
+
 // roundingError is that of a sum of this size and the terms βⱼ·xⱼ.
 func roundingError(size float64, beta, norms []float64) float64 {
 	for j, b := range beta {
