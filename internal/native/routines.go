@@ -24,6 +24,9 @@ const (
 	// minStreamedCols repay a call for each group of them.
 	minStreamed     = 1 << 16
 	minStreamedCols = 64
+	// Beyond maxStackCols each call takes a buffer, under a lock that the threads
+	// contend for. It takes rows of minLongCols to repay that.
+	maxStackCols, minLongCols = 224, 2048
 )
 
 // Gemv computes y += alpha·op(A)·x for an m×n matrix A.
@@ -42,7 +45,7 @@ func Gemv(trans bool, m, n int, alpha float64, a []float64, lda int, x, y []floa
 		}
 	}
 	groups := 0
-	if m*n >= minStreamed && n >= minStreamedCols {
+	if m*n >= minStreamed && n >= minStreamedCols && (n <= maxStackCols || n >= minLongCols) {
 		groups = m / streams
 	}
 	for first := range groups {
