@@ -30,6 +30,9 @@ type taskFunc func(w *Engine, worker, part int)
 
 func (f taskFunc) do(w *Engine, worker, part int) { f(w, worker, part) }
 
+// maxThreads is far more than the parts of any call could use.
+const maxThreads = 1024
+
 // New returns an engine with the given number of threads, or GOMAXPROCS if that
 // is not positive. The caller must close it.
 func New(threads int) *Engine {
@@ -38,7 +41,7 @@ func New(threads int) *Engine {
 	}
 	backend.open()
 	busy.Add(1)
-	return &Engine{threads: threads, open: true}
+	return &Engine{threads: min(threads, maxThreads), open: true}
 }
 
 // Close ends the engine's goroutines and gives back its scratch space.
