@@ -69,7 +69,7 @@ func (s *study) newSample(weights, factors []float64, threads int) (*sample, err
 func (s *sample) problem() pmm.Problem {
 	p := pmm.Problem{X: s.view, B: s.view.B}
 	if s.bNorm > 0 {
-		p.Sigma = s.Ridge / s.bNorm
+		p.Sigma0 = s.Ridge / s.bNorm
 	}
 	return p
 }

@@ -70,7 +70,7 @@ func (s *study) folds(rows []int) ([][]int, error) {
 		}
 	}
 	if len(byLabel) < 2 {
-		return nil, fault.Input("cross-validation needs at least 2 folds, and the %d rows make only one", len(rows))
+		return nil, fault.Input("cross-validation needs at least 2 folds, and the rows (%d) make only one", len(rows))
 	}
 	var folds [][]int
 	for _, label := range slices.Sorted(maps.Keys(byLabel)) {

@@ -81,7 +81,7 @@ func newStudy(ctx context.Context, x mat.Matrix, y []float64, opts *Options) (*s
 		checkLength(s.Weights, "weights", rows, "rows"),
 		checkLength(s.FoldLabels, "fold labels", rows, "rows"),
 		checkLength(s.Names, "names", s.inputs, "columns"),
-		checkLength(s.PenaltyFactors, "penalty factors", s.columns, "columns"),
+		checkLength(s.PenaltyFactors, "penalty factors", s.columns, "columns (indicators and monomials count)"),
 	); err != nil {
 		return nil, err
 	}

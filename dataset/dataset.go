@@ -62,7 +62,8 @@ func ReadFile(ctx context.Context, path string, opts Options) (*Data, error) {
 }
 
 // Read reads a data set from r in one pass.
-func Read(ctx context.Context, r io.Reader, opts Options) (*Data, error) {
+func Read(ctx context.Context, r io.Reader, opts Options) (_ *Data, err error) {
+	defer func() { err = classify(err) }()
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
@@ -100,7 +101,7 @@ func withFile[T any](path string, read func(*os.File) (T, error)) (result T, err
 	}
 	defer func() { _ = f.Close() }() // nothing was written
 	if result, err = read(f); err != nil {
-		err = fmt.Errorf("%s: %w", path, err)
+		err = fmt.Errorf("%s: %w", path, classify(err))
 	}
 	return result, err
 }

@@ -87,7 +87,9 @@ type Options struct {
 }
 
 // Validate reports an option that is wrong whatever the file holds.
-func (o *Options) Validate() error {
+func (o *Options) Validate() error { return classify(o.check()) }
+
+func (o *Options) check() error {
 	switch {
 	case !slices.Contains([]Format{"", CSV, LIBSVM, NPY, MatrixMarket}, o.Format):
 		return fmt.Errorf("--format is %q: use csv, libsvm, npy or mtx", o.Format)

@@ -146,7 +146,7 @@ func (t *table) assignRoles() error {
 	if t.wantsResponse() {
 		candidates := t.responseCandidates()
 		if len(candidates) != 1 {
-			return fmt.Errorf("there is not exactly one column named y, target, response or label: choose the response with --response; %s", t.describeColumns())
+			return fmt.Errorf("there is not exactly one column named y, target, response or label, and not ignored: choose the response with --response; %s", t.describeColumns())
 		}
 		candidates[0].role, candidates[0].kind = response, numeric
 	}

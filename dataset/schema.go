@@ -79,7 +79,7 @@ func (s *Schema) groups() []int {
 // Validate reports whether the schema, which may come from a file, is consistent.
 func (s *Schema) Validate() error {
 	if fault := s.fault(); fault != "" {
-		return fmt.Errorf("the schema is damaged: %s", fault)
+		return inputError{fmt.Errorf("the schema is damaged: %s", fault)}
 	}
 	return nil
 }

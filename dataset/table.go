@@ -101,6 +101,9 @@ func (t *table) addCell(c *column, cell []byte, line int) error {
 	}
 	if c.kind == numeric {
 		if v, ok := t.notation.parse(cell); ok {
+			if v < 0 && c.role == weight {
+				return t.errorAt(c, line, "the weight %v is negative", v)
+			}
 			t.cells.push(v)
 			return nil
 		}
@@ -142,6 +145,8 @@ func (t *table) strayError(c *column, cell []byte, line int) error {
 		advice = "pass --decimal if the decimal mark was mistaken, or correct it"
 	case amount.Match(cell) || measurement.Match(cell):
 		advice = "save the column as plain numbers"
+	case t.rows == 0 && c.role == response:
+		advice = "the response must be numeric; pass --skip-rows or --header if the data starts further down"
 	case t.rows == 0:
 		advice = "correct it, or pass --skip-rows or --header if the data starts further down"
 	}

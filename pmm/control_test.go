@@ -101,7 +101,7 @@ func TestProgressFollowsEveryIteration(t *testing.T) {
 	previous := pmm.Progress{Stage: 1}
 	for _, row := range rows {
 		if row.Iteration != previous.Iteration+1 || row.Stage < previous.Stage || row.NewtonSteps < previous.NewtonSteps ||
-			row.Passes < previous.Passes || row.Nonzeros > row.Columns || !(row.Error >= 0) {
+			row.Passes < previous.Passes || row.Nonzeros > row.WorkingSet || !(row.Error >= 0) {
 			t.Errorf("%+v follows %+v", row, previous)
 		}
 		previous = row

@@ -45,10 +45,10 @@ func TestBadProblemsAreRefusedByName(t *testing.T) {
 		"lambda is -1":               func(p *pmm.Problem) { p.Lambda = -1 },
 		"lambda is NaN":              func(p *pmm.Problem) { p.Lambda = nan },
 		"lambda is +Inf":             func(p *pmm.Problem) { p.Lambda = inf },
-		"sigma is -1":                func(p *pmm.Problem) { p.Sigma = -1 },
-		"sigma is NaN":               func(p *pmm.Problem) { p.Sigma = nan },
-		"tau is -1":                  func(p *pmm.Problem) { p.Tau = -1 },
-		"tau is +Inf":                func(p *pmm.Problem) { p.Tau = inf },
+		"sigma is -1":                func(p *pmm.Problem) { p.Sigma0 = -1 },
+		"sigma is NaN":               func(p *pmm.Problem) { p.Sigma0 = nan },
+		"tau is -1":                  func(p *pmm.Problem) { p.Tau0 = -1 },
+		"tau is +Inf":                func(p *pmm.Problem) { p.Tau0 = inf },
 		"2 ℓ1 weights for 3 columns": func(p *pmm.Problem) { p.Penalty = sparsecore.L1([]float64{1, 1}) },
 		"SCAD needs a finite gamma":  func(p *pmm.Problem) { p.Penalty = sparsecore.SCAD(sparsecore.L1(nil), 2) },
 		"cannot be added":            func(p *pmm.Problem) { p.Penalty = sparsecore.NonNegative(euclidean{}) },
@@ -106,8 +106,8 @@ func TestExtremeValuesGiveNoNaN(t *testing.T) {
 				p := validProblem()
 				x := p.X.(*mat.Dense)
 				x.Scale(xScale, x)
-				p.B, p.Lambda, p.Sigma, p.Tau = []float64{bScale, 2 * bScale}, terms[0], terms[1], terms[2]
-				null := math.Sqrt(5)*bScale + 2.5*p.Tau*bScale*bScale
+				p.B, p.Lambda, p.Sigma0, p.Tau0 = []float64{bScale, 2 * bScale}, terms[0], terms[1], terms[2]
+				null := math.Sqrt(5)*bScale + 2.5*p.Tau0*bScale*bScale
 				result, err := pmm.Solve(t.Context(), p, &pmm.Settings{MaxIterations: 50})
 				if result == nil {
 					testenv.Refused(t, err, "")

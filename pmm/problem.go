@@ -29,9 +29,9 @@ type Problem struct {
 	Penalty sparsecore.Norm
 	// Lambda is λ > 0.
 	Lambda float64
-	// Sigma and Tau are σ₀ and τ₀, the terms of the estimator in the paper's
+	// Sigma0 and Tau0 are σ₀ and τ₀, the terms of the estimator in the paper's
 	// section 3. Both are usually 0.
-	Sigma, Tau float64
+	Sigma0, Tau0 float64
 }
 
 // Settings say how to solve. The zero value of each is its default.
@@ -59,8 +59,8 @@ type Progress struct {
 	Objective float64
 	// Error is the gap (stage 1) or the stationarity (stage 2) on the working set.
 	Error float64
-	// Columns is the size of the working set, and Nonzeros that of the support.
-	Columns, Nonzeros int
+	// WorkingSet is the size of the working set, and Nonzeros that of the support.
+	WorkingSet, Nonzeros int
 	// NewtonSteps and Passes are totals so far.
 	NewtonSteps int
 	Passes      float64
@@ -100,11 +100,11 @@ func (s *Settings) withDefaults() Settings {
 }
 
 func (p *Problem) checkTerms() error {
-	if !(p.Sigma >= 0 && p.Sigma <= largestParameter) {
-		return fault.Input("sigma is %v; it must be from 0 to %g", p.Sigma, largestParameter)
+	if !(p.Sigma0 >= 0 && p.Sigma0 <= largestParameter) {
+		return fault.Input("sigma is %v; it must be from 0 to %g", p.Sigma0, largestParameter)
 	}
-	if !(p.Tau >= 0 && p.Tau <= largestParameter) {
-		return fault.Input("tau is %v; it must be from 0 to %g", p.Tau, largestParameter)
+	if !(p.Tau0 >= 0 && p.Tau0 <= largestParameter) {
+		return fault.Input("tau is %v; it must be from 0 to %g", p.Tau0, largestParameter)
 	}
 	return nil
 }
@@ -112,8 +112,8 @@ func (p *Problem) checkTerms() error {
 // checkTau keeps the dual variable, of size τ₀·‖b‖, in range.
 func (p *Problem) checkTau(bNorm float64) error {
 	const largest = 1e70
-	if p.Tau*bNorm > largest {
-		return fault.Input("tau times the norm of b is %.3g, above %g: change the units", p.Tau*bNorm, largest)
+	if p.Tau0*bNorm > largest {
+		return fault.Input("tau times the norm of b is %.3g, above %g: change the units", p.Tau0*bNorm, largest)
 	}
 	return nil
 }

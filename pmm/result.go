@@ -50,7 +50,8 @@ type Result struct {
 	// Gap bounds (Objective − optimum)/Objective. It is NaN for SCAD and MCP.
 	Gap float64
 	// Stationarity takes its place for SCAD and MCP, and is otherwise NaN. It is
-	// the largest distance from ∇q(β) − Xᵀu − σ₀β to λ∂p(β), over λ, or the
+	// the largest distance from ∇q(β) − Xᵀu − σ₀β to λ∂p(β), in units of its
+	// column's or group's slope, or the
 	// mismatch of u and the residual if that is larger.
 	Stationarity float64
 	// KKT bounds the paper's relative residual η_kkt, or η̃_kkt for SCAD and MCP.

@@ -61,7 +61,7 @@ func (r *run) record(p *restricted, out ssn.Outcome) {
 	}
 	report(Progress{
 		Stage: stage, Iteration: r.iterations, Objective: p.value, Error: p.err,
-		Columns: len(p.Beta), Nonzeros: len(p.support),
+		WorkingSet: len(p.Beta), Nonzeros: len(p.support),
 		NewtonSteps: r.newtonSteps, Passes: r.solver.screen.passes,
 	})
 }

@@ -63,7 +63,7 @@ func NewSolver(p Problem, settings *Settings) (*Solver, error) {
 		return nil, err
 	}
 	s := &Solver{
-		view: view, settings: chosen, terms: objective.Function{Sigma: p.Sigma, Tau: p.Tau},
+		view: view, settings: chosen, terms: objective.Function{Sigma: p.Sigma0, Tau: p.Tau0},
 		subset: design.NewSubset(view),
 	}
 	if !s.subset.Sparse() {

@@ -14,7 +14,8 @@ import (
 // The knee scale s is 1 by default, as in the paper. Give one value for all
 // columns, or one a column; a group takes the mean over its columns.
 //
-// The result's Norm methods are those of p: the solver finds q behind them.
+// The result's Norm methods are those of p: the solver finds q behind them. So
+// pass it on as it is: a type that wraps it stands for p alone.
 func SCAD(p Norm, gamma float64, kneeScale ...float64) Norm {
 	return fold(p, "SCAD", gamma, 1, kneeScale)
 }

@@ -59,7 +59,7 @@ func main() {
 
 func logRow(p pmm.Progress) {
 	fmt.Printf("%5d %5d  %-19.13g %9.2e %8d %9d %7d %7.1f\n",
-		p.Stage, p.Iteration, p.Objective, p.Error, p.Columns, p.Nonzeros, p.NewtonSteps, p.Passes)
+		p.Stage, p.Iteration, p.Objective, p.Error, p.WorkingSet, p.Nonzeros, p.NewtonSteps, p.Passes)
 }
 
 func attemptAll(through entry, first uint64, count, workers int) []outcome {

@@ -84,7 +84,7 @@ func (c *console) iterationLog() func(sqrtreg.Progress) {
 	return func(p sqrtreg.Progress) {
 		if s := p.Step; s != nil {
 			c.logf("%4d %11.5g %5d %9d %16.10g %8.1e %8d %8d %7d %8.2f %8.3f", p.Fold, p.Lambda, s.Stage, s.Iteration,
-				s.Objective, s.Error, s.Columns, s.Nonzeros, s.NewtonSteps, s.Passes, time.Since(start).Seconds())
+				s.Objective, s.Error, s.WorkingSet, s.Nonzeros, s.NewtonSteps, s.Passes, time.Since(start).Seconds())
 		}
 	}
 }

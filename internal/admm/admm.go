@@ -46,7 +46,7 @@ func solve(ctx context.Context, p pmm.Problem, variant Variant, settings *pmm.Se
 	if p.Penalty == nil {
 		p.Penalty = sparsecore.L1(nil)
 	}
-	g := objective.Function{Lambda: p.Lambda, Sigma: p.Sigma, Tau: p.Tau}.With(p.Penalty)
+	g := objective.Function{Lambda: p.Lambda, Sigma: p.Sigma0, Tau: p.Tau0}.With(p.Penalty)
 	switch {
 	case ctx == nil:
 		return nil, fault.Input("Solve needs a context")

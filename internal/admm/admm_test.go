@@ -98,7 +98,7 @@ func TestConvexProblemsAgreeWithPMM(t *testing.T) {
 func TestQuadraticTermsAndViewsAgreeWithPMM(t *testing.T) {
 	plain := problem(t, 40, 90, 1.5)
 	ridge, both, viewed := plain, plain, plain
-	ridge.Sigma, both.Sigma, both.Tau = 2, 0.5, 0.3
+	ridge.Sigma0, both.Sigma0, both.Tau0 = 2, 0.5, 0.3
 
 	e := blas.New(1)
 	defer e.Close()

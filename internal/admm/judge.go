@@ -73,7 +73,7 @@ func (j *judge) progress(r *pmm.Result) pmm.Progress {
 	}
 	return pmm.Progress{
 		Stage: stage, Iteration: r.Iterations, Objective: r.Objective, Error: gapOrStationarity(r),
-		Columns: r.Columns, Nonzeros: len(r.Support), Passes: j.x.passes,
+		WorkingSet: r.Columns, Nonzeros: len(r.Support), Passes: j.x.passes,
 	}
 }
 

@@ -23,7 +23,7 @@ type Problem struct {
 
 // Build returns the solver's form of the problem.
 func (p Problem) Build() pmm.Problem {
-	return pmm.Problem{X: p.X, B: p.B, Penalty: p.Penalty.Build(), Lambda: p.Lambda, Sigma: p.Sigma, Tau: p.Tau}
+	return pmm.Problem{X: p.X, B: p.B, Penalty: p.Penalty.Build(), Lambda: p.Lambda, Sigma0: p.Sigma, Tau0: p.Tau}
 }
 
 // Certificate is the judgement of one answer.
