@@ -169,15 +169,15 @@ func TestBadFoldsAndValidationSetsAreRefused(t *testing.T) {
 	spoilt.x.Set(3, 7, nan)
 	type validation = sqrtreg.Validation
 	for phrase, o := range map[string]sqrtreg.Options{
-		"49 folds for 48 rows":       {Folds: 49},
-		"25 folds for 24 rows":       {Folds: 25, Weights: cycle(everydayRows, 0.0, 1)},
-		"the 48 rows make only one":  {FoldLabels: cycle(everydayRows, 4)},
-		"the 24 rows make only one":  {FoldLabels: cycle(everydayRows, 1, 2), Weights: cycle(everydayRows, 0.0, 1)},
-		"the matrix is nil":          {Validation: &validation{}},
-		"has 2 columns":              {Validation: &validation{X: d.pickColumns(upTo(2)).x, Y: d.y}},
-		"X[3, 7]":                    {Validation: &validation{X: spoilt.x, Y: d.y}},
-		"47 values for 48 rows":      {Validation: &validation{X: d.x, Y: d.y[1:]}},
-		"weight at index 3 (from 0)": {Validation: &validation{X: d.x, Y: d.y, Weights: onesBut(everydayRows, -1)}},
+		"49 folds for 48 rows":        {Folds: 49},
+		"25 folds for 24 rows":        {Folds: 25, Weights: cycle(everydayRows, 0.0, 1)},
+		"the rows (48) make only one": {FoldLabels: cycle(everydayRows, 4)},
+		"the rows (24) make only one": {FoldLabels: cycle(everydayRows, 1, 2), Weights: cycle(everydayRows, 0.0, 1)},
+		"the matrix is nil":           {Validation: &validation{}},
+		"has 2 columns":               {Validation: &validation{X: d.pickColumns(upTo(2)).x, Y: d.y}},
+		"X[3, 7]":                     {Validation: &validation{X: spoilt.x, Y: d.y}},
+		"47 values for 48 rows":       {Validation: &validation{X: d.x, Y: d.y[1:]}},
+		"weight at index 3 (from 0)":  {Validation: &validation{X: d.x, Y: d.y, Weights: onesBut(everydayRows, -1)}},
 	} {
 		o = beforeSolving(t, o)
 		_, err := sqrtreg.CrossValidate(t.Context(), d.x, d.y, &o)
