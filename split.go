@@ -72,11 +72,8 @@ func (s *study) folds(rows []int) ([][]int, error) {
 	if len(byLabel) < 2 {
 		return nil, fault.Input("cross-validation needs at least 2 folds, and the rows (%d) make only one", len(rows))
 	}
-	var folds [][]int
-	for _, label := range slices.Sorted(maps.Keys(byLabel)) {
-		folds = append(folds, byLabel[label])
-	}
-	return folds, nil
+	// In order of their first rows, so that not even rounding depends on the labels' values.
+	return slices.SortedFunc(maps.Values(byLabel), func(a, b []int) int { return a[0] - b[0] }), nil
 }
 
 func (s *sample) validationSplit() (*split, error) {
