@@ -279,6 +279,22 @@ func TestGemmMatchesDefinition(t *testing.T) {
 	})
 }
 
+func TestDotPairsOverwritesWithProductsOfRows(t *testing.T) {
+	conform(t, func(f fixture) {
+		for _, shape := range f.productShapes() {
+			a, b, c := f.matrix(shape[0], shape[2]), f.matrix(shape[1], shape[2]), f.matrix(shape[0], shape[1])
+			want := c.clone()
+			for i := range a.Rows {
+				for j := range b.Rows {
+					want.Row(i)[j] = sum(a.Cols, func(l int) float64 { return a.Row(i)[l] * b.Row(j)[l] })
+				}
+			}
+			f.e.DotPairs(a.Matrix, b.Matrix, c.Matrix)
+			f.same(c, want, a.Cols, "DotPairs", shape)
+		}
+	})
+}
+
 func TestSyrkMatchesDefinitionAndSparesLowerTriangle(t *testing.T) {
 	conform(t, func(f fixture) {
 		for _, shape := range f.productShapes() {

@@ -28,12 +28,15 @@ type tiling struct {
 }
 
 func (t *tiling) multiply(work *scratch) {
-	if !t.transA && t.transB && t.c.size() < minReuse*float64(t.c.Rows+t.c.Cols) {
+	if !t.transA && t.transB && thin(t.c) {
 		t.byDots()
 	} else {
 		t.byOuterProducts(work)
 	}
 }
+
+// thin reports whether a product with this output uses its factors too little to pack them.
+func thin(c Matrix) bool { return c.size() < minReuse*float64(c.Rows+c.Cols) }
 
 // skip returns the argument of that name for the tile whose corner is (i, j).
 func (t *tiling) skip(i, j int) int {

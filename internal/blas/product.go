@@ -18,6 +18,7 @@ const (
 // product is the job C = alpha·op(A)·op(B) + beta·C. It is cut into blocks of C
 // or, when C is small and the inner dimension long, into layers of that.
 type product struct {
+	by             kernels
 	transA, transB bool
 	upper          bool // op(B) = op(A)ᵀ, and only the upper triangle is wanted
 	alpha, beta    float64
@@ -29,10 +30,24 @@ type product struct {
 
 // Gemm computes C = alpha·op(A)·op(B) + beta·C, where op transposes if asked to.
 func (e *Engine) Gemm(transA, transB bool, alpha float64, a, b Matrix, beta float64, c Matrix) {
+	e.gemm(backend, transA, transB, alpha, a, b, beta, c)
+}
+
+// DotPairs computes C = A·Bᵀ for factors that are already in the cache. OpenBLAS would
+// pack both, which a thin C does not repay, so there every build prefers the assembly.
+func (e *Engine) DotPairs(a, b, c Matrix) {
+	by := backend
+	if thin(c) && micro.name != portable.name {
+		by = goKernels{}
+	}
+	e.gemm(by, false, true, 1, a, b, 0, c)
+}
+
+func (e *Engine) gemm(by kernels, transA, transB bool, alpha float64, a, b Matrix, beta float64, c Matrix) {
 	m, k := a.dims(transA)
 	inner, n := b.dims(transB)
 	require(a.valid() && b.valid() && inner == k && c.is(m, n), "blas: Gemm: sizes disagree")
-	e.product = product{transA: transA, transB: transB, alpha: alpha, beta: beta, a: a, b: b, c: c}
+	e.product = product{by: by, transA: transA, transB: transB, alpha: alpha, beta: beta, a: a, b: b, c: c}
 	e.runProduct(k)
 }
 
@@ -41,7 +56,7 @@ func (e *Engine) Gemm(transA, transB bool, alpha float64, a, b Matrix, beta floa
 func (e *Engine) Syrk(trans bool, alpha float64, a Matrix, beta float64, c Matrix) {
 	n, k := a.dims(trans)
 	require(a.valid() && c.is(n, n), "blas: Syrk: sizes disagree")
-	e.product = product{transA: trans, transB: !trans, upper: true, alpha: alpha, beta: beta, a: a, b: a, c: c}
+	e.product = product{by: backend, transA: trans, transB: !trans, upper: true, alpha: alpha, beta: beta, a: a, b: a, c: c}
 	e.runProduct(k)
 }
 
@@ -118,8 +133,8 @@ func (p *product) do(w *Engine, _, part int) {
 	}
 	a, c := p.a.block(p.transA, rows, inner), c.block(false, rows, cols)
 	if p.upper && rows == cols {
-		backend.syrk(&w.packed, p.transA, p.alpha, a, c)
+		p.by.syrk(&w.packed, p.transA, p.alpha, a, c)
 	} else {
-		backend.gemm(&w.packed, p.transA, p.transB, p.alpha, a, p.b.block(p.transB, inner, cols), c)
+		p.by.gemm(&w.packed, p.transA, p.transB, p.alpha, a, p.b.block(p.transB, inner, cols), c)
 	}
 }

@@ -158,7 +158,7 @@ func (p *polynomial) addRectangle(w *blas.Engine, t tables, letter int, u, out b
 		}
 	}
 	result := linsolve.Reshape(right, scaled.Rows-1, long.Rows)
-	product(w, scaled.Slice(0, result.Rows, 0, u.Cols), long, true, 0, result)
+	w.DotPairs(scaled.Slice(0, result.Rows, 0, u.Cols), long, result)
 
 	later := p.table.Words(p.tail+1, letter) // columns of a head from this letter on
 	for v := range u.Rows {
