@@ -13,15 +13,9 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/testenv"
 )
 
-func engine(t *testing.T) *blas.Engine {
-	e := blas.New(2)
-	t.Cleanup(e.Close)
-	return e
-}
-
 func newView(t *testing.T, x mat.Matrix, y []float64, transform design.Transform) *design.View {
 	t.Helper()
-	view, err := design.NewView(engine(t), testenv.Must(design.Open(x)), y, transform)
+	view, err := design.NewView(testenv.Engine(t), testenv.Must(design.Open(x)), y, transform)
 	if err != nil {
 		t.Fatal(err)
 	}

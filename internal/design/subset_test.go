@@ -49,7 +49,7 @@ func checkGram(t *testing.T, random testenv.Random, subset *design.Subset, want 
 			continue
 		}
 		got := junkMatrix(to, to-from)
-		subset.Gram(engine(t), got, cols[:to], scale)
+		subset.Gram(testenv.Engine(t), got, cols[:to], scale)
 		for i := range to {
 			agree(t, "a row of the Gram matrix", got.Row(i)[max(i-from, 0):], gram.RawRowView(i)[max(i, from):to])
 		}
@@ -62,7 +62,7 @@ func checkGram(t *testing.T, random testenv.Random, subset *design.Subset, want 
 // checkSubsets takes one subset through a number of selections.
 func checkSubsets(t *testing.T, view *design.View, want explicit, count int) {
 	t.Helper()
-	e, random, subset := engine(t), testenv.NewRandom(2), design.NewSubset(view)
+	e, random, subset := testenv.Engine(t), testenv.NewRandom(2), design.NewSubset(view)
 	rows, n := want.x.Dims()
 	for _, columns := range selections(random, n, count) {
 		subset.Select(e, columns)
@@ -108,7 +108,7 @@ func TestALargeSparseSubset(t *testing.T) {
 func TestTheGramCacheOutlivesASelection(t *testing.T) {
 	x, y := sample(23, 9)
 	for _, stored := range []mat.Matrix{x, testenv.Sparse(x)} {
-		e, subset := engine(t), design.NewSubset(newView(t, stored, y, design.Transform{}))
+		e, subset := testenv.Engine(t), design.NewSubset(newView(t, stored, y, design.Transform{}))
 		subset.Select(e, []int{1, 4, 6})
 		subset.Gram(e, junkMatrix(3, 3), []int{0, 1, 2}, nil)
 		subset.Select(e, []int{0, 4, 6})
@@ -130,7 +130,7 @@ func TestCompressionKeepsEveryResidualNorm(t *testing.T) {
 		all := transforms(x.Dims())
 		for _, transform := range []namedTransform{all[0], all[len(all)-1]} {
 			t.Run(fmt.Sprint(shape, transform.name), func(t *testing.T) {
-				e, random, want := engine(t), testenv.NewRandom(3), writeOut(x, y, transform.Transform)
+				e, random, want := testenv.Engine(t), testenv.NewRandom(3), writeOut(x, y, transform.Transform)
 				compressor := design.NewCompressor(newView(t, x, y, transform.Transform))
 				for _, columns := range selections(random, shape[1], 20) {
 					small, whole := compressor.Compress(e, columns), columnsOf(want.x, columns)
@@ -156,7 +156,7 @@ func TestLeastSquaresOnASubset(t *testing.T) {
 	for _, shape := range [][2]int{{40, 12}, {8, 12}} {
 		for _, distance := range []float64{1, 1e-3, 1e-6, 0} { // between columns 2 and 5
 			t.Run(fmt.Sprint(shape, distance), func(t *testing.T) {
-				e, random := engine(t), testenv.NewRandom(4)
+				e, random := testenv.Engine(t), testenv.NewRandom(4)
 				x, y := sample(shape[0], shape[1])
 				x.SetCol(5, floats.AddScaledTo(junk(len(y)), mat.Col(nil, 2, x), distance, random.Vector(len(y))))
 				subset := design.NewSelection(newView(t, x, y, design.Transform{}))

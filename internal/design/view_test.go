@@ -18,7 +18,7 @@ import (
 // checkView compares every measurement and product of a view with the explicit ones.
 func checkView(t *testing.T, view *design.View, want explicit) {
 	t.Helper()
-	e, random := engine(t), testenv.NewRandom(1)
+	e, random := testenv.Engine(t), testenv.NewRandom(1)
 	rows, cols := want.x.Dims()
 	if m, n := view.Dims(); m != rows || n != cols || view.Count != want.count || !(view.PickCost() >= 1) {
 		t.Fatalf("%d × %d with %d rows that count, and a pick cost of %v", m, n, view.Count, view.PickCost())
@@ -173,7 +173,7 @@ func TestRestoreGivesTheSameResidualInTheUsersUnits(t *testing.T) {
 	for _, transform := range transforms(x.Dims()) {
 		t.Run(transform.name, func(t *testing.T) {
 			view, want := newView(t, x, y, transform.Transform), writeOut(x, y, transform.Transform)
-			intercept, support, values := view.Restore(engine(t), cols, coef)
+			intercept, support, values := view.Restore(testenv.Engine(t), cols, coef)
 			if !slices.IsSorted(support) || !transform.Intercept && intercept != 0 {
 				t.Errorf("the support is %v and the intercept %v", support, intercept)
 			}
@@ -196,7 +196,7 @@ func TestBadEntriesAreFoundUnderEveryTransform(t *testing.T) {
 			x.Set(at[0], at[1], bad)
 			for _, transform := range transforms(x.Dims()) {
 				for _, storage := range testenv.Storages() {
-					_, err := design.NewView(engine(t), testenv.Must(design.Open(storage.Of(x))), y, transform.Transform)
+					_, err := design.NewView(testenv.Engine(t), testenv.Must(design.Open(storage.Of(x))), y, transform.Transform)
 					testenv.Refused(t, err, fmt.Sprintf("X[%d, %d] is %v", at[0], at[1], bad))
 				}
 			}
@@ -208,8 +208,8 @@ func TestPlainReusesAViewOnlyWithItsOwnResponse(t *testing.T) {
 	x, y := sample(23, 9)
 	transform := design.Transform{Intercept: true}
 	view := newView(t, x, y, transform)
-	if testenv.Must(design.Plain(engine(t), view, view.B)) != view {
+	if testenv.Must(design.Plain(testenv.Engine(t), view, view.B)) != view {
 		t.Error("the view was measured again")
 	}
-	checkView(t, testenv.Must(design.Plain(engine(t), view, y)), writeOut(writeOut(x, y, transform).x, y, design.Transform{}))
+	checkView(t, testenv.Must(design.Plain(testenv.Engine(t), view, y)), writeOut(writeOut(x, y, transform).x, y, design.Transform{}))
 }

@@ -13,12 +13,6 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/testenv"
 )
 
-func engine(t *testing.T) *blas.Engine {
-	e := blas.New(2)
-	t.Cleanup(e.Close)
-	return e
-}
-
 func positiveDefinite(random testenv.Random, n int) *mat.Dense {
 	var a mat.Dense
 	x := random.Matrix(2*n, n)
@@ -49,7 +43,7 @@ func checkSolves(t *testing.T, e *blas.Engine, factor *linsolve.Cholesky, a *mat
 }
 
 func TestCholeskyFollowsItsMatrix(t *testing.T) {
-	e, random := engine(t), testenv.NewRandom(1)
+	e, random := testenv.Engine(t), testenv.NewRandom(1)
 	var factor linsolve.Cholesky
 	for _, n := range []int{1, 5, 40, 300, 17} {
 		a := positiveDefinite(random, n)
@@ -76,7 +70,7 @@ func TestCholeskyFollowsItsMatrix(t *testing.T) {
 }
 
 func TestAFailedExtensionLeavesTheFactorAlone(t *testing.T) {
-	e, a := engine(t), positiveDefinite(testenv.NewRandom(1), 10)
+	e, a := testenv.Engine(t), positiveDefinite(testenv.NewRandom(1), 10)
 	for _, diagonal := range []float64{0, -1, math.NaN()} {
 		var factor linsolve.Cholesky
 		spoilt := mat.DenseCopyOf(a)
@@ -125,7 +119,7 @@ func TestConjugateGradients(t *testing.T) {
 
 func TestBasisStaysOrthonormalAndFitsLeastSquares(t *testing.T) {
 	const rows, cols = 50, 8
-	e, random := engine(t), testenv.NewRandom(1)
+	e, random := testenv.Engine(t), testenv.NewRandom(1)
 	x, y := mat.NewDense(rows, cols, nil), random.Vector(rows)
 	x.Apply(func(i, j int, _ float64) float64 { return math.Pow(float64(i)/rows, float64(j)) }, x) // ill conditioned
 	var basis linsolve.Basis
