@@ -179,9 +179,8 @@ func (o *Options) checkFolds() error {
 }
 
 func (o *Options) checkLimits() error {
-	settings := o.settings(o.Threads)
-	settings.TimeLimit = o.TimeLimit
-	return cmp.Or(settings.Validate(), checkChoice("the solver", o.Solver, PMM, PrimalADMM, DualADMM))
+	return cmp.Or(fault.CheckLimits(o.Tolerance, o.MaxIterations, o.TimeLimit, o.Threads),
+		checkChoice("the solver", o.Solver, PMM, PrimalADMM, DualADMM))
 }
 
 // settings leaves out the time limit, which the context carries.

@@ -76,7 +76,7 @@ func (t *table) encode(ctx context.Context) (*Data, error) {
 		c.fill(x[start:end], rows)
 		start = end
 	}
-	data.Schema, data.Names, data.Groups, data.Notes = schema, schema.Names(), schema.groups(), t.notes
+	data.Schema, data.Names, data.Groups, data.Notes = schema, schema.names(), schema.groups(), t.notes
 	if data.X, err = linalg.NewDense(rows, schema.Width, linalg.ColMajor, x); err != nil {
 		return nil, err
 	}

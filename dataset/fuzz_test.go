@@ -63,7 +63,7 @@ func throughJSON(t *testing.T, schema *dataset.Schema) (saved *dataset.Schema) {
 		err = json.Unmarshal(text, &saved)
 	}
 	if err == nil {
-		err = saved.Validate()
+		err = (&dataset.Options{Schema: saved}).Validate()
 	}
 	if err != nil {
 		t.Fatalf("schema %s: %v", text, err)

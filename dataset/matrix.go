@@ -152,6 +152,6 @@ func (d *Data) complete(ctx context.Context, opts *Options) error {
 	if d.Y == nil && opts.Schema == nil && !opts.NoResponse {
 		return errors.New("the file holds a matrix and no response: pass --response-file, or a column's number with --response")
 	}
-	d.Weights, d.Names, d.Groups = weights, d.Schema.Names(), d.Schema.groups()
+	d.Weights, d.Names, d.Groups = weights, d.Schema.names(), d.Schema.groups()
 	return nil
 }

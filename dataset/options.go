@@ -114,7 +114,7 @@ func (o *Options) check() error {
 		return err
 	}
 	if o.Schema != nil {
-		return o.Schema.Validate()
+		return o.Schema.check()
 	}
 	return nil
 }

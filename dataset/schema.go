@@ -49,8 +49,8 @@ func (c *Column) indicators() []string {
 
 func (c *Column) width() int { return max(1, len(c.indicators())) }
 
-// Names returns the name of each column of X, or nil if they have none.
-func (s *Schema) Names() []string {
+// names returns the name of each column of X, or nil if they have none.
+func (s *Schema) names() []string {
 	var names []string
 	for _, c := range s.Columns {
 		if len(c.Levels) == 0 {
@@ -76,10 +76,10 @@ func (s *Schema) groups() []int {
 	return groups
 }
 
-// Validate reports whether the schema, which may come from a file, is consistent.
-func (s *Schema) Validate() error {
+// check reports whether the schema, which may come from a file, is consistent.
+func (s *Schema) check() error {
 	if fault := s.fault(); fault != "" {
-		return inputError{fmt.Errorf("the schema is damaged: %s", fault)}
+		return fmt.Errorf("the schema is damaged: %s", fault)
 	}
 	return nil
 }

@@ -73,20 +73,11 @@ const (
 	smallestLambda, largestParameter = 1e-70, 1e150
 )
 
-// Validate reports a setting that is out of range. The solver calls it itself.
-func (s *Settings) Validate() error {
-	switch {
-	case s == nil:
-	case !(s.Tolerance >= 0 && s.Tolerance < 1):
-		return fault.Input("the tolerance is %v; it must be between 0 and 1", s.Tolerance)
-	case s.MaxIterations < 0:
-		return fault.Input("the iteration limit is %d; it must not be negative", s.MaxIterations)
-	case s.TimeLimit < 0:
-		return fault.Input("the time limit is %v; it must not be negative", s.TimeLimit)
-	case s.Threads < 0:
-		return fault.Input("the number of threads is %d; it must not be negative", s.Threads)
+func (s *Settings) check() error {
+	if s == nil {
+		return nil
 	}
-	return nil
+	return fault.CheckLimits(s.Tolerance, s.MaxIterations, s.TimeLimit, s.Threads)
 }
 
 func (s *Settings) withDefaults() Settings {

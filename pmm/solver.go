@@ -49,7 +49,7 @@ type Solver struct {
 // NewSolver checks p.X and p.B and measures the columns, in one pass. It does not
 // use p.Penalty or p.Lambda. Neither X nor B may change while the Solver is in use.
 func NewSolver(p Problem, settings *Settings) (*Solver, error) {
-	if err := cmp.Or(settings.Validate(), p.checkTerms()); err != nil {
+	if err := cmp.Or(settings.check(), p.checkTerms()); err != nil {
 		return nil, err
 	}
 	chosen := settings.withDefaults()

@@ -85,5 +85,5 @@ func schemaOf(m *sqrtreg.Model) (*dataset.Schema, error) {
 	if schema.Width != m.Inputs {
 		return nil, fmt.Errorf("the schema is damaged: it has %s, and the model %d", count(schema.Width, "column"), m.Inputs)
 	}
-	return &schema, schema.Validate()
+	return &schema, (&dataset.Options{Schema: &schema}).Validate()
 }
