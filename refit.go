@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 )

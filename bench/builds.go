@@ -13,7 +13,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/blas"
 )
 
 // Each build but "go" is the build tag of its name.

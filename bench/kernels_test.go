@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/blas"
 )
 
 // The kernel benchmarks use GOMAXPROCS threads: compare with -cpu 1,2 and with

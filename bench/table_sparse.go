@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/sqrtreg/sqrtreg"
-	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/synth"
 	"github.com/sqrtreg/sqrtreg/linalg"

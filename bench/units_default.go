@@ -5,7 +5,7 @@ package main
 import (
 	"math"
 
-	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/blas"
 )
 
 // This build has no library with threads of its own.

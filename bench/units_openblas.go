@@ -8,7 +8,7 @@ import (
 	gonum "gonum.org/v1/gonum/blas"
 	"gonum.org/v1/netlib/blas/netlib"
 
-	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/blas"
 )
 
 // OpenBLAS's threads spin for less than this after a call, and would slow the next timing.

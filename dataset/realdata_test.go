@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqrtreg/sqrtreg/dataset"
-	"github.com/sqrtreg/sqrtreg/internal/testenv"
+	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
 )
 
 // plainTable reads a clean file with the standard library. Its first column is y.

@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sqrtreg/sqrtreg/internal/testenv"
-	"github.com/sqrtreg/sqrtreg/internal/verify"
+	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
+	"github.com/sqrtreg/sqrtreg/internal/check/verify"
 	"github.com/sqrtreg/sqrtreg/pmm"
 )
 

@@ -1,9 +1,9 @@
 package pmm
 
 import (
-	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
-	"github.com/sqrtreg/sqrtreg/internal/ssn"
+	"github.com/sqrtreg/sqrtreg/ssn"
 )
 
 const (

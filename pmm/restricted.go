@@ -3,11 +3,11 @@ package pmm
 import (
 	"math"
 
-	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
-	"github.com/sqrtreg/sqrtreg/internal/ssn"
+	"github.com/sqrtreg/sqrtreg/ssn"
 )
 
 // restricted is the problem on a working set, and an iterate of it.

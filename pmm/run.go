@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"github.com/sqrtreg/sqrtreg/internal/blas"
-	"github.com/sqrtreg/sqrtreg/internal/ssn"
+	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/ssn"
 )
 
 // run holds the threads, limits and counts of one call of Solve.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/internal/objective"
-	"github.com/sqrtreg/sqrtreg/internal/ssn"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
+	"github.com/sqrtreg/sqrtreg/ssn"
 )
 
 const (

@@ -4,8 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
-	"github.com/sqrtreg/sqrtreg/internal/testenv"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sqrtreg/sqrtreg/internal/testenv"
-	"github.com/sqrtreg/sqrtreg/internal/verify"
+	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
+	"github.com/sqrtreg/sqrtreg/internal/check/verify"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 

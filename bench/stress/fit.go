@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sqrtreg/sqrtreg"
-	"github.com/sqrtreg/sqrtreg/internal/verify"
+	"github.com/sqrtreg/sqrtreg/internal/check/verify"
 	"github.com/sqrtreg/sqrtreg/pmm"
 )
 

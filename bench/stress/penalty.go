@@ -3,7 +3,7 @@ package main
 import (
 	"slices"
 
-	"github.com/sqrtreg/sqrtreg/internal/verify"
+	"github.com/sqrtreg/sqrtreg/internal/check/verify"
 )
 
 // penalty draws the kind of penalty, with no factors and no knee scale.

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqrtreg/sqrtreg"
-	"github.com/sqrtreg/sqrtreg/internal/verify"
+	"github.com/sqrtreg/sqrtreg/internal/check/verify"
 )
 
 // reduction is the problem that Fit must solve, written out in full: weighted,

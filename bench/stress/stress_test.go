@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/sqrtreg/sqrtreg/internal/verify"
+	"github.com/sqrtreg/sqrtreg/internal/check/verify"
 )
 
 func TestQuickSlice(t *testing.T) {

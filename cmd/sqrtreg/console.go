@@ -10,7 +10,7 @@ import (
 	"syscall"
 
 	"github.com/sqrtreg/sqrtreg"
-	"github.com/sqrtreg/sqrtreg/internal/printable"
+	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/printable"
 )
 
 // console is the pair of output streams. The first error of out sticks, and is

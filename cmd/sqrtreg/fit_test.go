@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/dataset"
-	"github.com/sqrtreg/sqrtreg/internal/blas"
-	"github.com/sqrtreg/sqrtreg/internal/testenv"
+	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
 )
 
 func TestTheExampleGivesItsTrueColumns(t *testing.T) {

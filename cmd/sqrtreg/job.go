@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/plots"
 	"github.com/sqrtreg/sqrtreg/dataset"
-	"github.com/sqrtreg/sqrtreg/internal/plots"
 )
 
 // job is what fit, path and cv share: their flags, and the way from a file to a result.

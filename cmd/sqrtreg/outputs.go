@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/sqrtreg/sqrtreg/internal/printable"
-	"github.com/sqrtreg/sqrtreg/internal/safefile"
+	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/printable"
+	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/safefile"
 )
 
 // output is a file that a flag may have asked for.

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sqrtreg/sqrtreg"
-	"github.com/sqrtreg/sqrtreg/internal/plots"
+	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/plots"
 )
 
 type pathTask struct {

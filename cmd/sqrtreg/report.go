@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/sqrtreg/sqrtreg"
-	"github.com/sqrtreg/sqrtreg/internal/plots"
+	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/plots"
 )
 
 // listedCoefficients is about a screenful.

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sqrtreg/sqrtreg/internal/printable"
+	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/printable"
 )
 
 // table prints rows in columns. The layout has an l or an r for each, to align

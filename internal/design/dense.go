@@ -1,7 +1,7 @@
 package design
 
 import (
-	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 

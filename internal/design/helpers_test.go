@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
 	"github.com/sqrtreg/sqrtreg/internal/design"
-	"github.com/sqrtreg/sqrtreg/internal/testenv"
 )
 
 func newView(t *testing.T, x mat.Matrix, y []float64, transform design.Transform) *design.View {

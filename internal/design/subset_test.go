@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
 	"github.com/sqrtreg/sqrtreg/internal/design"
-	"github.com/sqrtreg/sqrtreg/internal/testenv"
 )
 
 // selections returns sorted sets of columns that grow, shrink, repeat and jump.

@@ -3,7 +3,7 @@ package design
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )

@@ -1,6 +1,6 @@
 package linsolve
 
-import "github.com/sqrtreg/sqrtreg/internal/blas"
+import "github.com/sqrtreg/sqrtreg/blas"
 
 // Operator is a symmetric positive definite matrix A known by its products.
 type Operator interface {

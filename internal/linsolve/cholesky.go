@@ -3,7 +3,7 @@ package linsolve
 import (
 	"math"
 
-	"github.com/sqrtreg/sqrtreg/internal/blas"
+	"github.com/sqrtreg/sqrtreg/blas"
 )
 
 // Cholesky is a factor RᵀR = A that follows A as rows and columns come and go.

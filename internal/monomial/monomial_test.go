@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/stat/combin"
 
+	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
 	"github.com/sqrtreg/sqrtreg/internal/monomial"
-	"github.com/sqrtreg/sqrtreg/internal/testenv"
 )
 
 // ofDegree lists the sorted products of so many variables from first on, in dictionary order.

@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
+	"github.com/sqrtreg/sqrtreg/internal/check/verify"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
-	"github.com/sqrtreg/sqrtreg/internal/testenv"
-	"github.com/sqrtreg/sqrtreg/internal/verify"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 

@@ -1,9 +1,0 @@
-// Package apicheck holds the tests of what the module promises to programs that
-// import it: its exported API, which api.txt records, and its dependencies.
-//
-// To record an addition, run
-//
-//	go test ./internal/apicheck -update
-//
-// That never drops a line: a break is recorded only by deleting its line by hand.
-package apicheck

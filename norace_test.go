@@ -1,5 +1,0 @@
-//go:build !race
-
-package sqrtreg_test
-
-const raceDetector = false

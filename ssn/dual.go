@@ -1,0 +1,152 @@
+package ssn
+
+import (
+	"math"
+
+	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+	"github.com/sqrtreg/sqrtreg/sparsecore"
+)
+
+// dual is the function φ at a point u:
+//
+//	β(u) = Prox_{λp/σ}(z),  z = β̃ + (ṽ − Xᵀu)/σ
+//	y(u) = c·w,  w = u/τ + r̃,  c = (1 − 1/(τ‖w‖))₊
+//	φ(u) = ⟨u, b⟩ + (τ/2)·‖y‖² + ½·Σ σⱼβⱼ²
+//	∇φ(u) = y − Xβ + b
+type dual struct {
+	*Subproblem
+	e         *blas.Engine
+	blockwise Blockwise // nil if the norm is not
+	u, v      []float64
+
+	thresholds, z, beta []float64 // thresholds are λ/σ
+	jacobian            sparsecore.Factor
+	w, residual         []float64
+	gradient            []float64
+	c, wNorm            float64
+	gradientNorm        float64
+
+	support []int
+	values  []float64
+
+	image, zStep, zTrial, betaTrial []float64 // of the line search
+}
+
+// The subproblem's own gap must fall below this share of the squared distance
+// moved. Any share below ½ keeps the descent which the paper's accuracy condition ensures.
+const gapShare = 0.4
+
+// roundoff is a few units in the last place.
+const roundoff = 4e-16
+
+func (d *dual) start(e *blas.Engine, p *Subproblem, u, v []float64) {
+	d.Subproblem, d.e, d.u, d.v = p, e, u, v
+	d.blockwise, _ = p.Norm.(Blockwise)
+	for _, x := range [...]*[]float64{&d.thresholds, &d.z, &d.beta, &d.values, &d.image, &d.zStep, &d.zTrial, &d.betaTrial} {
+		*x = linsolve.Resize(*x, len(v))
+	}
+	for _, x := range [...]*[]float64{&d.w, &d.residual, &d.gradient} {
+		*x = linsolve.Resize(*x, len(u))
+	}
+	d.support = linsolve.Resize(d.support, len(v))
+	for j, sigma := range p.Sigma {
+		d.thresholds[j] = p.Lambda[j] / sigma
+		d.z[j] = p.Centre[j] + (p.Tilt[j]+v[j])/sigma
+	}
+}
+
+func (d *dual) prox(dst, z []float64, jacobian *sparsecore.Factor) {
+	if d.blockwise != nil {
+		d.blockwise.ProxEach(dst, z, d.thresholds, jacobian)
+	} else {
+		d.Norm.Prox(dst, z, d.thresholds[0], jacobian)
+	}
+}
+
+// shrinkage returns c for a given ‖w‖.
+func (d *dual) shrinkage(wNorm float64) float64 {
+	if d.Tau*wNorm <= 1 {
+		return 0
+	}
+	return 1 - 1/(d.Tau*wNorm)
+}
+
+// evaluate sets β, its Jacobian factor, the residual and ∇φ at u.
+func (d *dual) evaluate() {
+	d.jacobian.Reset()
+	d.prox(d.beta, d.z, &d.jacobian)
+	d.support, d.values = d.support[:0], d.values[:0]
+	for j, b := range d.beta {
+		if b != 0 {
+			d.support, d.values = append(d.support, j), append(d.values, b)
+		}
+	}
+	copy(d.residual, d.X.B)
+	blas.Scale(-1, d.residual)
+	d.X.AddColumns(d.e, d.support, d.values, d.residual)
+
+	copy(d.w, d.Target)
+	blas.Axpy(1/d.Tau, d.u, d.w)
+	d.wNorm = linsolve.Norm(d.w)
+	d.c = d.shrinkage(d.wNorm)
+	copy(d.gradient, d.residual)
+	blas.Scale(-1, d.gradient)
+	blas.Axpy(d.c, d.w, d.gradient)
+	d.gradientNorm = linsolve.Norm(d.gradient)
+}
+
+// accurate reports whether β solves the subproblem well enough, or as well as
+// rounding allows.
+func (d *dual) accurate() bool {
+	noise := 0.0
+	for _, j := range d.support {
+		noise += d.z[j] * d.ColumnNorms[j] * d.z[j] * d.ColumnNorms[j]
+	}
+	if d.c > 0 {
+		noise += d.wNorm * d.wNorm
+	}
+	if d.gradientNorm <= roundoff*math.Sqrt(noise+blas.Dot(d.X.B, d.X.B)) {
+		return true
+	}
+	moved := d.Tau * squaredDistance(d.residual, 1, d.Previous)
+	for j, b := range d.beta {
+		moved += d.Sigma[j] * (b - d.Centre[j]) * (b - d.Centre[j])
+	}
+	return d.gap() <= gapShare*moved
+}
+
+// nearlyExact holds for data with next to no noise. φ is then almost flat, and u
+// would wander far in pursuit of the last digits of r.
+func (d *dual) nearlyExact() bool {
+	return max(linsolve.Norm(d.residual), d.gradientNorm) <= d.Negligible
+}
+
+// gap is ‖r‖ − ⟨s, r⟩ + (τ/2)·‖r − y‖², with s = τ(1 − c)·w in the unit ball. Its
+// first two terms are written as ‖r − ‖r‖·s‖²/(2‖r‖) + ‖r‖·(1 − ‖s‖²)/2, which
+// does not cancel.
+func (d *dual) gap() float64 {
+	gap := d.Tau / 2 * d.gradientNorm * d.gradientNorm
+	r := linsolve.Norm(d.residual)
+	if r == 0 {
+		return gap
+	}
+	if d.c > 0 {
+		return gap + squaredDistance(d.residual, r/d.wNorm, d.w)/(2*r)
+	}
+	s := d.Tau * d.wNorm
+	return gap + squaredDistance(d.residual, r*d.Tau, d.w)/(2*r) + r*(1-s*s)/2
+}
+
+// squaredDistance returns ‖x − scale·y‖².
+func squaredDistance(x []float64, scale float64, y []float64) float64 {
+	sum := 0.0
+	for i, xi := range x {
+		sum += (xi - scale*y[i]) * (xi - scale*y[i])
+	}
+	return sum
+}
+
+func (d *dual) outcome(solved bool, steps int, work float64) Outcome {
+	return Outcome{Beta: d.beta, Residual: d.residual, Exact: d.c == 0, Solved: solved, Steps: steps, Work: work}
+}

@@ -1,0 +1,88 @@
+package ssn
+
+import (
+	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+)
+
+// method is one way to solve a Newton system.
+type method interface {
+	// cost estimates the time of solve, in multiplications of a matrix product.
+	cost(h *hessian) float64
+	// solve sets dst to H⁻¹g. It reports false if H is not positive definite in
+	// floating point.
+	solve(h *hessian, dst, g []float64) bool
+}
+
+const (
+	// A multiplication is this many times slower in a matrix-vector product, which
+	// waits for memory, and in a sparse one, than in a matrix product.
+	vectorCost, sparseCost = 6, 30
+	// columnCost is that of the few proximal maps in a line search, for one column.
+	columnCost = 1000
+	// conditionFloor keeps a above the rounding error of BBᵀ.
+	conditionFloor = 1e-13
+	maxRetries     = 6
+)
+
+// H is singular for c = 0. Keeping a above damping·‖∇φ‖/‖u‖ bounds the step by a
+// multiple of ‖u‖, and vanishes at the solution.
+const damping = 0.2
+
+type newton struct {
+	hessian   hessian
+	woodbury  woodbury
+	square    square
+	iterative iterative
+	step      []float64
+	work      float64 // the estimated cost of the steps so far
+}
+
+func (n *newton) start(d *dual) {
+	n.hessian.dual, n.work = d, 0
+	n.woodbury.forget()
+	n.step = linsolve.Resize(n.step, len(d.u))
+}
+
+// direction solves H·Δu = −∇φ by the cheapest method.
+func (n *newton) direction() ([]float64, bool) {
+	h := &n.hessian
+	h.update()
+	h.a = max(h.c/h.Tau, damping*h.gradientNorm/max(linsolve.Norm(h.u), roundoff), conditionFloor*h.largest)
+	best, cost := n.cheapest()
+	n.work += cost + vectorCost*h.X.Entries() + columnCost*float64(len(h.beta))
+	for range maxRetries {
+		if best.solve(h, n.step, h.gradient) && blas.Dot(n.step, h.gradient) > 0 {
+			blas.Scale(-1, n.step)
+			return n.step, true
+		}
+		n.woodbury.forget()
+		h.a *= 100
+	}
+	return nil, false
+}
+
+func (n *newton) cheapest() (best method, least float64) {
+	for _, m := range [...]method{&n.woodbury, &n.square, &n.iterative} {
+		if cost := m.cost(&n.hessian); best == nil || cost < least {
+			best, least = m, cost
+		}
+	}
+	return best, least
+}
+
+// costs returns the time of one product with the active columns, and of
+// extending the Gram cache to them.
+func (h *hessian) costs() (product, gram float64) {
+	product, gram = h.X.Cost(h.active)
+	if h.X.Sparse() {
+		return sparseCost * product, sparseCost * gram
+	}
+	return vectorCost * product, gram
+}
+
+// choleskyCost allows for a factorisation running at half a product's speed.
+func choleskyCost(order int) float64 {
+	n := float64(order)
+	return n*n*n/3 + 2*vectorCost*n*n
+}
