@@ -11,9 +11,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/dataset"
-	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/check/verify"
 	"github.com/sqrtreg/sqrtreg/internal/synth"
 	"github.com/sqrtreg/sqrtreg/linalg"
 	"github.com/sqrtreg/sqrtreg/pmm"
@@ -102,28 +101,20 @@ func (s *session) store(in instance) (data, error) {
 	if err != nil {
 		return data{}, err
 	}
-	e := blas.New(0)
-	defer e.Close()
-	view, err := design.Plain(e, expansion, base.Y)
-	if err != nil {
-		return data{}, err
+	rows, cols := expansion.Dims()
+	values, column := make([]float64, 0, rows*cols), verify.Columns(expansion)
+	for j := range cols {
+		values = append(values, column(j)...)
 	}
-	rows, cols := view.Dims()
-	x, err := linalg.NewDense(rows, cols, linalg.ColMajor, make([]float64, rows*cols))
-	if err != nil {
-		return data{}, err
-	}
-	view.Gather(e, columnsOf(x), indices(cols), 0)
-	return data{x, base.Y}, nil
+	x, err := linalg.NewDense(rows, cols, linalg.ColMajor, values)
+	return data{x, base.Y}, err
 }
 
 func (d data) bytes() float64 { return 8 * float64(len(columnsOf(d.x).Data)) }
 
 func (d data) rowMajor() (*linalg.Dense, error) {
 	rows, cols := d.x.Dims()
-	byRow := blas.Matrix{Rows: rows, Cols: cols, Stride: cols, Data: make([]float64, rows*cols)}
-	blas.PickColumns(byRow, columnsOf(d.x), indices(rows))
-	return linalg.NewDense(rows, cols, linalg.RowMajor, byRow.Data)
+	return linalg.NewDense(rows, cols, linalg.RowMajor, mat.DenseCopyOf(mat.NewDense(cols, rows, columnsOf(d.x).Data).T()).RawMatrix().Data)
 }
 
 // lambdaMax is the least λ at which β = 0 is optimal.
@@ -131,17 +122,9 @@ func (d data) lambdaMax(p sparsecore.Norm) float64 {
 	a := columnsOf(d.x)
 	v := make([]float64, a.Rows)
 	for j := range v {
-		v[j] = blas.Dot(a.Row(j), d.y)
+		v[j] = floats.Dot(a.Row(j), d.y)
 	}
 	return p.Dual(v) / floats.Norm(d.y, 2)
-}
-
-func indices(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
 }
 
 func names(instances []instance) (all []string) {

@@ -4,14 +4,19 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqrtreg/sqrtreg/internal/admm"
-	"github.com/sqrtreg/sqrtreg/pmm"
+	"github.com/sqrtreg/sqrtreg"
 )
 
-func (s *session) timeADMM(p pmm.Problem, variant admm.Variant) (solve, error) {
-	settings := &pmm.Settings{TimeLimit: s.admmCap}
-	result, c, err := timed(s, func() (*pmm.Result, error) { return admm.Solve(s.ctx, p, variant, settings) })
-	return solve{result, c}, err
+func (s *session) timeADMM(d data, p problem, solver sqrtreg.Solver) (fit, error) {
+	opts := raw(p.lambda, 0)
+	opts.Solver, opts.TimeLimit = solver, s.admmCap
+	switch p.penalty {
+	case "scad":
+		opts.Penalty = sqrtreg.SCAD{Gamma: p.gamma, KneeScale: 1}
+	case "mcp":
+		opts.Penalty = sqrtreg.MCP{Gamma: p.gamma, KneeScale: 1}
+	}
+	return s.timeFit(d.x, d.y, opts)
 }
 
 func admmTable(s *session) error {
@@ -33,9 +38,9 @@ func admmTable(s *session) error {
 				return err
 			}
 			cells := []string{in.name, given(p.multiple), ours.time()}
-			var better solve
-			for _, variant := range [...]admm.Variant{admm.Primal, admm.Dual} {
-				r, err := s.timeADMM(p.on(d.x, d.y), variant)
+			var better fit
+			for _, solver := range [...]sqrtreg.Solver{sqrtreg.PrimalADMM, sqrtreg.DualADMM} {
+				r, err := s.timeADMM(d, p, solver)
 				if err != nil {
 					return err
 				}
@@ -43,7 +48,7 @@ func admmTable(s *session) error {
 				if !r.stopped {
 					converged, disagreement = converged+1, max(disagreement, math.Abs(excess))
 				}
-				if better.Result == nil || r.seconds < better.seconds {
+				if better.Model == nil || r.seconds < better.seconds {
 					better = r
 				}
 				cells = append(cells, r.time(), count(r.Iterations), small(excess))

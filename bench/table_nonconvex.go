@@ -3,7 +3,8 @@ package main
 import (
 	"strings"
 
-	"github.com/sqrtreg/sqrtreg/internal/admm"
+	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/pmm"
 )
 
 func nonconvexTable(s *session) error {
@@ -21,13 +22,13 @@ func nonconvexTable(s *session) error {
 			if err != nil {
 				return err
 			}
-			theirs, err := s.timeADMM(p.on(d.x, d.y), admm.Primal)
+			theirs, err := s.timeADMM(d, p, sqrtreg.PrimalADMM)
 			if err != nil {
 				return err
 			}
 			s.row(in.name, strings.ToUpper(p.penalty), given(p.multiple), given(p.published),
 				precise(ours.Objective), small(ours.KKT), count(ours.NNZ()), ours.time(), overLasso.add(ours.seconds/lasso.seconds),
-				precise(theirs.Objective), small(theirs.KKT), count(theirs.NNZ()), theirs.time())
+				precise(theirs.Objective), small(theirs.KKT), count((&pmm.Result{Coefficients: theirs.Beta()}).NNZ()), theirs.time())
 		}
 		return nil
 	})

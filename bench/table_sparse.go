@@ -6,8 +6,6 @@ import (
 	"strings"
 
 	"github.com/sqrtreg/sqrtreg"
-	"github.com/sqrtreg/sqrtreg/blas"
-	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/synth"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
@@ -36,10 +34,7 @@ func (s *session) sparseRows(share float64) (seconds []float64, err error) {
 	if err != nil {
 		return nil, err
 	}
-	pass, err := s.sparsePassTime(text)
-	if err != nil {
-		return nil, err
-	}
+	pass := s.sparsePassTime(text.X.(*linalg.Sparse), text.Y)
 	starts, _, values := text.X.(*linalg.Sparse).Raw()
 	const indexAndValue = 4 + 8
 	bytes := float64(len(values))*indexAndValue + float64(len(starts))*bits.UintSize/8
@@ -55,15 +50,4 @@ func (s *session) sparseRows(share float64) (seconds []float64, err error) {
 		seconds = append(seconds, f.seconds)
 	}
 	return seconds, nil
-}
-
-func (s *session) sparsePassTime(text *synth.Instance) (float64, error) {
-	e := blas.New(0)
-	defer e.Close()
-	view, err := design.Plain(e, text.X, text.Y)
-	if err != nil {
-		return 0, err
-	}
-	v := make([]float64, len(text.Beta))
-	return s.timeKernel(func() { view.MulTrans(e, text.Y, v) }), nil
 }

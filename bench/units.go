@@ -39,6 +39,24 @@ func (s *session) passTime(x *linalg.Dense) float64 {
 	return min(s.timeOnEngine(func(e *blas.Engine) { e.Gemv(false, 1, a, u, 0, v) }), s.libraryPassTime(a, u, v))
 }
 
+// sparsePassTime times one product Xᵀu, with the columns dealt out in equal parts.
+func (s *session) sparsePassTime(x *linalg.Sparse, u []float64) float64 {
+	const parts = 64
+	starts, rows, values := x.Raw()
+	v := make([]float64, len(starts)-1)
+	return s.timeOnEngine(func(e *blas.Engine) {
+		e.Run(parts, func(_ *blas.Engine, _, part int) {
+			for j := len(v) * part / parts; j < len(v)*(part+1)/parts; j++ {
+				sum := 0.0
+				for at := starts[j]; at < starts[j+1]; at++ {
+					sum += values[at] * u[rows[at]]
+				}
+				v[j] = sum
+			}
+		})
+	})
+}
+
 // choleskyTime factors I + 11ᵀ, less the time to write it down again.
 func (s *session) choleskyTime(order int) float64 {
 	original := slices.Repeat([]float64{1}, order*order)
