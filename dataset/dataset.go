@@ -3,8 +3,7 @@
 // bzip2, xz or zstd. The format is told from the content.
 //
 // Errors and notes are written for the person who owns the file: they give the
-// place, the cause and the flag of the sqrtreg command that settles it. Each
-// flag is a field of [Options].
+// place, the cause and the field of [Options] that settles it.
 package dataset
 
 import (
@@ -14,6 +13,8 @@ import (
 	"os"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
 // Data is a regression problem as read from a file. Its values are finite,
@@ -58,12 +59,12 @@ func (d *Data) Close() error {
 
 // ReadFile reads the file at path. Its errors start with the path.
 func ReadFile(ctx context.Context, path string, opts Options) (*Data, error) {
-	return withFile(path, func(f *os.File) (*Data, error) { return Read(ctx, f, opts) })
+	return withFile(path, &opts, func(f *os.File) (*Data, error) { return Read(ctx, f, opts) })
 }
 
 // Read reads a data set from r in one pass.
 func Read(ctx context.Context, r io.Reader, opts Options) (_ *Data, err error) {
-	defer func() { err = classify(err) }()
+	defer func() { err = opts.explain(err) }()
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
@@ -71,7 +72,7 @@ func Read(ctx context.Context, r io.Reader, opts Options) (_ *Data, err error) {
 	if err != nil {
 		return nil, err
 	}
-	defer src.close()
+	defer src.Close()
 
 	var data *Data
 	switch src.format {
@@ -86,6 +87,9 @@ func Read(ctx context.Context, r io.Reader, opts Options) (_ *Data, err error) {
 		return nil, err
 	}
 	data.Notes = append(src.notes(), data.Notes...)
+	for k, note := range data.Notes {
+		data.Notes[k] = option.Word(note, opts.Wording)
+	}
 	return data, nil
 }
 
@@ -94,14 +98,14 @@ func (d *Data) notef(format string, args ...any) {
 }
 
 // withFile calls read on the open file, and puts the path in front of its error.
-func withFile[T any](path string, read func(*os.File) (T, error)) (result T, err error) {
+func withFile[T any](path string, opts *Options, read func(*os.File) (T, error)) (result T, err error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return result, err
 	}
 	defer func() { _ = f.Close() }() // nothing was written
 	if result, err = read(f); err != nil {
-		err = fmt.Errorf("%s: %w", path, classify(err))
+		err = fmt.Errorf("%s: %w", path, opts.explain(err))
 	}
 	return result, err
 }

@@ -7,6 +7,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
@@ -14,7 +17,7 @@ import (
 func (t *table) values(c *column) iter.Seq[float64] {
 	return func(yield func(float64) bool) {
 		at := c.slot
-		for _, block := range t.cells.blocks() {
+		for _, block := range t.store.Blocks() {
 			for ; at < len(block); at += len(t.stored) {
 				if !yield(block[at]) {
 					return
@@ -32,7 +35,7 @@ func (t *table) column(c *column) []float64 {
 // encode turns the finished table into data.
 func (t *table) encode(ctx context.Context) (*Data, error) {
 	if t.rows == 0 {
-		return nil, errNoData
+		return nil, message.ErrNoData
 	}
 	schema := t.opts.Schema
 	if schema == nil {
@@ -56,7 +59,7 @@ func (t *table) encode(ctx context.Context) (*Data, error) {
 	}
 	rows := t.rows - len(data.Dropped)
 	if rows == 0 {
-		return nil, errors.New("every row has a missing value: --ignore the columns that have most, or pass --missing mean")
+		return nil, errors.New("every row has a missing value: " + option.Ignore + " the columns that have most, or pass " + option.MissingMean)
 	} else if rows < t.rows {
 		t.notef("left out %d of %d rows for their missing values", len(data.Dropped), t.rows)
 	}
@@ -66,7 +69,7 @@ func (t *table) encode(ctx context.Context) (*Data, error) {
 			return nil, err
 		}
 	}
-	if err := checkDense(int64(rows), int64(schema.Width)); err != nil {
+	if err := limit.CheckDense(int64(rows), int64(schema.Width)); err != nil {
 		return nil, err
 	}
 	x := t.transpose(rows, schema.Width, drop)
@@ -95,7 +98,7 @@ func (t *table) responseAndWeights(ctx context.Context) (y, weights []float64, e
 		// New data needs no response, so gaps in it cost no rows unless the user says so.
 		blank := !slices.ContainsFunc(y, func(v float64) bool { return !math.IsNaN(v) })
 		if t.opts.Schema != nil && c.firstMissing > 0 && (blank || t.opts.Missing != MissingDrop) {
-			t.notef("ignored the response %s, which is missing on %s %d", quote(c.name), t.rowNoun, c.firstMissing)
+			t.notef("ignored the response %s, which is missing on %s %d", message.Quote(c.name), t.rowNoun, c.firstMissing)
 			y, c.role = nil, skipped
 		}
 	}
@@ -126,7 +129,7 @@ func (t *table) newSchema(drop []bool) (*Schema, error) {
 		if c.kind == textual || c.firstMissing > 0 {
 			kept := slices.DeleteFunc(without(t.column(c), drop), math.IsNaN)
 			if len(kept) == 0 {
-				return nil, t.errorAt(c, c.firstMissing, "no row that has a response has a value: --ignore the column")
+				return nil, t.errorAt(c, c.firstMissing, "no row that has a response has a value: "+option.Ignore+" the column")
 			}
 			if c.kind == textual {
 				c.saved.Levels, encoded = c.levelsAmong(kept), append(encoded, c.name)
@@ -135,7 +138,7 @@ func (t *table) newSchema(drop []bool) (*Schema, error) {
 		s.Width += c.saved.width()
 	}
 	if len(encoded) > 0 {
-		t.notef("encoded %s as indicators", list(encoded))
+		t.notef("encoded %s as indicators", message.List(encoded))
 	}
 	return s, nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 )
 
@@ -13,16 +14,27 @@ import (
 // as sqrtreg.ErrInput.
 var ErrInput = fault.ErrInput
 
-// inputError marks an error as ErrInput, and keeps its words.
-type inputError struct{ error }
+// A wordedError is an error as the caller gets it.
+type wordedError struct {
+	text   string
+	causes []error
+}
 
-func (e inputError) Unwrap() []error { return []error{e.error, ErrInput} }
+func (e *wordedError) Error() string   { return e.text }
+func (e *wordedError) Unwrap() []error { return e.causes }
 
-// classify marks every error that is not the system's.
-func classify(err error) error {
+// explain words the options that err mentions, and marks it as ErrInput unless
+// it is the system's.
+func (o *Options) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	worded := &wordedError{option.Word(err.Error(), o.Wording), []error{err}}
 	_, fromFile := errors.AsType[*fs.PathError](err)
-	if err == nil || fromFile || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
+	if !fromFile && !errors.Is(err, context.Canceled) && !errors.Is(err, context.DeadlineExceeded) {
+		worded.causes = append(worded.causes, ErrInput)
+	} else if worded.text == err.Error() {
 		return err
 	}
-	return inputError{err}
+	return worded
 }

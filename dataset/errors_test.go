@@ -3,6 +3,7 @@ package dataset_test
 import (
 	"context"
 	"errors"
+	"io/fs"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -25,5 +26,20 @@ func TestBadDataCanBeToldFromAFailedRead(t *testing.T) {
 	cancel()
 	if _, err := dataset.Read(ended, strings.NewReader("x,y\n1,2\n"), dataset.Options{}); !errors.Is(err, context.Canceled) || errors.Is(err, dataset.ErrInput) {
 		t.Errorf("a cancelled read gives %v", err)
+	}
+}
+
+func TestAFrontEndWordsTheOptions(t *testing.T) {
+	opts := dataset.Options{Response: "1", Wording: func(name, value string) string { return "<" + name + " " + value + ">" }}
+	wantText(t, read(t, "1,2\n3,4\n", opts).Notes[0], "<Header true>")
+
+	// Text from the file cannot pass for an option.
+	_, err := dataset.Read(t.Context(), strings.NewReader("y,a\n"+strings.Repeat("1,2\n", 200)+"1,\x00Format\x00\n"), opts)
+	wantError(t, err, `"\x00Format\x00"`, "<Categorical >")
+
+	opts.Response, opts.ResponseFile = "", filepath.Join(t.TempDir(), "absent")
+	_, err = dataset.Read(t.Context(), strings.NewReader(clean), opts)
+	if wantError(t, err, "<ResponseFile >: "); !errors.Is(err, fs.ErrNotExist) || errors.Is(err, dataset.ErrInput) {
+		t.Errorf("an absent response file gives %#v", err)
 	}
 }

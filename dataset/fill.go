@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqrtreg/sqrtreg/dataset/internal/blocks"
 	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
@@ -25,7 +26,7 @@ func (t *table) transpose(rows, width int, drop []bool) []float64 {
 		tile, done = tile[:0], done+n
 	}
 	row, lacking := 0, stride
-	for _, block := range t.cells.blocks() {
+	for _, block := range t.store.Blocks() {
 		for len(block) > 0 {
 			n := min(lacking, len(block))
 			if !drop[row] {
@@ -40,7 +41,7 @@ func (t *table) transpose(rows, width int, drop []bool) []float64 {
 		}
 	}
 	flush()
-	t.cells = pile[float64]{}
+	t.store = blocks.List[float64]{}
 	return x
 }
 

@@ -7,17 +7,22 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
 func (t *table) addLevel(c *column, cell []byte, line int) error {
 	code, known := c.codes[string(cell)]
-	if !known && (c.saved != nil || len(c.levels) <= maxLevels) {
+	if !known && (c.saved != nil || len(c.levels) <= limit.Levels) {
 		var err error
 		if code, err = t.newSpelling(c, string(cell), line); err != nil {
 			return err
 		}
 	}
-	t.cells.push(float64(code))
+	t.store.Push(float64(code))
 	return nil
 }
 
@@ -32,10 +37,10 @@ func (t *table) newSpelling(c *column, text string, line int) (int, error) {
 	case known:
 	case c.saved != nil:
 		if code = t.findLevel(c.levels, level); code < 0 {
-			return 0, t.errorAt(c, line, "the model has never seen the level %s; it knows %s", quote(text), list(c.levels))
+			return 0, t.errorAt(c, line, "the model has never seen the level %s; it knows %s", message.Quote(text), message.List(c.levels))
 		}
-	case c.categorical && len(c.levels) == maxLevels:
-		return 0, t.errorAt(c, line, "the limit for --categorical is %d levels", maxLevels)
+	case c.categorical && len(c.levels) == limit.Levels:
+		return 0, t.errorAt(c, line, "the limit for "+option.Categorical+" is %d levels", limit.Levels)
 	default:
 		code = len(c.levels)
 		c.levels, c.levelLines = append(c.levels, level), append(c.levelLines, line)
@@ -50,9 +55,9 @@ func (t *table) findLevel(levels []string, text string) int {
 	if code := slices.Index(levels, text); code >= 0 {
 		return code
 	}
-	value, isValue := t.notation.parse([]byte(text))
+	value, isValue := t.notation.Parse([]byte(text))
 	return onlyIndex(len(levels), func(code int) bool {
-		v, ok := parseFinite([]byte(levels[code]))
+		v, ok := number.Parse([]byte(levels[code]))
 		return ok && isValue && v == value || strings.EqualFold(levels[code], text)
 	})
 }
@@ -64,7 +69,7 @@ func (c *column) levelsAmong(codes []float64) (levels []string) {
 		levels = append(levels, c.levels[int(code)])
 	}
 	value := func(level string) float64 {
-		if v, ok := parseFinite([]byte(level)); ok {
+		if v, ok := number.Parse([]byte(level)); ok {
 			return v
 		}
 		return math.Inf(1)

@@ -5,6 +5,10 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
 // matchSchema finds the columns of a schema in a table of new data.
@@ -30,7 +34,7 @@ func (t *table) matchSchema(s *Schema) error {
 	}
 	for k, c := range found {
 		if c.role != unassigned {
-			return fmt.Errorf("column %d cannot be the model's %s: it has another use already", c.field+1, quote(wanted[k].Name))
+			return fmt.Errorf("column %d cannot be the model's %s: it has another use already", c.field+1, message.Quote(wanted[k].Name))
 		}
 		c.role, c.kind, c.saved, c.name, c.levels = predictor, numeric, &wanted[k], wanted[k].Name, wanted[k].Levels
 		if len(c.levels) > 0 {
@@ -85,7 +89,7 @@ func (t *table) matchNames(wanted []Column) ([]*column, error) {
 		}
 	}
 	if len(absent) > 0 {
-		return nil, fmt.Errorf("the file lacks %s that the model needs: %s; %s", count(len(absent), "column"), list(absent), t.describeColumns())
+		return nil, fmt.Errorf("the file lacks %s that the model needs: %s; %s", message.Count(len(absent), "column"), message.List(absent), t.describeColumns())
 	}
 	return found, nil
 }
@@ -95,7 +99,7 @@ func (t *table) matchNames(wanted []Column) ([]*column, error) {
 func (t *table) matchPositions(s *Schema, wanted []Column) ([]*column, error) {
 	t.notef("matched the columns to the model's by position, for want of names")
 	free := slices.DeleteFunc(t.withRole(unassigned), func(c *column) bool {
-		return t.named && (c.name == "" || isResponseName(c.name))
+		return t.named && (c.name == "" || delimited.IsResponseName(c.name))
 	})
 	if len(free) == len(wanted) {
 		return free, nil
@@ -116,5 +120,5 @@ func (t *table) matchPositions(s *Schema, wanted []Column) ([]*column, error) {
 }
 
 func (t *table) widthError(have, want int) error {
-	return fmt.Errorf("the file has %s, but the model needs %d, and there are no names to match; if one is the response, pass --response", count(have, "column"), want)
+	return fmt.Errorf("the file has %s, but the model needs %d, and there are no names to match; if one is the response, pass "+option.Response, message.Count(have, "column"), want)
 }

@@ -8,36 +8,20 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/market"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/npy"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
-// A matrix is the content of an .npy or Matrix Market file. One of double,
-// single and sparse is set.
-type matrix struct {
-	rows, cols int
-	order      linalg.Order
-	double     []float64
-	single     []float32
-	sparse     *linalg.Sparse
-}
-
-func (s *source) matrix() (*matrix, error) {
+func (s *source) matrix() (*format.Matrix, error) {
 	if s.format == NPY {
-		return readNPY(s)
+		return npy.Read(s.Reader, s.Size)
 	}
-	return readMarket(s)
-}
-
-func (m *matrix) wrap() (mat.Matrix, error) {
-	switch {
-	case m.sparse != nil:
-		return m.sparse, nil
-	case m.single != nil:
-		return linalg.NewDense32(m.rows, m.cols, m.order, m.single)
-	}
-	return linalg.NewDense(m.rows, m.cols, m.order, m.double)
+	return market.Read(s.lines, s.Size)
 }
 
 func readMatrix(ctx context.Context, src *source, opts *Options) (*Data, error) {
@@ -45,18 +29,18 @@ func readMatrix(ctx context.Context, src *source, opts *Options) (*Data, error) 
 	if err != nil {
 		return nil, err
 	}
-	if m.sparse == nil && needsTable(opts, m.cols) {
-		return m.asTable(ctx, opts)
+	if m.Sparse == nil && needsTable(opts, m.Cols) {
+		return matrixAsTable(ctx, m, opts)
 	}
-	if err := cmp.Or(checkSparseOptions(opts), m.checkFinite()); err != nil {
+	if err := cmp.Or(checkSparseOptions(opts), checkFinite(m)); err != nil {
 		return nil, err
 	}
-	return m.data(ctx, opts)
+	return wholeMatrix(ctx, m, opts)
 }
 
 // needsTable reports whether a dense matrix must be taken apart column by column.
 func needsTable(opts *Options, cols int) bool {
-	if opts.columnFlag() != "" || opts.missing() != MissingError {
+	if opts.columnOption() != "" || opts.missing() != MissingError {
 		return true
 	}
 	s := opts.Schema
@@ -64,24 +48,24 @@ func needsTable(opts *Options, cols int) bool {
 		(cols != s.Width || slices.ContainsFunc(s.Columns, func(c Column) bool { return len(c.Levels) > 0 }))
 }
 
-func (m *matrix) checkFinite() (err error) {
-	if m.sparse != nil {
-		m.sparse.DoNonZero(func(i, j int, v float64) {
+func checkFinite(m *format.Matrix) (err error) {
+	if m.Sparse != nil {
+		m.Sparse.DoNonZero(func(i, j int, v float64) {
 			if err == nil && (math.IsNaN(v) || math.IsInf(v, 0)) {
 				err = fmt.Errorf("row %d, column %d: the value is %v, and a sparse file must be finite", i+1, j+1, v)
 			}
 		})
 		return err
 	}
-	k := max(firstNonFinite(m.double), firstNonFinite(m.single))
+	k := max(number.FirstNonFinite(m.Double), number.FirstNonFinite(m.Single))
 	if k < 0 {
 		return nil
 	}
-	i, j := k/m.cols, k%m.cols
-	if m.order == linalg.ColMajor {
-		i, j = k%m.rows, k/m.rows
+	i, j := k/m.Cols, k%m.Cols
+	if m.Order == linalg.ColMajor {
+		i, j = k%m.Rows, k/m.Rows
 	}
-	x, err := m.wrap()
+	x, err := m.Wrap()
 	if err != nil {
 		return err
 	}
@@ -95,16 +79,16 @@ func nonFinite(i, j int, v float64) error {
 	return fmt.Errorf("row %d, column %d: the value is infinite", i+1, j+1)
 }
 
-// data takes the whole matrix as X.
-func (m *matrix) data(ctx context.Context, opts *Options) (*Data, error) {
+// wholeMatrix takes the whole matrix as X.
+func wholeMatrix(ctx context.Context, m *format.Matrix, opts *Options) (*Data, error) {
 	data := &Data{Schema: opts.Schema}
 	if data.Schema == nil {
-		data.Schema = &Schema{Width: m.cols}
-	} else if m.cols != data.Schema.Width {
-		return nil, fmt.Errorf("the matrix has %s, but the model needs %d", count(m.cols, "column"), data.Schema.Width)
+		data.Schema = &Schema{Width: m.Cols}
+	} else if m.Cols != data.Schema.Width {
+		return nil, fmt.Errorf("the matrix has %s, but the model needs %d", message.Count(m.Cols, "column"), data.Schema.Width)
 	}
 	var err error
-	if data.X, err = m.wrap(); err != nil {
+	if data.X, err = m.Wrap(); err != nil {
 		return nil, err
 	}
 	if err := data.complete(ctx, opts); err != nil {
@@ -113,18 +97,18 @@ func (m *matrix) data(ctx context.Context, opts *Options) (*Data, error) {
 	return data, nil
 }
 
-// asTable treats a dense matrix as a table without a header.
-func (m *matrix) asTable(ctx context.Context, opts *Options) (*Data, error) {
-	x, err := m.wrap()
+// matrixAsTable treats a dense matrix as a table without a header.
+func matrixAsTable(ctx context.Context, m *format.Matrix, opts *Options) (*Data, error) {
+	x, err := m.Wrap()
 	if err != nil {
 		return nil, err
 	}
-	t, err := newTable(m.cols, nil, opts)
+	t, err := newTable(m.Cols, nil, opts)
 	if err != nil {
 		return nil, err
 	}
 	t.rowNoun = "row"
-	for i := range m.rows {
+	for i := range m.Rows {
 		for _, c := range t.stored {
 			v := x.At(i, c.field)
 			if math.IsInf(v, 0) {
@@ -150,7 +134,7 @@ func (d *Data) complete(ctx context.Context, opts *Options) error {
 		d.Y = y
 	}
 	if d.Y == nil && opts.Schema == nil && !opts.NoResponse {
-		return errors.New("the file holds a matrix and no response: pass --response-file, or a column's number with --response")
+		return errors.New("the file holds a matrix and no response: pass " + option.ResponseFile + ", or a column's number with " + option.Response)
 	}
 	d.Weights, d.Names, d.Groups = weights, d.Schema.names(), d.Schema.groups()
 	return nil

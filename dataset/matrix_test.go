@@ -72,13 +72,13 @@ func TestBadMatrixFilesAreRefused(t *testing.T) {
 		"repeated index":  {content: "1 2:1 1:1 2:3\n", mention: "line 1 … index 2 occurs twice"},
 		"huge index":      {content: "1 4000000000:1\n", mention: "4000000000 … limit"},
 		"lone far index":  {content: "1 200000000:1\n", mention: "200000000 … limit"},
-		"sparse column":   {"1 1:1\n", dataset.Options{Ignore: []string{"1"}}, "--ignore … --penalty-factors"},
-		"delimiter":       {"1 1:1\n", dataset.Options{Delimiter: ' '}, "--delimiter … libsvm … --format"},
-		"header":          {market("array real general", "1 1\n1\n"), dataset.Options{Header: new(true)}, "--header … mtx"},
-		"index base":      {clean, dataset.Options{IndexBase: new(0)}, "--index-base … csv"},
-		"skipped rows":    {npyFile("<f8", false, "2,", pair), dataset.Options{SkipRows: 1}, "--skip-rows … npy"},
-		"no response":     {content: npyFile("<f8", false, "2,", pair), mention: "--response-file"},
-		"short response":  {npyFile("<f8", false, "2,", pair), dataset.Options{ResponseFile: writeFile(t, "1\n")}, "--response-file … 1 value … 2 rows"},
+		"sparse column":   {"1 1:1\n", dataset.Options{Ignore: []string{"1"}}, "Ignore … PenaltyFactors"},
+		"delimiter":       {"1 1:1\n", dataset.Options{Delimiter: ' '}, "Delimiter … libsvm … Format"},
+		"header":          {market("array real general", "1 1\n1\n"), dataset.Options{Header: new(true)}, "Header … mtx"},
+		"index base":      {clean, dataset.Options{IndexBase: new(0)}, "IndexBase … csv"},
+		"skipped rows":    {npyFile("<f8", false, "2,", pair), dataset.Options{SkipRows: 1}, "SkipRows … npy"},
+		"no response":     {content: npyFile("<f8", false, "2,", pair), mention: "ResponseFile"},
+		"short response":  {npyFile("<f8", false, "2,", pair), dataset.Options{ResponseFile: writeFile(t, "1\n")}, "ResponseFile … 1 value … 2 rows"},
 		"NaN":             {npyFile("<f4", true, "2, 2", []float32{1, float32(math.NaN()), 3, 4}), matrixOnly, "row 2, column 1 … NaN"},
 		"complex":         {npyFile("<c16", false, "1,", pair), matrixOnly, "complex"},
 		"objects":         {npyFile("|O", false, "2,", pair), matrixOnly, "Python objects"},
@@ -131,7 +131,7 @@ func TestMapSaysWhyItCannot(t *testing.T) {
 	} {
 		path := writeFile(t, content)
 		_, err := dataset.Map(t.Context(), path, matrixOnly)
-		wantError(t, err, "--mmap", mention)
+		wantError(t, err, "Map", mention)
 		if info, err := dataset.Stat(t.Context(), path, matrixOnly); err != nil || info.Mappable {
 			t.Errorf("Stat = %+v, %v", info, err)
 		}

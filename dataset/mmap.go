@@ -10,6 +10,10 @@ import (
 	"unsafe"
 
 	"github.com/edsrzf/mmap-go"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/npy"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
 // Info is what the start of a file tells about it.
@@ -29,22 +33,22 @@ func Stat(ctx context.Context, path string, opts Options) (Info, error) {
 		return Info{}, err
 	}
 	opts.Progress = nil
-	return withFile(path, func(f *os.File) (Info, error) {
-		format, h, mapErr, err := inspect(ctx, f, &opts)
+	return withFile(path, &opts, func(f *os.File) (Info, error) {
+		found, h, mapErr, err := inspect(ctx, f, &opts)
 		if err != nil || h == nil {
-			return Info{Format: format}, err
+			return Info{Format: found}, err
 		}
 		valueBytes := int64(8)
-		if h.dtype == "f4" {
+		if h.Dtype == "f4" {
 			valueBytes = 4
 		}
-		return Info{format, h.rows * h.cols * valueBytes, mapErr == nil}, nil
+		return Info{found, h.Rows * h.Cols * valueBytes, mapErr == nil}, nil
 	})
 }
 
 // inspect returns the format, the header of an .npy file, and what if anything
 // stands in the way of mapping it.
-func inspect(ctx context.Context, f *os.File, opts *Options) (format Format, h *npyHeader, obstacle, err error) {
+func inspect(ctx context.Context, f *os.File, opts *Options) (_ Format, h *npy.Header, obstacle, err error) {
 	if err := opts.Validate(); err != nil {
 		return "", nil, nil, err
 	}
@@ -52,54 +56,54 @@ func inspect(ctx context.Context, f *os.File, opts *Options) (format Format, h *
 	if err != nil {
 		return "", nil, nil, err
 	}
-	defer src.close()
+	defer src.Close()
 	if src.format != NPY {
 		return src.format, nil, fmt.Errorf("it needs an .npy file, and this one is %s", src.format), nil
 	}
-	if h, err = readNPYHeader(src.bytes, src.size); err != nil {
+	if h, err = npy.ReadHeader(src.Reader, src.Size); err != nil {
 		return "", nil, nil, err
 	}
 	switch hostBigEndian := binary.NativeEndian.Uint16([]byte{0, 1}) == 1; {
-	case src.size < 0:
+	case src.Size < 0:
 		obstacle = errors.New("it needs an uncompressed file on disk")
-	case h.dtype != "f8" && h.dtype != "f4":
-		obstacle = fmt.Errorf("it needs float64 or float32, and the array holds %s", h.dtype)
-	case h.bigEndian != hostBigEndian:
+	case h.Dtype != "f8" && h.Dtype != "f4":
+		obstacle = fmt.Errorf("it needs float64 or float32, and the array holds %s", h.Dtype)
+	case h.BigEndian != hostBigEndian:
 		obstacle = errors.New("the array is not in this machine's byte order")
-	case h.offset%h.itemBytes != 0:
+	case h.Offset%h.ItemBytes != 0:
 		obstacle = errors.New("the values are not aligned; save the array again with NumPy")
-	case src.size > math.MaxInt:
+	case src.Size > math.MaxInt:
 		obstacle = errors.New("the file is larger than this machine's address space")
-	case needsTable(opts, int(h.cols)):
+	case needsTable(opts, int(h.Cols)):
 		obstacle = errors.New("it takes the matrix as it is, without picking columns or treating missing values")
 	}
 	return NPY, h, obstacle, nil
 }
 
 // Map is like [ReadFile] for an uncompressed .npy file of float64 or float32,
-// but leaves the matrix on disk (--mmap): X is a read-only view of the file,
+// but leaves the matrix on disk: X is a read-only view of the file,
 // which must not change until [Data.Close]. The values of X are not checked.
 func Map(ctx context.Context, path string, opts Options) (*Data, error) {
 	opts.Progress = nil
-	return withFile(path, func(f *os.File) (*Data, error) {
+	return withFile(path, &opts, func(f *os.File) (*Data, error) {
 		_, h, obstacle, err := inspect(ctx, f, &opts)
 		if err != nil {
 			return nil, err
 		}
 		if obstacle != nil {
-			return nil, fmt.Errorf("cannot use --mmap: %w", obstacle)
+			return nil, fmt.Errorf("cannot use "+option.Map+": %w", obstacle)
 		}
-		region, err := mmap.MapRegion(f, int(h.offset+h.dataBytes()), mmap.RDONLY, 0, 0)
+		region, err := mmap.MapRegion(f, int(h.Offset+h.DataBytes()), mmap.RDONLY, 0, 0)
 		if err != nil {
 			return nil, fmt.Errorf("cannot map the file: %w", err)
 		}
-		m := &matrix{rows: int(h.rows), cols: int(h.cols), order: h.order}
-		if first := unsafe.Pointer(&region[h.offset]); h.dtype == "f4" {
-			m.single = unsafe.Slice((*float32)(first), m.rows*m.cols)
+		m := &format.Matrix{Rows: int(h.Rows), Cols: int(h.Cols), Order: h.Order}
+		if first := unsafe.Pointer(&region[h.Offset]); h.Dtype == "f4" {
+			m.Single = unsafe.Slice((*float32)(first), m.Rows*m.Cols)
 		} else {
-			m.double = unsafe.Slice((*float64)(first), m.rows*m.cols)
+			m.Double = unsafe.Slice((*float64)(first), m.Rows*m.Cols)
 		}
-		data, err := m.data(ctx, &opts)
+		data, err := wholeMatrix(ctx, m, &opts)
 		if err != nil {
 			return nil, errors.Join(err, region.Unmap())
 		}

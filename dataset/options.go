@@ -4,7 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"unicode"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
 )
 
 // Format names a file format.
@@ -35,25 +38,25 @@ const (
 // Options controls reading. The zero value detects everything from the content.
 // A column is given by its name, or by its number in the file, counted from 1.
 type Options struct {
-	// Response is the response column (--response). The default is the one named
+	// Response is the response column. The default is the one named
 	// y, target, response or label.
 	Response string
 	// ResponseFile is the path of a file with one response for each row
-	// (--response-file), in a form that ReadVector takes.
+	//, in a form that ReadVector takes.
 	ResponseFile string
 	// NoResponse reads the predictors alone.
 	NoResponse bool
-	// Weights is the column of row weights (--weights).
+	// Weights is the column of row weights.
 	Weights string
 	// WeightsFile is the path of a file with one weight for each row
-	// (--weights-file).
+	//.
 	WeightsFile string
-	// Ignore lists columns to skip (--ignore).
+	// Ignore lists columns to skip.
 	Ignore []string
 	// Categorical lists columns to encode as indicators, whatever they hold
-	// (--categorical).
+	//.
 	Categorical []string
-	// Missing (--missing) defaults to MissingError, or to MissingMean with a
+	// Missing defaults to MissingError, or to MissingMean with a
 	// Schema that was made under it.
 	Missing Missing
 
@@ -63,54 +66,59 @@ type Options struct {
 	// Categorical have no effect.
 	Schema *Schema
 
-	// Format overrides the detected format (--format).
+	// Format overrides the detected format.
 	Format Format
-	// Delimiter is the ASCII character between cells (--delimiter). A space
+	// Delimiter is the ASCII character between cells. A space
 	// stands for any run of spaces and tabs.
 	Delimiter rune
-	// Decimal is the decimal mark, '.' or ',' (--decimal).
+	// Decimal is the decimal mark, '.' or ','.
 	Decimal rune
 	// Encoding names the encoding of text that has no byte-order mark
-	// (--encoding), such as "windows-1251" or "shift_jis".
+	//, such as "windows-1251" or "shift_jis".
 	Encoding string
-	// Header says whether the first row holds names (--header yes|no).
+	// Header says whether the first row holds names.
 	Header *bool
-	// SkipRows is the number of lines to skip at the top of text (--skip-rows).
+	// SkipRows is the number of lines to skip at the top of text.
 	SkipRows int
 	// IndexBase is the index of a LIBSVM file's first column, 0 or 1
-	// (--index-base). The default is 1, unless index 0 occurs.
+	//. The default is 1, unless index 0 occurs.
 	IndexBase *int
 
 	// Progress, if set, is called now and then with the number of bytes read so
 	// far, before decompression.
 	Progress func(bytes int64)
+	// Wording, if set, gives what errors and notes call an option, for a program
+	// whose users know it by another name. The name is that of a field here, or
+	// "Map" or "PenaltyFactors". The value is "" unless one is advised, as in
+	// ("Missing", "drop") and ("Header", "true").
+	Wording func(name, value string) string
 }
 
 // Validate reports an option that is wrong whatever the file holds.
-func (o *Options) Validate() error { return classify(o.check()) }
+func (o *Options) Validate() error { return o.explain(o.check()) }
 
 func (o *Options) check() error {
 	switch {
 	case !slices.Contains([]Format{"", CSV, LIBSVM, NPY, MatrixMarket}, o.Format):
-		return fmt.Errorf("--format is %q: use csv, libsvm, npy or mtx", o.Format)
+		return fmt.Errorf(option.Format+" is %q: use csv, libsvm, npy or mtx", o.Format)
 	case !slices.Contains([]Missing{"", MissingError, MissingDrop, MissingMean}, o.Missing):
-		return fmt.Errorf("--missing is %q: use error, drop or mean", o.Missing)
-	case o.Delimiter != 0 && !canDelimit(o.Delimiter):
-		return fmt.Errorf("--delimiter is %q: use a tab, a space or ASCII punctuation that is no part of a number", o.Delimiter)
+		return fmt.Errorf(option.Missing+" is %q: use error, drop or mean", o.Missing)
+	case o.Delimiter != 0 && !delimited.CanDelimit(o.Delimiter):
+		return fmt.Errorf(option.Delimiter+" is %q: use a tab, a space or ASCII punctuation that is no part of a number", o.Delimiter)
 	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
-		return fmt.Errorf("--decimal is %q: use '.' or ','", o.Decimal)
+		return fmt.Errorf(option.Decimal+" is %q: use '.' or ','", o.Decimal)
 	case o.SkipRows < 0:
-		return fmt.Errorf("--skip-rows is %d: it cannot be negative", o.SkipRows)
+		return fmt.Errorf(option.SkipRows+" is %d: it cannot be negative", o.SkipRows)
 	case o.IndexBase != nil && *o.IndexBase != 0 && *o.IndexBase != 1:
-		return fmt.Errorf("--index-base is %d: use 0 or 1", *o.IndexBase)
+		return fmt.Errorf(option.IndexBase+" is %d: use 0 or 1", *o.IndexBase)
 	case o.Response != "" && o.ResponseFile != "":
-		return errors.New("give --response or --response-file, not both")
+		return errors.New("give " + option.Response + " or " + option.ResponseFile + ", not both")
 	case o.NoResponse && o.Response+o.ResponseFile != "":
 		return errors.New("NoResponse contradicts Response and ResponseFile")
 	case o.Weights != "" && o.WeightsFile != "":
-		return errors.New("give --weights or --weights-file, not both")
+		return errors.New("give " + option.Weights + " or " + option.WeightsFile + ", not both")
 	}
-	if _, err := namedEncoding(o.Encoding); err != nil {
+	if _, err := textfile.NamedEncoding(o.Encoding); err != nil {
 		return err
 	}
 	if o.Schema != nil {
@@ -120,26 +128,21 @@ func (o *Options) check() error {
 }
 
 // checkFormat refuses an option that the format would ignore.
-func (o *Options) checkFormat(format Format) error {
+func (o *Options) checkFormat(found Format) error {
 	var scope string
 	switch {
-	case o.Delimiter != 0 && format != CSV:
-		scope = "--delimiter applies only to delimited text"
-	case o.Header != nil && format != CSV:
-		scope = "--header applies only to delimited text"
-	case o.IndexBase != nil && format != LIBSVM:
-		scope = "--index-base applies only to LIBSVM files"
-	case o.SkipRows > 0 && format == NPY:
-		scope = "--skip-rows applies only to text"
+	case o.Delimiter != 0 && found != CSV:
+		scope = option.Delimiter + " applies only to delimited text"
+	case o.Header != nil && found != CSV:
+		scope = option.Header + " applies only to delimited text"
+	case o.IndexBase != nil && found != LIBSVM:
+		scope = option.IndexBase + " applies only to LIBSVM files"
+	case o.SkipRows > 0 && found == NPY:
+		scope = option.SkipRows + " applies only to text"
 	default:
 		return nil
 	}
-	return fmt.Errorf("%s, and this file is read as %s: leave the flag out, or pass --format", scope, format)
-}
-
-func canDelimit(r rune) bool {
-	return r > 0 && r < unicode.MaxASCII && !unicode.IsLetter(r) && !unicode.IsDigit(r) &&
-		!slices.Contains([]rune("\"\r\n.+-"), r)
+	return fmt.Errorf("%s, and this file is read as %s: leave it out, or pass "+option.Format, scope, found)
 }
 
 // missing returns the policy in force.
@@ -153,17 +156,27 @@ func (o *Options) missing() Missing {
 	return MissingError
 }
 
-// columnFlag returns a flag in use that picks out columns, or "".
-func (o *Options) columnFlag() string {
+// columnOption returns an option in use that picks out columns, or "".
+func (o *Options) columnOption() string {
 	switch {
 	case o.Response != "":
-		return "--response"
+		return option.Response
 	case o.Weights != "":
-		return "--weights"
+		return option.Weights
 	case o.Schema == nil && len(o.Ignore) > 0:
-		return "--ignore"
+		return option.Ignore
 	case o.Schema == nil && len(o.Categorical) > 0:
-		return "--categorical"
+		return option.Categorical
 	}
 	return ""
+}
+
+func (o *Options) hints() *delimited.Hints {
+	h := &delimited.Hints{Delimiter: o.Delimiter, Decimal: o.Decimal, Header: o.Header, Response: o.Response, NewData: o.Schema != nil}
+	if h.NewData {
+		for _, c := range o.Schema.Columns {
+			h.Predictors = append(h.Predictors, c.Name)
+		}
+	}
+	return h
 }

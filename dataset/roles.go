@@ -7,11 +7,11 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
-)
 
-func isResponseName(name string) bool {
-	return slices.Contains([]string{"y", "target", "response", "label"}, strings.ToLower(name))
-}
+	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
+)
 
 // setNames makes the names of a header unique. Only the first may stay empty.
 func (t *table) setNames(header []string) {
@@ -38,7 +38,7 @@ func (t *table) setNames(header []string) {
 		t.columns[j].name, taken[unique], repeats[name] = unique, true, max(1, repeats[name])
 	}
 	if len(renamed) > 0 {
-		t.notef("the header repeats names; the later columns are called %s", list(renamed))
+		t.notef("the header repeats names; the later columns are called %s", message.List(renamed))
 	}
 }
 
@@ -56,22 +56,22 @@ func (t *table) names() []string {
 func (t *table) describeColumns() string {
 	switch {
 	case !t.named:
-		return fmt.Sprintf("the file has no header (see --header), so give a number from 1 to %d", len(t.columns))
+		return fmt.Sprintf("the file has no header (see "+option.Header+"), so give a number from 1 to %d", len(t.columns))
 	case len(t.columns) == 1:
-		return fmt.Sprintf("the only column is %s (see --delimiter)", list(t.names()))
+		return fmt.Sprintf("the only column is %s (see "+option.Delimiter+")", message.List(t.names()))
 	}
-	return "the columns are " + list(t.names())
+	return "the columns are " + message.List(t.names())
 }
 
 // find looks for a name, and then for a number.
-func (t *table) find(flag, key string) (*column, error) {
+func (t *table) find(by, key string) (*column, error) {
 	key = norm.NFC.String(strings.TrimSpace(key))
 	j := t.findName(key)
-	if number, err := strconv.Atoi(key); j < 0 && err == nil && number >= 1 && number <= len(t.columns) {
-		j = number - 1
+	if position, err := strconv.Atoi(key); j < 0 && err == nil && position >= 1 && position <= len(t.columns) {
+		j = position - 1
 	}
 	if j < 0 {
-		return nil, fmt.Errorf("%s: there is no column %s; %s", flag, quote(key), t.describeColumns())
+		return nil, fmt.Errorf("%s: there is no column %s; %s", by, message.Quote(key), t.describeColumns())
 	}
 	return &t.columns[j], nil
 }
@@ -87,18 +87,18 @@ func (t *table) findName(name string) int {
 	return onlyIndex(len(t.columns), func(j int) bool { return strings.EqualFold(t.columns[j].name, name) })
 }
 
-// claim gives a role to the columns that a flag names.
-func (t *table) claim(flag string, r role, keys ...string) error {
+// claim gives a role to the columns that an option names.
+func (t *table) claim(by string, r role, keys ...string) error {
 	for _, key := range keys {
 		if key == "" {
 			continue
 		}
-		c, err := t.find(flag, key)
+		c, err := t.find(by, key)
 		if err != nil {
 			return err
 		}
 		if c.role != unassigned && c.role != r {
-			return fmt.Errorf("%s: column %s has another use already", flag, quote(key))
+			return fmt.Errorf("%s: column %s has another use already", by, message.Quote(key))
 		}
 		c.role, c.kind = r, numeric
 		if r == predictor {
@@ -123,30 +123,30 @@ func (t *table) wantsResponse() bool {
 }
 
 func (t *table) responseCandidates() []*column {
-	return slices.DeleteFunc(t.withRole(unassigned), func(c *column) bool { return !isResponseName(c.name) })
+	return slices.DeleteFunc(t.withRole(unassigned), func(c *column) bool { return !delimited.IsResponseName(c.name) })
 }
 
 func (t *table) assignRoles() error {
-	if err := t.claim("--response", response, t.opts.Response); err != nil {
+	if err := t.claim(option.Response, response, t.opts.Response); err != nil {
 		return err
 	}
-	if err := t.claim("--weights", weight, t.opts.Weights); err != nil {
+	if err := t.claim(option.Weights, weight, t.opts.Weights); err != nil {
 		return err
 	}
 	t.nameUnnamed()
 	if t.opts.Schema != nil {
 		return t.matchSchema(t.opts.Schema)
 	}
-	if err := t.claim("--ignore", skipped, t.opts.Ignore...); err != nil {
+	if err := t.claim(option.Ignore, skipped, t.opts.Ignore...); err != nil {
 		return err
 	}
-	if err := t.claim("--categorical", predictor, t.opts.Categorical...); err != nil {
+	if err := t.claim(option.Categorical, predictor, t.opts.Categorical...); err != nil {
 		return err
 	}
 	if t.wantsResponse() {
 		candidates := t.responseCandidates()
 		if len(candidates) != 1 {
-			return fmt.Errorf("there is not exactly one column named y, target, response or label, and not ignored: choose the response with --response; %s", t.describeColumns())
+			return fmt.Errorf("there is not exactly one column named y, target, response or label, and not ignored: choose the response with "+option.Response+"; %s", t.describeColumns())
 		}
 		candidates[0].role, candidates[0].kind = response, numeric
 	}

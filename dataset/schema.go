@@ -4,6 +4,10 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
 )
 
 // Schema records how the columns of a file became those of X, so that new data
@@ -86,8 +90,8 @@ func (s *Schema) check() error {
 
 func (s *Schema) fault() string {
 	switch {
-	case s.Width < 1 || s.Width > maxColumns:
-		return fmt.Sprintf("its width is %d, outside 1 to %d", s.Width, maxColumns)
+	case s.Width < 1 || s.Width > limit.Columns:
+		return fmt.Sprintf("its width is %d, outside 1 to %d", s.Width, limit.Columns)
 	case s.IndexBase != nil && *s.IndexBase != 0 && *s.IndexBase != 1:
 		return fmt.Sprintf("its index base is %d, not 0 or 1", *s.IndexBase)
 	case s.Fields < 0 || s.ResponseField < 0 || s.ResponseField > s.Fields:
@@ -100,13 +104,13 @@ func (s *Schema) fault() string {
 	for _, c := range s.Columns {
 		switch {
 		case names[c.Name]:
-			return fmt.Sprintf("the column name %s is empty or repeated", quote(c.Name))
+			return fmt.Sprintf("the column name %s is empty or repeated", message.Quote(c.Name))
 		case c.Field <= previous || c.Field > s.Fields || c.Field == s.ResponseField:
-			return fmt.Sprintf("column %s cannot be number %d", quote(c.Name), c.Field)
+			return fmt.Sprintf("column %s cannot be number %d", message.Quote(c.Name), c.Field)
 		case len(slices.Compact(slices.Sorted(slices.Values(c.Levels)))) != len(c.Levels):
-			return fmt.Sprintf("column %s repeats a level", quote(c.Name))
-		case len(c.Means) != c.width() || firstNonFinite(c.Means) >= 0:
-			return fmt.Sprintf("column %s needs %s", quote(c.Name), count(c.width(), "finite mean"))
+			return fmt.Sprintf("column %s repeats a level", message.Quote(c.Name))
+		case len(c.Means) != c.width() || number.FirstNonFinite(c.Means) >= 0:
+			return fmt.Sprintf("column %s needs %s", message.Quote(c.Name), message.Count(c.width(), "finite mean"))
 		}
 		names[c.Name], previous = true, c.Field
 		width += c.width()

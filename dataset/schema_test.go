@@ -39,7 +39,7 @@ func TestNewDataGetsTheModelsColumns(t *testing.T) {
 	wantRefusals(t, map[string]refusal{
 		"absent columns": {"zone,y\nn,1\n", opts, `lacks 2 columns … "a", "b"`},
 		"unseen level":   {"a,zone,b\n1,n,2\n1,e,2\n", opts, `line 3, column 2 ("zone") … "e" … "n", "s", "w"`},
-		"missing value":  {"a,zone,b\n1,n,\n", opts, "line 2, column 3 … --missing"},
+		"missing value":  {"a,zone,b\n1,n,\n", opts, "line 2, column 3 … Missing"},
 		"wrong width":    {"1,2\n", opts, "2 columns … needs 3"},
 	})
 }
@@ -64,7 +64,7 @@ func TestLIBSVMKeepsItsWidthAndBase(t *testing.T) {
 	opts.Format = dataset.LIBSVM
 	wantMatrix(t, read(t, "5\n6\n", opts).X, 2, 0, 0, 0, 0, 0, 0, 0, 0)
 
-	wantRefusals(t, map[string]refusal{"other base": {"1 0:1\n", schemaOf(t, "1 2:1\n", dataset.Options{}), "line 1 … --index-base 0"}})
+	wantRefusals(t, map[string]refusal{"other base": {"1 0:1\n", schemaOf(t, "1 2:1\n", dataset.Options{}), "line 1 … IndexBase=0"}})
 }
 
 func TestModelsCrossFormats(t *testing.T) {

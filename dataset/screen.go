@@ -11,6 +11,12 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
 const (
@@ -43,7 +49,7 @@ func (t *table) screenPredictors() error {
 	}
 	problem := "there is no column to predict from"
 	for _, reason := range slices.Sorted(maps.Keys(skips)) {
-		t.notef("skipped %s: %s", list(skips[reason]), reason)
+		t.notef("skipped %s: %s", message.List(skips[reason]), reason)
 		problem += "; " + t.notes[len(t.notes)-1]
 	}
 	if len(t.predictors) == 0 {
@@ -53,7 +59,7 @@ func (t *table) screenPredictors() error {
 }
 
 func (t *table) reasonToSkip(c *column) (string, error) {
-	const override = " (--categorical encodes it all the same)"
+	const override = " (" + option.Categorical + " encodes it all the same)"
 	switch {
 	case c.kind == undecided || c.kind == textual && len(c.levels) == 0:
 		return "no values", nil
@@ -64,9 +70,9 @@ func (t *table) reasonToSkip(c *column) (string, error) {
 	case c.kind == numeric:
 		return "", nil
 	}
-	var values tally
+	var values cells.Tally
 	for _, level := range c.levels {
-		values.add([]byte(level))
+		values.Add([]byte(level))
 	}
 	present := 0
 	for v := range t.values(c) {
@@ -75,13 +81,13 @@ func (t *table) reasonToSkip(c *column) (string, error) {
 		}
 	}
 	levels := len(c.levels)
-	mostlyUnique := levels > 2 && float64(levels) >= identifierShare*float64(min(present, maxLevels))
+	mostlyUnique := levels > 2 && float64(levels) >= identifierShare*float64(min(present, limit.Levels))
 	switch {
-	case !values.isText(), // the sample misled
-		2*values.measurements > levels && (mostlyUnique || levels > fewMeasurements):
-		stray := max(0, slices.IndexFunc(c.levels, func(level string) bool { return !isNumber([]byte(level)) }))
+	case !values.IsText(), // the sample misled
+		2*values.Measurements > levels && (mostlyUnique || levels > fewMeasurements):
+		stray := max(0, slices.IndexFunc(c.levels, func(level string) bool { return !number.Is([]byte(level)) }))
 		return "", t.strayError(c, []byte(c.levels[stray]), c.levelLines[stray])
-	case 2*values.dates > levels:
+	case 2*values.Dates > levels:
 		return "looks like a date" + override, nil
 	case mostlyUnique:
 		return "looks like an identifier" + override, nil
@@ -100,7 +106,7 @@ func (t *table) noteLookalikes(c *column) {
 	for _, level := range c.levels {
 		key := strings.ToLower(strings.TrimRight(strings.Join(strings.Fields(norm.NFKC.String(level)), " "), ".,;"))
 		if other, ok := seen[key]; ok {
-			t.notef("column %s has both %s and %s, which count as different levels", quote(c.name), quote(other), quote(level))
+			t.notef("column %s has both %s and %s, which count as different levels", message.Quote(c.name), message.Quote(other), message.Quote(level))
 			return
 		}
 		seen[key] = level
@@ -141,13 +147,13 @@ func (t *table) screenRows(y, weights []float64) ([]bool, error) {
 			}
 		case c.role != predictor:
 		case c.saved != nil && c.saved.Means == nil:
-			return nil, t.errorAt(c, c.firstMissing, "the value is missing, and the model holds no mean to fill in: pass --missing drop")
+			return nil, t.errorAt(c, c.firstMissing, "the value is missing, and the model holds no mean to fill in: pass "+option.MissingDrop)
 		default:
 			filled = append(filled, c.name)
 		}
 	}
 	if len(filled) > 0 {
-		t.notef("filled in the mean for missing values of %s", list(filled))
+		t.notef("filled in the mean for missing values of %s", message.List(filled))
 	}
 	return drop, nil
 }

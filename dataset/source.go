@@ -1,32 +1,29 @@
 package dataset
 
 import (
-	"bufio"
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"os"
-)
 
-// bufferBytes makes the cost of each read, and of its progress report, negligible.
-const bufferBytes = 1 << 16
+	"github.com/sqrtreg/sqrtreg/dataset/internal/libsvm"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/market"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/npy"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/unpack"
+)
 
 // A source is an input that has been decompressed and recognised.
 type source struct {
+	*unpack.Stream
 	format Format
-	bytes  *bufio.Reader // the content of an .npy file
-	lines  *lineReader   // the content of any other
-	size   int64         // bytes of content, or -1 if they are not known ahead
-	close  func()
+	lines  *textfile.Reader // the content, if it is text
 }
 
 func openSource(ctx context.Context, r io.Reader, opts *Options) (*source, error) {
-	src := &source{format: opts.Format, size: remaining(r), close: func() {}}
-	raw := &meter{ctx: ctx, r: r, progress: opts.Progress}
-	src.bytes = bufio.NewReaderSize(raw, bufferBytes)
-	err := src.decompress(raw)
+	stream, err := unpack.Open(ctx, r, opts.Progress)
+	src := &source{Stream: stream, format: opts.Format}
 	if err == nil {
 		err = src.recognize(opts)
 	}
@@ -34,57 +31,10 @@ func openSource(ctx context.Context, r io.Reader, opts *Options) (*source, error
 		err = opts.checkFormat(src.format)
 	}
 	if err != nil {
-		src.close()
+		src.Close()
 		return nil, err
 	}
 	return src, nil
-}
-
-// remaining returns the bytes left in a regular file, and -1 for anything else.
-func remaining(r io.Reader) int64 {
-	f, ok := r.(*os.File)
-	if !ok {
-		return -1
-	}
-	info, err := f.Stat()
-	if err != nil || !info.Mode().IsRegular() {
-		return -1
-	}
-	at, err := f.Seek(0, io.SeekCurrent)
-	if err != nil {
-		return -1
-	}
-	return info.Size() - at
-}
-
-// A meter counts and reports the bytes read, and stops when its context ends.
-type meter struct {
-	ctx      context.Context
-	r        io.Reader
-	progress func(int64)
-	bytes    int64
-}
-
-func (m *meter) Read(p []byte) (int, error) {
-	if err := m.ctx.Err(); err != nil {
-		return 0, err
-	}
-	n, err := m.r.Read(p)
-	m.bytes += int64(n)
-	if m.progress != nil && n > 0 {
-		m.progress(m.bytes)
-	}
-	return n, err
-}
-
-// head returns the first bytes of the content without consuming them.
-func (s *source) head() ([]byte, error) {
-	const enough = 512 // for every signature, and to tell an encoding
-	head, err := s.bytes.Peek(enough)
-	if errors.Is(err, io.EOF) {
-		return head, nil
-	}
-	return head, err
 }
 
 // foreignFormats are those that users are likely to try, by their signatures.
@@ -104,11 +54,11 @@ var foreignFormats = []struct{ magic, what string }{
 }
 
 func (s *source) recognize(opts *Options) error {
-	head, err := s.head()
+	head, err := s.Head()
 	if err != nil {
 		return err
 	}
-	if s.format == NPY || s.format == "" && bytes.HasPrefix(head, []byte(npyMagic)) {
+	if s.format == NPY || s.format == "" && bytes.HasPrefix(head, []byte(npy.Magic)) {
 		s.format = NPY
 		return nil
 	}
@@ -117,12 +67,12 @@ func (s *source) recognize(opts *Options) error {
 			return fmt.Errorf("this is %s", f.what)
 		}
 	}
-	text, err := decodeText(s.bytes, head, opts.Encoding)
+	text, err := textfile.Decode(s.Reader, head, opts.Encoding)
 	if err != nil {
 		return err
 	}
-	s.lines = newLineReader(text)
-	sample, err := s.lines.sample(opts.SkipRows)
+	s.lines = textfile.NewReader(text)
+	sample, err := s.lines.Sample(opts.SkipRows)
 	if err != nil {
 		return err
 	}
@@ -132,19 +82,19 @@ func (s *source) recognize(opts *Options) error {
 	return nil
 }
 
-func textFormat(sample []line) Format {
+func textFormat(sample []textfile.Line) Format {
 	switch {
-	case isBanner(sample[0].text):
+	case market.IsBanner(sample[0].Text):
 		return MatrixMarket
-	case looksLikeLIBSVM(sample):
+	case libsvm.Recognize(sample):
 		return LIBSVM
 	}
 	return CSV
 }
 
 func (s *source) notes() []string {
-	if s.lines == nil || s.lines.firstLegacy == 0 {
+	if s.lines == nil || s.lines.FirstLegacy == 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("line %d is not UTF-8 and was read as Windows-1252; if names look wrong, pass --encoding", s.lines.firstLegacy)}
+	return []string{fmt.Sprintf("line %d is not UTF-8 and was read as Windows-1252; if names look wrong, pass "+option.Encoding, s.lines.FirstLegacy)}
 }

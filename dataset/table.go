@@ -4,6 +4,13 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/blocks"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
 // A role is what a column is used for.
@@ -43,21 +50,21 @@ type column struct {
 // A table collects rows before it is known which columns and rows will be kept.
 type table struct {
 	opts       *Options
-	notation   notation
+	notation   number.Notation
 	rowNoun    string // what messages call the place of a row
 	named      bool
 	columns    []column
-	stored     []*column     // those in use, in the file's order
-	predictors []*column     // in the order of X
-	cells      pile[float64] // by rows: a number, the code of a level, or NaN if missing
+	stored     []*column            // those in use, in the file's order
+	predictors []*column            // in the order of X
+	store      blocks.List[float64] // by rows: a number, the code of a level, or NaN if missing
 	rows       int
 	notes      []string
 }
 
 // newTable prepares for rows of the given width. The header may be nil.
 func newTable(width int, header []string, opts *Options) (*table, error) {
-	if width > maxTableColumns {
-		return nil, fmt.Errorf("the table has %d columns; the limit is %d", width, maxTableColumns)
+	if width > limit.TableColumns {
+		return nil, fmt.Errorf("the table has %d columns; the limit is %d", width, limit.TableColumns)
 	}
 	t := &table{opts: opts, rowNoun: "line", named: header != nil, columns: make([]column, width)}
 	for j := range t.columns {
@@ -81,36 +88,36 @@ func (t *table) notef(format string, args ...any) {
 
 // errorAt places an error at a cell.
 func (t *table) errorAt(c *column, line int, format string, args ...any) error {
-	return fmt.Errorf("%s %d, column %d (%s): %s", t.rowNoun, line, c.field+1, quote(c.name), fmt.Sprintf(format, args...))
+	return fmt.Errorf("%s %d, column %d (%s): %s", t.rowNoun, line, c.field+1, message.Quote(c.name), fmt.Sprintf(format, args...))
 }
 
 // decide sets the kind of a column from some of its values.
-func (c *column) decide(values tally) {
-	if values.isText() {
+func (c *column) decide(values cells.Tally) {
+	if values.IsText() {
 		c.kind = textual
-	} else if values.numbers > 0 {
+	} else if values.Numbers > 0 {
 		c.kind = numeric
 	}
 }
 
 func (t *table) addCell(c *column, cell []byte, line int) error {
 	if c.kind == undecided {
-		var one tally
-		one.add(cell)
+		var one cells.Tally
+		one.Add(cell)
 		c.decide(one)
 	}
 	if c.kind == numeric {
-		if v, ok := t.notation.parse(cell); ok {
+		if v, ok := t.notation.Parse(cell); ok {
 			if v < 0 && c.role == weight {
 				return t.errorAt(c, line, "the weight %v is negative", v)
 			}
-			t.cells.push(v)
+			t.store.Push(v)
 			return nil
 		}
-		if !isMissingNumber(cell) {
+		if !cells.IsMissingNumber(cell) {
 			return t.strayError(c, cell, line)
 		}
-	} else if !isMissing(cell) {
+	} else if !cells.IsMissing(cell) {
 		return t.addLevel(c, cell, line)
 	}
 	t.addMissing(c, line)
@@ -126,7 +133,7 @@ func (t *table) addNumber(c *column, v float64, row int) error {
 		return t.addLevel(c, strconv.AppendFloat(nil, v, 'f', -1, 64), row)
 	default:
 		c.kind = numeric
-		t.cells.push(v)
+		t.store.Push(v)
 	}
 	return nil
 }
@@ -135,23 +142,25 @@ func (t *table) addMissing(c *column, line int) {
 	if c.firstMissing == 0 {
 		c.firstMissing = line
 	}
-	t.cells.push(math.NaN())
+	t.store.Push(math.NaN())
 }
 
 func (t *table) strayError(c *column, cell []byte, line int) error {
 	advice := "correct it"
 	switch {
-	case isNumber(cell):
-		advice = "pass --decimal if the decimal mark was mistaken, or correct it"
-	case amount.Match(cell) || measurement.Match(cell):
+	case number.Is(cell):
+		advice = "pass " + option.Decimal + " if the decimal mark was mistaken, or correct it"
+	case cells.IsFormatted(cell):
 		advice = "save the column as plain numbers"
 	case t.rows == 0 && c.role == response:
-		advice = "the response must be numeric; pass --skip-rows or --header if the data starts further down"
+		advice = "the response must be numeric; pass " + option.SkipRows + " or " + option.Header + " if the data starts further down"
 	case t.rows == 0:
-		advice = "correct it, or pass --skip-rows or --header if the data starts further down"
+		advice = "correct it, or pass " + option.SkipRows + " or " + option.Header + " if the data starts further down"
 	}
 	if c.role == predictor && c.saved == nil {
-		advice += "; or give the column to --categorical or --ignore"
+		advice += "; or give the column to " + option.Categorical + " or " + option.Ignore
 	}
-	return t.errorAt(c, line, "%s is not a finite number: %s", quote(cell), advice)
+	return t.errorAt(c, line, "%s is not a finite number: %s", message.Quote(cell), advice)
 }
+
+const missingAdvice = "pass " + option.MissingDrop + " to leave out such rows, or " + option.MissingMean + " to fill them in"

@@ -8,13 +8,20 @@ import (
 	"os"
 	"slices"
 	"strconv"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
 )
 
 // ReadVector reads a list of numbers: an .npy or Matrix Market file of one
 // column or one row, or text with one number on each line or all on one line.
 // Text may have a header, and row labels as pandas and R write them. Infinities
-// are kept, and a missing value is an error. Of opts, only Decimal and Encoding
-// apply.
+// are kept, and a missing value is an error. Of opts, only Decimal, Encoding
+// and Wording apply.
 func ReadVector(ctx context.Context, path string, opts Options) ([]float64, error) {
 	return readVector(ctx, path, &opts, func(v float64) bool { return !math.IsNaN(v) })
 }
@@ -23,26 +30,26 @@ func ReadVector(ctx context.Context, path string, opts Options) ([]float64, erro
 // columns, from a file laid out as for [ReadVector]. If there is one label more,
 // and it does not recur, the first is taken for a header.
 func ReadLabels(ctx context.Context, path string, n int, opts Options) ([]string, error) {
-	return withFile(path, func(f *os.File) ([]string, error) {
-		list, err := readList(ctx, f, &opts)
+	return withFile(path, &opts, func(f *os.File) ([]string, error) {
+		content, err := readList(ctx, f, &opts)
 		if err != nil {
 			return nil, err
 		}
 		var labels []string
-		for _, v := range list.numbers {
+		for _, v := range content.numbers {
 			labels = append(labels, strconv.FormatFloat(v, 'f', -1, 64))
 		}
-		for _, r := range list.rows {
-			if len(r.cells[0]) == 0 {
-				return nil, fmt.Errorf("line %d: a label is missing", r.line)
+		for _, r := range content.rows {
+			if len(r.Cells[0]) == 0 {
+				return nil, fmt.Errorf("line %d: a label is missing", r.Line)
 			}
-			labels = append(labels, string(r.cells[0]))
+			labels = append(labels, string(r.Cells[0]))
 		}
-		if len(labels) == n+1 && isWord([]byte(labels[0])) && !slices.Contains(labels[1:], labels[0]) {
+		if len(labels) == n+1 && cells.IsWord([]byte(labels[0])) && !slices.Contains(labels[1:], labels[0]) {
 			labels = labels[1:]
 		}
 		if len(labels) != n {
-			return nil, fmt.Errorf("the file has %s, but %d are needed", count(len(labels), "label"), n)
+			return nil, fmt.Errorf("the file has %s, but %d are needed", message.Count(len(labels), "label"), n)
 		}
 		return labels, nil
 	})
@@ -51,45 +58,45 @@ func ReadLabels(ctx context.Context, path string, n int, opts Options) ([]string
 // readSideFiles reads the response and the weights that come from files of
 // their own. Each is nil if it does not.
 func readSideFiles(ctx context.Context, opts *Options, rows int, mayLack bool) (y, weights []float64, err error) {
-	read := func(flag, path string) ([]float64, error) {
+	read := func(by, path string) ([]float64, error) {
 		if path == "" {
 			return nil, nil
 		}
 		values, err := readVector(ctx, path, opts, func(v float64) bool { return !math.IsInf(v, 0) && (mayLack || !math.IsNaN(v)) })
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", flag, err)
+			return nil, fmt.Errorf("%s: %w", by, err)
 		}
 		if len(values) != rows {
-			return nil, fmt.Errorf("%s: %s has %s, but the data has %s", flag, path, count(len(values), "value"), count(rows, "row"))
+			return nil, fmt.Errorf("%s: %s has %s, but the data has %s", by, path, message.Count(len(values), "value"), message.Count(rows, "row"))
 		}
 		return values, nil
 	}
-	if y, err = read("--response-file", opts.ResponseFile); err != nil {
+	if y, err = read(option.ResponseFile, opts.ResponseFile); err != nil {
 		return nil, nil, err
 	}
-	weights, err = read("--weights-file", opts.WeightsFile)
+	weights, err = read(option.WeightsFile, opts.WeightsFile)
 	return y, weights, err
 }
 
 // readVector gives missing values to allowed as NaN.
 func readVector(ctx context.Context, path string, opts *Options, allowed func(float64) bool) ([]float64, error) {
-	return withFile(path, func(f *os.File) ([]float64, error) {
-		list, err := readList(ctx, f, opts)
+	return withFile(path, opts, func(f *os.File) ([]float64, error) {
+		content, err := readList(ctx, f, opts)
 		if err != nil {
 			return nil, err
 		}
-		if err := list.parse(opts.Decimal); err != nil {
+		if err := content.parse(opts.Decimal); err != nil {
 			return nil, err
 		}
-		i := slices.IndexFunc(list.numbers, func(v float64) bool { return !allowed(v) })
+		i := slices.IndexFunc(content.numbers, func(v float64) bool { return !allowed(v) })
 		if i < 0 {
-			return list.numbers, nil
+			return content.numbers, nil
 		}
 		place, fault := fmt.Sprintf("value %d", i+1), "infinite"
-		if list.rows != nil {
-			place = fmt.Sprintf("line %d: %s", list.rows[i].line, place)
+		if content.rows != nil {
+			place = fmt.Sprintf("line %d: %s", content.rows[i].Line, place)
 		}
-		if math.IsNaN(list.numbers[i]) {
+		if math.IsNaN(content.numbers[i]) {
 			fault = "missing (NaN)"
 		}
 		return nil, fmt.Errorf("%s is %s", place, fault)
@@ -99,7 +106,7 @@ func readVector(ctx context.Context, path string, opts *Options, allowed func(fl
 // A valueList is the content of a vector file: numbers, or records of one cell.
 type valueList struct {
 	numbers []float64
-	rows    []record
+	rows    []delimited.Record
 }
 
 func readList(ctx context.Context, f *os.File, opts *Options) (*valueList, error) {
@@ -107,63 +114,27 @@ func readList(ctx context.Context, f *os.File, opts *Options) (*valueList, error
 	if err != nil {
 		return nil, err
 	}
-	defer src.close()
+	defer src.Close()
 	if src.format != NPY && src.format != MatrixMarket {
-		rows, err := readCells(src.lines, opts.Decimal)
+		rows, err := delimited.ReadList(src.lines, opts.Decimal)
 		return &valueList{rows: rows}, err
 	}
 	m, err := src.matrix()
 	if err != nil {
 		return nil, err
 	}
-	if m.rows > 1 && m.cols > 1 {
-		return nil, fmt.Errorf("the matrix is %d × %d, not one column or one row", m.rows, m.cols)
+	if m.Rows > 1 && m.Cols > 1 {
+		return nil, fmt.Errorf("the matrix is %d × %d, not one column or one row", m.Rows, m.Cols)
 	}
-	x, err := m.wrap()
+	x, err := m.Wrap()
 	if err != nil {
 		return nil, err
 	}
-	numbers := make([]float64, m.rows*m.cols)
+	numbers := make([]float64, m.Rows*m.Cols)
 	for k := range numbers {
-		numbers[k] = x.At(k%m.rows, k%m.cols)
+		numbers[k] = x.At(k%m.Rows, k%m.Cols)
 	}
 	return &valueList{numbers: numbers}, nil
-}
-
-// readCells returns the values of text, each as a record of its own.
-func readCells(lines *lineReader, decimal rune) (rows []record, err error) {
-	first := lines.ahead[0].text
-	r := recordReader{lines: lines, delimiter: '\n'} // so that a line is one cell
-	oneLine := len(lines.ahead) == 1
-	labeled := !oneLine && bytes.IndexAny(bytes.TrimPrefix(first, []byte(`""`)), ",;\t") == 0
-	if oneLine || labeled {
-		r.delimiter = detectDelimiter(lines, byte(decimal))
-		if r.delimiter == '\t' && !bytes.ContainsAny(first, "\t") {
-			r.delimiter = ' '
-		}
-	}
-	for r.next() {
-		switch row := r.clone(); {
-		case row.hash && !isMissing(row.cells[0]):
-		case oneLine:
-			for j := range row.extent() {
-				rows = append(rows, record{line: row.line, cells: row.cells[j : j+1]})
-			}
-		case labeled && len(row.cells) != 2:
-			return nil, fmt.Errorf("line %d has %s, but one value is expected after the row label", row.line, count(len(row.cells), "cell"))
-		case labeled:
-			rows = append(rows, record{line: row.line, cells: row.cells[1:]})
-		default:
-			rows = append(rows, row)
-		}
-	}
-	if labeled && len(rows) > 0 {
-		rows = rows[1:]
-	}
-	if r.err == nil && len(rows) == 0 {
-		return nil, errNoData
-	}
-	return rows, r.err
 }
 
 // parse turns the records into numbers, leaving out a header.
@@ -171,29 +142,29 @@ func (v *valueList) parse(decimal rune) error {
 	if v.rows == nil {
 		return nil
 	}
-	first := v.rows[0].cells[0]
-	hasHeader := len(v.rows) > 1 && isWord(first) && !bytes.ContainsAny(first[:1], "0123456789+-.") && infinity(first) == 0
+	first := v.rows[0].Cells[0]
+	hasHeader := len(v.rows) > 1 && cells.IsWord(first) && !bytes.ContainsAny(first[:1], "0123456789+-.") && number.Infinity(first) == 0
 	if hasHeader {
 		v.rows = v.rows[1:]
 	}
-	l := layout{rows: v.rows[:min(len(v.rows), sampleLines)]}
-	if err := l.detectDecimal(decimal); err != nil {
+	l := delimited.Layout{Rows: v.rows[:min(len(v.rows), textfile.SampleLines)]}
+	if err := l.DetectDecimal(decimal); err != nil {
 		return err
 	}
-	if decimal == 0 && l.notation.comma && (hasHeader && bytes.ContainsRune(first, ',') || isNumberedList(l.rows)) {
-		return fmt.Errorf("line %d: %s may be two columns: keep only one, or pass --decimal ,", v.rows[0].line, quote(v.rows[0].cells[0]))
+	if decimal == 0 && l.Notation.Comma && (hasHeader && bytes.ContainsRune(first, ',') || isNumberedList(l.Rows)) {
+		return fmt.Errorf("line %d: %s may be two columns: keep only one, or pass "+option.DecimalComma, v.rows[0].Line, message.Quote(v.rows[0].Cells[0]))
 	}
 	for _, r := range v.rows {
-		cell := r.cells[0]
-		value, ok := l.notation.parse(cell)
+		cell := r.Cells[0]
+		value, ok := l.Notation.Parse(cell)
 		switch {
 		case ok:
-		case isMissingNumber(cell):
+		case cells.IsMissingNumber(cell):
 			value = math.NaN()
-		case infinity(cell) != 0:
-			value = infinity(cell)
+		case number.Infinity(cell) != 0:
+			value = number.Infinity(cell)
 		default:
-			return fmt.Errorf("line %d: expected one number, found %s", r.line, quote(cell))
+			return fmt.Errorf("line %d: expected one number, found %s", r.Line, message.Quote(cell))
 		}
 		v.numbers = append(v.numbers, value)
 	}
@@ -201,11 +172,11 @@ func (v *valueList) parse(decimal rune) error {
 }
 
 // isNumberedList reports whether what stands before the commas counts up by one.
-func isNumberedList(rows []record) bool {
+func isNumberedList(rows []delimited.Record) bool {
 	var previous int64
 	for i, r := range rows {
-		before, _, found := bytes.Cut(r.cells[0], []byte(","))
-		n, ok := parseCount(before)
+		before, _, found := bytes.Cut(r.Cells[0], []byte(","))
+		n, ok := number.ParseCount(before)
 		if !found || !ok || i > 0 && n != previous+1 {
 			return false
 		}

@@ -40,8 +40,8 @@ func TestBadVectorFilesAreRefused(t *testing.T) {
 		"1\nNA\n":               "line 2: value 2 is missing",
 		"1 2\n3 4\n":            "line 1",
 		"-1 2\n3\n":             "line 1",
-		"0,5\n1,7\n2,3\n":       "--decimal",
-		"a,b\n1,5\n7,7\n2,35\n": "--decimal",
+		"0,5\n1,7\n2,3\n":       "Decimal",
+		"a,b\n1,5\n7,7\n2,35\n": "Decimal",
 		npyFile("<i1", false, "2, 2", []int8{1, 2, 3, 4}): "2 × 2",
 	} {
 		_, err := dataset.ReadVector(t.Context(), writeFile(t, content), dataset.Options{})

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"regexp"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -34,6 +36,7 @@ func (r *reader) defineMissing(s section, usage string) {
 }
 
 func (r *reader) defineLayout(cmd *cobra.Command) {
+	r.Wording = asFlag
 	s := section{cmd, "File layout (detected by default)"}
 	defineChoice(s, &r.Format, "format NAME", "csv, libsvm, npy or mtx", dataset.CSV, dataset.LIBSVM, dataset.NPY, dataset.MatrixMarket)
 	define(s, &r.Delimiter, "delimiter C", parseMark, "the character between cells, or tab or space", "comma", "semicolon", "tab", "space")
@@ -44,6 +47,20 @@ func (r *reader) defineLayout(cmd *cobra.Command) {
 	define(s, &r.SkipRows, "skip-rows N", wholeFrom(0), "lines to skip at the top")
 	define(s, &r.IndexBase, "index-base 0|1", parseIndexBase, "the index of a LIBSVM file's first column", "0", "1")
 	s.toggle(&r.mmap, "mmap", "leave an .npy file on disk (default: only if it would not fit in memory)")
+}
+
+var wordStart = regexp.MustCompile(`\B[A-Z]`)
+
+// asFlag words an option of package dataset, and its value if it has one.
+func asFlag(name, value string) string {
+	flag := "--" + strings.ToLower(wordStart.ReplaceAllString(name, "-$0"))
+	switch name {
+	case "Map":
+		flag = "--mmap"
+	case "Header":
+		value = map[string]string{"true": "yes", "false": "no"}[value]
+	}
+	return strings.TrimSpace(flag + " " + value)
 }
 
 var markNames = map[string]rune{"tab": '\t', `\t`: '\t', "space": ' ', "comma": ',', "semicolon": ';', "point": '.'}

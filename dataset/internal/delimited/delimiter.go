@@ -1,10 +1,13 @@
-package dataset
+package delimited
 
 import (
 	"bytes"
 	"errors"
 	"regexp"
 	"slices"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
 )
 
 // delimiters are tried in this order, and the first wins a tie.
@@ -14,11 +17,11 @@ const delimiters = "\t;|, "
 var excelHint = regexp.MustCompile(`^"?sep=([\t -~])"?[,;\t]*$`)
 
 // detectDelimiter picks the delimiter that leaves the most text in numbers.
-func detectDelimiter(lines *lineReader, decimal byte) byte {
+func detectDelimiter(lines *textfile.Reader, decimal byte) byte {
 	const headerBonus = 4 // outweighs numbers that a wrong delimiter cuts out of text
 	best, bestScore := byte('\t'), 0
 	for _, d := range []byte(delimiters) {
-		if d == decimal || !slices.ContainsFunc(lines.ahead, func(l line) bool { return bytes.IndexByte(l.text, d) >= 0 }) {
+		if d == decimal || !slices.ContainsFunc(lines.Ahead, func(l textfile.Line) bool { return bytes.IndexByte(l.Text, d) >= 0 }) {
 			continue
 		}
 		records, err := sampleRecords(lines, d)
@@ -34,28 +37,28 @@ func detectDelimiter(lines *lineReader, decimal byte) byte {
 			best, bestScore = d, score
 		}
 	}
-	if bestScore == 0 && decimal != ',' && slices.ContainsFunc(lines.ahead, func(l line) bool { return bytes.Contains(l.text, []byte(`",`)) }) {
+	if bestScore == 0 && decimal != ',' && slices.ContainsFunc(lines.Ahead, func(l textfile.Line) bool { return bytes.Contains(l.Text, []byte(`",`)) }) {
 		return ','
 	}
 	return best
 }
 
 // splitsHeader reports whether a row of names has the same width as rows with numbers.
-func splitsHeader(records []record, width int) bool {
-	i := slices.IndexFunc(records, func(r record) bool { return len(r.cells) == width })
-	return i >= 0 && i+1 < len(records) && isAllWords(records[i]) && slices.ContainsFunc(records[i+1].cells, isNumber)
+func splitsHeader(records []Record, width int) bool {
+	i := slices.IndexFunc(records, func(r Record) bool { return len(r.Cells) == width })
+	return i >= 0 && i+1 < len(records) && isAllWords(records[i]) && slices.ContainsFunc(records[i+1].Cells, number.Is)
 }
 
 // numericBytes counts the bytes of numbers in the records of the given width,
 // and one for each such record.
-func numericBytes(records []record, width int) (n int) {
+func numericBytes(records []Record, width int) (n int) {
 	for _, r := range records {
-		if len(r.cells) != width {
+		if len(r.Cells) != width {
 			continue
 		}
 		n++
-		for _, cell := range r.cells {
-			if isNumber(cell) {
+		for _, cell := range r.Cells {
+			if number.Is(cell) {
 				n += len(cell)
 			}
 		}
@@ -65,13 +68,13 @@ func numericBytes(records []record, width int) (n int) {
 
 // isText reports whether splitting at spaces has only cut phrases apart: the
 // pieces still hold another delimiter, or none is a number.
-func isText(records []record, width int) bool {
+func isText(records []Record, width int) bool {
 	numbers, joined := 0, 0
 	for _, r := range records {
-		if len(r.cells) == width {
-			numbers += r.countCells(isNumber)
+		if len(r.Cells) == width {
+			numbers += r.countCells(number.Is)
 		}
-		if slices.ContainsFunc(r.cells, func(c []byte) bool { return bytes.ContainsAny(c, ",;|") && !isNumber(c) }) {
+		if slices.ContainsFunc(r.Cells, func(c []byte) bool { return bytes.ContainsAny(c, ",;|") && !number.Is(c) }) {
 			joined++
 		}
 	}

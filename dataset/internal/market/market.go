@@ -1,4 +1,5 @@
-package dataset
+// Package market reads Matrix Market files.
+package market
 
 import (
 	"bytes"
@@ -8,45 +9,53 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sqrtreg/sqrtreg/dataset/internal/blocks"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
 var banner = regexp.MustCompile(`(?i)%MatrixMarket`)
 
-func isBanner(text []byte) bool { return banner.Match(text) }
+// IsBanner reports whether a line starts a Matrix Market file.
+func IsBanner(text []byte) bool { return banner.Match(text) }
 
-// A marketReader reads a Matrix Market file.
-type marketReader struct {
-	*lineReader
+// A reader reads a Matrix Market file.
+type reader struct {
+	*textfile.Reader
 	coordinate, pattern bool
 	mirror              float64 // entry (j, i) is mirror times entry (i, j); 0 for a general matrix
 	rows, cols, entries int64   // entries counts those that the file lists
 }
 
-func readMarket(src *source) (*matrix, error) {
-	r := &marketReader{lineReader: src.lines}
-	r.next() // a source has at least one line
+// Read reads a matrix from a file of the given size, or of size -1 if unknown.
+func Read(lines *textfile.Reader, size int64) (*format.Matrix, error) {
+	r := &reader{Reader: lines}
+	r.Next() // a source has at least one line
 	if err := r.parseBanner(); err != nil {
-		return nil, r.errorf("%w", err)
+		return nil, r.Errorf("%w", err)
 	}
 	if !r.nextData() {
-		return nil, errors.Join(r.err, errors.New("the line with the matrix's size is missing"))
+		return nil, errors.Join(r.Err, errors.New("the line with the matrix's size is missing"))
 	}
 	if err := r.parseSize(); err != nil {
-		return nil, r.errorf("%w", err)
+		return nil, r.Errorf("%w", err)
 	}
 	// Memory is taken ahead only for entries that the file has room for.
 	const shortestValue, shortestTriplet = len("1\n"), len("1 1\n")
 	if r.coordinate {
-		return r.readCoordinate(r.entries <= src.size/int64(shortestTriplet))
+		return r.readCoordinate(r.entries <= size/int64(shortestTriplet))
 	}
-	return r.readArray(r.entries <= src.size/int64(shortestValue))
+	return r.readArray(r.entries <= size/int64(shortestValue))
 }
 
-func (r *marketReader) parseBanner() error {
+func (r *reader) parseBanner() error {
 	const bannerWords = 5
-	words := strings.Fields(strings.ToLower(string(r.text)))
-	if !isBanner(r.text) || len(words) < bannerWords {
+	words := strings.Fields(strings.ToLower(string(r.Text)))
+	if !IsBanner(r.Text) || len(words) < bannerWords {
 		return errors.New(`expected a banner such as "%%MatrixMarket matrix coordinate real general"`)
 	}
 	for _, word := range words[1:bannerWords] {
@@ -63,7 +72,7 @@ func (r *marketReader) parseBanner() error {
 		case "complex":
 			return errors.New("the matrix holds complex numbers, not real numbers")
 		default:
-			return fmt.Errorf("the Matrix Market type %s is not supported", quote(word))
+			return fmt.Errorf("the Matrix Market type %s is not supported", message.Quote(word))
 		}
 	}
 	if r.pattern && !r.coordinate {
@@ -73,87 +82,87 @@ func (r *marketReader) parseBanner() error {
 }
 
 // nextData moves to the next line that is no comment.
-func (r *marketReader) nextData() bool {
-	for r.next() {
-		if trimLeft(r.text)[0] != '%' {
+func (r *reader) nextData() bool {
+	for r.Next() {
+		if textfile.TrimLeft(r.Text)[0] != '%' {
 			return true
 		}
 	}
 	return false
 }
 
-func (r *marketReader) parseSize() error {
+func (r *reader) parseSize() error {
 	sizes, form := []*int64{&r.rows, &r.cols}, "rows columns"
 	if r.coordinate {
 		sizes, form = append(sizes, &r.entries), "rows columns entries"
 	}
-	words := bytes.Fields(r.text)
+	words := bytes.Fields(r.Text)
 	ok := len(words) == len(sizes)
 	for i := 0; ok && i < len(sizes); i++ {
-		*sizes[i], ok = parseCount(words[i])
+		*sizes[i], ok = number.ParseCount(words[i])
 	}
 	switch {
 	case !ok:
-		return fmt.Errorf("expected %q, found %s", form, quote(r.text))
+		return fmt.Errorf("expected %q, found %s", form, message.Quote(r.Text))
 	case r.mirror != 0 && r.rows != r.cols:
 		return fmt.Errorf("a symmetric matrix cannot be %d × %d", r.rows, r.cols)
 	case r.coordinate:
-		return checkSparse(r.rows, r.cols, r.entries)
+		return limit.CheckSparse(r.rows, r.cols, r.entries)
 	case r.mirror == 0:
 		r.entries = r.rows * r.cols
 	default: // the lower triangle, with the diagonal unless it is skew
 		r.entries = r.rows * (r.rows + int64(r.mirror)) / 2
 	}
-	return checkDense(r.rows, r.cols)
+	return limit.CheckDense(r.rows, r.cols)
 }
 
 // eachEntry calls parse on as many lines as the header promises.
-func (r *marketReader) eachEntry(parse func(text []byte) error) error {
+func (r *reader) eachEntry(parse func(text []byte) error) error {
 	var found int64
 	for ; r.nextData(); found++ {
 		if found == r.entries {
-			return r.errorf("the header claims %d entries, but the file holds more", r.entries)
+			return r.Errorf("the header claims %d entries, but the file holds more", r.entries)
 		}
-		if err := parse(r.text); err != nil {
-			return r.errorf("%w", err)
+		if err := parse(r.Text); err != nil {
+			return r.Errorf("%w", err)
 		}
 	}
-	if r.err == nil && found < r.entries {
+	if r.Err == nil && found < r.entries {
 		return fmt.Errorf("the header claims %d entries, but the file holds only %d", r.entries, found)
 	}
-	return r.err
+	return r.Err
 }
 
 // lastValue reads the number that ends an entry.
 func lastValue(text []byte) (float64, error) {
 	text = bytes.TrimSpace(text)
-	if v, ok := parseFinite(text); ok {
+	if v, ok := number.Parse(text); ok {
 		return v, nil
 	}
 	// That leaves inf, nan, and Fortran's 1.5D+02.
 	v, err := strconv.ParseFloat(strings.Replace(strings.ToUpper(string(text)), "D", "E", 1), 64)
 	if err != nil {
-		return 0, fmt.Errorf("expected one number as the value, found %s", quote(text))
+		return 0, fmt.Errorf("expected one number as the value, found %s", message.Quote(text))
 	}
 	return v, nil
 }
 
-func (r *marketReader) readArray(reserve bool) (*matrix, error) {
-	var values pile[float64]
+func (r *reader) readArray(reserve bool) (*format.Matrix, error) {
+	var values blocks.List[float64]
 	if reserve {
-		values.reserve(int(r.entries))
+		values.Reserve(int(r.entries))
 	}
 	err := r.eachEntry(func(text []byte) error {
 		v, err := lastValue(text)
-		values.push(v)
+		values.Push(v)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	m := &matrix{rows: int(r.rows), cols: int(r.cols), order: linalg.ColMajor, double: values.slice()}
+	m := &format.Matrix{Rows: int(r.rows), Cols: int(r.cols), Order: linalg.ColMajor, Double: values.Slice()}
 	if r.mirror != 0 {
-		m.double = unfold(m.double, m.rows, r.mirror)
+		m.Double = unfold(m.Double, m.Rows, r.mirror)
 	}
 	return m, nil
 }
@@ -172,21 +181,21 @@ func unfold(triangle []float64, n int, mirror float64) []float64 {
 	return full
 }
 
-func (r *marketReader) readCoordinate(reserve bool) (*matrix, error) {
-	var rowIndex, colIndex pile[int32]
-	var values pile[float64]
+func (r *reader) readCoordinate(reserve bool) (*format.Matrix, error) {
+	var rowIndex, colIndex blocks.List[int32]
+	var values blocks.List[float64]
 	if n := int(r.entries); reserve {
 		if r.mirror != 0 {
 			n *= 2
 		}
-		rowIndex.reserve(n)
-		colIndex.reserve(n)
-		values.reserve(n)
+		rowIndex.Reserve(n)
+		colIndex.Reserve(n)
+		values.Reserve(n)
 	}
 	push := func(i, j int32, v float64) {
-		rowIndex.push(i)
-		colIndex.push(j)
-		values.push(v)
+		rowIndex.Push(i)
+		colIndex.Push(j)
+		values.Push(v)
 	}
 	var below, above bool
 	err := r.eachEntry(func(text []byte) error {
@@ -207,26 +216,26 @@ func (r *marketReader) readCoordinate(reserve bool) (*matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &matrix{rows: int(r.rows), cols: int(r.cols)}
-	m.sparse, err = linalg.SparseFromTriplets(m.rows, m.cols, rowIndex.slice(), colIndex.slice(), values.slice())
+	m := &format.Matrix{Rows: int(r.rows), Cols: int(r.cols)}
+	m.Sparse, err = linalg.SparseFromTriplets(m.Rows, m.Cols, rowIndex.Slice(), colIndex.Slice(), values.Slice())
 	return m, err
 }
 
 // parseTriplet returns an entry with its indices counted from 0.
-func (r *marketReader) parseTriplet(text []byte) (i, j int32, v float64, err error) {
-	first, rest := cutWord(text)
-	second, rest := cutWord(rest)
-	row, rowOK := parseCount(first)
-	col, colOK := parseCount(second)
+func (r *reader) parseTriplet(text []byte) (i, j int32, v float64, err error) {
+	first, rest := textfile.CutWord(text)
+	second, rest := textfile.CutWord(rest)
+	row, rowOK := number.ParseCount(first)
+	col, colOK := number.ParseCount(second)
 	switch {
 	case !rowOK || !colOK:
-		err = fmt.Errorf("expected a row and a column number, found %s", quote(text))
+		err = fmt.Errorf("expected a row and a column number, found %s", message.Quote(text))
 	case row < 1 || row > r.rows || col < 1 || col > r.cols:
 		err = fmt.Errorf("entry (%d, %d) is outside the %d × %d matrix, whose indices start at 1", row, col, r.rows, r.cols)
 	case !r.pattern:
 		v, err = lastValue(rest)
-	case len(trimLeft(rest)) > 0:
-		err = fmt.Errorf("a pattern has no values, found %s", quote(text))
+	case len(textfile.TrimLeft(rest)) > 0:
+		err = fmt.Errorf("a pattern has no values, found %s", message.Quote(text))
 	default:
 		v = 1
 	}

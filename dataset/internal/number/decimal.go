@@ -1,4 +1,4 @@
-package dataset
+package number
 
 import (
 	"bytes"
@@ -23,8 +23,8 @@ var powersOf5 = func() (p [exactPlaces + 1]uint64) {
 	return p
 }()
 
-// parseFinite reads a finite number as programs write it.
-func parseFinite(text []byte) (float64, bool) { return parseDecimal(text, '.') }
+// Parse reads a finite number as programs write it.
+func Parse(text []byte) (float64, bool) { return parseDecimal(text, '.') }
 
 // parseDecimal reads [sign] digits [mark digits] [e [sign] digits] to the same
 // value as strconv.ParseFloat, which it leaves the uncommon cases to. It is
@@ -69,7 +69,7 @@ func cutSign(text []byte) (sign float64, rest []byte) {
 
 // appendDigits extends m by the n digits that start text. It may overflow.
 func appendDigits(m uint64, text []byte) (_ uint64, n int) {
-	for n < len(text) && isDigit(text[n]) {
+	for n < len(text) && IsDigit(text[n]) {
 		m = 10*m + uint64(text[n]-'0')
 		n++
 	}

@@ -1,4 +1,4 @@
-package dataset
+package number
 
 import (
 	"fmt"
@@ -13,7 +13,7 @@ import (
 func checkLikeStrconv(t *testing.T, text string) {
 	want, err := strconv.ParseFloat(text, 64)
 	isDecimal := err == nil && strings.Trim(text, "0123456789+-.eE") == ""
-	got, ok := parseFinite([]byte(text))
+	got, ok := Parse([]byte(text))
 	if ok != isDecimal || ok && math.Float64bits(got) != math.Float64bits(want) {
 		t.Fatalf("%q: got %v, %v; want %v, %v", text, got, ok, want, isDecimal)
 	}

@@ -1,4 +1,4 @@
-package dataset
+package textfile
 
 import (
 	"bytes"
@@ -12,6 +12,8 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
 const byteOrderMark = "\ufeff"
@@ -33,8 +35,8 @@ var markedEncodings = []struct {
 	{byteOrderMark, encoding.Nop},
 }
 
-// namedEncoding looks up a web or IANA name. It returns nil for no name.
-func namedEncoding(name string) (encoding.Encoding, error) {
+// NamedEncoding looks up a web or IANA name. It returns nil for no name.
+func NamedEncoding(name string) (encoding.Encoding, error) {
 	if name == "" {
 		return nil, nil
 	}
@@ -46,12 +48,12 @@ func namedEncoding(name string) (encoding.Encoding, error) {
 			return e, nil
 		}
 	}
-	return nil, fmt.Errorf("--encoding %q is unknown: use a name such as utf-8, utf-16le, windows-1252 or shift_jis", name)
+	return nil, fmt.Errorf(option.Encoding+" %q is unknown: use a name such as utf-8, utf-16le, windows-1252 or shift_jis", name)
 }
 
-// decodeText turns r, which starts with head, into UTF-8. Text in a code page
+// Decode turns r, which starts with head, into UTF-8. Text in a code page
 // that nobody named passes as it is, and is left to the lineReader.
-func decodeText(r io.Reader, head []byte, name string) (io.Reader, error) {
+func Decode(r io.Reader, head []byte, name string) (io.Reader, error) {
 	e, err := chooseEncoding(head, name)
 	if err != nil || e == encoding.Nop {
 		return r, err
@@ -66,7 +68,7 @@ func chooseEncoding(head []byte, name string) (encoding.Encoding, error) {
 		}
 	}
 	if name != "" {
-		return namedEncoding(name)
+		return NamedEncoding(name)
 	}
 	// In UTF-16 every other byte of digits and delimiters is zero.
 	var zeros [2]int
@@ -83,5 +85,5 @@ func chooseEncoding(head []byte, name string) (encoding.Encoding, error) {
 	case zeros[0] > many && zeros[1] <= zeros[0]/8:
 		return utf16BE, nil
 	}
-	return nil, errors.New("this is binary data, not CSV, LIBSVM, .npy or Matrix Market; if it is text, pass --encoding")
+	return nil, errors.New("this is binary data, not CSV, LIBSVM, .npy or Matrix Market; if it is text, pass " + option.Encoding)
 }

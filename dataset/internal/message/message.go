@@ -1,4 +1,5 @@
-package dataset
+// Package message puts users' text, and counts, into errors and notes.
+package message
 
 import (
 	"errors"
@@ -13,10 +14,11 @@ const (
 	shownItems = 12
 )
 
-var errNoData = errors.New("the file holds no data")
+// ErrNoData is the error for an empty file.
+var ErrNoData = errors.New("the file holds no data")
 
-// quote shortens text from a file and makes it safe to print on a terminal.
-func quote[T string | []byte](text T) string {
+// Quote shortens text from a file and makes it safe to print on a terminal.
+func Quote[T string | []byte](text T) string {
 	runes := 0
 	for i := range string(text) {
 		if runes++; runes > shownRunes {
@@ -26,11 +28,11 @@ func quote[T string | []byte](text T) string {
 	return strconv.Quote(string(text))
 }
 
-// list quotes the first few items and counts the rest.
-func list(items []string) string {
+// List quotes the first few items and counts the rest.
+func List(items []string) string {
 	var shown []string
 	for _, item := range items[:min(len(items), shownItems)] {
-		shown = append(shown, quote(item))
+		shown = append(shown, Quote(item))
 	}
 	text := strings.Join(shown, ", ")
 	if rest := len(items) - len(shown); rest > 0 {
@@ -39,8 +41,8 @@ func list(items []string) string {
 	return text
 }
 
-// count writes "1 row" or "2 rows".
-func count(n int, noun string) string {
+// Count writes "1 row" or "2 rows".
+func Count(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}

@@ -1,14 +1,15 @@
-package dataset
+// Package cells tells numbers, gaps, dates and words apart, for every format.
+package cells
 
 import (
 	"regexp"
 	"strings"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
 )
 
-const missingAdvice = "pass --missing drop to leave out such rows, or --missing mean to fill them in"
-
-// isMissing recognises what stands for no value in any column.
-func isMissing(cell []byte) bool {
+// IsMissing recognises what stands for no value in any column.
+func IsMissing(cell []byte) bool {
 	switch string(cell) {
 	case "", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "-nan", "NAN", "NULL", "null", `\N`:
 		return true
@@ -16,17 +17,17 @@ func isMissing(cell []byte) bool {
 	return false
 }
 
-// isMissingNumber adds the marks that could be levels in a column of text.
-func isMissingNumber(cell []byte) bool {
+// IsMissingNumber adds the marks that could be levels in a column of text.
+func IsMissingNumber(cell []byte) bool {
 	switch string(cell) {
 	case "?", ".", "None", "na", "missing":
 		return true
 	}
-	return isMissing(cell)
+	return IsMissing(cell)
 }
 
-// isWord reports whether a cell is neither a number nor a mark for a missing one.
-func isWord(cell []byte) bool { return !isMissingNumber(cell) && !isNumber(cell) }
+// IsWord reports whether a cell is neither a number nor a mark for a missing one.
+func IsWord(cell []byte) bool { return !IsMissingNumber(cell) && !number.Is(cell) }
 
 const monthPattern = `(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?`
 
@@ -52,54 +53,43 @@ var (
 	}, "|") + `)(,?[ T]\d{1,2}:\d\d.*)?$`)
 )
 
-// A tally counts the different numbers and words of a column.
-type tally struct {
-	numbers, words              int
-	dates, measurements, bounds int // among the words
+// IsFormatted reports a number with a currency sign, a unit or the like.
+func IsFormatted(cell []byte) bool { return amount.Match(cell) || measurement.Match(cell) }
+
+// A Tally counts the different numbers and words of a column.
+type Tally struct {
+	Numbers, Words              int
+	Dates, Measurements, bounds int // among the words
 	marks                       int // of missing numbers, which text may have as levels
 }
 
-func (t *tally) add(cell []byte) {
+// Add counts a value that the column has not had before.
+func (t *Tally) Add(cell []byte) {
 	switch {
-	case isMissing(cell):
-	case isMissingNumber(cell):
+	case IsMissing(cell):
+	case IsMissingNumber(cell):
 		t.marks++
-	case isNumber(cell) || amount.Match(cell) || infinity(cell) != 0:
-		t.numbers++
+	case number.Is(cell) || amount.Match(cell) || number.Infinity(cell) != 0:
+		t.Numbers++
 	default:
-		t.words++
+		t.Words++
 		switch {
 		case date.Match(cell):
-			t.dates++
+			t.Dates++
 		case measurement.Match(cell):
-			t.measurements++
+			t.Measurements++
 		case bound.Match(cell):
 			t.bounds++
 		}
 	}
 }
 
-// isText weighs different values, not cells, so that a word for "not measured"
+// IsText weighs different values, not cells, so that a word for "not measured"
 // cannot outvote the numbers however often it occurs. Beside numbers, bounds
 // such as <0.1 have no vote.
-func (t tally) isText() bool {
-	if t.numbers == 0 {
-		return t.words+t.marks > 0
+func (t Tally) IsText() bool {
+	if t.Numbers == 0 {
+		return t.Words+t.marks > 0
 	}
-	return t.words-t.bounds > t.numbers
-}
-
-// tallyColumn stops early in a column that is plainly numeric.
-func tallyColumn(rows []record, j int) (t tally) {
-	const plainly = 20
-	seen := map[string]bool{}
-	for _, r := range rows {
-		if j < len(r.cells) && !seen[string(r.cells[j])] {
-			seen[string(r.cells[j])] = true
-			if t.add(r.cells[j]); t.numbers > t.words+plainly {
-				break
-			}
-		}
-	}
-	return t
+	return t.Words-t.bounds > t.Numbers
 }

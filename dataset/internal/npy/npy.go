@@ -1,4 +1,5 @@
-package dataset
+// Package npy reads NumPy's arrays.
+package npy
 
 import (
 	"bufio"
@@ -12,11 +13,17 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sqrtreg/sqrtreg/dataset/internal/blocks"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/unpack"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
 const (
-	npyMagic = "\x93NUMPY"
+	// Magic starts every file.
+	Magic = "\x93NUMPY"
 	// maxNPYHeader is far more than the header of any array of numbers takes.
 	maxNPYHeader = 1 << 20
 )
@@ -34,45 +41,46 @@ var npyKinds = map[string]string{
 	"S": "text", "U": "text", "M": "dates", "m": "time spans",
 }
 
-type npyHeader struct {
-	rows, cols int64
-	order      linalg.Order
-	dtype      string // kind and size, as "f8"
-	itemBytes  int64
-	bigEndian  bool
-	offset     int64 // of the first value
+// A Header describes an array.
+type Header struct {
+	Rows, Cols int64
+	Order      linalg.Order
+	Dtype      string // kind and size, as "f8"
+	ItemBytes  int64
+	BigEndian  bool
+	Offset     int64 // of the first value
 }
 
-// readNPYHeader reads the header of a file of the given size, or of size -1 if unknown.
-func readNPYHeader(r io.Reader, size int64) (*npyHeader, error) {
-	text, offset, err := readNPYDictionary(r)
-	if endedEarly(err) {
+// ReadHeader reads the header of a file of the given size, or of size -1 if unknown.
+func ReadHeader(r io.Reader, size int64) (*Header, error) {
+	text, offset, err := ReadDictionary(r)
+	if unpack.EndedEarly(err) {
 		return nil, errors.New("the .npy header is cut short")
 	} else if err != nil {
 		return nil, err
 	}
 	descr, order, shape := npyDescr.FindStringSubmatch(text), npyOrder.FindStringSubmatch(text), npyShape.FindStringSubmatch(text)
 	if descr == nil || order == nil || shape == nil {
-		return nil, fmt.Errorf("the .npy header %s is damaged", quote(text))
+		return nil, fmt.Errorf("the .npy header %s is damaged", message.Quote(text))
 	}
-	h := &npyHeader{order: linalg.RowMajor, dtype: descr[2] + descr[3], bigEndian: descr[1] == ">", offset: offset}
+	h := &Header{Order: linalg.RowMajor, Dtype: descr[2] + descr[3], BigEndian: descr[1] == ">", Offset: offset}
 	if order[1] == "True" {
-		h.order = linalg.ColMajor
+		h.Order = linalg.ColMajor
 	}
 	if kind, ok := npyKinds[descr[2]]; ok {
 		return nil, fmt.Errorf("the array holds %s, not real numbers", kind)
 	}
-	if npyDecoders[h.dtype] == nil {
-		return nil, fmt.Errorf("the element type %s is not supported: save the array as float64", quote(h.dtype))
+	if npyDecoders[h.Dtype] == nil {
+		return nil, fmt.Errorf("the element type %s is not supported: save the array as float64", message.Quote(h.Dtype))
 	}
-	h.itemBytes = int64(h.dtype[1] - '0')
+	h.ItemBytes = int64(h.Dtype[1] - '0')
 	if err := h.setShape(shape[1]); err != nil {
 		return nil, err
 	}
-	if size >= 0 && size-offset < h.dataBytes() {
-		return nil, h.cutShort((size - offset) / h.itemBytes)
+	if size >= 0 && size-offset < h.DataBytes() {
+		return nil, h.cutShort((size - offset) / h.ItemBytes)
 	}
-	if size-offset > h.dataBytes() {
+	if size-offset > h.DataBytes() {
 		return nil, errNPYTail
 	}
 	return h, nil
@@ -80,15 +88,16 @@ func readNPYHeader(r io.Reader, size int64) (*npyHeader, error) {
 
 var errNPYTail = errors.New("more data follows the array: save one array in a file")
 
-func readNPYDictionary(r io.Reader) (text string, end int64, err error) {
-	var start [len(npyMagic) + 2]byte
+// ReadDictionary returns the text of the header, and where the values start.
+func ReadDictionary(r io.Reader) (text string, end int64, err error) {
+	var start [len(Magic) + 2]byte
 	if _, err := io.ReadFull(r, start[:]); err != nil {
 		return "", 0, err
 	}
 	var length [4]byte
 	lengthBytes := len(length)
-	switch version := start[len(npyMagic)]; {
-	case string(start[:len(npyMagic)]) != npyMagic:
+	switch version := start[len(Magic)]; {
+	case string(start[:len(Magic)]) != Magic:
 		return "", 0, errors.New("this is not an .npy file")
 	case version == 1:
 		lengthBytes = 2
@@ -108,7 +117,7 @@ func readNPYDictionary(r io.Reader) (text string, end int64, err error) {
 }
 
 // setShape takes a vector as one column.
-func (h *npyHeader) setShape(tuple string) error {
+func (h *Header) setShape(tuple string) error {
 	sizes := strings.FieldsFunc(tuple, func(r rune) bool { return r < '0' || r > '9' })
 	switch {
 	case len(sizes) == 0:
@@ -120,20 +129,21 @@ func (h *npyHeader) setShape(tuple string) error {
 	for i, size := range sizes {
 		var err error
 		if shape[i], err = strconv.ParseInt(size, 10, 64); err != nil {
-			return fmt.Errorf("the size %s is past the limit of %d", quote(size), maxRows)
+			return fmt.Errorf("the size %s is past the limit of %d", message.Quote(size), limit.Rows)
 		}
 	}
-	h.rows, h.cols = shape[0], shape[1]
-	return checkShape(h.rows, h.cols)
+	h.Rows, h.Cols = shape[0], shape[1]
+	return limit.CheckShape(h.Rows, h.Cols)
 }
 
-func (h *npyHeader) dataBytes() int64 { return h.rows * h.cols * h.itemBytes }
+// DataBytes is the size of the values in the file.
+func (h *Header) DataBytes() int64 { return h.Rows * h.Cols * h.ItemBytes }
 
-func (h *npyHeader) cutShort(found int64) error {
-	if err := checkEntries(h.rows * h.cols); err != nil {
+func (h *Header) cutShort(found int64) error {
+	if err := limit.CheckEntries(h.Rows * h.Cols); err != nil {
 		return fmt.Errorf("%w, and the file holds only %d", err, found)
 	}
-	return fmt.Errorf("the header claims %d × %d values, but the file holds only %d", h.rows, h.cols, found)
+	return fmt.Errorf("the header claims %d × %d values, but the file holds only %d", h.Rows, h.Cols, found)
 }
 
 // npyDecoders read one little-endian element of each type.
@@ -172,44 +182,45 @@ func fromHalf(bits uint16) float64 {
 	return v
 }
 
-func readNPY(src *source) (*matrix, error) {
-	h, err := readNPYHeader(src.bytes, src.size)
+// Read reads an array from a file of the given size, or of size -1 if unknown.
+func Read(r *bufio.Reader, size int64) (*format.Matrix, error) {
+	h, err := ReadHeader(r, size)
 	if err != nil {
 		return nil, err
 	}
-	if err := checkDense(h.rows, h.cols); err != nil {
+	if err := limit.CheckDense(h.Rows, h.Cols); err != nil {
 		return nil, err
 	}
-	m := &matrix{rows: int(h.rows), cols: int(h.cols), order: h.order}
-	if h.dtype == "f4" {
-		m.single, err = readNPYValues[float32](src.bytes, h, src.size >= 0)
+	m := &format.Matrix{Rows: int(h.Rows), Cols: int(h.Cols), Order: h.Order}
+	if h.Dtype == "f4" {
+		m.Single, err = Values[float32](r, h, size >= 0)
 	} else {
-		m.double, err = readNPYValues[float64](src.bytes, h, src.size >= 0)
+		m.Double, err = Values[float64](r, h, size >= 0)
 	}
 	return m, err
 }
 
-// readNPYValues allocates the whole array ahead only if the file is known to hold it.
-func readNPYValues[T float32 | float64](r *bufio.Reader, h *npyHeader, sized bool) ([]T, error) {
-	var values pile[T]
-	total, size, decode := int(h.rows*h.cols), int(h.itemBytes), npyDecoders[h.dtype]
+// Values allocates the whole array ahead only if the file is known to hold it.
+func Values[T float32 | float64](r *bufio.Reader, h *Header, sized bool) ([]T, error) {
+	var values blocks.List[T]
+	total, size, decode := int(h.Rows*h.Cols), int(h.ItemBytes), npyDecoders[h.Dtype]
 	if sized {
-		values.reserve(total)
+		values.Reserve(total)
 	}
-	buffer := make([]byte, bufferBytes)
-	for values.len < total {
-		n, err := io.ReadFull(r, buffer[:size*min(total-values.len, len(buffer)/size)])
-		if endedEarly(err) {
-			return nil, h.cutShort(int64(values.len + n/size))
+	buffer := make([]byte, r.Size())
+	for values.Len < total {
+		n, err := io.ReadFull(r, buffer[:size*min(total-values.Len, len(buffer)/size)])
+		if unpack.EndedEarly(err) {
+			return nil, h.cutShort(int64(values.Len + n/size))
 		} else if err != nil {
 			return nil, err
 		}
 		for at := 0; at < n; at += size {
 			item := buffer[at : at+size]
-			if h.bigEndian {
+			if h.BigEndian {
 				slices.Reverse(item)
 			}
-			values.push(T(decode(item)))
+			values.Push(T(decode(item)))
 		}
 	}
 	// Reading to the end also makes a decompressor verify its checksum.
@@ -218,5 +229,5 @@ func readNPYValues[T float32 | float64](r *bufio.Reader, h *npyHeader, sized boo
 	} else if !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	return values.slice(), nil
+	return values.Slice(), nil
 }

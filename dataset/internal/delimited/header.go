@@ -1,0 +1,206 @@
+package delimited
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
+)
+
+// findHeader moves the titles and the header out of l.Rows.
+func (l *Layout) findHeader(opts *Hints) error {
+	top := 0
+	for top+1 < len(l.Rows) && l.isTitle(l.Rows[top], l.Rows[top+1]) {
+		top++
+	}
+	titles, first := l.Rows[:top], l.Rows[top]
+	l.Rows = l.Rows[top:]
+	isHeader, err := l.isHeader(first, opts)
+	if err != nil {
+		return err
+	}
+	if opts.Header == nil && !isHeader && top > 0 {
+		// NumPy's savetxt writes its header as a comment.
+		if names := headerNames(titles[top-1]); titles[top-1].Hash && len(names) == l.Width {
+			l.Header, titles = names, titles[:top-1]
+		}
+	}
+	if isHeader {
+		l.Header, l.Rows = headerNames(first), l.Rows[1:]
+	}
+	if l.Header == nil && opts.Header == nil {
+		l.Notes = append(l.Notes, fmt.Sprintf("found no header, and read line %d as data ("+option.HeaderTrue+" takes it as names)", first.Line))
+	}
+	if len(titles) > 0 {
+		l.Notes = append(l.Notes, fmt.Sprintf("skipped %s above the table, from %s on line %d",
+			message.Count(len(titles), "line"), message.Quote(bytes.Join(titles[0].Cells[:titles[0].Extent()], []byte{l.Delimiter})), titles[0].Line))
+	}
+	return nil
+}
+
+// isTitle reports whether a record above the data is neither data nor a header.
+func (l *Layout) isTitle(r, next Record) bool {
+	filled := r.filled()
+	switch {
+	case l.IsComment(r):
+		return true
+	case isAllWords(next) && (filled < next.filled() || namesResponse(next) && !namesResponse(r) && isAllWords(r)):
+		return true
+	case !slices.ContainsFunc(r.Cells, cells.IsWord):
+		return false
+	case len(r.Cells) < l.Width-1 || r.Extent() > l.Width:
+		// A header of the wrong width is kept, to be reported.
+		mayBeHeader := 2*filled > l.Width || filled > 1 && namesResponse(r)
+		return !mayBeHeader || l.Delimiter == ' ' || isAllWords(next)
+	}
+	return l.Width > 2 && filled == 1 && len(r.Cells[0]) > 0
+}
+
+func namesResponse(r Record) bool {
+	return slices.ContainsFunc(r.Cells, func(cell []byte) bool { return IsResponseName(string(cell)) })
+}
+
+// isAllWords allows for the empty cell above row labels.
+func isAllWords(r Record) bool {
+	words := r.countCells(cells.IsWord)
+	return words > 0 && words == r.filled()
+}
+
+func headerNames(r Record) []string {
+	names := make([]string, len(r.Cells))
+	for j, cell := range r.Cells {
+		names[j] = norm.NFC.String(string(cell))
+	}
+	if r.Hash && len(names[0]) > 1 {
+		names[0] = strings.TrimLeft(names[0], "# ")
+	} else if r.Hash {
+		names = names[1:]
+	}
+	return names
+}
+
+// isHeader looks for words above numbers, and for names that are expected.
+func (l *Layout) isHeader(first Record, opts *Hints) (bool, error) {
+	if opts.Header != nil {
+		return *opts.Header, nil
+	}
+	if hasExpectedNames(first, opts) {
+		return true, nil
+	}
+	var words, fractions, numeric int // over the columns that hold numbers below
+	var word []byte
+	for j, cell := range first.Cells {
+		if !l.holdsNumbers(j + max(0, l.Width-len(first.Cells))) {
+			continue
+		}
+		numeric++
+		if cells.IsWord(cell) {
+			words, word = words+1, cell
+		} else if bytes.ContainsAny(cell, ".,") {
+			fractions++
+		}
+	}
+	switch {
+	case words > 0 && fractions >= words && !IsResponseName(string(word)):
+		return false, fmt.Errorf("line %d has %s among numbers: pass "+option.HeaderTrue+" if it holds names, or else mend it", first.Line, message.Quote(word))
+	case words > 0:
+		return true, nil
+	case countsFromZero(first.Cells[1:]) && len(first.Cells[0]) == 0:
+		return true, nil
+	case countsFromZero(first.Cells) && len(first.Cells) > 2 && len(l.Rows) > 1:
+		return false, fmt.Errorf("line %d is 0, 1, 2, …, which pandas writes for unnamed columns: pass "+option.HeaderTrue+" or "+option.HeaderFalse, first.Line)
+	}
+	return numeric == 0 && isAllWords(first) && !opts.NewData, nil
+}
+
+func countsFromZero(row [][]byte) bool {
+	for j, cell := range row {
+		if string(cell) != strconv.Itoa(j) {
+			return false
+		}
+	}
+	return len(row) > 0
+}
+
+// hasExpectedNames looks for the response's name, and for those in a schema,
+// which may themselves be numbers.
+func hasExpectedNames(r Record, opts *Hints) bool {
+	names := map[string]bool{}
+	for _, name := range headerNames(r) {
+		names[name] = true
+	}
+	if position, ok := number.ParseCount([]byte(opts.Response)); opts.Response != "" && names[opts.Response] && (!ok || position > int64(len(r.Cells))) {
+		return true
+	}
+	// Among numbers, "y" may be a level, as in a column of y and n.
+	if namesResponse(r) && isAllWords(r) {
+		return true
+	}
+	if len(opts.Predictors) == 0 {
+		return false
+	}
+	all := true
+	for _, name := range opts.Predictors {
+		if names[name] && cells.IsWord([]byte(name)) {
+			return true
+		}
+		all = all && names[name]
+	}
+	return all
+}
+
+// holdsNumbers reports whether column j is numeric below the first record.
+func (l *Layout) holdsNumbers(j int) bool {
+	t := TallyColumn(l.Rows[1:], j)
+	return t.Numbers > 0 && !t.IsText()
+}
+
+// alignHeader gives the header one name for each column, and leaves out empty
+// columns at the end.
+func (l *Layout) alignHeader() {
+	extent := 0
+	for _, r := range l.Rows {
+		if len(r.Cells) == l.Width {
+			extent = max(extent, r.Extent())
+		}
+	}
+	if l.Header == nil {
+		l.Width = max(extent, l.Width-1, 1)
+		return
+	}
+	if len(l.Header) == l.Width-1 && extent == l.Width && l.hasRowLabels() {
+		l.Header = slices.Insert(l.Header, 0, "") // as R's write.table leaves it
+	}
+	for len(l.Header) > max(extent, 1) && l.Header[len(l.Header)-1] == "" {
+		l.Header = l.Header[:len(l.Header)-1]
+	}
+	l.Width = len(l.Header)
+}
+
+// hasRowLabels reports whether the first cells are all different, and are words
+// or counts. A count, a comma and one more cell may instead be a decimal number.
+func (l *Layout) hasRowLabels() bool {
+	seen := map[string]bool{}
+	for _, r := range l.Rows {
+		label := r.Cells[0]
+		_, isCount := number.ParseCount(label)
+		if seen[string(label)] || !isCount && !cells.IsWord(label) || isCount && l.Delimiter == ',' && l.Width == 2 {
+			return false
+		}
+		seen[string(label)] = true
+	}
+	return true
+}
+
+// IsResponseName recognises the names that a response has by default.
+func IsResponseName(name string) bool {
+	return slices.Contains([]string{"y", "target", "response", "label"}, strings.ToLower(name))
+}

@@ -1,0 +1,188 @@
+package delimited
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
+)
+
+// A Record is one row of delimited text, its cells unquoted and trimmed.
+type Record struct {
+	Line  int
+	Cells [][]byte
+	Hash  bool // the line starts with '#'
+}
+
+// Clone returns a copy that stays valid.
+func (r Record) Clone() Record {
+	r.Cells = slices.Clone(r.Cells)
+	text := bytes.Join(r.Cells, nil)
+	for i, cell := range r.Cells {
+		r.Cells[i], text = text[:len(cell):len(cell)], text[len(cell):]
+	}
+	return r
+}
+
+// Extent counts the cells up to the last one that is not empty.
+func (r Record) Extent() int {
+	n := len(r.Cells)
+	for n > 0 && len(r.Cells[n-1]) == 0 {
+		n--
+	}
+	return n
+}
+
+func (r Record) countCells(match func(cell []byte) bool) (n int) {
+	for _, cell := range r.Cells {
+		if match(cell) {
+			n++
+		}
+	}
+	return n
+}
+
+func (r Record) filled() int {
+	return r.countCells(func(cell []byte) bool { return len(cell) > 0 })
+}
+
+// A Reader splits lines into cells, and skips rows with nothing in them.
+// Unlike encoding/csv it allocates nothing for a row, and takes runs of blanks
+// as a delimiter. A record is valid until the next one is read.
+type Reader struct {
+	Record
+	lines     *textfile.Reader
+	delimiter byte
+	unquoted  []byte // holds the cells of a record with quotes
+	Err       error
+}
+
+// NewReader splits lines at the delimiter.
+func NewReader(lines *textfile.Reader, delimiter byte) *Reader {
+	return &Reader{lines: lines, delimiter: delimiter}
+}
+
+// Next moves to the next record. When it returns false, Err says why.
+func (r *Reader) Next() bool {
+	for r.lines.Next() {
+		text := r.lines.Text
+		r.Record = Record{r.lines.Number, r.Cells[:0], text[0] == '#'}
+		if r.Err = r.split(text); r.Err != nil {
+			if r.lines.Err != nil {
+				break
+			}
+			r.Err = fmt.Errorf("line %d: %w", r.Line, r.Err)
+			return false
+		}
+		if r.Extent() > 0 {
+			return true
+		}
+	}
+	r.Err = r.lines.Err
+	return false
+}
+
+var errTooWide = fmt.Errorf("the table is wider than the limit of %d columns: save it as .npy or LIBSVM", limit.TableColumns)
+
+func (r *Reader) split(text []byte) error {
+	quotes := bytes.IndexByte(text, '"') >= 0
+	if len(text) >= limit.TableColumns && !quotes && r.delimiter != ' ' && bytes.Count(text, []byte{r.delimiter}) >= limit.TableColumns {
+		return errTooWide // before memory is taken for the cells
+	}
+	r.unquoted = r.unquoted[:0]
+	for more := true; more; {
+		if len(r.Cells) == limit.TableColumns {
+			return errTooWide
+		}
+		var cell []byte
+		if !quotes {
+			cell, text, more = r.cut(text)
+		} else {
+			start := len(r.unquoted)
+			var err error
+			if text, more, err = r.unquote(text); err != nil {
+				return err
+			}
+			cell = r.unquoted[start:]
+		}
+		if n := len(cell); n > 0 && (mayBeSpace(cell[0]) || mayBeSpace(cell[n-1])) {
+			cell = bytes.TrimSpace(cell)
+		}
+		r.Cells = append(r.Cells, cell)
+	}
+	return nil
+}
+
+func mayBeSpace(b byte) bool { return b <= ' ' || b >= utf8.RuneSelf }
+
+// cut splits text at its first delimiter.
+func (r *Reader) cut(text []byte) (cell, rest []byte, more bool) {
+	if r.delimiter == ' ' {
+		cell, rest = textfile.CutWord(text)
+		rest = textfile.TrimLeft(rest)
+		return cell, rest, len(rest) > 0
+	}
+	if i := bytes.IndexByte(text, r.delimiter); i >= 0 {
+		return text[:i], text[i+1:], true
+	}
+	return text, nil, false
+}
+
+var errQuote = errors.New("a quoted cell is not closed, or has text after its closing quote; mend it, or pass " + option.Delimiter + " or " + option.SkipRows)
+
+// unquote appends the first cell of text to r.unquoted. A quoted cell may go on
+// over several lines, which it joins with spaces.
+func (r *Reader) unquote(text []byte) (rest []byte, more bool, err error) {
+	cell, rest, more := r.cut(text)
+	if !bytes.HasPrefix(textfile.TrimLeft(cell), []byte(`"`)) {
+		r.unquoted = append(r.unquoted, cell...)
+		return rest, more, nil
+	}
+	text = textfile.TrimLeft(text)[1:]
+	for {
+		inside, after, closed := bytes.Cut(text, []byte(`"`))
+		r.unquoted = append(r.unquoted, inside...)
+		switch {
+		case !closed:
+			if len(r.unquoted) > limit.LineBytes || !r.lines.Next() {
+				return nil, false, errQuote
+			}
+			r.unquoted, text = append(r.unquoted, ' '), r.lines.Text
+		case bytes.HasPrefix(after, []byte(`"`)) && !r.closesAfterEscape(inside, after):
+			r.unquoted, text = append(r.unquoted, '"'), after[1:]
+		default:
+			if rest, more, ok := r.endOfCell(after); ok {
+				return rest, more, nil
+			}
+			if !bytes.HasSuffix(inside, []byte(`\`)) {
+				return nil, false, errQuote
+			}
+			r.unquoted[len(r.unquoted)-1], text = '"', after // R's write.table escapes with a backslash
+		}
+	}
+}
+
+// closesAfterEscape recognises \"" at the end of a cell.
+func (r *Reader) closesAfterEscape(inside, after []byte) bool {
+	_, _, ends := r.endOfCell(after[1:])
+	return ends && bytes.HasSuffix(inside, []byte(`\`))
+}
+
+// endOfCell reports whether only blanks lie before the next delimiter.
+func (r *Reader) endOfCell(text []byte) (rest []byte, more, ok bool) {
+	if r.delimiter == ' ' {
+		rest = textfile.TrimLeft(text)
+		return rest, len(rest) > 0, len(text) == 0 || textfile.IsBlank(text[0])
+	}
+	for i, b := range text {
+		if b == r.delimiter || !textfile.IsBlank(b) {
+			return text[i+1:], true, b == r.delimiter
+		}
+	}
+	return nil, false, true
+}
