@@ -1,0 +1,72 @@
+package measure
+
+import (
+	"slices"
+
+	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/linalg"
+)
+
+// This file times the kernels that serve as units: a pass, XᵀX and a Cholesky factor.
+
+// PassTimeNote explains that unit.
+const PassTimeNote = "A pass time is one threaded product Xᵀu over the stored X: " +
+	"in the OpenBLAS build the faster of sqrtreg's threads and OpenBLAS's own."
+
+// ColumnsOf returns a column-major matrix as the kernels see it: a column in each row.
+func ColumnsOf(x *linalg.Dense) blas.Matrix {
+	rows, cols := x.Dims()
+	_, values := x.Raw()
+	return blas.Matrix{Rows: cols, Cols: rows, Stride: rows, Data: values}
+}
+
+// GramTime times XᵀX for a column-major X, by the faster kind of threads.
+func (t Timer) GramTime(x *linalg.Dense) float64 {
+	a := ColumnsOf(x)
+	gram := blas.Matrix{Rows: a.Rows, Cols: a.Rows, Stride: a.Rows, Data: make([]float64, a.Rows*a.Rows)}
+	return min(t.timeOnEngine(func(e *blas.Engine) { e.Syrk(false, 1, a, 0, gram) }), t.libraryGramTime(a, gram))
+}
+
+func (t Timer) timeOnEngine(call func(*blas.Engine)) float64 {
+	e := blas.New(0)
+	defer e.Close()
+	return t.timeKernel(func() { call(e) })
+}
+
+// PassTime times one product Xᵀu with a column-major X.
+func (t Timer) PassTime(x *linalg.Dense) float64 {
+	a := ColumnsOf(x)
+	u, v := slices.Repeat([]float64{1}, a.Cols), make([]float64, a.Rows)
+	return min(t.timeOnEngine(func(e *blas.Engine) { e.Gemv(false, 1, a, u, 0, v) }), t.libraryPassTime(a, u, v))
+}
+
+// SparsePassTime times one product Xᵀu, with the columns dealt out in equal parts.
+func (t Timer) SparsePassTime(x *linalg.Sparse, u []float64) float64 {
+	const parts = 64
+	starts, rows, values := x.Raw()
+	v := make([]float64, len(starts)-1)
+	return t.timeOnEngine(func(e *blas.Engine) {
+		e.Run(parts, func(_ *blas.Engine, _, part int) {
+			for j := len(v) * part / parts; j < len(v)*(part+1)/parts; j++ {
+				sum := 0.0
+				for at := starts[j]; at < starts[j+1]; at++ {
+					sum += values[at] * u[rows[at]]
+				}
+				v[j] = sum
+			}
+		})
+	})
+}
+
+// CholeskyTime factors I + 11ᵀ, less the time to write it down again.
+func (t Timer) CholeskyTime(order int) float64 {
+	original := slices.Repeat([]float64{1}, order*order)
+	for i := range order {
+		original[i*order+i]++
+	}
+	a := blas.Matrix{Rows: order, Cols: order, Stride: order, Data: slices.Clone(original)}
+	return t.timeOnEngine(func(e *blas.Engine) {
+		copy(a.Data, original)
+		e.Cholesky(a)
+	}) - t.timeKernel(func() { copy(a.Data, original) })
+}
