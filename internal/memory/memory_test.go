@@ -13,6 +13,20 @@ func TestTheLeastLimitCounts(t *testing.T) {
 		1000:       {"proc/meminfo": meminfo, "proc/self/cgroup": "0::/../host\n", "sys/fs/cgroup/memory.max": "1000\n"},
 		2000:       {"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/memory.max": "2000\n", "sys/fs/cgroup/a/b/memory.max": "5000\n"},
 		3000:       {"proc/self/cgroup": "3:cpu:/\n2:blkio,memory:/a\n", "sys/fs/cgroup/memory/a/memory.limit_in_bytes": "3000\n"},
+
+		4000: {"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/memory.max": "max\n", "sys/fs/cgroup/memory.high": "4000\n"},
+		0:    {"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/memory.high": "4000\n", "sys/fs/cgroup/memory.current": "4100\n"},
+		// Others use most of the parent's share, and 30 of that is cached files.
+		130: {
+			"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/b/memory.max": "500\n", "sys/fs/cgroup/a/b/memory.current": "5\n",
+			"sys/fs/cgroup/a/memory.max": "1000\n", "sys/fs/cgroup/a/memory.current": "900\n",
+			"sys/fs/cgroup/a/memory.stat": "anon 800\nfile 100\nshmem 70\ninactive_file 20\nactive_file 10\n",
+		},
+		700: {
+			"proc/self/cgroup": "2:memory:/\n", "sys/fs/cgroup/memory/memory.limit_in_bytes": "1000\n",
+			"sys/fs/cgroup/memory/memory.usage_in_bytes": "600\n",
+			"sys/fs/cgroup/memory/memory.stat":           "active_file 1\ntotal_inactive_file 200\ntotal_active_file 100\n",
+		},
 	} {
 		root := fstest.MapFS{}
 		for name, content := range files {
