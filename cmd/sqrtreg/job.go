@@ -140,6 +140,7 @@ func (j *job) deliver(t task) error {
 		j.notes(chosen.Notes)
 	}
 	plotErr := j.plot.write(func(w io.Writer) error {
+		_ = j.console.out.Flush() // the plot may go to the same descriptor, and an error sticks
 		format, _ := plots.FormatOf(j.plot.path)
 		return t.draw(w, format, plots.Captions{
 			Response: cmp.Or(j.data.Schema.Response, "response"),

@@ -27,6 +27,7 @@ func main() { os.Exit(run(os.Args[1:])) }
 func run(args []string) int {
 	// A closed pipe is then a failed write, and cannot end the process before its files are saved.
 	signal.Ignore(syscall.SIGPIPE)
+	endOnSignals()
 
 	c := &console{out: bufio.NewWriter(os.Stdout), log: os.Stderr}
 	root := newRoot(c)

@@ -68,11 +68,11 @@ func (o *output) prepare(inputs []string, others []*output) (err error) {
 		return within("--"+o.flag, err)
 	}
 	for _, input := range inputs {
-		if info, err := statInput(input); err == nil && o.file.Replaces(info) {
+		if info, err := statInput(input); err == nil && o.file.Alters(info) {
 			return usagef("--%s %s would overwrite an input (%s)", o.flag, o.path, displayName(input))
 		}
 	}
-	if info, err := os.Stdout.Stat(); err == nil && o.file.Replaces(info) {
+	if info, err := os.Stdout.Stat(); err == nil && !o.file.Stream() && o.file.Alters(info) {
 		return usagef("--%s %s is also where standard output goes", o.flag, o.path)
 	}
 	for _, other := range others {

@@ -34,16 +34,15 @@ func (s *shell) await(log io.Reader, words string) {
 }
 
 // startSolving returns once the command has logged an iteration.
-func (s *shell) startSolving(line string) (*exec.Cmd, *bytes.Buffer) {
+func (s *shell) startSolving(cmd *exec.Cmd) *bytes.Buffer {
 	s.Helper()
 	var out bytes.Buffer
-	cmd := s.command(line + " --verbose")
-	cmd.Stdout = &out
+	cmd.Args, cmd.Stdout = append(cmd.Args, "--verbose"), &out
 	log, err := cmd.StderrPipe()
 	s.check(err)
 	s.check(cmd.Start())
 	s.await(log, "seconds\n ")
-	return cmd, &out
+	return &out
 }
 
 func (s *shell) ends(cmd *exec.Cmd, status int) {
@@ -56,7 +55,8 @@ func (s *shell) ends(cmd *exec.Cmd, status int) {
 func TestCtrlCKeepsTheBestIterate(t *testing.T) {
 	s := newShell(t)
 	for line, signal := range map[string]os.Signal{"fit": unix.SIGINT, "path --select aic": unix.SIGINT, "cv": unix.SIGTERM} {
-		cmd, out := s.startSolving(line + endless + "--json --out m.json")
+		cmd := s.command(line + endless + "--json --out m.json")
+		out := s.startSolving(cmd)
 		s.check(cmd.Process.Signal(signal))
 		s.ends(cmd, exitStopped)
 		s.contains(out.String(), `"status": "cancelled"`)
@@ -70,13 +70,14 @@ func TestCtrlCKeepsTheBestIterate(t *testing.T) {
 func TestASecondCtrlCEndsAtOnce(t *testing.T) {
 	s := newShell(t)
 	s.check(unix.Mkfifo(s.path("unread"), 0o600)) // saving to it never ends
-	cmd, _ := s.startSolving("fit" + endless + "--out unread")
+	cmd := s.command("fit" + endless + "--out unread")
+	s.startSolving(cmd)
 	go func() {
 		for cmd.Process.Signal(unix.SIGINT) == nil {
 			time.Sleep(signalEcho)
 		}
 	}()
-	s.ends(cmd, exitInterrupted)
+	s.ends(cmd, 130)
 }
 
 func TestAFailedWriteIsAFailureAndLosesNoFile(t *testing.T) {

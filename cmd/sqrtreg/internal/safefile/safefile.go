@@ -40,11 +40,16 @@ func (f *File) probe() error {
 	default:
 		f.existing = info
 	}
+	if path, err := resolve(f.name); err == nil {
+		f.path = path
+	} else if !f.Stream() {
+		return err
+	}
+	if _, own := ownDescriptor(f.path); own {
+		return f.pour(func(io.Writer) error { return nil })
+	}
 	if f.Stream() {
 		return nil
-	}
-	if f.path, err = resolve(f.name); err != nil {
-		return err
 	}
 	if f.existing != nil { // a rename would replace even a read-only file
 		old, err := os.OpenFile(f.path, os.O_WRONLY, 0)
@@ -62,34 +67,19 @@ func (f *File) probe() error {
 	return cmp.Or(draft.Close(), os.Remove(draft.Name()))
 }
 
-// resolve follows links, the last of which may lead to a file yet to be made.
-// The caller has ruled out a loop.
-func resolve(name string) (string, error) {
-	dir, base := filepath.Split(name)
-	dir, err := filepath.EvalSymlinks(cmp.Or(dir, "."))
-	if err != nil {
-		return "", err
-	}
-	path := filepath.Join(dir, base)
-	target, err := os.Readlink(path)
-	if err != nil {
-		return filepath.Abs(path)
-	}
-	if !filepath.IsAbs(target) {
-		target = dir + string(filepath.Separator) + target
-	}
-	return resolve(target)
+// Stream reports a pipe, a device or a descriptor such as /dev/stderr, which is written directly.
+func (f *File) Stream() bool {
+	return f.existing != nil && (!f.existing.Mode().IsRegular() || descriptorPath.MatchString(f.path))
 }
 
-// Stream reports a pipe or a device, which is written directly.
-func (f *File) Stream() bool { return f.existing != nil && !f.existing.Mode().IsRegular() }
-
-// Replaces reports whether writing would destroy the file that info describes.
-func (f *File) Replaces(info fs.FileInfo) bool { return !f.Stream() && os.SameFile(f.existing, info) }
+// Alters reports whether writing would change the regular file that info describes.
+func (f *File) Alters(info fs.FileInfo) bool {
+	return os.SameFile(f.existing, info) && info.Mode().IsRegular()
+}
 
 // Collides reports whether writing both files would keep only one.
 func (f *File) Collides(other *File) bool {
-	return !f.Stream() && (f.path == other.path || f.Replaces(other.existing))
+	return (!f.Stream() || !other.Stream()) && (f.path == other.path || f.Alters(other.existing))
 }
 
 // Write fills a draft beside the file, and renames it once it is on disk. After
@@ -106,11 +96,21 @@ func (f *File) Write(fill func(io.Writer) error) error {
 }
 
 func (f *File) pour(fill func(io.Writer) error) error {
-	stream, err := os.OpenFile(f.path, os.O_WRONLY, 0)
+	stream, err := f.openStream()
 	if err != nil {
 		return err
 	}
 	return cmp.Or(buffered(stream, fill), stream.Close())
+}
+
+func (f *File) openStream() (*os.File, error) {
+	if descriptor, own := ownDescriptor(f.path); own {
+		return duplicate(descriptor)
+	}
+	if f.existing.Mode().IsRegular() { // behind another process's descriptor
+		return os.OpenFile(f.name, os.O_WRONLY|os.O_APPEND, 0)
+	}
+	return os.OpenFile(f.name, os.O_WRONLY, 0)
 }
 
 func (f *File) replace(fill func(io.Writer) error) error {
@@ -118,16 +118,35 @@ func (f *File) replace(fill func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
+	defer func() { _ = os.Remove(draft.Name()) }() // unless it was renamed
+	sameOwner := true
 	if f.existing != nil {
 		_ = draft.Chmod(f.existing.Mode().Perm()) // some file systems have no modes
+		sameOwner = takeOwner(draft, f.existing)
 	}
-	if err = cmp.Or(buffered(draft, fill), draft.Sync(), draft.Close()); err == nil {
-		err = os.Rename(draft.Name(), f.path)
+	if err := cmp.Or(buffered(draft, fill), draft.Sync(), draft.Close()); err != nil {
+		return err
 	}
+	if sameOwner {
+		return os.Rename(draft.Name(), f.path)
+	}
+	return f.overwrite(draft.Name())
+}
+
+// overwrite copies a finished draft into the file. That keeps an owner whom only
+// root could give to the draft.
+func (f *File) overwrite(draftName string) error {
+	draft, err := os.Open(draftName)
 	if err != nil {
-		_ = os.Remove(draft.Name()) // the first error is the one to report
+		return err
 	}
-	return err
+	defer func() { _ = draft.Close() }() // it was only read
+	file, err := os.OpenFile(f.path, os.O_WRONLY|os.O_TRUNC, 0)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(file, draft)
+	return cmp.Or(err, file.Sync(), file.Close())
 }
 
 // createDraft leaves the mode to the umask, which os.CreateTemp does not.

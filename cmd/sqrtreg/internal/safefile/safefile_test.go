@@ -73,7 +73,7 @@ func TestLinksAreFollowed(t *testing.T) {
 	check(t, link.Write(writing(nil)))
 	expect(t, "a/target", long, 3)
 	info, err := os.Stat("a/target")
-	if check(t, err); !prepare(t, "dir/link").Replaces(info) {
+	if check(t, err); !prepare(t, "dir/link").Alters(info) {
 		t.Error("the link would replace its target")
 	}
 	if _, err := Prepare("loop"); err == nil {
