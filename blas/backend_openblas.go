@@ -5,6 +5,8 @@ package blas
 import (
 	"math"
 
+	"gonum.org/v1/gonum/blas/blas64"
+
 	"github.com/sqrtreg/sqrtreg/native"
 )
 
@@ -22,6 +24,10 @@ func (openBLAS) kernel() string { return native.Core() }
 func (openBLAS) open()          { native.Hold() }
 func (openBLAS) close()         { native.Release() }
 
+func general(a Matrix) blas64.General {
+	return blas64.General{Rows: a.Rows, Cols: a.Cols, Stride: a.Stride, Data: a.Data}
+}
+
 func (o openBLAS) fits(a Matrix) bool { return int64(a.Rows)*int64(a.Stride) <= int64(o.maxIndex) }
 
 func (o openBLAS) gemv(trans bool, alpha float64, a Matrix, x, y []float64) {
@@ -29,7 +35,7 @@ func (o openBLAS) gemv(trans bool, alpha float64, a Matrix, x, y []float64) {
 		o.fallback.gemv(trans, alpha, a, x, y)
 		return
 	}
-	native.Gemv(trans, a.Rows, a.Cols, alpha, a.Data, a.Stride, x, y)
+	native.Gemv(trans, alpha, general(a), x, y)
 }
 
 func (o openBLAS) gemm(work *scratch, transA, transB bool, alpha float64, a, b, c Matrix) {
@@ -37,8 +43,7 @@ func (o openBLAS) gemm(work *scratch, transA, transB bool, alpha float64, a, b, 
 		o.fallback.gemm(work, transA, transB, alpha, a, b, c)
 		return
 	}
-	_, k := a.dims(transA)
-	native.Gemm(transA, transB, c.Rows, c.Cols, k, alpha, a.Data, a.Stride, b.Data, b.Stride, c.Data, c.Stride)
+	native.Gemm(transA, transB, alpha, general(a), general(b), general(c))
 }
 
 func (o openBLAS) syrk(work *scratch, trans bool, alpha float64, a, c Matrix) {
@@ -46,8 +51,7 @@ func (o openBLAS) syrk(work *scratch, trans bool, alpha float64, a, c Matrix) {
 		o.fallback.syrk(work, trans, alpha, a, c)
 		return
 	}
-	n, k := a.dims(trans)
-	native.Syrk(trans, n, k, alpha, a.Data, a.Stride, c.Data, c.Stride)
+	native.Syrk(trans, alpha, general(a), general(c))
 }
 
 // potrfOrder is small because LAPACKE transposes a row-major matrix to a copy and
@@ -58,7 +62,7 @@ func (o openBLAS) potrf(a Matrix) bool {
 	if !o.fits(a) {
 		return o.fallback.potrf(a)
 	}
-	ok := native.Potrf(a.Rows, a.Data, a.Stride)
+	ok := native.Potrf(general(a))
 	for i := range a.Rows {
 		ok = ok && usablePivot(a.Data[i*a.Stride+i])
 	}
@@ -70,7 +74,7 @@ func (o openBLAS) trsv(trans bool, r Matrix, x []float64) {
 		o.fallback.trsv(trans, r, x)
 		return
 	}
-	native.Trsv(trans, r.Data, r.Stride, x)
+	native.Trsv(trans, general(r), x)
 }
 
 func (o openBLAS) trsm(r, b Matrix) {
@@ -78,5 +82,5 @@ func (o openBLAS) trsm(r, b Matrix) {
 		o.fallback.trsm(r, b)
 		return
 	}
-	native.Trsm(b.Rows, b.Cols, r.Data, r.Stride, b.Data, b.Stride)
+	native.Trsm(general(r), general(b))
 }

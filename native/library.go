@@ -3,8 +3,6 @@
 package native
 
 /*
-#cgo LDFLAGS: -lopenblas -llapacke
-
 char *openblas_get_config(void);
 char *openblas_get_corename(void);
 int openblas_get_parallel(void);
@@ -15,12 +13,18 @@ import "C"
 
 import (
 	"fmt"
+	"runtime"
 	"strings"
 	"sync"
 )
 
 // Core returns OpenBLAS's name for the kernels that it runs on this processor.
 func Core() string { return C.GoString(C.openblas_get_corename()) }
+
+// threading is how OpenBLAS was built: serial, with POSIX threads, or with OpenMP.
+var threading = C.openblas_get_parallel()
+
+const serial, openMP = 0, 2
 
 func threads() int     { return int(C.openblas_get_num_threads()) }
 func setThreads(n int) { C.openblas_set_num_threads(C.int(n)) }
@@ -35,7 +39,7 @@ var hold struct {
 func Hold() {
 	hold.Lock()
 	defer hold.Unlock()
-	if hold.count == 0 {
+	if hold.count == 0 && !perThread {
 		hold.savedThreads = threads()
 		setThreads(1)
 	}
@@ -46,18 +50,33 @@ func Hold() {
 func Release() {
 	hold.Lock()
 	defer hold.Unlock()
-	hold.count--
-	if hold.count == 0 {
+	if hold.count == 1 && !perThread {
 		setThreads(hold.savedThreads)
 	}
+	hold.count = max(hold.count-1, 0)
 }
 
 // slots bounds the calls in progress. Each takes a buffer from a fixed table,
 // and OpenBLAS may end the process when that runs out.
-var slots = make(chan struct{}, safeCalls(C.GoString(C.openblas_get_config()), C.openblas_get_parallel() != 0))
+var slots = make(chan struct{}, safeCalls(C.GoString(C.openblas_get_config()), threading != serial))
 
-func enter() { slots <- struct{}{} }
-func leave() { <-slots }
+// enter begins a call into OpenBLAS. Its result is for leave, which ends it.
+func enter() (ownThreads int) {
+	slots <- struct{}{}
+	if perThread {
+		runtime.LockOSThread()
+		ownThreads = swapOwnThreads(1)
+	}
+	return ownThreads
+}
+
+func leave(ownThreads int) {
+	if perThread {
+		swapOwnThreads(ownThreads)
+		runtime.UnlockOSThread()
+	}
+	<-slots
+}
 
 // safeCalls returns how many calls may run at once. The table has at least 50
 // buffers and twice MAX_THREADS, of which OpenBLAS's own threads may keep half.

@@ -4,6 +4,7 @@ package native
 
 import (
 	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/netlib/blas/netlib"
 	"gonum.org/v1/netlib/lapack/lapacke"
 )
@@ -15,6 +16,14 @@ func op(trans bool) blas.Transpose {
 		return blas.Trans
 	}
 	return blas.NoTrans
+}
+
+// inner is the number of columns of op(A).
+func inner(trans bool, a blas64.General) int {
+	if trans {
+		return a.Rows
+	}
+	return a.Cols
 }
 
 const (
@@ -29,19 +38,19 @@ const (
 	maxStackCols, minLongCols = 224, 2048
 )
 
-// Gemv computes y += alpha·op(A)·x for an m×n matrix A.
+// Gemv computes y += alpha·op(A)·x.
 //
 // Neighbouring rows make short interleaved streams, which hardware prefetches
 // badly. So a large matrix goes in groups of rows that lie far apart, each row
 // continuing where one of the last group ended.
-func Gemv(trans bool, m, n int, alpha float64, a []float64, lda int, x, y []float64) {
-	enter()
-	defer leave()
+func Gemv(trans bool, alpha float64, a blas64.General, x, y []float64) {
+	defer leave(enter())
+	m, n := a.Rows, a.Cols
 	rows := func(first, count, gap int) {
 		if trans {
-			cblas.Dgemv(blas.Trans, count, n, alpha, a[first*lda:], gap*lda, x[first:], gap, 1, y, 1)
+			cblas.Dgemv(blas.Trans, count, n, alpha, a.Data[first*a.Stride:], gap*a.Stride, x[first:], gap, 1, y, 1)
 		} else {
-			cblas.Dgemv(blas.NoTrans, count, n, alpha, a[first*lda:], gap*lda, x, 1, 1, y[first:], gap)
+			cblas.Dgemv(blas.NoTrans, count, n, alpha, a.Data[first*a.Stride:], gap*a.Stride, x, 1, 1, y[first:], gap)
 		}
 	}
 	groups := 0
@@ -56,38 +65,33 @@ func Gemv(trans bool, m, n int, alpha float64, a []float64, lda int, x, y []floa
 	}
 }
 
-// Gemm computes C += alpha·op(A)·op(B) for an m×n matrix C and inner dimension k.
-func Gemm(transA, transB bool, m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
-	enter()
-	defer leave()
-	cblas.Dgemm(op(transA), op(transB), m, n, k, alpha, a, lda, b, ldb, 1, c, ldc)
+// Gemm computes C += alpha·op(A)·op(B).
+func Gemm(transA, transB bool, alpha float64, a, b, c blas64.General) {
+	defer leave(enter())
+	cblas.Dgemm(op(transA), op(transB), c.Rows, c.Cols, inner(transA, a), alpha, a.Data, a.Stride, b.Data, b.Stride, 1, c.Data, c.Stride)
 }
 
-// Syrk computes the upper triangle of C += alpha·op(A)·op(A)ᵀ for an n×k op(A).
-func Syrk(trans bool, n, k int, alpha float64, a []float64, lda int, c []float64, ldc int) {
-	enter()
-	defer leave()
-	cblas.Dsyrk(blas.Upper, op(trans), n, k, alpha, a, lda, 1, c, ldc)
+// Syrk computes the upper triangle of C += alpha·op(A)·op(A)ᵀ.
+func Syrk(trans bool, alpha float64, a, c blas64.General) {
+	defer leave(enter())
+	cblas.Dsyrk(blas.Upper, op(trans), c.Rows, inner(trans, a), alpha, a.Data, a.Stride, 1, c.Data, c.Stride)
 }
 
 // Potrf overwrites the upper triangle of A with its Cholesky factor. It reports
 // false at a pivot that is not positive, but may pass one that is NaN.
-func Potrf(n int, a []float64, lda int) bool {
-	enter()
-	defer leave()
-	return lapacke.Dpotrf('U', n, a, lda)
+func Potrf(a blas64.General) bool {
+	defer leave(enter())
+	return lapacke.Dpotrf('U', a.Rows, a.Data, a.Stride)
 }
 
 // Trsv computes x = op(R)⁻¹x for an upper triangle R.
-func Trsv(trans bool, r []float64, ldr int, x []float64) {
-	enter()
-	defer leave()
-	cblas.Dtrsv(blas.Upper, op(trans), blas.NonUnit, len(x), r, ldr, x, 1)
+func Trsv(trans bool, r blas64.General, x []float64) {
+	defer leave(enter())
+	cblas.Dtrsv(blas.Upper, op(trans), blas.NonUnit, r.Rows, r.Data, r.Stride, x, 1)
 }
 
-// Trsm computes B = R⁻ᵀB for an upper triangle R and an n×k matrix B.
-func Trsm(n, k int, r []float64, ldr int, b []float64, ldb int) {
-	enter()
-	defer leave()
-	cblas.Dtrsm(blas.Left, blas.Upper, blas.Trans, blas.NonUnit, n, k, 1, r, ldr, b, ldb)
+// Trsm computes B = R⁻ᵀB for an upper triangle R.
+func Trsm(r, b blas64.General) {
+	defer leave(enter())
+	cblas.Dtrsm(blas.Left, blas.Upper, blas.Trans, blas.NonUnit, b.Rows, b.Cols, 1, r.Data, r.Stride, b.Data, b.Stride)
 }
