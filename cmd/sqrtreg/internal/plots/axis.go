@@ -111,9 +111,10 @@ func tickLabel(x float64) string {
 	return strconv.FormatFloat(x, 'e', -1, 64)
 }
 
-// lambdaAxis places a decreasing grid from left to right, on a log scale. It
+// lambdaAxis places part of a decreasing grid from left to right, on a log scale. It
 // puts λ = 0 a little beyond the rest.
-func lambdaAxis(axis *plot.Axis, lambdas []float64) (positions []float64) {
+func lambdaAxis(axis *plot.Axis, grid []float64, part window) (positions []float64) {
+	lambdas := shown(part, grid)
 	for _, lambda := range lambdas {
 		positions = append(positions, math.Log10(lambda))
 	}
@@ -129,7 +130,7 @@ func lambdaAxis(axis *plot.Axis, lambdas []float64) (positions []float64) {
 		}
 		s.low, s.ticks = zero-pad, append(s.ticks, plot.Tick{Value: zero, Label: "0"})
 	}
-	s.apply(axis, "λ (log scale)")
+	s.apply(axis, part.caption(grid))
 	axis.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
 	return positions
 }

@@ -30,8 +30,12 @@ func (f Format) CV(w io.Writer, cv *sqrtreg.CVResult, words Captions) error {
 		lows, means, highs = append(lows, place(mse-cv.SE[k])), append(means, place(mse)), append(highs, place(mse+cv.SE[k]))
 	}
 
+	oneSE, best := slices.Index(cv.Lambdas, cv.Lambda1SE), slices.Index(cv.Lambdas, cv.LambdaMin)
+	part := changing(len(means), [][]float64{lows, means, highs}, oneSE, best)
+	lows, means, highs = shown(part, lows), shown(part, means), shown(part, highs)
+
 	p := newPanel()
-	positions := lambdaAxis(&p.X, cv.Lambdas)
+	positions := lambdaAxis(&p.X, cv.Lambdas, part)
 	covered := span(lows, means, highs)
 	axis(lows, means, highs, []float64{covered.high + headroom*(covered.high-covered.low)}).apply(&p.Y, label)
 	p.Add(layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
@@ -45,8 +49,8 @@ func (f Format) CV(w io.Writer, cv *sqrtreg.CVResult, words Captions) error {
 		}
 	}))
 	p.Add(
-		choice(positions[slices.Index(cv.Lambdas, cv.Lambda1SE)], fmt.Sprintf("1se: λ = %.4g", cv.Lambda1SE), palette[2], 0),
-		choice(positions[slices.Index(cv.Lambdas, cv.LambdaMin)], fmt.Sprintf("min: λ = %.4g", cv.LambdaMin), orange, 1),
+		choice(positions[oneSE-part.first], fmt.Sprintf("1se: λ = %.4g", cv.Lambda1SE), palette[2], 0),
+		choice(positions[best-part.first], fmt.Sprintf("min: λ = %.4g", cv.LambdaMin), orange, 1),
 	)
 	title := fmt.Sprintf("%s: held-out error in %s", penaltyTitle(cv.Model), f.name(words.Response))
 	return f.page(w, vg.Point{X: width, Y: height}, flagged(title, cv.Status), p.Draw)

@@ -41,20 +41,25 @@ func (f Format) Path(w io.Writer, path *sqrtreg.PathResult, criterion sqrtreg.Cr
 	}
 	curves, all := f.curves(path.Models)
 	named := curves[:min(len(curves), len(palette))]
-	effects, labelWidth := [][]float64{{0}}, vg.Length(0)
+	var effects [][]float64
 	for _, c := range curves {
 		effects = append(effects, c.effects)
 	}
+	part := changing(len(lambdas), effects, path.Selected)
+	for rank, c := range curves {
+		curves[rank].effects = shown(part, c.effects)
+	}
+	labelWidth := vg.Length(0)
 	for _, c := range named {
 		labelWidth = max(labelWidth, fontSlack*style(smallSize, ink, 0, 0).Width(c.name)+leaderLength)
 	}
 
 	p := newPanel()
-	positions := lambdaAxis(&p.X, lambdas)
-	linear(effects...).apply(&p.Y, words.Effect)
-	p.Add(drawCurves(curves, positions), labelCurves(named, positions[len(positions)-1]), countColumns(path.Models, positions))
+	positions := lambdaAxis(&p.X, lambdas, part)
+	linear(append(effects, []float64{0})...).apply(&p.Y, words.Effect)
+	p.Add(drawCurves(curves, positions), labelCurves(named, positions[len(positions)-1]), countColumns(shown(part, path.Models), positions))
 	if k := path.Selected; k >= 0 {
-		p.Add(choice(positions[k], fmt.Sprintf("%s: λ = %.4g", strings.ToUpper(string(criterion)), lambdas[k]), ink, 0))
+		p.Add(choice(positions[k-part.first], fmt.Sprintf("%s: λ = %.4g", strings.ToUpper(string(criterion)), lambdas[k]), ink, 0))
 	}
 	title := penaltyTitle(path.Models[0]) + " path"
 	if all > len(curves) {

@@ -59,6 +59,28 @@ func TestPathNamesTheColumnsOfSmallModels(t *testing.T) {
 	}
 }
 
+func TestFlatEndsAreLeftOutButNotAMarkedPoint(t *testing.T) {
+	ramp, flat := make([]float64, 100), make([]float64, 100)
+	for k := range ramp {
+		ramp[k] = float64(min(max(k, 20), 30)) + 1e-6*float64(k)
+	}
+	for _, c := range []struct {
+		curves [][]float64
+		marked int
+		want   window
+	}{
+		{[][]float64{flat, ramp}, -1, window{17, 33}},
+		{[][]float64{ramp}, 60, window{17, 64}},
+		{[][]float64{ramp}, 0, window{0, 33}},
+		{[][]float64{flat}, -1, window{0, 99}},
+		{nil, -1, window{0, 99}},
+	} {
+		if got := changing(100, c.curves, c.marked); got != c.want {
+			t.Errorf("with point %d marked: got %v, want %v", c.marked, got, c.want)
+		}
+	}
+}
+
 func TestOnlySVGKeepsLettersThatTheFontLacks(t *testing.T) {
 	if svg, png := SVG.name("λé価\x1b"), PNG.name("λé価\x1b"); svg != `λé価\x1b` || png != `λé\u4fa1\x1b` {
 		t.Errorf("got %q and %q", svg, png)
