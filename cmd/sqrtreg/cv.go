@@ -139,8 +139,26 @@ func (t *cvTask) report() {
 	})
 	t.printf("\nThe model marked *, fitted on all rows:\n")
 	t.reportModel(cv.Model)
-	if last := len(cv.Lambdas) - 1; cv.Status == sqrtreg.Converged && last > 0 && cv.LambdaMin == cv.Lambdas[last] && cv.LambdaMin > 0 {
-		t.notef("the error is least at the end of the grid, so a smaller λ may do better: see --lambda-min-ratio")
+	t.noteEdge()
+}
+
+// noteEdge tells of a least error at an end of the grid, beyond which may lie a better λ.
+func (t *cvTask) noteEdge() {
+	cv, last := t.cv, len(t.cv.Lambdas)-1
+	if cv.Status != sqrtreg.Converged || last == 0 || cv.Lambdas[0] == cv.Lambdas[last] {
+		return
+	}
+	const smaller = "the error is least at the end of the grid, so a smaller λ may do better: "
+	switch best, lambdaMax := cv.LambdaMin, cv.Model.LambdaMax; {
+	case best == cv.Lambdas[0] && best >= lambdaMax:
+		t.notef("the error is least at the start of the grid, where no penalised column is selected: none of them helps to predict held-out rows")
+	case best == cv.Lambdas[0]:
+		t.notef("the error is least at the start of the grid, so a larger λ may do better: add values up to λmax = %s to --lambdas", rounded(lambdaMax, 4))
+	case best != cv.Lambdas[last] || best == 0:
+	case t.opts.Lambdas != nil:
+		t.notef(smaller+"add values below %s to --lambdas", rounded(best, 4))
+	default:
+		t.notef(smaller+"try --lambda-min-ratio %s", rounded(best/cv.Lambdas[0]/10, 2))
 	}
 }
 

@@ -80,6 +80,10 @@ func (j *job) run(ctx context.Context, t task, path string) (err error) {
 		return err
 	}
 
+	if err := checkSideFiles(j.cmd); err != nil {
+		return err
+	}
+
 	start := time.Now()
 	if j.data, err = j.reader.read(ctx, j.console, path); err != nil {
 		return err

@@ -74,3 +74,27 @@ func TestFoldLabelsCountDroppedRows(t *testing.T) {
 		t.Errorf("got %v, want %v", got.MSE, want.MSE)
 	}
 }
+
+func TestALeastErrorAtEitherEndGetsAdviceThatWorks(t *testing.T) {
+	s := newShell(t)
+	s.contains(s.ok("cv houses.csv --lambdas 9,6").log, "add values below 6 to --lambdas")
+	s.contains(s.ok("cv houses.csv --n-lambda 5 --lambda-min-ratio 0.5").log, "try --lambda-min-ratio 0.05")
+	if log := s.ok("cv houses.csv --n-lambda 10 --lambda-min-ratio 0.005").log; strings.Contains(log, "the grid") {
+		t.Errorf("a note on a least error inside the grid: %s", log)
+	}
+
+	noise := gaussian(40, 30)
+	for _, row := range noise {
+		row[1], row[2], row[0] = 0, 0, row[1]
+	}
+	s.writeTable("noise.csv", noise)
+	s.contains(s.ok("cv noise.csv --lambdas 0.3,0.1").log, "a larger λ may do better: add values up to λmax")
+	s.contains(s.ok("cv noise.csv --n-lambda 3").log, "none of them helps")
+}
+
+func TestAColumnGivenAsAFilePointsToItsFlag(t *testing.T) {
+	s := newShell(t)
+	s.refuses(exitFailure, "cv houses.csv --fold-labels zone", "use --fold-by\n")
+	s.refuses(exitFailure, "fit houses.csv --weights-file area", "use --weights\n")
+	s.refuses(exitFailure, "path houses.csv --response-file area", "use --response\n")
+}

@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 	"slices"
 	"strings"
 
@@ -37,6 +39,29 @@ func checkConflicts(cmd *cobra.Command) error {
 	for _, pair := range conflicts {
 		if given(cmd, pair[0]) && given(cmd, pair[1]) {
 			return usagef("give --%s or --%s, not both", pair[0], pair[1])
+		}
+	}
+	return nil
+}
+
+// columnFlags pairs each flag that reads a value for each row from a file with
+// the one that reads it from a column.
+var columnFlags = [][2]string{
+	{"response-file", "response"},
+	{"weights-file", "weights"},
+	{"fold-labels", "fold-by"},
+	{"cluster-file", "cluster"},
+}
+
+// checkSideFiles explains a file that does not exist, and may be a column's name.
+func checkSideFiles(cmd *cobra.Command) error {
+	for _, pair := range columnFlags {
+		if !given(cmd, pair[0]) {
+			continue
+		}
+		name := cmd.Flag(pair[0]).Value.String()
+		if _, err := os.Stat(name); errors.Is(err, fs.ErrNotExist) {
+			return fmt.Errorf("--%s: there is no such file as %s; for a column of DATA, use --%s", pair[0], name, pair[1])
 		}
 	}
 	return nil
