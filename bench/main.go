@@ -12,12 +12,18 @@
 // lasso.tsv and nonconvex.tsv, which list the problems and their reference values.
 // Without it only the synthetic instances run.
 //
-// The peers are glmnet in R, and skglm and pycasso (picasso) in Python. Those that
-// are installed take part, and the others are named.
+// The peers are glmnet in R, and skglm, pycasso (picasso), scikit-learn, celer and
+// adelie in Python. Those that are installed take part, and the others are named.
+// SQRTREG_PYTHONS lists interpreters to try first, in the form of PATH.
+//
+// The table "grid" can be measured in parts. Each run prints all that the ledger has
+// on its instances:
+//
+//	go run ./bench -tables grid -ledger times.jsonl -instances ames -tools early,glmnet
 //
 // The benchmarks of kernels and of whole solves are ready for benchstat:
 //
-//	go test ./bench/... -run '^$' -bench Solve -count 10 -tags openblas
+//	go test ./bench/... -run '^$' -bench 'Solve|Grid' -count 10 -tags openblas
 //
 // This folder makes the builds. Under internal/ are the tables, the peers, the
 // instances that they solve, and the helpers measure and cell.

@@ -115,13 +115,17 @@ func (c Catalogue) Store(in Instance) (Data, error) {
 	if err != nil {
 		return Data{}, err
 	}
-	rows, cols := expansion.Dims()
-	values, column := make([]float64, 0, rows*cols), verify.Columns(expansion)
+	x, err := byColumn(expansion)
+	return Data{x, base.Y}, err
+}
+
+func byColumn(x mat.Matrix) (*linalg.Dense, error) {
+	rows, cols := x.Dims()
+	values, column := make([]float64, 0, rows*cols), verify.Columns(x)
 	for j := range cols {
 		values = append(values, column(j)...)
 	}
-	x, err := linalg.NewDense(rows, cols, linalg.ColMajor, values)
-	return Data{x, base.Y}, err
+	return linalg.NewDense(rows, cols, linalg.ColMajor, values)
 }
 
 // Bytes is the size of X.

@@ -1,23 +1,49 @@
 # Times glmnet for bench. The protocol is described in peer.go.
-# glmnet solves the Lasso that has the same solution, for which it is told the
-# optimal residual: its penalty is then lambda * residual / rows.
 
 if (!suppressMessages(requireNamespace("glmnet", quietly = TRUE))) quit()
-glmnet::glmnet.control(fdev = 0, devmax = 1) # never cut a path short
 
-load_data <- function(path, rows) {
+load_data <- function(path) {
   file <- file(path, "rb")
   on.exit(close(file))
-  y <- readBin(file, "double", rows, endian = "little")
-  x <- readBin(file, "double", file.size(path) / 8 - rows, endian = "little")
-  dim(x) <- c(rows, length(x) / rows)
-  # glmnet drops a constant column, even with no intercept. Negating one row keeps
-  # the problem and the column.
-  x[1, ] <- -x[1, ]
-  y[1] <- -y[1]
+  read <- function(count) readBin(file, "double", count, endian = "little")
+  sizes <- read(3)
+  y <- read(sizes[1])
+  if (sizes[3] == 0) {
+    x <- read(sizes[1] * sizes[2])
+    dim(x) <- sizes[1:2]
+  } else {
+    starts <- read(sizes[2] + 1)
+    rows <- read(sizes[3])
+    x <- Matrix::sparseMatrix(i = rows, p = starts, x = read(sizes[3]), dims = sizes[1:2], index1 = FALSE)
+  }
   list(x = x, y = y)
 }
 
+# best_of returns the last value of work, and its least time.
+best_of <- function(work, repeats, budget) {
+  times <- c()
+  while (length(times) < repeats && sum(times) < budget) {
+    began <- Sys.time()
+    value <- work()
+    times <- c(times, as.numeric(Sys.time() - began, units = "secs"))
+  }
+  list(value = value, seconds = min(times))
+}
+
+# with_defaults times a path or a cross-validation, and writes its answers.
+with_defaults <- function(data, job, file, repeats, budget) {
+  glmnet::glmnet.control(factory = TRUE)
+  tool <- if (job == "cv") glmnet::cv.glmnet else glmnet::glmnet
+  set.seed(0)
+  run <- best_of(function() suppressWarnings(tool(data$x, data$y)), repeats, budget)
+  path <- if (job == "cv") run$value$glmnet.fit else run$value
+  kept <- if (job == "cv") match(run$value$lambda.min, path$lambda) else seq_along(path$lambda)
+  writeBin(c(rbind(path$lambda[kept], as.matrix(path$beta[, kept, drop = FALSE]))), file, endian = "little")
+  sprintf("%.17g", run$seconds)
+}
+
+# In the race glmnet solves the Lasso that has the same solution, for which it is told
+# the optimal residual: its penalty is then lambda * residual / rows.
 fit <- function(data, penalties, tolerance) {
   suppressWarnings(glmnet::glmnet(
     data$x, data$y,
@@ -26,20 +52,25 @@ fit <- function(data, penalties, tolerance) {
   ))$beta
 }
 
+# glmnet drops a constant column, even with no intercept. Negating one row keeps the
+# problem and the column.
+negate_first_row <- function(data) {
+  data$x[1, ] <- -data$x[1, ]
+  data$y[1] <- -data$y[1]
+  data$negated <- TRUE
+  data
+}
+
 objective <- function(data, beta, lambda) {
   support <- which(beta != 0)
   sqrt(sum((data$x[, support, drop = FALSE] %*% beta[support] - data$y)^2)) + lambda * sum(abs(beta))
 }
 
 measure <- function(data, tolerance, repeats, budget, levels) {
-  times <- c()
-  while (length(times) < repeats && sum(times) < budget) {
-    began <- Sys.time()
-    path <- fit(data, levels[, 1] * levels[, 2] / nrow(data$x), tolerance)
-    times <- c(times, as.numeric(Sys.time() - began, units = "secs"))
-  }
-  reached <- sapply(seq_len(ncol(path)), function(k) objective(data, path[, k], levels[k, 1]))
-  paste(sprintf("%.17g", c(min(times), reached)), collapse = " ")
+  glmnet::glmnet.control(fdev = 0, devmax = 1) # never cut a path short
+  run <- best_of(function() fit(data, levels[, 1] * levels[, 2] / nrow(data$x), tolerance), repeats, budget)
+  reached <- sapply(seq_len(ncol(run$value)), function(k) objective(data, run$value[, k], levels[k, 1]))
+  paste(sprintf("%.17g", c(run$seconds, reached)), collapse = " ")
 }
 
 # in_child returns the value of work, from a process that a cap can end.
@@ -61,20 +92,27 @@ say <- function(text) {
 
 # Small fits, tall and wide, load and compile what R would leave for the first call.
 for (columns in c(3, 8)) measure(list(x = matrix(rnorm(5 * columns), 5), y = 1:5), 1e-7, 3, 60, cbind(c(0.2, 0.1), 1))
+for (k in 1:2) with_defaults(list(x = matrix(rnorm(90), 30), y = rnorm(30)), "cv", tempfile(), 1, 60)
 say(format(packageVersion("glmnet")))
 input <- file("stdin", "r")
 while (length(line <- readLines(input, 1)) > 0) {
   words <- strsplit(line, "\t")[[1]]
   if (words[1] == "load") {
     data <- NULL
-    data <- load_data(words[2], as.numeric(words[3]))
+    data <- load_data(words[2])
     invisible(gc())
     say("loaded")
     next
   }
-  request <- as.numeric(words[-1])
-  repeats <- request[3]
-  budget <- request[4]
-  wait <- if (repeats > 1) 2 * request[2] + budget else request[2]
-  say(in_child(measure(data, request[1], repeats, budget, matrix(request[-(1:4)], ncol = 2)), wait))
+  request <- as.numeric(words[-(1:2)])
+  repeats <- request[2]
+  budget <- request[3]
+  wait <- if (repeats > 1) request[1] + budget else request[1]
+  if (words[1] != "fit") {
+    say(in_child(with_defaults(data, words[1], words[2], repeats, budget), wait))
+    next
+  }
+  if (is.null(data$negated)) data <- negate_first_row(data)
+  levels <- matrix(request[-(1:3)], ncol = 2)
+  say(in_child(measure(data, as.numeric(words[2]), repeats, budget, levels), if (repeats > 1) wait + request[1] else wait))
 }

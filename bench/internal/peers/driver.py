@@ -1,4 +1,4 @@
-"""Times skglm or picasso for bench. The protocol is described in peer.go."""
+"""Times a Python peer for bench. The protocol is described in peer.go."""
 
 import os
 import signal
@@ -6,98 +6,65 @@ import sys
 import time
 import traceback
 import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
 
 try:
     import numpy as np
+    from lassos import Array, Lasso, Matrix, standardise
+    from racers import Picasso, Skglm
+    from scipy import sparse
 except ImportError:
     sys.exit()  # no peer is installed for this Python
 
-
-class Skglm:
-    """The solver inside SqrtLasso. It is called directly, which saves it a product
-    with X and lets each point of a path start from the last."""
-
-    def __init__(self):
-        import sklearn.utils.validation as validation
-
-        # Older scikit-learn lacks this name, which skglm imports for other estimators.
-        vars(validation).setdefault("validate_data", None)
-        import skglm
-
-        self.version = skglm.__version__
-
-    def warm_up(self):
-        rng = np.random.default_rng(0)
-        x = np.asfortranarray(rng.normal(size=(30, 20)))
-        self.prepare(x, rng.normal(size=30), [0.5], 1e-6)()
-
-    def prepare(self, x, y, lambdas, tolerance):
-        from skglm.experimental.sqrt_lasso import SqrtQuadratic
-        from skglm.penalties import L1
-        from skglm.solvers import ProxNewton
-
-        solver = ProxNewton(tol=tolerance, max_iter=100, fit_intercept=False)
-
-        def fit():
-            beta, fitted, path = np.zeros(x.shape[1]), np.zeros(len(y)), []
-            for level in lambdas:
-                try:
-                    solver.solve(x, y, SqrtQuadratic(), L1(level), w_init=beta, Xw_init=fitted)
-                except ValueError as error:  # it gives up near an exact fit
-                    if str(error) != "SmallResidualException":
-                        raise
-                path.append(beta.copy())
-            return path
-
-        return fit
+T = TypeVar("T")
 
 
-class Picasso:
-    """Its constructor copies X into its own order. That counts as loading."""
-
-    def __init__(self):
-        import pycasso
-
-        self.solver = pycasso.Solver
-        with open(os.path.join(os.path.dirname(pycasso.__file__), "VERSION")) as file:
-            self.version = "(pycasso %s)" % file.read().strip()
-
-    def warm_up(self):
-        pass
-
-    def prepare(self, x, y, lambdas, tolerance):
-        solver = self.solver(
-            x, y, lambdas=np.array(lambdas) / np.sqrt(len(y)), family="sqrtlasso",
-            useintercept=False, standardize=False, prec=tolerance, max_ite=1000000)
-
-        def fit():
-            solver.train()
-            return solver.coef()["beta"]
-
-        return fit
+def load(path: str) -> tuple[Matrix, Array]:
+    numbers = np.fromfile(path, "<f8")
+    rows, columns, entries = map(int, numbers[:3])
+    y, rest = numbers[3 : 3 + rows], numbers[3 + rows :]
+    if entries == 0:
+        return rest.reshape(columns, rows).T, y
+    starts, indices = rest[: columns + 1].astype(np.int32), rest[columns + 1 : -entries].astype(np.int32)
+    return sparse.csc_matrix((rest[-entries:], indices, starts), shape=(rows, columns)), y
 
 
-def objective(x, y, beta, level):
-    support = np.flatnonzero(beta)
-    return np.linalg.norm(x[:, support] @ beta[support] - y) + level * np.abs(beta).sum()
-
-
-def measure(peer, x, y, request):
-    tolerance, cap, repeats, budget, *levels = request
-    lambdas = levels[: len(levels) // 2]
-    fit, times = peer.prepare(x, y, lambdas, tolerance), []
+def best_of(work: Callable[[], T], cap: float, repeats: float, budget: float) -> tuple[T, float]:
+    """Returns the last value of work, and its least time."""
+    times: list[float] = []
     while len(times) < repeats and sum(times) < budget:
         signal.setitimer(signal.ITIMER_REAL, cap)  # the signal ends this process
         began = time.perf_counter()
-        path = fit()
+        value = work()
         times.append(time.perf_counter() - began)
         signal.setitimer(signal.ITIMER_REAL, 0)
         cap *= 2  # a repeat is not to be lost to noise
-    reached = [objective(x, y, beta, level) for beta, level in zip(path, lambdas)]
-    return " ".join(map(str, [min(times), *reached]))
+    return value, min(times)
 
 
-def in_child(work):
+def objective(x: Array, y: Array, beta: Array, level: float) -> float:
+    support = np.flatnonzero(beta)
+    return float(np.linalg.norm(x[:, support] @ beta[support] - y) + level * np.abs(beta).sum())
+
+
+def race(peer: Skglm | Picasso, x: Array, y: Array, words: list[str]) -> str:
+    tolerance, cap, repeats, budget, *levels = map(float, words)
+    lambdas = levels[: len(levels) // 2]
+    path, seconds = best_of(peer.prepare(x, y, lambdas, tolerance), cap, repeats, budget)
+    reached = [objective(x, y, beta, level) for beta, level in zip(path, lambdas, strict=False)]
+    return " ".join(map(str, [seconds, *reached]))
+
+
+def with_defaults(peer: Lasso, job: str, x: Matrix, y: Array, words: list[str]) -> str:
+    scaled, factors = standardise(x)
+    (levels, betas), seconds = best_of(partial(peer.jobs[job], scaled, y), *map(float, words[1:]))
+    np.column_stack([levels, sparse.csr_matrix(betas).toarray() * factors]).astype("<f8").tofile(words[0])
+    return str(seconds)
+
+
+def in_child(work: Callable[[], str]) -> None:
     """Prints the answer of work, from a process that a cap can end."""
     child = os.fork()
     if child == 0:
@@ -114,24 +81,24 @@ def in_child(work):
         print("failed", flush=True)
 
 
-def main(name):
+def main(name: str) -> None:
     warnings.simplefilter("ignore")
     try:
-        peer = {"skglm": Skglm, "picasso": Picasso}[name]()
-    except ImportError:
+        peer = Skglm() if name == "skglm" else Picasso() if name == "picasso" else Lasso(name)
+        peer.warm_up()
+    except (ImportError, TypeError):  # absent, or at odds with this scikit-learn
         return
-    peer.warm_up()
     print(peer.version, flush=True)
     for line in sys.stdin:
         verb, *words = line.rstrip("\n").split("\t")
         if verb == "load":
-            x = y = None  # free the last instance first
-            columns = np.fromfile(words[0], "<f8").reshape(-1, int(words[1])).T
-            x, y = columns[:, 1:], columns[:, 0]
-            del columns
+            x, y = np.empty(0), np.empty(0)  # free the last instance first
+            x, y = load(words[0])
             print("loaded", flush=True)
+        elif isinstance(peer, Lasso):
+            in_child(partial(with_defaults, peer, verb, x, y, words))
         else:
-            in_child(lambda: measure(peer, x, y, [float(word) for word in words]))
+            in_child(partial(race, peer, x, y, words))
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"os"
 	"os/exec"
@@ -17,23 +18,29 @@ import (
 	"strings"
 	"time"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/sqrtreg/sqrtreg/bench/internal/cell"
 	"github.com/sqrtreg/sqrtreg/bench/internal/instance"
 	"github.com/sqrtreg/sqrtreg/bench/internal/measure"
+	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
-//go:embed driver.py driver.R
+//go:embed *.py *.R
 var drivers embed.FS
 
 // A peer is another solver, behind a driver that stays running so that it compiles
 // and loads once. The driver prints the peer's version, or exits if it is not
 // installed. Then it answers each line of words between tabs with one line:
 //
-//	load FILE ROWS
-//	    FILE holds y and then the columns of X, as little-endian float64.
+//	load FILE
+//	    FILE is from [WriteDesign].
 //	fit TOLERANCE CAP REPEATS BUDGET LAMBDA… RESIDUAL…
 //	    The answer is the best time and the objective at each λ, or "capped" or
 //	    "failed". Times are in seconds, and each RESIDUAL is ‖Xβ − y‖ at the optimum.
+//	path FILE CAP REPEATS BUDGET, and the same with cv
+//	    The answer is the best time, or "capped" or "failed". FILE gets the level and
+//	    then the coefficients of each point, as little-endian float64.
 type peer struct {
 	name, driver string
 	interpreters []string
@@ -48,12 +55,16 @@ type peer struct {
 	answers  *bufio.Reader
 }
 
+// pythons lists the interpreters to try. Peers may need environments of their own.
+func pythons() []string {
+	return append(filepath.SplitList(os.Getenv("SQRTREG_PYTHONS")), "/usr/bin/python3", "python3")
+}
+
 // knownPeers has the usually fastest first, since its time shortens the others' caps.
 func knownPeers() []*peer {
-	pythons := []string{"/usr/bin/python3", "python3"}
 	return []*peer{
-		{name: "skglm", driver: "driver.py", interpreters: pythons, loosest: -1, tightest: -9},
-		{name: "picasso", driver: "driver.py", interpreters: pythons, loosest: -2, tightest: -11, likesPaths: true},
+		{name: "skglm", driver: "driver.py", interpreters: pythons(), loosest: -1, tightest: -9},
+		{name: "picasso", driver: "driver.py", interpreters: pythons(), loosest: -2, tightest: -11, likesPaths: true},
 		{name: "glmnet", driver: "driver.R", interpreters: []string{"Rscript"}, loosest: -6, tightest: -18, likesPaths: true},
 	}
 }
@@ -70,18 +81,14 @@ type Field struct {
 func (f *Field) Start(page cell.Page) error {
 	var found, missing []string
 	for _, p := range knownPeers() {
-		script, err := drivers.ReadFile(p.driver)
-		if err == nil {
-			err = os.WriteFile(filepath.Join(f.WorkDir, p.driver), script, 0o600)
-		}
-		if err != nil {
+		switch err := f.enter(p); {
+		case err == nil:
+			found = append(found, p.name+" "+p.version)
+		case errors.Is(err, ErrUnavailable):
+			missing = append(missing, p.name)
+		default:
 			f.Stop()
 			return err
-		}
-		if slices.ContainsFunc(p.interpreters, func(interpreter string) bool { return p.start(f, interpreter) == nil }) {
-			f.running, found = append(f.running, p), append(found, p.name+" "+p.version)
-		} else {
-			missing = append(missing, p.name)
 		}
 	}
 	if found != nil {
@@ -94,8 +101,23 @@ func (f *Field) Start(page cell.Page) error {
 	return nil
 }
 
-func (p *peer) start(f *Field, interpreter string) (err error) {
-	p.process = exec.CommandContext(f.Ctx, interpreter, filepath.Join(f.WorkDir, p.driver), p.name)
+// enter starts a peer's driver under the first interpreter that has the peer.
+func (f *Field) enter(p *peer) error {
+	folder := filepath.Join(f.WorkDir, "drivers")
+	if err := os.CopyFS(folder, drivers); err != nil && !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	for _, interpreter := range p.interpreters {
+		if p.start(exec.CommandContext(f.Ctx, interpreter, filepath.Join(folder, p.driver), p.name)) == nil {
+			f.running = append(f.running, p)
+			return nil
+		}
+	}
+	return ErrUnavailable
+}
+
+func (p *peer) start(process *exec.Cmd) (err error) {
+	p.process = process
 	p.process.Stderr = os.Stderr
 	if p.requests, err = p.process.StdinPipe(); err != nil {
 		return err
@@ -151,21 +173,41 @@ func (p *peer) request(words ...string) (string, error) {
 }
 
 // Load hands a design to every peer.
-func (f *Field) Load(d instance.Data) (err error) {
-	if len(f.running) == 0 {
-		return nil
-	}
+func (f *Field) Load(d instance.Data) error { return f.load(d.X, d.Y, f.running...) }
+
+func (f *Field) load(x mat.Matrix, y []float64, to ...*peer) (err error) {
 	path := filepath.Join(f.WorkDir, "design")
-	if err := WriteFloats(path, nil, d.Y, measure.ColumnsOf(d.X).Data); err != nil {
+	if err := WriteDesign(path, x, y); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.Remove(path)) }()
-	for _, p := range f.running {
-		if _, err := p.request("load", path, cell.Count(len(d.Y))); err != nil {
+	for _, p := range to {
+		if _, err := p.request("load", path); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// WriteDesign writes little-endian float64: the numbers of rows, of columns and of
+// sparse entries; y; and then the columns of a column-major X, or the column starts,
+// row indices and values of a sparse one.
+func WriteDesign(path string, x mat.Matrix, y []float64) error {
+	rows, cols := x.Dims()
+	sizes := []float64{float64(rows), float64(cols), 0}
+	if dense, ok := x.(*linalg.Dense); ok {
+		return WriteFloats(path, nil, sizes, y, measure.ColumnsOf(dense).Data)
+	}
+	starts, indices, values := x.(*linalg.Sparse).Raw()
+	sizes[2] = float64(len(values))
+	return WriteFloats(path, nil, sizes, y, asFloats(starts), asFloats(indices), values)
+}
+
+func asFloats[T int | int32](whole []T) (values []float64) {
+	for _, n := range whole {
+		values = append(values, float64(n))
+	}
+	return values
 }
 
 // WriteFloats writes a header, and then values as little-endian float64.

@@ -56,7 +56,11 @@ func addSpeedup(r *cell.Ratios, best float64, ours measure.Cost) string {
 	return r.Add(best / ours.Seconds)
 }
 
+func (s *Session) field() *peers.Field {
+	return &peers.Field{Timer: s.Timer, WorkDir: s.WorkDir, Cap: s.peerCap}
+}
+
 func (s *Session) startPeers() (*peers.Field, error) {
-	field := &peers.Field{Timer: s.Timer, WorkDir: s.WorkDir, Cap: s.peerCap}
+	field := s.field()
 	return field, field.Start(s.Page)
 }

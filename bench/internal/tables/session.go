@@ -31,6 +31,7 @@ var all = []table{
 	{"degree", "Polynomial designs that are never stored", degreeTable},
 	{"exact", "An exact fit", exactTable},
 	{"norms", "Group, sparse-group and SLOPE norms", normsTable},
+	{"grid", "Paths and cross-validation", gridTable},
 	{"path", "A path", pathTable},
 	{"cv", "Cross-validation", cvTable},
 	{"study", "The paper's synthetic study", studyTable},
@@ -50,6 +51,8 @@ type Session struct {
 
 	Tables, Builds   list
 	admmCap, peerCap time.Duration
+	tools            list
+	ledger, export   string
 
 	// The first process sets these for the others.
 	WorkDir, Task string
@@ -76,7 +79,7 @@ func (l list) check(kind string, known []string) error {
 
 // New reads the command line.
 func New(ctx context.Context, out io.Writer, args []string) (*Session, error) {
-	s := &Session{Page: cell.Page{Out: out}, Timer: measure.Timer{Ctx: ctx}, Builds: slices.Clone(allBuilds)}
+	s := &Session{Page: cell.Page{Out: out}, Timer: measure.Timer{Ctx: ctx}, Builds: slices.Clone(allBuilds), tools: slices.Clone(allTools)}
 	for _, t := range all {
 		s.Tables = append(s.Tables, t.name)
 	}
@@ -89,6 +92,9 @@ func New(ctx context.Context, out io.Writer, args []string) (*Session, error) {
 	flags.Float64Var(&s.Scale, "scale", 1, "shrink the generated problems to this `share`, for a quick look")
 	flags.DurationVar(&s.admmCap, "admm-cap", 6*time.Second, "stop an ADMM run after this time")
 	flags.DurationVar(&s.peerCap, "peer-cap", 12*time.Second, "stop a peer's run after this time")
+	flags.Var(&s.tools, "tools", "the `tools` that the table grid times: sqrtreg's modes, and the peers")
+	flags.StringVar(&s.ledger, "ledger", "", "keep the times of the table grid in this `file`, and take only those that it lacks")
+	flags.StringVar(&s.export, "export", "", "write the problems of the table grid to this `folder`, and time nothing")
 	flags.StringVar(&s.WorkDir, "work-dir", "", "(internal) the `folder` of the builds and of temporary files")
 	flags.StringVar(&s.Task, "task", "", "(internal) take one `measurement` and print it as JSON")
 	if err := flags.Parse(args); err != nil {
@@ -106,7 +112,12 @@ func New(ctx context.Context, out io.Writer, args []string) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s, errors.Join(s.Tables.check("table", allTables), s.Builds.check("build", allBuilds), list(s.Only).check("instance", instance.Names(known)))
+	names := instance.Names(known)
+	for _, problem := range (instance.Catalogue{Scale: 1}).Typicals() {
+		names = append(names, problem.Name)
+	}
+	return s, errors.Join(s.Tables.check("table", allTables), s.Builds.check("build", allBuilds),
+		s.tools.check("tool", allTools), list(s.Only).check("instance", names))
 }
 
 // Print prints the chosen tables.

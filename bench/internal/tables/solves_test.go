@@ -98,3 +98,29 @@ func BenchmarkSolveCorrelated(b *testing.B) {
 		}
 	})
 }
+
+// BenchmarkGrid is sqrtreg's side of the table "grid".
+func BenchmarkGrid(b *testing.B) {
+	for _, problem := range testSession(b, io.Discard).Typicals() {
+		b.Run("problem="+problem.Name, func(b *testing.B) {
+			c := testenv.Must(newContest(problem))
+			for _, m := range modes {
+				b.Run("mode="+m.job+"-"+m.name, func(b *testing.B) {
+					b.ReportAllocs()
+					for b.Loop() {
+						testenv.Must(m.run(b.Context(), c.x, c.y))
+					}
+				})
+			}
+		})
+	}
+}
+
+// BenchmarkTallCV is the cross-validation of the table "tall".
+func BenchmarkTallCV(b *testing.B) {
+	d := testenv.Must(instance.Dense(testSession(b, io.Discard).tallShape().Draw(instance.Seed)))
+	b.ReportAllocs()
+	for b.Loop() {
+		testenv.Must(sqrtreg.CrossValidate(b.Context(), d.X, d.Y, nil))
+	}
+}
