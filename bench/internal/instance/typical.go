@@ -31,7 +31,7 @@ func (c Catalogue) Typicals() []Typical {
 	text := synth.Text{Rows: c.Scaled(2000), Cols: c.Scaled(50_000), Entries: c.Scaled(500_000), Nonzeros: 10, Noise: 1}
 	return c.keep(append(RealSets("prostate", "hitters", "eyedata", "housing3", "ames", "we8there"),
 		ar("tall", 5000, 100, 0.5, 20, 3),
-		ar("taller", 50_000, 300, 0.5, 50, 5),
+		ar("taller", 20_000, 250, 0.5, 50, 5),
 		ar("square", 1000, 1000, 0.5, 30, 3),
 		ar("correlated", 1000, 400, 0.95, 20, 3),
 		ar("wide", 400, 2000, 0.5, 10, 1),

@@ -85,6 +85,14 @@ in_child <- function(work, cap) {
   if (is.null(answer[[1]]) || inherits(answer[[1]], "try-error")) "failed" else answer[[1]]
 }
 
+# in_place spares a quick job the page faults of a child. Its cap acts between fits.
+in_place <- function(work, cap) {
+  began <- Sys.time()
+  on.exit(setTimeLimit())
+  setTimeLimit(elapsed = cap)
+  tryCatch(work, error = function(e) if (difftime(Sys.time(), began, units = "secs") >= cap) "capped" else "failed")
+}
+
 say <- function(text) {
   cat(text, "\n", sep = "")
   flush(stdout())
@@ -109,7 +117,7 @@ while (length(line <- readLines(input, 1)) > 0) {
   budget <- request[3]
   wait <- if (repeats > 1) request[1] + budget else request[1]
   if (words[1] != "fit") {
-    say(in_child(with_defaults(data, words[1], words[2], repeats, budget), wait))
+    say(in_place(with_defaults(data, words[1], words[2], repeats, budget), wait))
     next
   }
   if (is.null(data$negated)) data <- negate_first_row(data)
