@@ -2,6 +2,15 @@
 // LIBSVM/SVMlight, NumPy .npy and Matrix Market, plain or compressed with gzip,
 // bzip2, xz or zstd. The format is told from the content.
 //
+// Three more formats are read if the program imports their packages, so that no
+// other program has to link their libraries:
+//
+//	import (
+//		_ "github.com/sqrtreg/sqrtreg/dataset/excel"   // .xlsx
+//		_ "github.com/sqrtreg/sqrtreg/dataset/npz"     // SciPy's sparse .npz
+//		_ "github.com/sqrtreg/sqrtreg/dataset/parquet" // a file, or a folder of parts
+//	)
+//
 // Errors and notes are written for the person who owns the file: they give the
 // place, the cause and the field of [Options] that settles it.
 package dataset
@@ -14,14 +23,15 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
 // Data is a regression problem as read from a file. Its values are finite,
 // except that [Map] does not look at the matrix.
 type Data struct {
-	// X has one row for each observation. It is a *linalg.Sparse for LIBSVM and
-	// Matrix Market coordinate files, a *linalg.Dense32 for an .npy file of
+	// X has one row for each observation. It is a *linalg.Sparse for LIBSVM, .npz
+	// and Matrix Market coordinate files, a *linalg.Dense32 for an .npy file of
 	// float32, and a *linalg.Dense otherwise.
 	X mat.Matrix
 	// Y is the response. It is nil under Options.NoResponse, and when data read
@@ -35,6 +45,9 @@ type Data struct {
 	// Groups numbers, from 0, the column of the file that each column of X came
 	// from. It is nil unless a categorical column gave several.
 	Groups []int
+	// Labels has, for each key of Options.Labels, one number for each row. Rows with
+	// the same label have the same number.
+	Labels map[string][]int
 	// Dropped lists the data rows, counted from 0, that were left out for their
 	// missing values.
 	Dropped []int
@@ -43,6 +56,7 @@ type Data struct {
 	// Schema reads further data into the same columns: see Options.Schema.
 	Schema *Schema
 
+	empty []int // the data rows that have nothing in them
 	unmap func() error
 }
 
@@ -57,7 +71,7 @@ func (d *Data) Close() error {
 	return unmap()
 }
 
-// ReadFile reads the file at path. Its errors start with the path.
+// ReadFile reads the file, or the folder of Parquet files, at path. Its errors start with the path.
 func ReadFile(ctx context.Context, path string, opts Options) (*Data, error) {
 	return withFile(path, &opts, func(f *os.File) (*Data, error) { return Read(ctx, f, opts) })
 }
@@ -72,7 +86,7 @@ func Read(ctx context.Context, r io.Reader, opts Options) (_ *Data, err error) {
 	if err != nil {
 		return nil, err
 	}
-	defer src.Close()
+	defer src.close()
 
 	var data *Data
 	switch src.format {
@@ -81,16 +95,29 @@ func Read(ctx context.Context, r io.Reader, opts Options) (_ *Data, err error) {
 	case LIBSVM:
 		data, err = readLIBSVM(ctx, src, &opts)
 	default:
-		data, err = readMatrix(ctx, src, &opts)
+		err = src.decode(ctx, opts.Sheet, func(content format.Content) (err error) {
+			data, err = readContent(ctx, content, &opts)
+			return err
+		})
 	}
 	if err != nil {
 		return nil, err
 	}
-	data.Notes = append(src.notes(), data.Notes...)
+	data.Notes = append(src.allNotes(), data.Notes...)
 	for k, note := range data.Notes {
 		data.Notes[k] = option.Word(note, opts.Wording)
 	}
 	return data, nil
+}
+
+func readContent(ctx context.Context, content format.Content, opts *Options) (*Data, error) {
+	switch {
+	case content.Table != nil:
+		return readColumnar(ctx, content.Table, opts)
+	case content.Sheet != nil:
+		return readSheet(ctx, content.Sheet, opts)
+	}
+	return readMatrix(ctx, content.Matrix, opts)
 }
 
 func (d *Data) notef(format string, args ...any) {

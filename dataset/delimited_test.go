@@ -167,7 +167,7 @@ func TestBadTablesAreRefusedWithPlaceAndWayOut(t *testing.T) {
 		"nothing left":       {content: "y,who\n1,Al\n2,Bo\n3,Cy\n", mention: "no column to predict from … identifier"},
 		"all rows dropped":   {content: "y,a,b\n1,,2\n3,4,\n", opts: dataset.Options{Missing: dataset.MissingDrop}, mention: "every row"},
 		"escape in a cell":   {content: edited("0.25", "\x1b[31m"), mention: `"\x1b[31m"`},
-		"workbook":           {content: "PK\x03\x04\x14\x00", mention: ".xlsx … CSV"},
+		"workbook":           {content: "PK\x03\x04\x14\x00", mention: ".xlsx … cut short"},
 		"binary":             {content: "\x7fELF\x02\x01\x01\x00\x00\x00\x00\x00", mention: "binary … Encoding"},
 		"bad option":         {content: clean, opts: dataset.Options{Missing: "zero"}, mention: "Missing"},
 		"bad encoding":       {content: clean, opts: dataset.Options{Encoding: "klingon"}, mention: "Encoding"},

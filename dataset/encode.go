@@ -3,7 +3,6 @@ package dataset
 import (
 	"context"
 	"errors"
-	"iter"
 	"math"
 	"slices"
 
@@ -12,25 +11,6 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
-
-// values yields a stored column from top to bottom.
-func (t *table) values(c *column) iter.Seq[float64] {
-	return func(yield func(float64) bool) {
-		at := c.slot
-		for _, block := range t.store.Blocks() {
-			for ; at < len(block); at += len(t.stored) {
-				if !yield(block[at]) {
-					return
-				}
-			}
-			at -= len(block)
-		}
-	}
-}
-
-func (t *table) column(c *column) []float64 {
-	return slices.AppendSeq(make([]float64, 0, t.rows), t.values(c))
-}
 
 // encode turns the finished table into data.
 func (t *table) encode(ctx context.Context) (*Data, error) {
@@ -51,7 +31,7 @@ func (t *table) encode(ctx context.Context) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	data := &Data{Y: without(y, drop), Weights: without(weights, drop)}
+	data := &Data{Y: without(y, drop), Weights: without(weights, drop), Labels: t.keptLabels(drop), empty: t.empty}
 	for i, dropped := range drop {
 		if dropped {
 			data.Dropped = append(data.Dropped, i)
@@ -72,7 +52,7 @@ func (t *table) encode(ctx context.Context) (*Data, error) {
 	if err := limit.CheckDense(int64(rows), int64(schema.Width)); err != nil {
 		return nil, err
 	}
-	x := t.transpose(rows, schema.Width, drop)
+	x := t.gather(rows, schema.Width, drop)
 	start := 0
 	for _, c := range t.predictors {
 		end := start + rows*c.saved.width()
@@ -87,7 +67,7 @@ func (t *table) encode(ctx context.Context) (*Data, error) {
 }
 
 func (t *table) responseAndWeights(ctx context.Context) (y, weights []float64, err error) {
-	if y, weights, err = readSideFiles(ctx, t.opts, t.rows, t.opts.missing() != MissingError); err != nil {
+	if y, weights, err = readSideFiles(ctx, t.opts, t.rows, t.empty, t.opts.missing() != MissingError); err != nil {
 		return nil, nil, err
 	}
 	for _, c := range t.withRole(weight) {
@@ -97,16 +77,38 @@ func (t *table) responseAndWeights(ctx context.Context) (y, weights []float64, e
 		y = t.column(c)
 		// New data needs no response, so gaps in it cost no rows unless the user says so.
 		blank := !slices.ContainsFunc(y, func(v float64) bool { return !math.IsNaN(v) })
-		if t.opts.Schema != nil && c.firstMissing > 0 && (blank || t.opts.Missing != MissingDrop) {
-			t.notef("ignored the response %s, which is missing on %s %d", message.Quote(c.name), t.rowNoun, c.firstMissing)
+		if t.opts.Schema != nil && c.firstGap > 0 && (blank || t.opts.Missing != MissingDrop) {
+			t.notef("ignored the response %s, which is missing on %s %d", message.Quote(c.name), t.rowNoun, c.firstGap)
 			y, c.role = nil, skipped
 		}
 	}
 	return y, weights, nil
 }
 
+func (t *table) keptLabels(drop []bool) map[string][]int {
+	if len(t.labels) == 0 {
+		return nil
+	}
+	labels := map[string][]int{}
+	for use, c := range t.labels {
+		for _, code := range without(t.column(c), drop) {
+			labels[use] = append(labels[use], int(code))
+		}
+	}
+	return labels
+}
+
+// mask marks some of n rows.
+func mask(n int, rows []int) []bool {
+	marked := make([]bool, n)
+	for _, i := range rows {
+		marked[i] = true
+	}
+	return marked
+}
+
 // without removes the dropped rows in place.
-func without(values []float64, drop []bool) []float64 {
+func without[T any](values []T, drop []bool) []T {
 	kept := values[:0]
 	for i, v := range values {
 		if !drop[i] {
@@ -126,10 +128,10 @@ func (t *table) newSchema(drop []bool) (*Schema, error) {
 	for k, c := range t.predictors {
 		c.saved = &s.Columns[k]
 		*c.saved = Column{Name: c.name, Field: c.field + 1}
-		if c.kind == textual || c.firstMissing > 0 {
+		if c.kind == textual || c.firstGap > 0 {
 			kept := slices.DeleteFunc(without(t.column(c), drop), math.IsNaN)
 			if len(kept) == 0 {
-				return nil, t.errorAt(c, c.firstMissing, "no row that has a response has a value: "+option.Ignore+" the column")
+				return nil, t.errorAt(c, c.firstGap, "no row that has a response has a value: "+option.Ignore+" the column")
 			}
 			if c.kind == textual {
 				c.saved.Levels, encoded = c.levelsAmong(kept), append(encoded, c.name)

@@ -4,45 +4,48 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqrtreg/sqrtreg/dataset/internal/blocks"
 	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
-// transpose returns X by columns, with the stored values of each predictor in
-// the first of its columns.
-func (t *table) transpose(rows, width int, drop []bool) []float64 {
-	const tileRows = 32 // rows moved together, so that each write fills cache lines
-	x, stride := pages.Floats(rows*width), len(t.stored)
-	tile := make([]float64, 0, min(tileRows, rows)*stride)
-	done := 0
-	flush := func() {
-		n, start := len(tile)/stride, done
+// gather returns X by columns, with the stored values of each predictor in the
+// first of its columns. It empties the store.
+func (t *table) gather(rows, width int, drop []bool) []float64 {
+	var x []float64
+	if t.fitsInPlace(width) {
+		x = t.slabs[0].values[:rows*width]
+	} else {
+		x = pages.Floats(rows * width)
+	}
+	first, done := 0, 0
+	for k := range t.slabs {
+		s := &t.slabs[k]
+		dropped := drop[first:][:s.rows]
+		whole, start, kept := !slices.Contains(dropped, true), done, 0
 		for _, c := range t.predictors {
-			for i := range n {
-				x[start+i] = tile[i*stride+c.slot]
+			run := s.column(c.slot)
+			if !whole {
+				run = without(run, dropped)
 			}
+			kept = copy(x[start:], run)
 			start += rows * c.saved.width()
 		}
-		tile, done = tile[:0], done+n
+		first, done = first+s.rows, done+kept
 	}
-	row, lacking := 0, stride
-	for _, block := range t.store.Blocks() {
-		for len(block) > 0 {
-			n := min(lacking, len(block))
-			if !drop[row] {
-				tile = append(tile, block[:n]...)
-			}
-			if block, lacking = block[n:], lacking-n; lacking == 0 {
-				row, lacking = row+1, stride
-			}
-			if len(tile) == cap(tile) {
-				flush()
-			}
-		}
-	}
-	flush()
-	t.store = blocks.List[float64]{}
+	t.slabs = nil
 	return x
+}
+
+// fitsInPlace reports whether X can take over the memory of the store: no column
+// would then overwrite one that has yet to move, and little would be wasted.
+func (t *table) fitsInPlace(width int) bool {
+	end, previous := 0, -1
+	for _, c := range t.predictors {
+		if end > c.slot || c.slot < previous {
+			return false
+		}
+		end, previous = end+c.saved.width(), c.slot
+	}
+	return len(t.slabs) == 1 && width <= t.slots && 2*width >= t.slots
 }
 
 // fill completes a predictor's columns of X: it spreads codes into indicators,
@@ -56,7 +59,7 @@ func (c *column) fill(x []float64, rows int) {
 			c.saved.Means = append(c.saved.Means, mean(part))
 		}
 	}
-	if c.firstMissing == 0 {
+	if c.firstGap == 0 {
 		return
 	}
 	for at, v := range x {
@@ -72,6 +75,7 @@ func (c *column) spread(x []float64, rows int) {
 	for k, level := range c.saved.indicators() {
 		indicators[level] = k
 	}
+	clear(x[rows:])
 	for i, code := range x[:rows] {
 		if math.IsNaN(code) {
 			for at := i; at < len(x); at += rows {

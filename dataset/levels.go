@@ -14,16 +14,16 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
-func (t *table) addLevel(c *column, cell []byte, line int) error {
+// readLevel returns the code of a level.
+func (t *table) readLevel(c *column, cell []byte, line int) (float64, error) {
 	code, known := c.codes[string(cell)]
-	if !known && (c.saved != nil || len(c.levels) <= limit.Levels) {
+	if !known && (c.saved != nil || c.role == label || len(c.levels) <= limit.Levels) {
 		var err error
 		if code, err = t.newSpelling(c, string(cell), line); err != nil {
-			return err
+			return 0, err
 		}
 	}
-	t.store.Push(float64(code))
-	return nil
+	return float64(code), nil
 }
 
 // newSpelling finds or makes the level of a text that the column has not had before.

@@ -9,26 +9,13 @@ import (
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
-	"github.com/sqrtreg/sqrtreg/dataset/internal/market"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
-	"github.com/sqrtreg/sqrtreg/dataset/internal/npy"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
-func (s *source) matrix() (*format.Matrix, error) {
-	if s.format == NPY {
-		return npy.Read(s.Reader, s.Size)
-	}
-	return market.Read(s.lines, s.Size)
-}
-
-func readMatrix(ctx context.Context, src *source, opts *Options) (*Data, error) {
-	m, err := src.matrix()
-	if err != nil {
-		return nil, err
-	}
+func readMatrix(ctx context.Context, m *format.Matrix, opts *Options) (*Data, error) {
 	if m.Sparse == nil && needsTable(opts, m.Cols) {
 		return matrixAsTable(ctx, m, opts)
 	}
@@ -108,17 +95,17 @@ func matrixAsTable(ctx context.Context, m *format.Matrix, opts *Options) (*Data,
 		return nil, err
 	}
 	t.rowNoun = "row"
+	if err := t.start(); err != nil {
+		return nil, err
+	}
+	t.reserve(m.Rows)
 	for i := range m.Rows {
+		row, step := t.addRow()
 		for _, c := range t.stored {
-			v := x.At(i, c.field)
-			if math.IsInf(v, 0) {
-				return nil, nonFinite(i, c.field, v)
-			}
-			if err := t.addNumber(c, v, i+1); err != nil {
+			if row[c.slot*step], err = t.readNumber(c, x.At(i, c.field), i+1); err != nil {
 				return nil, err
 			}
 		}
-		t.rows++
 	}
 	return t.encode(ctx)
 }
@@ -126,7 +113,7 @@ func matrixAsTable(ctx context.Context, m *format.Matrix, opts *Options) (*Data,
 // complete adds what goes with a matrix that was taken whole.
 func (d *Data) complete(ctx context.Context, opts *Options) error {
 	rows, _ := d.X.Dims()
-	y, weights, err := readSideFiles(ctx, opts, rows, false)
+	y, weights, err := readSideFiles(ctx, opts, rows, nil, false)
 	if err != nil {
 		return err
 	}

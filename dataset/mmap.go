@@ -20,7 +20,7 @@ import (
 type Info struct {
 	Format Format
 	// Memory is the size in bytes that the matrix would have if it were read. It
-	// is known for .npy files, and 0 for text.
+	// is known for .npy files, and 0 for the others.
 	Memory int64
 	// Mappable reports whether Map can use the file.
 	Mappable bool
@@ -56,15 +56,15 @@ func inspect(ctx context.Context, f *os.File, opts *Options) (_ Format, h *npy.H
 	if err != nil {
 		return "", nil, nil, err
 	}
-	defer src.Close()
+	defer src.close()
 	if src.format != NPY {
 		return src.format, nil, fmt.Errorf("it needs an .npy file, and this one is %s", src.format), nil
 	}
-	if h, err = npy.ReadHeader(src.Reader, src.Size); err != nil {
+	if h, err = npy.ReadHeader(src.stream.Reader, src.stream.Size); err != nil {
 		return "", nil, nil, err
 	}
 	switch hostBigEndian := binary.NativeEndian.Uint16([]byte{0, 1}) == 1; {
-	case src.Size < 0:
+	case src.stream.Size < 0:
 		obstacle = errors.New("it needs an uncompressed file on disk")
 	case h.Dtype != "f8" && h.Dtype != "f4":
 		obstacle = fmt.Errorf("it needs float64 or float32, and the array holds %s", h.Dtype)
@@ -72,7 +72,7 @@ func inspect(ctx context.Context, f *os.File, opts *Options) (_ Format, h *npy.H
 		obstacle = errors.New("the array is not in this machine's byte order")
 	case h.Offset%h.ItemBytes != 0:
 		obstacle = errors.New("the values are not aligned; save the array again with NumPy")
-	case src.Size > math.MaxInt:
+	case src.stream.Size > math.MaxInt:
 		obstacle = errors.New("the file is larger than this machine's address space")
 	case needsTable(opts, int(h.Cols)):
 		obstacle = errors.New("it takes the matrix as it is, without picking columns or treating missing values")

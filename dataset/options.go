@@ -3,6 +3,7 @@ package dataset
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
@@ -13,12 +14,16 @@ import (
 // Format names a file format.
 type Format string
 
-// The formats that can be read.
+// The formats that can be read. Each of the last three needs the import of its
+// package: see the overview.
 const (
 	CSV          Format = "csv" // text with any delimiter
 	LIBSVM       Format = "libsvm"
 	NPY          Format = "npy"
 	MatrixMarket Format = "mtx"
+	Parquet      Format = "parquet"
+	Excel        Format = "xlsx"
+	NPZ          Format = "npz" // a sparse matrix, as SciPy saves it
 )
 
 // Missing says what to do about missing values.
@@ -56,18 +61,25 @@ type Options struct {
 	// Categorical lists columns to encode as indicators, whatever they hold
 	//.
 	Categorical []string
+	// Labels takes columns out as labels of the rows, such as their folds or clusters,
+	// and not as predictors. A key says what its column is for: it is the key in
+	// Data.Labels, and the name of the option in messages.
+	Labels map[string]string
 	// Missing defaults to MissingError, or to MissingMean with a
 	// Schema that was made under it.
 	Missing Missing
 
 	// Schema, if set, makes X have the columns of the data that it came from.
 	// Columns are matched by name in any order, or by position if the file has no
-	// names; others are skipped; the response may be absent. Ignore and
-	// Categorical have no effect.
+	// names; others are skipped; the response may be absent. Ignore,
+	// Categorical and Labels have no effect.
 	Schema *Schema
 
 	// Format overrides the detected format.
 	Format Format
+	// Sheet is the name of a workbook's sheet, or its number from 1. The default is
+	// the only one that holds a table.
+	Sheet string
 	// Delimiter is the ASCII character between cells. A space
 	// stands for any run of spaces and tabs.
 	Delimiter rune
@@ -78,7 +90,7 @@ type Options struct {
 	Encoding string
 	// Header says whether the first row holds names.
 	Header *bool
-	// SkipRows is the number of lines to skip at the top of text.
+	// SkipRows is the number of lines to skip at the top of text or of a sheet.
 	SkipRows int
 	// IndexBase is the index of a LIBSVM file's first column, 0 or 1
 	//. The default is 1, unless index 0 occurs.
@@ -88,8 +100,8 @@ type Options struct {
 	// far, before decompression.
 	Progress func(bytes int64)
 	// Wording, if set, gives what errors and notes call an option, for a program
-	// whose users know it by another name. The name is that of a field here, or
-	// "Map" or "PenaltyFactors". The value is "" unless one is advised, as in
+	// whose users know it by another name. The name is that of a field here, a
+	// key of Labels, "Map" or "PenaltyFactors". The value is "" unless one is advised, as in
 	// ("Missing", "drop") and ("Header", "true").
 	Wording func(name, value string) string
 }
@@ -99,8 +111,8 @@ func (o *Options) Validate() error { return o.explain(o.check()) }
 
 func (o *Options) check() error {
 	switch {
-	case !slices.Contains([]Format{"", CSV, LIBSVM, NPY, MatrixMarket}, o.Format):
-		return fmt.Errorf(option.Format+" is %q: use csv, libsvm, npy or mtx", o.Format)
+	case !slices.Contains([]Format{"", CSV, LIBSVM, NPY, MatrixMarket, Parquet, Excel, NPZ}, o.Format):
+		return fmt.Errorf(option.Format+" is %q: use csv, libsvm, npy, mtx, parquet, xlsx or npz", o.Format)
 	case !slices.Contains([]Missing{"", MissingError, MissingDrop, MissingMean}, o.Missing):
 		return fmt.Errorf(option.Missing+" is %q: use error, drop or mean", o.Missing)
 	case o.Delimiter != 0 && !delimited.CanDelimit(o.Delimiter):
@@ -133,12 +145,14 @@ func (o *Options) checkFormat(found Format) error {
 	switch {
 	case o.Delimiter != 0 && found != CSV:
 		scope = option.Delimiter + " applies only to delimited text"
-	case o.Header != nil && found != CSV:
-		scope = option.Header + " applies only to delimited text"
+	case o.Header != nil && found != CSV && found != Excel:
+		scope = option.Header + " applies only to delimited text and workbooks"
+	case o.Sheet != "" && found != Excel:
+		scope = option.Sheet + " applies only to workbooks"
 	case o.IndexBase != nil && found != LIBSVM:
 		scope = option.IndexBase + " applies only to LIBSVM files"
-	case o.SkipRows > 0 && found == NPY:
-		scope = option.SkipRows + " applies only to text"
+	case o.SkipRows > 0 && (found == NPY || found == Parquet || found == NPZ):
+		scope = option.SkipRows + " applies only to text and workbooks"
 	default:
 		return nil
 	}
@@ -167,6 +181,8 @@ func (o *Options) columnOption() string {
 		return option.Ignore
 	case o.Schema == nil && len(o.Categorical) > 0:
 		return option.Categorical
+	case o.Schema == nil && len(o.Labels) > 0:
+		return option.Named(slices.Min(slices.Collect(maps.Keys(o.Labels))))
 	}
 	return ""
 }

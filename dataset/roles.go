@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -97,6 +98,9 @@ func (t *table) claim(by string, r role, keys ...string) error {
 		if err != nil {
 			return err
 		}
+		if c.role == label && r == skipped { // it is no predictor either way
+			continue
+		}
 		if c.role != unassigned && c.role != r {
 			return fmt.Errorf("%s: column %s has another use already", by, message.Quote(key))
 		}
@@ -104,6 +108,21 @@ func (t *table) claim(by string, r role, keys ...string) error {
 		if r == predictor {
 			c.kind, c.categorical = textual, true
 		}
+	}
+	return nil
+}
+
+func (t *table) claimLabels() error {
+	t.labels = map[string]*column{}
+	for _, use := range slices.Sorted(maps.Keys(t.opts.Labels)) {
+		c, err := t.find(option.Named(use), t.opts.Labels[use])
+		if err == nil {
+			err = t.claim(option.Named(use), label, t.opts.Labels[use])
+		}
+		if err != nil {
+			return err
+		}
+		c.kind, t.labels[use] = textual, c
 	}
 	return nil
 }
@@ -136,6 +155,9 @@ func (t *table) assignRoles() error {
 	t.nameUnnamed()
 	if t.opts.Schema != nil {
 		return t.matchSchema(t.opts.Schema)
+	}
+	if err := t.claimLabels(); err != nil {
+		return err
 	}
 	if err := t.claim(option.Ignore, skipped, t.opts.Ignore...); err != nil {
 		return err

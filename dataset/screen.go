@@ -61,6 +61,8 @@ func (t *table) screenPredictors() error {
 func (t *table) reasonToSkip(c *column) (string, error) {
 	const override = " (" + option.Categorical + " encodes it all the same)"
 	switch {
+	case c.unreadable != "":
+		return c.unreadable, nil
 	case c.kind == undecided || c.kind == textual && len(c.levels) == 0:
 		return "no values", nil
 	case c.categorical:
@@ -75,7 +77,7 @@ func (t *table) reasonToSkip(c *column) (string, error) {
 		values.Add([]byte(level))
 	}
 	present := 0
-	for v := range t.values(c) {
+	for _, v := range t.values(c) {
 		if !math.IsNaN(v) {
 			present++
 		}
@@ -93,7 +95,7 @@ func (t *table) reasonToSkip(c *column) (string, error) {
 		return "looks like an identifier" + override, nil
 	case levels > fewLevels:
 		return fmt.Sprintf("text with more than %d levels%s", fewLevels, override), nil
-	case levels == 1 && present == t.rows:
+	case levels == 1 && present == t.rows-len(t.empty):
 		return "the same text in every row", nil
 	}
 	t.noteLookalikes(c)
@@ -115,9 +117,10 @@ func (t *table) noteLookalikes(c *column) {
 
 // holdsSerialNumbers reports whether a column's values are different integers.
 func (t *table) holdsSerialNumbers(c *column) bool {
-	values := slices.Sorted(t.values(c))
+	values := without(t.column(c), mask(t.rows, t.empty))
+	slices.Sort(values)
 	return !slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) }) &&
-		len(slices.Compact(values)) == t.rows
+		len(slices.Compact(values)) == t.rows-len(t.empty)
 }
 
 // screenRows returns which rows to leave out. It takes NaN in y or weights,
@@ -125,29 +128,29 @@ func (t *table) holdsSerialNumbers(c *column) bool {
 func (t *table) screenRows(y, weights []float64) ([]bool, error) {
 	var gaps []*column
 	for _, c := range t.stored {
-		if c.firstMissing > 0 && c.role != skipped {
+		if c.firstGap > 0 && c.role != skipped {
 			gaps = append(gaps, c)
 		}
 	}
 	policy := t.opts.missing()
 	if policy == MissingError && len(gaps) > 0 {
-		c := slices.MinFunc(gaps, func(a, b *column) int { return cmp.Compare(a.firstMissing, b.firstMissing) })
-		return nil, t.errorAt(c, c.firstMissing, "the value is missing: %s", missingAdvice)
+		c := slices.MinFunc(gaps, func(a, b *column) int { return cmp.Compare(a.firstGap, b.firstGap) })
+		return nil, t.errorAt(c, c.firstGap, "the value is missing: %s", missingAdvice)
 	}
-	drop := make([]bool, t.rows)
+	drop := mask(t.rows, t.empty)
 	for i := range drop {
-		drop[i] = y != nil && math.IsNaN(y[i]) || weights != nil && math.IsNaN(weights[i])
+		drop[i] = drop[i] || y != nil && math.IsNaN(y[i]) || weights != nil && math.IsNaN(weights[i])
 	}
 	var filled []string
 	for _, c := range gaps {
 		switch {
-		case policy == MissingDrop:
-			for i, v := range t.column(c) {
+		case policy == MissingDrop || c.role == label:
+			for i, v := range t.values(c) {
 				drop[i] = drop[i] || math.IsNaN(v)
 			}
 		case c.role != predictor:
 		case c.saved != nil && c.saved.Means == nil:
-			return nil, t.errorAt(c, c.firstMissing, "the value is missing, and the model holds no mean to fill in: pass "+option.MissingDrop)
+			return nil, t.errorAt(c, c.firstGap, "the value is missing, and the model holds no mean to fill in: pass "+option.MissingDrop)
 		default:
 			filled = append(filled, c.name)
 		}

@@ -2,12 +2,15 @@ package dataset
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
+	"os"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/libsvm"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/market"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/npy"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
@@ -16,33 +19,65 @@ import (
 
 // A source is an input that has been decompressed and recognised.
 type source struct {
-	*unpack.Stream
 	format Format
+	stream *unpack.Stream   // nil for a folder
 	lines  *textfile.Reader // the content, if it is text
+	files  *unpack.Files    // the content, if it is of an optional format
+	notes  []string
 }
 
 func openSource(ctx context.Context, r io.Reader, opts *Options) (*source, error) {
-	stream, err := unpack.Open(ctx, r, opts.Progress)
-	src := &source{Stream: stream, format: opts.Format}
-	if err == nil {
+	src := &source{format: opts.Format}
+	var err error
+	if folder := folderOf(r); folder != "" {
+		err = src.openFolder(ctx, folder, opts)
+	} else if src.stream, err = unpack.Open(ctx, r, opts.Progress); err == nil {
 		err = src.recognize(opts)
 	}
 	if err == nil {
 		err = opts.checkFormat(src.format)
 	}
 	if err != nil {
-		src.Close()
+		src.close()
 		return nil, err
 	}
 	return src, nil
 }
 
+func (s *source) close() {
+	if s.stream != nil {
+		s.stream.Close()
+	}
+	if s.files != nil {
+		s.files.Close()
+	}
+}
+
+// folderOf returns the path of an open folder, and "" for anything else.
+func folderOf(r io.Reader) string {
+	if f, ok := r.(*os.File); ok {
+		if info, err := f.Stat(); err == nil && info.IsDir() {
+			return f.Name()
+		}
+	}
+	return ""
+}
+
+func (s *source) openFolder(ctx context.Context, folder string, opts *Options) (err error) {
+	if s.format = cmp.Or(s.format, Parquet); s.format != Parquet {
+		return fmt.Errorf("this is a directory, which can be read only as Parquet, not as %s", s.format)
+	}
+	if s.files, err = unpack.OpenFolder(ctx, folder, opts.Progress); len(s.files.Skipped) > 0 {
+		s.notes = append(s.notes, fmt.Sprintf("skipped %s in the folder: not Parquet", message.List(s.files.Skipped)))
+	}
+	return err
+}
+
 // foreignFormats are those that users are likely to try, by their signatures.
 var foreignFormats = []struct{ magic, what string }{
-	{"PK\x03\x04", "a zip archive, an .xlsx or .ods workbook or an .npz file: unpack it, or save it as CSV or .npy"},
-	{"\xd0\xcf\x11\xe0", "an .xls workbook: save it as CSV"},
-	{"PAR1\x15", "a Parquet file: save it as CSV or .npy"},
-	{"ARROW1\x00", "an Arrow file: save it as CSV or .npy"},
+	{"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password: save it as .xlsx without one, or as CSV"},
+	{"PARE\x15", "an encrypted Parquet file: save it without encryption"},
+	{"ARROW1\x00", "an Arrow file: save it as Parquet or CSV"},
 	{"\x89HDF", "an HDF5 file: save it as CSV or .npy"},
 	{`{"`, "JSON: save it as CSV"},
 	{`[{`, "JSON: save it as CSV"},
@@ -54,7 +89,7 @@ var foreignFormats = []struct{ magic, what string }{
 }
 
 func (s *source) recognize(opts *Options) error {
-	head, err := s.Head()
+	head, err := s.stream.Head()
 	if err != nil {
 		return err
 	}
@@ -62,12 +97,16 @@ func (s *source) recognize(opts *Options) error {
 		s.format = NPY
 		return nil
 	}
+	_, optional := optionalFormats[s.format]
+	if optional || isParquet(head) || bytes.HasPrefix(head, []byte(zipMagic)) {
+		return s.recognizeOptional(head)
+	}
 	for _, f := range foreignFormats {
 		if bytes.HasPrefix(head, []byte(f.magic)) {
 			return fmt.Errorf("this is %s", f.what)
 		}
 	}
-	text, err := textfile.Decode(s.Reader, head, opts.Encoding)
+	text, err := textfile.Decode(s.stream.Reader, head, opts.Encoding)
 	if err != nil {
 		return err
 	}
@@ -92,9 +131,10 @@ func textFormat(sample []textfile.Line) Format {
 	return CSV
 }
 
-func (s *source) notes() []string {
+// allNotes is called once the content has been read.
+func (s *source) allNotes() []string {
 	if s.lines == nil || s.lines.FirstLegacy == 0 {
-		return nil
+		return s.notes
 	}
-	return []string{fmt.Sprintf("line %d is not UTF-8 and was read as Windows-1252; if names look wrong, pass "+option.Encoding, s.lines.FirstLegacy)}
+	return append(s.notes, fmt.Sprintf("line %d is not UTF-8 and was read as Windows-1252; if names look wrong, pass "+option.Encoding, s.lines.FirstLegacy))
 }

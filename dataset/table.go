@@ -1,11 +1,13 @@
 package dataset
 
 import (
+	"cmp"
 	"fmt"
+	"iter"
 	"math"
+	"slices"
 	"strconv"
 
-	"github.com/sqrtreg/sqrtreg/dataset/internal/blocks"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
@@ -22,6 +24,7 @@ const (
 	predictor
 	response
 	weight
+	label
 )
 
 // A kind is what a column holds.
@@ -34,30 +37,33 @@ const (
 )
 
 type column struct {
-	name         string
-	field        int // position in the file, from 0
-	slot         int // position among the stored columns
-	role         role
-	kind         kind
-	categorical  bool    // by the user's word
-	saved        *Column // what a schema says of it
-	codes        map[string]int
-	levels       []string // by code
-	levelLines   []int    // by code, the line of its first use
-	firstMissing int      // line of the first missing value
+	name        string
+	field       int // position in the file, from 0
+	slot        int // position among the stored columns
+	role        role
+	kind        kind
+	categorical bool    // by the user's word
+	unreadable  string  // why its format cannot give its values
+	saved       *Column // what a schema says of it
+	codes       map[string]int
+	levels      []string // by code
+	levelLines  []int    // by code, the line of its first use
+	firstGap    int      // line of the first missing value
 }
 
 // A table collects rows before it is known which columns and rows will be kept.
 type table struct {
+	store
 	opts       *Options
 	notation   number.Notation
 	rowNoun    string // what messages call the place of a row
 	named      bool
 	columns    []column
-	stored     []*column            // those in use, in the file's order
-	predictors []*column            // in the order of X
-	store      blocks.List[float64] // by rows: a number, the code of a level, or NaN if missing
-	rows       int
+	stored     []*column // those in use, in the file's order
+	predictors []*column // in the order of X
+	labels     map[string]*column
+	empty      []int // the rows that have nothing in them
+	firstEmpty int   // the line of the first
 	notes      []string
 }
 
@@ -71,15 +77,25 @@ func newTable(width int, header []string, opts *Options) (*table, error) {
 		t.columns[j].field = j
 	}
 	t.setNames(header)
+	return t, nil
+}
+
+// start settles which columns are stored. Rows may be added after it.
+func (t *table) start() error {
 	if err := t.assignRoles(); err != nil {
-		return nil, err
+		return err
 	}
 	for j := range t.columns {
-		if c := &t.columns[j]; c.role > skipped {
+		switch c := &t.columns[j]; {
+		case c.role <= skipped:
+		case c.unreadable == "":
 			c.slot, t.stored = len(t.stored), append(t.stored, c)
+		case c.role != predictor || c.categorical || c.saved != nil:
+			return fmt.Errorf("column %d (%s) cannot be used: %s", j+1, message.Quote(c.name), c.unreadable)
 		}
 	}
-	return t, nil
+	t.slots = len(t.stored)
+	return nil
 }
 
 func (t *table) notef(format string, args ...any) {
@@ -91,58 +107,51 @@ func (t *table) errorAt(c *column, line int, format string, args ...any) error {
 	return fmt.Errorf("%s %d, column %d (%s): %s", t.rowNoun, line, c.field+1, message.Quote(c.name), fmt.Sprintf(format, args...))
 }
 
-// decide sets the kind of a column from some of its values.
-func (c *column) decide(values cells.Tally) {
-	if values.IsText() {
+// decide sets the kind of a column, unless it is known, from its first values.
+func (t *table) decide(c *column, sample iter.Seq[[]byte]) {
+	if c.kind != undecided {
+		return
+	}
+	if values := cells.Count(sample); values.IsText() {
 		c.kind = textual
 	} else if values.Numbers > 0 {
 		c.kind = numeric
 	}
 }
 
-func (t *table) addCell(c *column, cell []byte, line int) error {
-	if c.kind == undecided {
-		var one cells.Tally
-		one.Add(cell)
-		c.decide(one)
+// readCell returns the value to store for a cell of text.
+func (t *table) readCell(c *column, cell []byte, line int) (float64, error) {
+	if c.kind == undecided && !cells.IsMissing(cell) {
+		t.decide(c, slices.Values([][]byte{cell}))
 	}
 	if c.kind == numeric {
 		if v, ok := t.notation.Parse(cell); ok {
-			if v < 0 && c.role == weight {
-				return t.errorAt(c, line, "the weight %v is negative", v)
-			}
-			t.store.Push(v)
-			return nil
+			return t.readNumber(c, v, line)
 		}
 		if !cells.IsMissingNumber(cell) {
-			return t.strayError(c, cell, line)
+			return 0, t.strayError(c, cell, line)
 		}
 	} else if !cells.IsMissing(cell) {
-		return t.addLevel(c, cell, line)
+		return t.readLevel(c, cell, line)
 	}
-	t.addMissing(c, line)
-	return nil
+	return t.readNumber(c, math.NaN(), line)
 }
 
-// addNumber is addCell for a value of a binary file.
-func (t *table) addNumber(c *column, v float64, row int) error {
+// readNumber returns the value to store for a number, or for NaN, which is a gap.
+func (t *table) readNumber(c *column, v float64, line int) (float64, error) {
 	switch {
 	case math.IsNaN(v):
-		t.addMissing(c, row)
+		c.firstGap = cmp.Or(c.firstGap, line)
+	case math.IsInf(v, 0):
+		return 0, t.errorAt(c, line, "the value is infinite")
 	case c.kind == textual:
-		return t.addLevel(c, strconv.AppendFloat(nil, v, 'f', -1, 64), row)
+		return t.readLevel(c, strconv.AppendFloat(nil, v, 'f', -1, 64), line)
+	case v < 0 && c.role == weight:
+		return 0, t.errorAt(c, line, "the weight %v is negative", v)
 	default:
 		c.kind = numeric
-		t.store.Push(v)
 	}
-	return nil
-}
-
-func (t *table) addMissing(c *column, line int) {
-	if c.firstMissing == 0 {
-		c.firstMissing = line
-	}
-	t.store.Push(math.NaN())
+	return v, nil
 }
 
 func (t *table) strayError(c *column, cell []byte, line int) error {
@@ -152,9 +161,9 @@ func (t *table) strayError(c *column, cell []byte, line int) error {
 		advice = "pass " + option.Decimal + " if the decimal mark was mistaken, or correct it"
 	case cells.IsFormatted(cell):
 		advice = "save the column as plain numbers"
-	case t.rows == 0 && c.role == response:
+	case t.rows == 1 && c.role == response:
 		advice = "the response must be numeric; pass " + option.SkipRows + " or " + option.Header + " if the data starts further down"
-	case t.rows == 0:
+	case t.rows == 1:
 		advice = "correct it, or pass " + option.SkipRows + " or " + option.Header + " if the data starts further down"
 	}
 	if c.role == predictor && c.saved == nil {

@@ -3,22 +3,26 @@ package dataset
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
 )
 
-// ReadVector reads a list of numbers: an .npy or Matrix Market file of one
-// column or one row, or text with one number on each line or all on one line.
+// ReadVector reads a list of numbers: a matrix or a sheet of one column or one row,
+// a Parquet file of one column, or text with one number on each line or all on one line.
 // Text may have a header, and row labels as pandas and R write them. Infinities
 // are kept, and a missing value is an error. Of opts, only Decimal, Encoding
 // and Wording apply.
@@ -30,23 +34,52 @@ func ReadVector(ctx context.Context, path string, opts Options) ([]float64, erro
 // columns, from a file laid out as for [ReadVector]. If there is one label more,
 // and it does not recur, the first is taken for a header.
 func ReadLabels(ctx context.Context, path string, n int, opts Options) ([]string, error) {
-	return withFile(path, &opts, func(f *os.File) ([]string, error) {
-		content, err := readList(ctx, f, &opts)
+	return readLabels(ctx, path, &opts, n, nil)
+}
+
+// ReadLabels reads a file with one label for each row of the data's file, those
+// that were left out too. It returns one number for each row of X, as in
+// Data.Labels. Empty rows need no labels.
+func (d *Data) ReadLabels(ctx context.Context, path string, opts Options) ([]int, error) {
+	rows, _ := d.X.Dims()
+	labels, err := readLabels(ctx, path, &opts, rows+len(d.Dropped), d.empty)
+	if err != nil {
+		return nil, err
+	}
+	numbers, seen := make([]int, len(labels)), map[string]int{}
+	for i, label := range labels {
+		if _, known := seen[label]; !known {
+			seen[label] = len(seen)
+		}
+		numbers[i] = seen[label]
+	}
+	return without(numbers, mask(len(labels), d.Dropped)), nil
+}
+
+func readLabels(ctx context.Context, path string, opts *Options, n int, empty []int) ([]string, error) {
+	return withFile(path, opts, func(f *os.File) ([]string, error) {
+		content, err := readList(ctx, f, opts)
 		if err != nil {
 			return nil, err
 		}
 		var labels []string
-		for _, v := range content.numbers {
+		for i, v := range content.numbers {
+			if math.IsNaN(v) {
+				return nil, fmt.Errorf("label %d is missing (NaN)", i+1)
+			}
 			labels = append(labels, strconv.FormatFloat(v, 'f', -1, 64))
 		}
 		for _, r := range content.rows {
 			if len(r.Cells[0]) == 0 {
-				return nil, fmt.Errorf("line %d: a label is missing", r.Line)
+				return nil, fmt.Errorf("%s %d: a label is missing", content.rowNoun, r.Line)
 			}
 			labels = append(labels, string(r.Cells[0]))
 		}
-		if len(labels) == n+1 && cells.IsWord([]byte(labels[0])) && !slices.Contains(labels[1:], labels[0]) {
+		if (len(labels) == n+1 || len(labels) == n-len(empty)+1) && !content.headless && cells.IsWord([]byte(labels[0])) && !slices.Contains(labels[1:], labels[0]) {
 			labels = labels[1:]
+		}
+		if len(labels) == n-len(empty) {
+			labels = spaceOut(labels, empty, "")
 		}
 		if len(labels) != n {
 			return nil, fmt.Errorf("the file has %s, but %d are needed", message.Count(len(labels), "label"), n)
@@ -57,7 +90,7 @@ func ReadLabels(ctx context.Context, path string, n int, opts Options) ([]string
 
 // readSideFiles reads the response and the weights that come from files of
 // their own. Each is nil if it does not.
-func readSideFiles(ctx context.Context, opts *Options, rows int, mayLack bool) (y, weights []float64, err error) {
+func readSideFiles(ctx context.Context, opts *Options, rows int, empty []int, mayLack bool) (y, weights []float64, err error) {
 	read := func(by, path string) ([]float64, error) {
 		if path == "" {
 			return nil, nil
@@ -65,6 +98,9 @@ func readSideFiles(ctx context.Context, opts *Options, rows int, mayLack bool) (
 		values, err := readVector(ctx, path, opts, func(v float64) bool { return !math.IsInf(v, 0) && (mayLack || !math.IsNaN(v)) })
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", by, err)
+		}
+		if len(values) == rows-len(empty) {
+			values = spaceOut(values, empty, math.NaN())
 		}
 		if len(values) != rows {
 			return nil, fmt.Errorf("%s: %s has %s, but the data has %s", by, path, message.Count(len(values), "value"), message.Count(rows, "row"))
@@ -76,6 +112,16 @@ func readSideFiles(ctx context.Context, opts *Options, rows int, mayLack bool) (
 	}
 	weights, err = read(option.WeightsFile, opts.WeightsFile)
 	return y, weights, err
+}
+
+// spaceOut puts a filler at each of the empty rows, for a file that has no values for them.
+func spaceOut[T any](values []T, empty []int, filler T) []T {
+	spaced := make([]T, 0, len(values)+len(empty))
+	for _, i := range empty {
+		n := i - len(spaced)
+		spaced, values = append(append(spaced, values[:n]...), filler), values[n:]
+	}
+	return append(spaced, values...)
 }
 
 // readVector gives missing values to allowed as NaN.
@@ -94,7 +140,7 @@ func readVector(ctx context.Context, path string, opts *Options, allowed func(fl
 		}
 		place, fault := fmt.Sprintf("value %d", i+1), "infinite"
 		if content.rows != nil {
-			place = fmt.Sprintf("line %d: %s", content.rows[i].Line, place)
+			place = fmt.Sprintf("%s %d: %s", content.rowNoun, content.rows[i].Line, place)
 		}
 		if math.IsNaN(content.numbers[i]) {
 			fault = "missing (NaN)"
@@ -105,8 +151,10 @@ func readVector(ctx context.Context, path string, opts *Options, allowed func(fl
 
 // A valueList is the content of a vector file: numbers, or records of one cell.
 type valueList struct {
-	numbers []float64
-	rows    []delimited.Record
+	numbers  []float64
+	rows     []delimited.Record
+	rowNoun  string
+	headless bool // the first record is known to be a value
 }
 
 func readList(ctx context.Context, f *os.File, opts *Options) (*valueList, error) {
@@ -114,15 +162,49 @@ func readList(ctx context.Context, f *os.File, opts *Options) (*valueList, error
 	if err != nil {
 		return nil, err
 	}
-	defer src.Close()
-	if src.format != NPY && src.format != MatrixMarket {
-		rows, err := delimited.ReadList(src.lines, opts.Decimal)
-		return &valueList{rows: rows}, err
+	defer src.close()
+	list := &valueList{rowNoun: "line"}
+	if src.format == CSV || src.format == LIBSVM {
+		list.rows, err = delimited.ReadList(src.lines, opts.Decimal)
+		return list, err
 	}
-	m, err := src.matrix()
-	if err != nil {
+	err = src.decode(ctx, "", func(content format.Content) (err error) {
+		switch {
+		case content.Table != nil:
+			list, err = columnList(content.Table)
+		case content.Sheet != nil:
+			list.rowNoun = "row"
+			list.rows, err = delimited.ReadSheetList(content.Sheet)
+		default:
+			list, err = matrixList(content.Matrix)
+		}
+		return err
+	})
+	if err != nil && strings.Contains(err.Error(), option.Sheet) {
+		err = errors.New("the workbook has no single sheet of values, and " + option.Sheet + " is only for the data: save the values in a file of their own")
+	}
+	return list, err
+}
+
+// columnList takes the only column that is neither skipped nor the row labels.
+func columnList(table format.Table) (*valueList, error) {
+	var names []string
+	last := 0
+	for j, c := range table.Columns() {
+		if c.Skip == "" {
+			names, last = append(names, c.Name), j
+		}
+	}
+	if len(names) != 1 && (len(names) != 2 || !identifierName.MatchString(names[0])) {
+		return nil, fmt.Errorf("the table has %s that can be read, not one: %s", message.Count(len(names), "column"), message.List(names))
+	}
+	if _, err := countRows(table.Groups(), 1); err != nil {
 		return nil, err
 	}
+	return collect(table, last, limit.Rows)
+}
+
+func matrixList(m *format.Matrix) (*valueList, error) {
 	if m.Rows > 1 && m.Cols > 1 {
 		return nil, fmt.Errorf("the matrix is %d × %d, not one column or one row", m.Rows, m.Cols)
 	}
@@ -143,20 +225,23 @@ func (v *valueList) parse(decimal rune) error {
 		return nil
 	}
 	first := v.rows[0].Cells[0]
-	hasHeader := len(v.rows) > 1 && cells.IsWord(first) && !bytes.ContainsAny(first[:1], "0123456789+-.") && number.Infinity(first) == 0
+	hasHeader := !v.headless && len(v.rows) > 1 && cells.IsWord(first) && !bytes.ContainsAny(first[:1], "0123456789+-.") && number.Infinity(first) == 0
 	if hasHeader {
 		v.rows = v.rows[1:]
 	}
-	l := delimited.Layout{Rows: v.rows[:min(len(v.rows), textfile.SampleLines)]}
+	l := delimited.Layout{RowNoun: v.rowNoun, Rows: v.rows[:min(len(v.rows), textfile.SampleLines)]}
 	if err := l.DetectDecimal(decimal); err != nil {
 		return err
 	}
 	if decimal == 0 && l.Notation.Comma && (hasHeader && bytes.ContainsRune(first, ',') || isNumberedList(l.Rows)) {
-		return fmt.Errorf("line %d: %s may be two columns: keep only one, or pass "+option.DecimalComma, v.rows[0].Line, message.Quote(v.rows[0].Cells[0]))
+		return fmt.Errorf("%s %d: %s may be two columns: keep only one, or pass "+option.DecimalComma, v.rowNoun, v.rows[0].Line, message.Quote(v.rows[0].Cells[0]))
 	}
 	for _, r := range v.rows {
 		cell := r.Cells[0]
-		value, ok := l.Notation.Parse(cell)
+		value, ok := r.Number(0)
+		if !ok {
+			value, ok = l.Notation.Parse(cell)
+		}
 		switch {
 		case ok:
 		case cells.IsMissingNumber(cell):
@@ -164,7 +249,7 @@ func (v *valueList) parse(decimal rune) error {
 		case number.Infinity(cell) != 0:
 			value = number.Infinity(cell)
 		default:
-			return fmt.Errorf("line %d: expected one number, found %s", r.Line, message.Quote(cell))
+			return fmt.Errorf("%s %d: expected one number, found %s", v.rowNoun, r.Line, message.Quote(cell))
 		}
 		v.numbers = append(v.numbers, value)
 	}

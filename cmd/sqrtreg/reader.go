@@ -38,7 +38,9 @@ func (r *reader) defineMissing(s section, usage string) {
 func (r *reader) defineLayout(cmd *cobra.Command) {
 	r.Wording = asFlag
 	s := section{cmd, "File layout (detected by default)"}
-	defineChoice(s, &r.Format, "format NAME", "csv, libsvm, npy or mtx", dataset.CSV, dataset.LIBSVM, dataset.NPY, dataset.MatrixMarket)
+	defineChoice(s, &r.Format, "format NAME", "csv, libsvm, npy, mtx, parquet, xlsx or npz",
+		dataset.CSV, dataset.LIBSVM, dataset.NPY, dataset.MatrixMarket, dataset.Parquet, dataset.Excel, dataset.NPZ)
+	define(s, &r.Sheet, "sheet NAME", parseText, "the sheet of a workbook, by name or number from 1 (default: the only one with a table)")
 	define(s, &r.Delimiter, "delimiter C", parseMark, "the character between cells, or tab or space", "comma", "semicolon", "tab", "space")
 	define(s, &r.Decimal, "decimal C", parseMark, "the decimal mark: . or ,", ".", ",")
 	define(s, &r.Encoding, "encoding NAME", parseText, "the encoding of text, such as windows-1251 or shift_jis",
@@ -94,7 +96,9 @@ func (r *reader) check(cmd *cobra.Command, path string) error {
 		asUsage(r.Validate()),
 		onlyIf(cmd, path != stdinName, "to a file on disk, not to standard input", "mmap"),
 		onlyIf(cmd, r.Format == "" || r.Format == dataset.NPY, "to an .npy file", "mmap"),
-		onlyIf(cmd, r.Format == "" || r.Format == dataset.CSV, "to delimited text", "delimiter", "header"),
+		onlyIf(cmd, r.Format == "" || r.Format == dataset.CSV, "to delimited text", "delimiter"),
+		onlyIf(cmd, r.Format == "" || r.Format == dataset.CSV || r.Format == dataset.Excel, "to delimited text and workbooks", "header"),
+		onlyIf(cmd, r.Format == "" || r.Format == dataset.Excel, "to a workbook", "sheet"),
 		onlyIf(cmd, r.Format == "" || r.Format == dataset.LIBSVM, "to a LIBSVM file", "index-base"),
 	)
 }

@@ -2,6 +2,7 @@
 package cells
 
 import (
+	"iter"
 	"regexp"
 	"strings"
 
@@ -92,4 +93,20 @@ func (t Tally) IsText() bool {
 		return t.Words+t.marks > 0
 	}
 	return t.Words-t.bounds > t.Numbers
+}
+
+// Count tallies the different values of a column. It stops early in one that is
+// plainly numeric.
+func Count(column iter.Seq[[]byte]) (t Tally) {
+	const plainly = 20
+	seen := map[string]bool{}
+	for cell := range column {
+		if !seen[string(cell)] {
+			seen[string(cell)] = true
+			if t.Add(cell); t.Numbers > t.Words+plainly {
+				break
+			}
+		}
+	}
+	return t
 }

@@ -20,8 +20,8 @@ func (l *Layout) DetectDecimal(given rune) error {
 	var points, commas int
 	var doubt error
 	for _, r := range l.Rows {
-		for _, cell := range r.Cells {
-			if points+commas == plenty || !bytes.ContainsAny(cell, ".,") {
+		for j, cell := range r.Cells {
+			if _, stored := r.Number(j); stored || points+commas == plenty || !bytes.ContainsAny(cell, ".,") {
 				continue
 			}
 			asPoint, point := number.Notation{Grouped: true}.Parse(cell)
@@ -33,7 +33,7 @@ func (l *Layout) DetectDecimal(given rune) error {
 				commas++
 			// A point is in doubt only beside semicolons, which go with decimal commas.
 			case point && doubt == nil && (l.Delimiter == ';' || bytes.Contains(cell, []byte(","))):
-				doubt = fmt.Errorf("line %d: %s may be %v or %v: pass "+option.DecimalPoint+" or "+option.DecimalComma, r.Line, message.Quote(cell), asPoint, asComma)
+				doubt = fmt.Errorf("%s %d: %s may be %v or %v: pass "+option.DecimalPoint+" or "+option.DecimalComma, l.RowNoun, r.Line, message.Quote(cell), asPoint, asComma)
 			}
 		}
 	}

@@ -23,6 +23,9 @@ func (l *Layout) findHeader(opts *Hints) error {
 	}
 	titles, first := l.Rows[:top], l.Rows[top]
 	l.Rows = l.Rows[top:]
+	if top > 0 {
+		l.above = titles[top-1].Line
+	}
 	isHeader, err := l.isHeader(first, opts)
 	if err != nil {
 		return err
@@ -34,14 +37,14 @@ func (l *Layout) findHeader(opts *Hints) error {
 		}
 	}
 	if isHeader {
-		l.Header, l.Rows = headerNames(first), l.Rows[1:]
+		l.Header, l.Rows, l.above = headerNames(first), l.Rows[1:], first.Line
 	}
 	if l.Header == nil && opts.Header == nil {
-		l.Notes = append(l.Notes, fmt.Sprintf("found no header, and read line %d as data ("+option.HeaderTrue+" takes it as names)", first.Line))
+		l.Notes = append(l.Notes, fmt.Sprintf("found no header, and read %s %d as data ("+option.HeaderTrue+" takes it as names)", l.RowNoun, first.Line))
 	}
 	if len(titles) > 0 {
-		l.Notes = append(l.Notes, fmt.Sprintf("skipped %s above the table, from %s on line %d",
-			message.Count(len(titles), "line"), message.Quote(bytes.Join(titles[0].Cells[:titles[0].Extent()], []byte{l.Delimiter})), titles[0].Line))
+		l.Notes = append(l.Notes, fmt.Sprintf("skipped %s above the table, from %s on %s %d",
+			message.Count(len(titles), l.RowNoun), message.Quote(bytes.Join(titles[0].Cells[:titles[0].Extent()], []byte{l.Delimiter})), l.RowNoun, titles[0].Line))
 	}
 	return nil
 }
@@ -110,13 +113,13 @@ func (l *Layout) isHeader(first Record, opts *Hints) (bool, error) {
 	}
 	switch {
 	case words > 0 && fractions >= words && !IsResponseName(string(word)):
-		return false, fmt.Errorf("line %d has %s among numbers: pass "+option.HeaderTrue+" if it holds names, or else mend it", first.Line, message.Quote(word))
+		return false, fmt.Errorf("%s %d has %s among numbers: pass "+option.HeaderTrue+" if it holds names, or else mend it", l.RowNoun, first.Line, message.Quote(word))
 	case words > 0:
 		return true, nil
 	case countsFromZero(first.Cells[1:]) && len(first.Cells[0]) == 0:
 		return true, nil
 	case countsFromZero(first.Cells) && len(first.Cells) > 2 && len(l.Rows) > 1:
-		return false, fmt.Errorf("line %d is 0, 1, 2, …, which pandas writes for unnamed columns: pass "+option.HeaderTrue+" or "+option.HeaderFalse, first.Line)
+		return false, fmt.Errorf("%s %d is 0, 1, 2, …, which pandas writes for unnamed columns: pass "+option.HeaderTrue+" or "+option.HeaderFalse, l.RowNoun, first.Line)
 	}
 	return numeric == 0 && isAllWords(first) && !opts.NewData, nil
 }
@@ -159,7 +162,7 @@ func hasExpectedNames(r Record, opts *Hints) bool {
 
 // holdsNumbers reports whether column j is numeric below the first record.
 func (l *Layout) holdsNumbers(j int) bool {
-	t := TallyColumn(l.Rows[1:], j)
+	t := cells.Count(column(l.Rows[1:], j))
 	return t.Numbers > 0 && !t.IsText()
 }
 

@@ -4,7 +4,8 @@ package delimited
 import (
 	"bytes"
 	"cmp"
-	"errors"
+	"fmt"
+	"iter"
 	"slices"
 	"unicode"
 
@@ -15,7 +16,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
 )
 
-// A Layout is the arrangement of delimited text, as told from a sample.
+// A Layout is the arrangement of delimited text or of a sheet, as told from a sample.
 type Layout struct {
 	Delimiter byte
 	Notation  number.Notation
@@ -23,6 +24,10 @@ type Layout struct {
 	Header    []string // nil if there is none
 	Rows      []Record // the sampled data
 	Notes     []string
+	RowNoun   string // what messages call the place of a record
+
+	above int // the last line of the titles and the header
+	next  func() (Record, error)
 }
 
 // Hints is what is known of a table before it is read. Any field may be zero.
@@ -36,7 +41,7 @@ type Hints struct {
 
 // Detect tells the layout from the sampled lines.
 func Detect(lines *textfile.Reader, opts *Hints) (*Layout, error) {
-	l := &Layout{Delimiter: byte(opts.Delimiter)}
+	l := &Layout{Delimiter: byte(opts.Delimiter), RowNoun: "line"}
 	if hint := excelHint.FindSubmatch(lines.Ahead[0].Text); hint != nil && CanDelimit(rune(hint[1][0])) {
 		l.Delimiter = cmp.Or(l.Delimiter, hint[1][0])
 		lines.Next()
@@ -48,19 +53,51 @@ func Detect(lines *textfile.Reader, opts *Hints) (*Layout, error) {
 	if l.Rows, err = sampleRecords(lines, l.Delimiter); len(l.Rows) == 0 {
 		return nil, cmp.Or(err, message.ErrNoData)
 	}
-	l.Width = usualWidth(l.Rows)
+	l.Width, l.next = usualWidth(l.Rows), (&Reader{lines: lines, delimiter: l.Delimiter}).read
+	return l, l.findTable(opts, err)
+}
+
+// findTable leaves only data in l.Rows. The sample may have ended at an error.
+func (l *Layout) findTable(opts *Hints, sampleErr error) error {
 	if err := l.findHeader(opts); err != nil {
-		return nil, err
+		return err
 	}
 	if len(l.Rows) == 0 {
-		return nil, cmp.Or(err, errors.New("the file has a header but no data; if that line is data, pass "+option.HeaderFalse))
+		return cmp.Or(sampleErr, fmt.Errorf("the file has a header but no data; if that %s is data, pass "+option.HeaderFalse, l.RowNoun))
 	}
 	l.Rows = slices.DeleteFunc(l.Rows, l.IsComment)
 	if len(l.Rows) == 0 {
-		return nil, message.ErrNoData
+		return message.ErrNoData
 	}
 	l.alignHeader()
-	return l, l.DetectDecimal(opts.Decimal)
+	return l.DetectDecimal(opts.Decimal)
+}
+
+// Next returns the next record below the header, or io.EOF. It is valid until the
+// one after it is read.
+func (l *Layout) Next() (Record, error) {
+	for {
+		r, err := l.next()
+		if err != nil || r.Line > l.above {
+			if l.Header == nil && r.FirstEmpty <= l.above+1 && l.above > 0 { // a space below the titles
+				r.EmptyAbove = 0
+			}
+			return r, err
+		}
+	}
+}
+
+// Column yields the cells of column j in the sample.
+func (l *Layout) Column(j int) iter.Seq[[]byte] { return column(l.Rows, j) }
+
+func column(rows []Record, j int) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for k := range rows {
+			if j < len(rows[k].Cells) && !yield(rows[k].Cells[j]) {
+				return
+			}
+		}
+	}
 }
 
 // sampleRecords returns the records of the sample, up to the first error.
@@ -97,21 +134,6 @@ func (l *Layout) IsComment(r Record) bool {
 	}
 	return len(r.Cells) != l.Width || r.filled() == 1 || bytes.HasPrefix(r.Cells[0], []byte("# ")) ||
 		l.Delimiter == ' ' && len(r.Cells[0]) == 1
-}
-
-// TallyColumn stops early in a column that is plainly numeric.
-func TallyColumn(rows []Record, j int) (t cells.Tally) {
-	const plainly = 20
-	seen := map[string]bool{}
-	for _, r := range rows {
-		if j < len(r.Cells) && !seen[string(r.Cells[j])] {
-			seen[string(r.Cells[j])] = true
-			if t.Add(r.Cells[j]); t.Numbers > t.Words+plainly {
-				break
-			}
-		}
-	}
-	return t
 }
 
 // CanDelimit reports whether r may stand between cells.

@@ -2,8 +2,11 @@ package delimited
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"io"
+	"math"
 	"slices"
 	"unicode/utf8"
 
@@ -17,6 +20,20 @@ type Record struct {
 	Line  int
 	Cells [][]byte
 	Hash  bool // the line starts with '#'
+	// Numbers has the values of a sheet's cells that are stored as numbers, and NaN
+	// for the others. It may be shorter than Cells.
+	Numbers []float64
+	// EmptyAbove counts the rows of empty cells just above, from line FirstEmpty on.
+	// A blank line is no row.
+	EmptyAbove, FirstEmpty int
+}
+
+// Number returns the value of cell j, if it is stored as a number.
+func (r *Record) Number(j int) (float64, bool) {
+	if j >= len(r.Numbers) {
+		return 0, false
+	}
+	return r.Numbers[j], !math.IsNaN(r.Numbers[j])
 }
 
 // Clone returns a copy that stays valid.
@@ -51,7 +68,7 @@ func (r Record) filled() int {
 	return r.countCells(func(cell []byte) bool { return len(cell) > 0 })
 }
 
-// A Reader splits lines into cells, and skips rows with nothing in them.
+// A Reader splits lines into cells, and counts the rows with nothing in them.
 // Unlike encoding/csv it allocates nothing for a row, and takes runs of blanks
 // as a delimiter. A record is valid until the next one is read.
 type Reader struct {
@@ -62,16 +79,15 @@ type Reader struct {
 	Err       error
 }
 
-// NewReader splits lines at the delimiter.
-func NewReader(lines *textfile.Reader, delimiter byte) *Reader {
-	return &Reader{lines: lines, delimiter: delimiter}
-}
-
 // Next moves to the next record. When it returns false, Err says why.
 func (r *Reader) Next() bool {
+	empty, firstEmpty := 0, 0
 	for r.lines.Next() {
+		if tabs := r.lines.TabsAbove; tabs > 0 && r.delimiter == '\t' {
+			empty, firstEmpty = empty+tabs, cmp.Or(firstEmpty, r.lines.Number-tabs)
+		}
 		text := r.lines.Text
-		r.Record = Record{r.lines.Number, r.Cells[:0], text[0] == '#'}
+		r.Record = Record{Line: r.lines.Number, Cells: r.Cells[:0], Hash: text[0] == '#', EmptyAbove: empty, FirstEmpty: firstEmpty}
 		if r.Err = r.split(text); r.Err != nil {
 			if r.lines.Err != nil {
 				break
@@ -82,9 +98,17 @@ func (r *Reader) Next() bool {
 		if r.Extent() > 0 {
 			return true
 		}
+		empty, firstEmpty = empty+1, cmp.Or(firstEmpty, r.Line)
 	}
 	r.Err = r.lines.Err
 	return false
+}
+
+func (r *Reader) read() (Record, error) {
+	if r.Next() {
+		return r.Record, nil
+	}
+	return Record{}, cmp.Or(r.Err, io.EOF)
 }
 
 var errTooWide = fmt.Errorf("the table is wider than the limit of %d columns: save it as .npy or LIBSVM", limit.TableColumns)

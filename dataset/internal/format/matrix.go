@@ -1,4 +1,3 @@
-// Package format is what the reader of a format hands to package dataset.
 package format
 
 import (

@@ -15,6 +15,9 @@ const (
 	LineBytes    = 1 << 28
 	Levels       = 10_000 // indicators are stored densely
 
+	// EmptyCells bounds the cells of empty rows, beyond one for each other cell.
+	EmptyCells = 1 << 24
+
 	// maxEntries is 2³³ values (64 GiB), or 2²⁷ where addresses are 32 bits.
 	maxEntries = 1 << (27 + 6*(bits.UintSize/64))
 

@@ -38,8 +38,12 @@ const (
 	HeaderTrue    = mark + "Header=true" + mark
 	IndexBaseZero = mark + "IndexBase=0" + mark
 	MissingDrop   = mark + "Missing=drop" + mark
+	MissingKeep   = mark + "Missing=keep" + mark
 	MissingMean   = mark + "Missing=mean" + mark
 )
+
+// Named mentions an option that the caller has named.
+func Named(name string) string { return mark + strings.ReplaceAll(name, mark, "") + mark }
 
 // Word replaces each mention in text by what word makes of it. If word is nil,
 // the mention reads "Name" or "Name=value".

@@ -28,6 +28,8 @@ const (
 type Line struct {
 	Number int // from 1
 	Text   []byte
+	// TabsAbove counts the lines just above that have tabs and nothing else.
+	TabsAbove int
 }
 
 // A Reader yields the lines that are not blank, as UTF-8, whether they end
@@ -99,6 +101,7 @@ func (l *Reader) Next() bool {
 	}
 	// After a failed read the scanner yields the broken last line, which would
 	// hide the cause behind a syntax error.
+	tabs := 0
 	for l.scanner.Scan() && l.scanner.Err() == nil {
 		l.scanned++
 		text := bytes.TrimPrefix(l.scanner.Bytes(), []byte(byteOrderMark))
@@ -112,8 +115,11 @@ func (l *Reader) Next() bool {
 			}
 		}
 		if len(bytes.TrimSpace(text)) > 0 {
-			l.Line = Line{l.scanned, text}
+			l.Line = Line{l.scanned, text, tabs}
 			return true
+		}
+		if bytes.IndexByte(text, '\t') >= 0 {
+			tabs++
 		}
 	}
 	if l.Err = l.scanner.Err(); errors.Is(l.Err, bufio.ErrTooLong) {
@@ -128,7 +134,7 @@ func (l *Reader) Sample(skip int) ([]Line, error) {
 	var sample []Line
 	for size := 0; len(sample) < SampleLines && (size < sampleBytes || len(sample) < fewestSampleLines) && l.Next(); {
 		if l.Number > skip {
-			sample = append(sample, Line{l.Number, bytes.Clone(l.Text)})
+			sample = append(sample, Line{l.Number, bytes.Clone(l.Text), l.TabsAbove})
 			size += len(l.Text)
 		}
 	}

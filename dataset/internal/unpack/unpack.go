@@ -1,4 +1,5 @@
-// Package unpack decompresses an input, within the limits.
+// Package unpack opens inputs: streams, which it decompresses within the limits,
+// and files and folders that are read in any order.
 package unpack
 
 import (
@@ -27,12 +28,13 @@ type Stream struct {
 	*bufio.Reader
 	Size  int64 // bytes of content, or -1 if they are not known ahead
 	Close func()
+	raw   *meter
 }
 
 // Open starts to read r. It tells progress, which may be nil, the bytes taken from r.
 func Open(ctx context.Context, r io.Reader, progress func(int64)) (*Stream, error) {
 	raw := &meter{ctx: ctx, r: r, progress: progress}
-	s := &Stream{bufio.NewReaderSize(raw, bufferBytes), remaining(r), func() {}}
+	s := &Stream{bufio.NewReaderSize(raw, bufferBytes), remaining(r), func() {}, raw}
 	return s, s.decompress(raw)
 }
 
@@ -150,11 +152,15 @@ func (m *meter) Read(p []byte) (int, error) {
 		return 0, err
 	}
 	n, err := m.r.Read(p)
-	m.bytes += int64(n)
+	m.count(int64(n))
+	return n, err
+}
+
+func (m *meter) count(n int64) {
+	m.bytes += n
 	if m.progress != nil && n > 0 {
 		m.progress(m.bytes)
 	}
-	return n, err
 }
 
 // Head returns the first bytes of the content without consuming them.

@@ -1,0 +1,131 @@
+package delimited
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
+)
+
+// A sheetReader gives the rows of a sheet as the records that saving it as text
+// would give, except that numbers keep their values.
+type sheetReader struct {
+	sheet   format.Sheet
+	ahead   []Record // the sample
+	lastRow int
+	margin  int // empty columns left of the table
+	width   int
+}
+
+// DetectSheet tells the layout of a sheet from its first rows.
+func DetectSheet(sheet format.Sheet, skipRows int, opts *Hints) (*Layout, error) {
+	s, err := sampleSheet(sheet, skipRows)
+	if err != nil {
+		return nil, err
+	}
+	l := &Layout{Delimiter: '\t', RowNoun: "row", Rows: slices.Clone(s.ahead), Width: s.width, next: s.next}
+	return l, l.findTable(opts, nil)
+}
+
+func sampleSheet(sheet format.Sheet, skipRows int) (*sheetReader, error) {
+	const mostCells = 1 << 20
+	s := &sheetReader{sheet: sheet}
+	for size := 0; len(s.ahead) < textfile.SampleLines && size < mostCells; {
+		r, err := s.read()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		if r.Line > skipRows {
+			s.ahead, s.width = append(s.ahead, r), max(s.width, len(r.Cells))
+			size = len(s.ahead) * s.width
+		}
+	}
+	if len(s.ahead) == 0 {
+		return nil, message.ErrNoData
+	}
+	// A title may stand further left than the table.
+	s.margin = s.width - 1
+	for _, r := range s.ahead {
+		if !r.isRemark() {
+			s.margin = min(s.margin, r.indent())
+		}
+	}
+	if !slices.ContainsFunc(s.ahead, func(r Record) bool { return !r.isRemark() }) {
+		s.margin = s.ahead[len(s.ahead)-1].indent()
+	}
+	s.width -= s.margin
+	s.ahead[0].EmptyAbove = 0
+	for k := range s.ahead {
+		s.ahead[k] = s.align(s.ahead[k])
+	}
+	return s, nil
+}
+
+func (r Record) indent() int {
+	return slices.IndexFunc(r.Cells, func(cell []byte) bool { return len(cell) > 0 })
+}
+
+func (r Record) isRemark() bool { return r.filled() == 1 && cells.IsWord(r.Cells[r.indent()]) }
+
+// read returns the next row that has something in it.
+func (s *sheetReader) read() (Record, error) {
+	for {
+		line, row, err := s.sheet.Next()
+		if err != nil {
+			return Record{}, err
+		}
+		r := Record{Line: line, Cells: make([][]byte, len(row)), Numbers: make([]float64, len(row))}
+		var text []byte
+		for j, cell := range row {
+			start := len(text)
+			if r.Numbers[j] = math.NaN(); cell.IsNumber {
+				r.Numbers[j], text = cell.Number, strconv.AppendFloat(text, cell.Number, 'f', -1, 64)
+			} else {
+				text = append(text, lineBreaks.Replace(strings.TrimSpace(cell.Text))...)
+			}
+			r.Cells[j] = text[start:]
+		}
+		if r.Cells = r.Cells[:r.Extent()]; len(r.Cells) > 0 {
+			r.EmptyAbove, r.FirstEmpty, s.lastRow = max(line-s.lastRow-1, 0), s.lastRow+1, line
+			return r, nil
+		}
+	}
+}
+
+// lineBreaks joins the lines of a cell as those of a quoted one are joined.
+var lineBreaks = strings.NewReplacer("\r\n", " ", "\n", " ", "\r", " ")
+
+// align cuts off the margin, and fills the row up to the width.
+func (s *sheetReader) align(r Record) Record {
+	cut := min(s.margin, r.indent())
+	r.Cells, r.Numbers = r.Cells[cut:], r.Numbers[cut:]
+	r.Cells = append(r.Cells, make([][]byte, max(s.width-len(r.Cells), 0))...)
+	// An error value such as #DIV/0! starts no comment.
+	r.Hash = bytes.HasPrefix(r.Cells[0], []byte("# "))
+	return r
+}
+
+func (s *sheetReader) next() (r Record, err error) {
+	if len(s.ahead) > 0 {
+		r, s.ahead = s.ahead[0], s.ahead[1:]
+		return r, nil
+	}
+	if r, err = s.read(); err != nil {
+		return r, err
+	}
+	if r.indent() < s.margin && !r.isRemark() {
+		return r, fmt.Errorf("row %d has a value to the left of the table", r.Line)
+	}
+	return s.align(r), nil
+}

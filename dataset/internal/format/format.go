@@ -1,0 +1,92 @@
+// Package format is the seam between package dataset and the readers of formats.
+//
+// A reader only decodes. It hands over a [Table], a [Sheet] or a [Matrix], and
+// dataset decides what is a header, a level, a gap or an identifier. The readers
+// that need a large library register themselves when they are imported.
+package format
+
+import (
+	"context"
+	"io"
+)
+
+// The formats that are read only if their package is imported.
+const (
+	Parquet = "parquet"
+	Excel   = "xlsx"
+	NPZ     = "npz"
+)
+
+// An Opener starts to read an input. A panic in it, or in a method of its
+// content, is reported as a damaged file.
+type Opener func(ctx context.Context, in Input) (Content, error)
+
+var openers = map[string]Opener{}
+
+// Register makes a format readable. It is called from an init function.
+func Register(name string, open Opener) { openers[name] = open }
+
+// Registered returns the Opener of a format, or nil.
+func Registered(name string) Opener { return openers[name] }
+
+// Input is what there is to read.
+type Input struct {
+	Files []File // one, or the parts in a folder, sorted by name
+	Sheet string // the name or number of a workbook's sheet, or ""
+}
+
+// A File reports progress as it is read, and fails once the context has ended.
+type File struct {
+	io.ReaderAt
+	Name string // the path of a part below its folder, with slashes; "" for a lone file
+	Size int64
+}
+
+// Content has one of Table, Sheet and Matrix.
+type Content struct {
+	Table  Table
+	Sheet  Sheet
+	Matrix *Matrix
+	Notes  []string
+	Close  func() // may be nil
+}
+
+// A Table has named columns of known types, stored in groups of rows.
+type Table interface {
+	Columns() []Column
+	// Groups returns the number of rows in each group. Memory is taken for them, so
+	// they must be in proportion to the size of the input.
+	Groups() []int
+	// Read gives one column of one group to the sink, from the top, and stops at
+	// the sink's first error. It may be asked for the same values again.
+	Read(group, column int, to Sink) error
+}
+
+// Column describes a column of a [Table].
+type Column struct {
+	Name string
+	Text bool   // its values go to Sink.Text
+	Skip string // why it cannot be read, such as "holds dates"; "" if it can
+}
+
+// A Sink takes the values of a column. It keeps none of the slices.
+type Sink interface {
+	// Numbers takes a run of values, with NaN for null.
+	Numbers(values []float64) error
+	// Text takes one value, or nil for null.
+	Text(value []byte) error
+}
+
+// A Sheet is a grid of cells with a table somewhere in it.
+type Sheet interface {
+	// Next returns the next row and its number from 1, or io.EOF. It may leave out
+	// empty rows, and empty cells at the end of a row, and may reuse the slice.
+	Next() (row int, cells []Cell, err error)
+}
+
+// A Cell holds a number or text. The zero Cell is empty.
+type Cell struct {
+	IsNumber bool
+	Number   float64
+	Text     string
+}

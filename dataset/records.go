@@ -1,0 +1,154 @@
+package dataset
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"regexp"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
+)
+
+func readDelimited(ctx context.Context, src *source, opts *Options) (*Data, error) {
+	l, err := delimited.Detect(src.lines, opts.hints())
+	if err != nil {
+		return nil, err
+	}
+	return readRecords(ctx, l, opts)
+}
+
+func readSheet(ctx context.Context, sheet format.Sheet, opts *Options) (*Data, error) {
+	l, err := delimited.DetectSheet(sheet, opts.SkipRows, opts.hints())
+	if err != nil {
+		return nil, err
+	}
+	return readRecords(ctx, l, opts)
+}
+
+// readRecords reads a table that is stored row by row.
+func readRecords(ctx context.Context, l *delimited.Layout, opts *Options) (*Data, error) {
+	t, err := newTable(l.Width, l.Header, opts)
+	if err != nil {
+		return nil, err
+	}
+	t.rowNoun, t.notation, t.notes = l.RowNoun, l.Notation, append(l.Notes, t.notes...)
+	if err := t.start(); err != nil {
+		return nil, err
+	}
+	for _, c := range t.stored {
+		t.decide(c, l.Column(c.field))
+	}
+	if err := t.addRecords(ctx, l); err != nil {
+		return nil, err
+	}
+	return t.encode(ctx)
+}
+
+// maxFooter bounds the rows that are held back in case nothing follows them.
+const maxFooter = 20
+
+var totalLabel = regexp.MustCompile(`(?i)^((grand )?totals?|sum|average|mean|median|summe|gesamt):?$`)
+
+// isFooter reports whether r, if no data follows it, is a remark or a row of totals.
+func (t *table) isFooter(r delimited.Record) bool {
+	first := r.Cells[0]
+	if len(first) == 0 || number.IsDigit(first[0]) || first[0] == '-' || t.rows == 0 || len(t.columns) == 1 {
+		return false
+	}
+	if _, isLevel := t.columns[0].codes[string(first)]; isLevel {
+		return false
+	}
+	return r.Extent() == 1 && cells.IsWord(first) || totalLabel.Match(first)
+}
+
+func (t *table) addRecords(ctx context.Context, l *delimited.Layout) error {
+	var held []delimited.Record
+	var comments, empty, firstEmpty int
+	for {
+		r, err := l.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err = cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		if empty > 0 { // they stood above a comment
+			r.EmptyAbove, r.FirstEmpty, empty = r.EmptyAbove+empty, firstEmpty, 0
+		}
+		switch {
+		case l.IsComment(r):
+			comments, empty, firstEmpty = comments+1, r.EmptyAbove, r.FirstEmpty
+		case len(held) < maxFooter && t.isFooter(r):
+			held = append(held, r.Clone())
+		default:
+			held = append(held, r)
+			for k := range held {
+				if err := t.addRecord(&held[k], l); err != nil {
+					return err
+				}
+			}
+			held = held[:0]
+		}
+	}
+	if comments > 0 {
+		t.notef("skipped %s starting with #", message.Count(comments, t.rowNoun))
+	}
+	if len(held) > 0 {
+		t.notef("skipped %s below the table, from %s on %s %d", message.Count(len(held), t.rowNoun), message.Quote(held[0].Cells[0]), t.rowNoun, held[0].Line)
+	}
+	return nil
+}
+
+func (t *table) addRecord(r *delimited.Record, l *delimited.Layout) (err error) {
+	switch {
+	case r.Numbers != nil && r.Extent() > l.Width:
+		return fmt.Errorf("row %d has a value to the right of the table, which has %s", r.Line, message.Count(l.Width, "column"))
+	case len(r.Cells) < l.Width || r.Extent() > l.Width:
+		return fmt.Errorf("line %d has %s, but the table has %s when split at %q: mend the line, or pass "+option.Delimiter+", "+option.Decimal+" or "+option.SkipRows,
+			r.Line, message.Count(len(r.Cells), "cell"), message.Count(l.Width, "column"), l.Delimiter)
+	case r.EmptyAbove >= limit.Rows-t.rows:
+		return fmt.Errorf("%s %d: the limit is %d rows", t.rowNoun, r.Line, limit.Rows)
+	case r.EmptyAbove > 0:
+		if err := t.addEmptyRows(r.EmptyAbove, r.FirstEmpty); err != nil {
+			return err
+		}
+	}
+	row, step := t.addRow()
+	for _, c := range t.stored {
+		if v, stored := r.Number(c.field); stored {
+			row[c.slot*step], err = t.readNumber(c, v, r.Line)
+		} else {
+			row[c.slot*step], err = t.readCell(c, r.Cells[c.field], r.Line)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return limit.CheckEntries(int64(t.rows) * int64(len(t.stored)))
+}
+
+// addEmptyRows keeps the place of rows in which every value is missing, so that
+// the rows of the result stay in step with those of the file.
+func (t *table) addEmptyRows(n, line int) error {
+	empty := int64(len(t.empty)) + int64(n)
+	if most := limit.EmptyCells + int64(t.rows-len(t.empty))*int64(len(t.stored)); empty*int64(max(len(t.stored), 1)) > most {
+		return fmt.Errorf("%s %d: the table has %d empty rows in it, with more than the limit of %d cells", t.rowNoun, line, empty, most)
+	}
+	t.firstEmpty = cmp.Or(t.firstEmpty, line)
+	for range n {
+		t.empty = append(t.empty, t.rows)
+		row, step := t.addRow()
+		for slot := range t.stored {
+			row[slot*step] = math.NaN()
+		}
+	}
+	return nil
+}
