@@ -63,23 +63,61 @@ func (d *dice) shape() (m, n int) {
 	return d.size(150, 400), d.size(150, 600)
 }
 
-// design returns X as the solver gets it, and the same values as plain rows.
-func (d *dice) design() (stored mat.Matrix, plain *mat.Dense) {
+// A layout says what kind of X to draw.
+type layout struct {
+	rows, cols int
+	sparse     bool
+	// spoil, if not nil, has the last word on the entries.
+	spoil func(*mat.Dense)
+}
+
+func (d *dice) anyLayout() layout {
 	m, n := d.shape()
+	return layout{rows: m, cols: n}
+}
+
+// design returns X as the solver gets it, and the same values as plain rows.
+func (d *dice) design(l layout) (stored mat.Matrix, plain *mat.Dense) {
 	storages := testenv.Storages()
 	storage := storages[d.IntN(len(storages))]
-	if d.chance(0.08) {
-		variables, degree := d.size(1, 6), d.size(1, 5)
-		d.note("%d × %d %s to degree %d", m, variables, storage.Name, degree)
-		stored = testenv.Must(linalg.NewPolynomial(storage.Of(d.entries(m, variables)), degree))
-		return stored, mat.DenseCopyOf(stored)
+	store := func(x *mat.Dense) mat.Matrix {
+		if l.spoil != nil {
+			l.spoil(x)
+		}
+		if l.sparse {
+			return testenv.Sparse(x)
+		}
+		return storage.Of(x)
 	}
-	d.note("%d × %d %s", m, n, storage.Name)
-	x := d.entries(m, n)
-	d.repeatColumns(x)
-	d.changeUnits(x)
-	stored = storage.Of(x)
+	switch {
+	case l.sparse:
+		d.note("%d × %d like text", l.rows, l.cols)
+		x := d.counts(l.rows, l.cols)
+		d.repeatColumns(x)
+		stored = store(x)
+	case d.chance(0.08):
+		variables, degree := d.size(1, 6), d.size(1, 5)
+		d.note("%d × %d %s to degree %d", l.rows, variables, storage.Name, degree)
+		stored = testenv.Must(linalg.NewPolynomial(store(d.entries(l.rows, variables)), degree))
+	default:
+		d.note("%d × %d %s", l.rows, l.cols, storage.Name)
+		x := d.entries(l.rows, l.cols)
+		d.repeatColumns(x)
+		d.changeUnits(x)
+		stored = store(x)
+	}
 	return stored, mat.DenseCopyOf(stored)
+}
+
+// counts has a few small whole numbers in each column, so that many columns tie.
+func (d *dice) counts(m, n int) *mat.Dense {
+	x, most := mat.NewDense(m, n, nil), d.size(2, max(m/2, 2))
+	for j := range n {
+		for range d.size(1, most) {
+			x.Set(d.IntN(m), j, float64(d.size(1, 3)))
+		}
+	}
+	return x
 }
 
 func (d *dice) entries(m, n int) *mat.Dense {

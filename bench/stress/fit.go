@@ -8,54 +8,91 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/internal/check/verify"
 	"github.com/sqrtreg/sqrtreg/pmm"
 )
 
-// fitTrial draws a problem and returns its run through sqrtreg.Fit.
-func (d *dice) fitTrial() trial {
-	stored, x := d.design()
-	m, n := x.Dims()
-	y, penalty := d.response(x), d.penalty(n)
-	options := d.preparation(m)
-	reduced := reduce(x, y, options)
-	if d.chance(0.75) {
-		options.Lambda = sqrtreg.Fixed(d.share() * orOne(reduced.problem(penalty).LambdaMax()))
-	}
-	knee := 0.0
+// A question is data and options for package sqrtreg, with the checker's form of them.
+type question struct {
+	stored  mat.Matrix
+	x       *mat.Dense
+	y       []float64
+	options sqrtreg.Options
+
+	penalty verify.Penalty
+	knee    float64 // 0 if it is to be estimated
+	reduced *reduction
+}
+
+// question draws the options for some data and a penalty. Level draws those about λ.
+func (d *dice) question(stored mat.Matrix, x *mat.Dense, y []float64, penalty verify.Penalty, level func(*sqrtreg.Options, float64)) *question {
+	q := &question{stored: stored, x: x, y: y, penalty: penalty, options: *d.preparation(len(y))}
+	o := &q.options
+	q.reduced = reduce(x, y, o)
+	level(o, orOne(q.reduced.problem(penalty).LambdaMax()))
 	if penalty.Fold != "" && d.chance(0.25) {
 		d.note("knee scale 1")
-		knee = 1
+		q.knee = 1
 	}
-	options.Penalty, options.Positive = publicPenalty(penalty, knee), penalty.Positive
+	o.Penalty, o.Positive = publicPenalty(penalty, q.knee), penalty.Positive
 	if d.chance(0.25) {
-		options.PenaltyFactors = d.factors(&penalty, reduced)
+		o.PenaltyFactors = d.factors(&q.penalty, q.reduced)
 	}
+	return q
+}
 
-	return func(ctx context.Context, settings pmm.Settings) outcome {
-		options.Threads = settings.Threads
-		options.Progress = func(p sqrtreg.Progress) {
-			if p.Step != nil && settings.Progress != nil {
-				settings.Progress(*p.Step)
-			}
+// with returns the options of one run.
+func (q *question) with(settings pmm.Settings) sqrtreg.Options {
+	o := q.options
+	o.Threads = settings.Threads
+	o.Progress = func(p sqrtreg.Progress) {
+		if p.Step != nil && settings.Progress != nil {
+			settings.Progress(*p.Step)
 		}
-		model, err := sqrtreg.Fit(ctx, stored, y, options)
-		if err != nil && !errors.Is(err, sqrtreg.ErrStopped) {
+	}
+	return o
+}
+
+// judge certifies a model at its own λ and knee scale.
+func (q *question) judge(ctx context.Context, model *sqrtreg.Model) outcome {
+	p := q.reduced.problem(q.penalty)
+	p.Lambda, p.Sigma = model.Lambda, q.options.Ridge/orOne(verify.Length(p.B))
+	p.Penalty.Knees = slices.Repeat([]float64{model.KneeScale}, len(q.reduced.columns))
+	for j, column := range q.reduced.columns {
+		if squares := verify.Dot(column, column); q.options.NoStandardize && q.knee == 0 && squares > 0 {
+			p.Penalty.Knees[j] *= float64(len(column)) / squares
+		}
+	}
+	var err error
+	if model.Status != sqrtreg.Converged {
+		err = fmt.Errorf("%s after %d iterations", model.Status, model.Iterations)
+	}
+	return judgeModel(ctx, p, q.reduced, model, err)
+}
+
+// fitTrial draws a problem and returns its run through sqrtreg.Fit.
+func (d *dice) fitTrial() trial {
+	stored, x := d.design(d.anyLayout())
+	_, n := x.Dims()
+	q := d.question(stored, x, d.response(x), d.penalty(n), func(o *sqrtreg.Options, lambdaMax float64) {
+		if d.chance(0.75) {
+			o.Lambda = sqrtreg.Fixed(d.share() * lambdaMax)
+		}
+	})
+	return func(ctx context.Context, settings pmm.Settings) outcome {
+		options := q.with(settings)
+		model, err := sqrtreg.Fit(ctx, q.stored, q.y, &options)
+		if isRefusal(err) {
 			return outcome{verdict: refused, detail: err.Error()}
 		}
-		p := reduced.problem(penalty)
-		p.Lambda, p.Sigma = model.Lambda, options.Ridge/orOne(verify.Length(p.B))
-		p.Penalty.Knees = slices.Repeat([]float64{model.KneeScale}, n)
-		for j, column := range reduced.columns {
-			if squares := verify.Dot(column, column); options.NoStandardize && knee == 0 && squares > 0 {
-				p.Penalty.Knees[j] *= float64(len(column)) / squares
-			}
-		}
-		return judgeModel(ctx, p, reduced, model, err)
+		return q.judge(ctx, model)
 	}
 }
+
+func isRefusal(err error) bool { return err != nil && !errors.Is(err, sqrtreg.ErrStopped) }
 
 func (d *dice) preparation(rows int) *sqrtreg.Options {
 	o := &sqrtreg.Options{NoIntercept: d.chance(0.2), NoStandardize: d.chance(0.2)}
@@ -90,10 +127,7 @@ func (d *dice) factors(p *verify.Penalty, r *reduction) []float64 {
 		factors = shareWithinGroups(vector(n, func() float64 { return d.between(0.1, 10) }), p.Labels)
 		p.Weights, p.Labels = slices.Clone(factors), slices.Clone(p.Labels)
 	}
-	lengths, bLength, free := make([]float64, n), verify.Length(r.b), 0
-	for j, column := range r.columns {
-		lengths[j] = verify.Length(column)
-	}
+	lengths, bLength, free := r.lengths(), verify.Length(r.b), 0
 	for k, j := range d.Perm(n)[:d.IntN(n/2+2)%(n+1)] {
 		if k < 3 && r.free(j, lengths[j], bLength) {
 			factors[j] = 0

@@ -1,11 +1,11 @@
 // Stress solves seeded random problems of every awkward kind at default settings,
 // and checks each answer with a certificate computed apart from the solver.
 //
-//	go run ./bench/stress             5,000 through pmm.Solve, and 5,000 through sqrtreg.Fit
+//	go run ./bench/stress             5,000 each through pmm.Solve and Fit, 1,000 each through Path and CrossValidate
 //	go run ./bench/stress -seed 17    one of each, with a row an iteration
 //
-// It fails on a panic, a hang, a NaN, a refusal or a false claim, and if fewer
-// than 99.9% are proved to have converged.
+// It fails on a panic, a hang, a NaN, a refusal, a false claim or a disagreement,
+// and if fewer than 99.9% of the fits, or 97% of the whole grids, are proved to have converged.
 package main
 
 import (
@@ -22,15 +22,17 @@ import (
 	"github.com/sqrtreg/sqrtreg/pmm"
 )
 
-const leastConverged = 0.999
+// Ties lead about one grid in a hundred to another answer. Many more would be a fault.
+const mostElsewhere = 0.03
 
 func main() {
-	count := flag.Uint("count", 5000, "number of seeds")
+	count := flag.Uint("count", 0, "number of seeds, if not that of a full run")
 	first := flag.Uint64("first", 1, "seed of the first problem")
 	seed := flag.Int64("seed", -1, "run this seed alone, and log each iteration")
 	workers := flag.Int("workers", runtime.GOMAXPROCS(0), "problems solved side by side")
 	slowest := flag.Uint("slowest", 0, "list this many of the slowest problems")
-	only := flag.String("through", "", "solve for pmm.Solve alone, or fit for sqrtreg.Fit alone")
+	limit := flag.Duration("for", time.Hour, "start no seed after this time, for each way in")
+	only := flag.String("through", "", "run one of solve, fit, path and cv alone")
 	flag.Parse()
 
 	chosen := slices.DeleteFunc(slices.Clone(entries), func(e entry) bool { return *only != "" && *only != e.name })
@@ -48,9 +50,9 @@ func main() {
 			passed = passed && o.verdict == converged
 			continue
 		}
-		outcomes := attemptAll(through, *first, int(*count), max(*workers, 1))
+		outcomes := attemptAll(through, *first, cmp.Or(int(*count), through.seeds), max(*workers, 1), *limit)
 		listSlowest(outcomes, int(*slowest))
-		passed = report(outcomes) && passed
+		passed = report(through, outcomes) && passed
 	}
 	if !passed {
 		os.Exit(1)
@@ -62,19 +64,24 @@ func logRow(p pmm.Progress) {
 		p.Stage, p.Iteration, p.Objective, p.Error, p.WorkingSet, p.Nonzeros, p.NewtonSteps, p.Passes)
 }
 
-func attemptAll(through entry, first uint64, count, workers int) []outcome {
+func attemptAll(through entry, first uint64, count, workers int, limit time.Duration) []outcome {
 	outcomes := make([]outcome, count)
+	began := time.Now()
 	var taken atomic.Int64
 	var group sync.WaitGroup
 	for range workers {
 		group.Go(func() {
-			for k := taken.Add(1) - 1; k < int64(count); k = taken.Add(1) - 1 {
+			for time.Since(began) < limit {
+				k := taken.Add(1) - 1
+				if k >= int64(count) {
+					return
+				}
 				outcomes[k] = attempt(through, first+uint64(k), nil)
 			}
 		})
 	}
 	group.Wait()
-	return outcomes
+	return outcomes[:min(count, int(taken.Load()))]
 }
 
 func listSlowest(outcomes []outcome, count int) {
@@ -86,7 +93,7 @@ func listSlowest(outcomes []outcome, count int) {
 }
 
 // report lists all that did not converge, then the totals, and says whether the run passed.
-func report(outcomes []outcome) bool {
+func report(through entry, outcomes []outcome) bool {
 	var counts [hung + 1]int
 	var total outcome
 	for _, o := range outcomes {
@@ -101,8 +108,9 @@ func report(outcomes []outcome) bool {
 	fmt.Printf("%d problems, %d iterations, %d Newton steps, %v in all\n",
 		len(outcomes), total.iterations, total.newtonSteps, total.elapsed.Round(time.Millisecond))
 	for v, count := range counts {
-		fmt.Printf("%-14v %6d %7.2f%%\n", verdict(v), count, 100*float64(count)/float64(max(len(outcomes), 1)))
+		fmt.Printf("%-15v %6d %7.2f%%\n", verdict(v), count, 100*float64(count)/float64(max(len(outcomes), 1)))
 	}
-	return counts[converged]+counts[unproved]+counts[stopped] == len(outcomes) &&
-		float64(counts[converged]) >= leastConverged*float64(len(outcomes))
+	proved, all := counts[converged]+counts[elsewhere], float64(len(outcomes))
+	return proved+counts[unproved]+counts[stopped] == len(outcomes) &&
+		float64(proved) >= through.leastConverged*all && float64(counts[elsewhere]) <= 1+mostElsewhere*all
 }

@@ -116,3 +116,23 @@ func (r *reduction) problem(penalty verify.Penalty) verify.Problem {
 	x := mat.NewDense(len(r.columns), len(r.b), slices.Concat(r.columns...))
 	return verify.Problem{X: x.T(), B: r.b, Penalty: penalty}
 }
+
+// applyFactors frees and excludes columns, and reports whether it could free them all.
+func (r *reduction) applyFactors(factors []float64) bool {
+	lengths, bLength := r.lengths(), verify.Length(r.b)
+	for j, factor := range factors {
+		if math.IsInf(factor, 1) {
+			r.exclude(j)
+		} else if factor == 0 && !r.free(j, lengths[j], bLength) {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *reduction) lengths() (lengths []float64) {
+	for _, column := range r.columns {
+		lengths = append(lengths, verify.Length(column))
+	}
+	return lengths
+}

@@ -15,7 +15,7 @@ import (
 
 // rawProblem draws a problem for pmm.Solve.
 func (d *dice) rawProblem() (p verify.Problem, stored mat.Matrix) {
-	stored, x := d.design()
+	stored, x := d.design(d.anyLayout())
 	_, n := x.Dims()
 	p = verify.Problem{X: x, B: d.response(x), Penalty: d.penalty(n)}
 	norms := make([]float64, n)

@@ -3,30 +3,42 @@ package main
 import (
 	"errors"
 	"math"
+	"slices"
 	"testing"
+	"time"
 
+	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
 	"github.com/sqrtreg/sqrtreg/internal/check/verify"
 )
 
 func TestQuickSlice(t *testing.T) {
-	const count = 1000
-	var outcomes []outcome
+	counts := map[string]int{"solve": 1000, "fit": 1000, "path": 30, "cv": 20}
 	for _, through := range entries {
-		outcomes = append(outcomes, attemptAll(through, 1, count, 2)...)
-	}
-	unsolved := 0
-	for _, o := range outcomes {
-		switch o.verdict {
-		case converged:
-		case unproved, stopped:
-			unsolved++
-			t.Log(o)
-		default:
-			t.Error(o)
+		if !report(through, attemptAll(through, 1, counts[through.name], 2, time.Hour)) {
+			t.Errorf("the run through %s failed", through.name)
 		}
 	}
-	if float64(len(outcomes)-unsolved) < leastConverged*float64(len(outcomes)) {
-		t.Errorf("%d of %d did not converge", unsolved, len(outcomes))
+}
+
+// The checks of a grid must notice an answer that is a little wrong.
+func TestWrongGridsAreNoticed(t *testing.T) {
+	random := testenv.NewRandom(1)
+	x, y := random.Matrix(40, 5), random.Vector(40)
+	q := &question{stored: x, x: x, y: y, options: sqrtreg.Options{Lambdas: []float64{0.3}, FoldLabels: slices.Repeat([]int{0, 1, 2, 3}, 10)}}
+	q.reduced = reduce(x, y, &q.options)
+	cv := testenv.Must(sqrtreg.CrossValidate(t.Context(), x, y, &q.options))
+	for factor, want := range map[float64]verdict{1: converged, 1.01: disagrees} {
+		if o := q.judgeError(t.Context(), 0.3, factor*cv.MSE[0], random.Vector(5)); o.verdict != want {
+			t.Errorf("an error times %v: %v", factor, o)
+		}
+	}
+	if o := q.judgeRefit(cv.Model, cv.Model); o.verdict != falseClaim {
+		t.Errorf("a shrunk model as a refit: %v", o)
+	}
+	cv.Model.Objective *= 1.00001
+	if o := q.againstFit(t.Context(), cv.Model); o.verdict != disagrees {
+		t.Errorf("a higher objective: %v", o)
 	}
 }
 

@@ -18,7 +18,12 @@ const (
 	converged verdict = iota
 	// unproved is said to have converged, and the checker can neither confirm nor refute it.
 	unproved
+	// elsewhere is sound as far as can be told, but at odds with a separate fit where the
+	// answer need not be unique: under a concave penalty, or a refit of tied columns.
+	elsewhere
 	stopped
+	// disagrees is at odds with a separate fit, or with a run on other threads.
+	disagrees
 	falseClaim
 	notFinite
 	refused
@@ -27,7 +32,7 @@ const (
 )
 
 func (v verdict) String() string {
-	return [...]string{"converged", "unproved", "not converged", "false claim", "NaN", "refused", "panic", "hang"}[v]
+	return [...]string{"converged", "unproved", "another answer", "not converged", "disagrees", "false claim", "NaN", "refused", "panic", "hang"}[v]
 }
 
 type outcome struct {
@@ -42,6 +47,18 @@ func (o outcome) String() string {
 	return fmt.Sprintf("seed %d: %v: %s\n    %s", o.seed, o.verdict, o.detail, o.problem)
 }
 
+// include adds the outcome of one part of a trial. The first of the worst verdict stands.
+func (o *outcome) include(part outcome, where string, args ...any) {
+	o.iterations, o.newtonSteps = o.iterations+part.iterations, o.newtonSteps+part.newtonSteps
+	if part.verdict > o.verdict {
+		o.verdict, o.detail = part.verdict, fmt.Sprintf(where, args...)+": "+part.detail
+	}
+}
+
+func fault(v verdict, format string, args ...any) outcome {
+	return outcome{verdict: v, detail: fmt.Sprintf(format, args...)}
+}
+
 // trial solves a problem that has been drawn, and judges the answer.
 type trial func(context.Context, pmm.Settings) outcome
 
@@ -49,9 +66,18 @@ type trial func(context.Context, pmm.Settings) outcome
 type entry struct {
 	name string
 	draw func(*dice) trial
+	// seeds is how many a full run takes.
+	seeds int
+	// leastConverged is the share that must be proved. A grid takes a hundred fits or so.
+	leastConverged float64
 }
 
-var entries = []entry{{"solve", (*dice).solveTrial}, {"fit", (*dice).fitTrial}}
+var entries = []entry{
+	{"solve", (*dice).solveTrial, 5000, 0.999},
+	{"fit", (*dice).fitTrial, 5000, 0.999},
+	{"path", (*dice).pathTrial, 1000, 0.97},
+	{"cv", (*dice).cvTrial, 1000, 0.97},
+}
 
 const (
 	// tolerance is the solver's default, which every run uses.
