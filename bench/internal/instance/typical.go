@@ -2,6 +2,9 @@ package instance
 
 import (
 	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
 	"path/filepath"
 	"slices"
 
@@ -25,7 +28,7 @@ func (c Catalogue) Typicals() []Typical {
 	ar := func(name string, rows, cols int, rho float64, nonzeros int, noise float64) Typical {
 		cols = c.Scaled(cols)
 		shape := synth.AR{Rows: max(c.Scaled(rows), 20), Cols: cols, Rho: rho, Nonzeros: min(nonzeros, cols), Noise: noise, Order: linalg.ColMajor}
-		return drawn(name, shape.Draw)
+		return drawn(name, shape.Draw, 0)
 	}
 	// wide and sparse are the defaults of `sqrtreg simulate`.
 	text := synth.Text{Rows: c.Scaled(2000), Cols: c.Scaled(50_000), Entries: c.Scaled(500_000), Nonzeros: 10, Noise: 1}
@@ -36,17 +39,35 @@ func (c Catalogue) Typicals() []Typical {
 		ar("correlated", 1000, 400, 0.95, 20, 3),
 		ar("wide", 400, 2000, 0.5, 10, 1),
 		ar("wider", 200, 20_000, 0.5, 10, 1),
-		drawn("sparse", text.Draw),
+		drawn("sparse", text.Draw, 0),
 	))
+}
+
+// Assorted draws small problems of all shapes, with few or many true columns and a
+// signal from a tenth of the noise's variance to a hundred times it. One in five is sparse.
+func Assorted(count int) (problems []Typical) {
+	for seed := range uint64(count) {
+		rng := rand.New(rand.NewPCG(seed, Seed))
+		between := func(low, high float64) float64 { return low * math.Pow(high/low, rng.Float64()) }
+		rows, cols := int(between(30, 400)), int(between(10, 1000))
+		nonzeros := int(between(1, float64(min(rows, cols))))
+		noise := math.Sqrt(float64(nonzeros) / between(0.1, 100))
+		draw := synth.AR{Rows: rows, Cols: cols, Rho: 1 - between(0.02, 1), Nonzeros: nonzeros, Noise: noise, Order: linalg.ColMajor}.Draw
+		if seed%5 == 0 {
+			draw = synth.Text{Rows: rows, Cols: cols, Entries: cols * (2 + rows/20), Nonzeros: nonzeros, Noise: noise}.Draw
+		}
+		problems = append(problems, drawn(fmt.Sprint("seed ", seed), draw, seed))
+	}
+	return problems
 }
 
 func (c Catalogue) keep(all []Typical) []Typical {
 	return slices.DeleteFunc(all, func(t Typical) bool { return c.Only != nil && !slices.Contains(c.Only, t.Name) })
 }
 
-func drawn(name string, draw func(seed uint64) (*synth.Instance, error)) Typical {
+func drawn(name string, draw func(seed uint64) (*synth.Instance, error), seed uint64) Typical {
 	return Typical{name, func() (mat.Matrix, []float64, error) {
-		in, err := draw(0)
+		in, err := draw(seed)
 		if err != nil {
 			return nil, nil, err
 		}

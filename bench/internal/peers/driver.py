@@ -89,6 +89,7 @@ def main(name: str) -> None:
     except (ImportError, TypeError):  # absent, or at odds with this scikit-learn
         return
     print(peer.version, flush=True)
+    x: Matrix
     for line in sys.stdin:
         verb, *words = line.rstrip("\n").split("\t")
         if verb == "load":

@@ -64,8 +64,15 @@ class Picasso:
 
     def prepare(self, x: Array, y: Array, lambdas: list[float], tolerance: float) -> Fit:
         solver = self.solver(
-            x, y, lambdas=np.array(lambdas) / np.sqrt(len(y)), family="sqrtlasso",
-            useintercept=False, standardize=False, prec=tolerance, max_ite=1000000)
+            x,
+            y,
+            lambdas=np.array(lambdas) / np.sqrt(len(y)),
+            family="sqrtlasso",
+            useintercept=False,
+            standardize=False,
+            prec=tolerance,
+            max_ite=1000000,
+        )
 
         def fit() -> Sequence[Array]:
             solver.train()

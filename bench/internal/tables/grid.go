@@ -43,10 +43,15 @@ var modes = []mode{
 
 var allTools = append([]string{"early", "whole", "serial", "scad", "mcp"}, peers.Lassos...)
 
-// run returns the models of a path, or the one that cross-validation picks.
-func (m mode) run(ctx context.Context, x mat.Matrix, y []float64) ([]*sqrtreg.Model, error) {
+func (m mode) options() *sqrtreg.Options {
 	opts := &sqrtreg.Options{Penalty: m.penalty, Threads: m.threads}
 	_ = json.Unmarshal(fmt.Appendf(nil, `{"StopEarly": %t}`, !m.whole), opts) // takes effect once Options has the field
+	return opts
+}
+
+// run returns the models of a path, or the one that cross-validation picks.
+func (m mode) run(ctx context.Context, x mat.Matrix, y []float64) ([]*sqrtreg.Model, error) {
+	opts := m.options()
 	if m.job == pathJob {
 		path, err := sqrtreg.Path(ctx, x, y, opts)
 		if path == nil {

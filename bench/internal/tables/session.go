@@ -32,6 +32,7 @@ var all = []table{
 	{"exact", "An exact fit", exactTable},
 	{"norms", "Group, sparse-group and SLOPE norms", normsTable},
 	{"grid", "Paths and cross-validation", gridTable},
+	{"stopping", "Stopping early", stoppingTable},
 	{"path", "A path", pathTable},
 	{"cv", "Cross-validation", cvTable},
 	{"study", "The paper's synthetic study", studyTable},

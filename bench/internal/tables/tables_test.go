@@ -16,7 +16,7 @@ import (
 // The tables that need no other process are printed small, and must be whole.
 func TestTablesAreWellFormed(t *testing.T) {
 	t.Setenv("SQRTREG_DATA", "")
-	for _, name := range []string{"solves", "admm", "nonconvex", "exact", "norms", "cv", "study", "sparse", "mapped", "tall"} {
+	for _, name := range []string{"solves", "admm", "nonconvex", "exact", "norms", "stopping", "cv", "study", "sparse", "mapped", "tall"} {
 		t.Run(name, func(t *testing.T) {
 			var out strings.Builder
 			s := testSession(t, &out, "-tables", name, "-instances", "example3", "-scale", "0.02", "-repeats", "1", "-admm-cap", "100ms", "-peer-cap", "100ms")
