@@ -4,28 +4,9 @@ import (
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/monomial"
-	"github.com/sqrtreg/sqrtreg/linalg"
 )
-
-// openExpanded returns the columns that a model of this degree is fitted on.
-func openExpanded(x mat.Matrix, degree int) (design.Source, error) {
-	if err := design.CheckMatrix(x); err != nil {
-		return nil, err
-	}
-	if degree == 0 {
-		return design.Open(x)
-	}
-	expanded, err := linalg.NewPolynomial(x, degree)
-	if err != nil {
-		return nil, err
-	}
-	return design.Open(expanded)
-}
 
 // columnNamer returns the names of those columns: x1, or 1 and x1^2*x6.
 func columnNamer(names []string, inputs, degree int) (func(column int) string, error) {
@@ -62,13 +43,4 @@ func monomialName(factors []int, input func(int) string) string {
 		terms, factors = append(terms, term), factors[power:]
 	}
 	return strings.Join(terms, "*")
-}
-
-// positions returns 0, 1, …, n − 1.
-func positions(n int) []int {
-	all := make([]int, n)
-	for k := range all {
-		all[k] = k
-	}
-	return all
 }

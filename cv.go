@@ -1,13 +1,13 @@
 package sqrtreg
 
 import (
-	"cmp"
 	"context"
-	"math"
-	"slices"
+	"fmt"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqrtreg/sqrtreg/internal/path"
+	"github.com/sqrtreg/sqrtreg/internal/problem"
 )
 
 // Validation is a set of rows on which to compare models.
@@ -50,91 +50,34 @@ type CVResult struct {
 //
 // If any fit stops early, it returns the result and an error that wraps [ErrStopped].
 func CrossValidate(ctx context.Context, x mat.Matrix, y []float64, opts *Options) (*CVResult, error) {
-	return withSample(ctx, x, y, opts, func(s *sample) (*CVResult, error) {
-		splits, err := s.splits()
+	return run(ctx, x, y, opts, func(ctx context.Context, c *call) (*CVResult, error) {
+		splits, err := c.splits()
 		if err != nil {
 			return nil, err
 		}
-		grid := s.grid()
-		s.total = len(splits)*len(grid) + 1
-		if err := s.runSplits(splits, grid); err != nil {
-			return nil, err
+		curve, stopped := c.job.CrossValidate(ctx, c.e, c.options.grid(), splits, c.options.Rule == OneStandardError)
+		if curve == nil {
+			return nil, stopped
 		}
-		var stops stops
-		for _, split := range splits {
-			stops.merge(split.stops)
-		}
-
-		splits = furthest(splits)
-		cv := &CVResult{}
-		cv.MSE, cv.SE = errorCurve(splits)
-		cv.Lambdas = grid[:len(cv.MSE)]
-		least := slices.Index(cv.MSE, slices.Min(cv.MSE))
-		within := slices.IndexFunc(cv.MSE, func(mse float64) bool { return !(mse > cv.MSE[least]+cv.SE[least]) })
-		cv.LambdaMin, cv.Lambda1SE = grid[least], grid[within]
-		chosen := least
-		if s.Rule == OneStandardError {
-			chosen = within
-		}
-
-		if s.ctx.Err() != nil { // no time is left to fit, so a fold's model is the best iterate
-			s.startFrom(splits[0].models[chosen])
-		}
-		if cv.Model, err = s.fit(grid[chosen]); cv.Model == nil {
-			return nil, err
-		}
-		stops.add(cv.Model, err)
-		cv.Status = cmp.Or(stops.status, Converged)
-		return cv, stops.err()
+		return &CVResult{
+			Lambdas: curve.Lambdas, MSE: curve.MSE, SE: curve.SE, LambdaMin: curve.Lambdas[curve.Least], Lambda1SE: curve.Lambdas[curve.Within],
+			Model: c.model(curve.Chosen), Status: Status(curve.Status),
+		}, stopped
 	})
 }
 
-// runSplits shares the threads among the splits.
-func (s *sample) runSplits(splits []*split, grid []float64) error {
-	workers := min(s.threads, len(splits))
-	var group errgroup.Group
-	group.SetLimit(workers)
-	for k, split := range splits {
-		group.Go(func() error {
-			if ended := interruption(s.ctx, "the folds"); k > 0 && ended.interrupted() { // the first gives a result at least
-				split.stops = ended
-				return nil
-			}
-			return split.run(s, k+1, grid, s.threads/workers)
-		})
+func (c *call) splits() ([]path.Split, error) {
+	o, v := c.options, c.options.Validation
+	if v == nil {
+		return path.Folds(c.job.Data, path.Dealing{Count: o.Folds, Labels: o.FoldLabels, Seed: o.Seed})
 	}
-	return group.Wait()
-}
-
-func furthest(splits []*split) []*split {
-	reach := 0
-	for _, split := range splits {
-		reach = max(reach, len(split.errors))
+	x, err := openFor(c.e, c.reader, v.X, c.inputs, o.Degree)
+	if err == nil {
+		rows, _ := x.Dims()
+		err = checkObserved(v.Y, v.Weights, rows)
 	}
-	return slices.DeleteFunc(splits, func(s *split) bool { return len(s.errors) < reach })
-}
-
-// errorCurve weighs each split by the total weight of its held-out rows.
-func errorCurve(splits []*split) (mse, se []float64) {
-	if len(splits) == 1 {
-		return splits[0].errors, splits[0].standardErrors
+	if err != nil {
+		return nil, fmt.Errorf("in the validation set: %w", err)
 	}
-	errors, weights := make([]float64, len(splits)), make([]float64, len(splits))
-	for point := range splits[0].errors {
-		for k, split := range splits {
-			errors[k], weights[k] = split.errors[point], split.weight
-		}
-		mse, se = append(mse, mean(errors, weights)), append(se, standardError(errors, weights))
-	}
-	return mse, se
-}
-
-// startFrom makes a model the first iterate.
-func (s *sample) startFrom(m *Model) {
-	s.start = make([]float64, s.columns)
-	for _, c := range m.Coefficients {
-		if b := c.Value / s.view.Scale(c.Index); !math.IsInf(b, 0) {
-			s.start[c.Index] = b
-		}
-	}
+	return []path.Split{path.Validation(problem.Data{X: x, Y: v.Y, Weights: v.Weights})}, nil
 }

@@ -109,7 +109,6 @@ type Progress struct {
 }
 
 const (
-	defaultTolerance = 1e-6
 	// maxLambdas refuses a grid that is surely a mistake, before memory is taken.
 	maxLambdas = 100_000
 	// Parameters stay within these, so that products with them are in range.
@@ -122,8 +121,8 @@ func (o *Options) Validate() error {
 	if o == nil {
 		return nil
 	}
-	shape, err := shapeOf(o.Penalty)
-	return cmp.Or(err, shape.check(o), o.checkModel(), o.checkGrid(), o.checkFolds(), o.checkLimits())
+	_, err := shapeOf(o)
+	return cmp.Or(err, o.checkModel(), o.checkGrid(), o.checkFolds(), o.checkLimits())
 }
 
 func (o *Options) checkModel() error {
@@ -181,11 +180,6 @@ func (o *Options) checkFolds() error {
 func (o *Options) checkLimits() error {
 	return cmp.Or(fault.CheckLimits(o.Tolerance, o.MaxIterations, o.TimeLimit, o.Threads),
 		checkChoice("the solver", o.Solver, PMM, PrimalADMM, DualADMM))
-}
-
-// settings leaves out the time limit, which the context carries.
-func (o *Options) settings(threads int) pmm.Settings {
-	return pmm.Settings{Tolerance: cmp.Or(o.Tolerance, defaultTolerance), MaxIterations: o.MaxIterations, Threads: threads}
 }
 
 func inRange(x float64) bool { return x == 0 || x >= smallestParameter && x <= largestParameter }

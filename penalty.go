@@ -5,13 +5,13 @@ import (
 	"reflect"
 
 	"github.com/sqrtreg/sqrtreg/internal/fault"
-	"github.com/sqrtreg/sqrtreg/internal/objective"
+	"github.com/sqrtreg/sqrtreg/internal/penalty"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
 // Penalty is one of [L1], [SCAD], [MCP], [Group], [SparseGroup], [GroupSCAD],
 // [GroupMCP], [SLOPE] and [Custom].
-type Penalty interface{ shape() shape }
+type Penalty interface{ shape() penalty.Shape }
 
 // L1 is the Lasso's penalty, λ·Σ|βⱼ|.
 type L1 struct{}
@@ -75,92 +75,68 @@ type Custom struct {
 	Name string
 }
 
-// shape is what all penalties have in common: a norm, and perhaps a fold on it.
-type shape struct {
-	name string
-
-	grouped bool
-	labels  []int
-	l1Ratio float64
-
-	sorted  bool
-	weights []float64
-
-	isCustom bool
-	custom   sparsecore.Norm
-
-	fold        func(p sparsecore.Norm, gamma float64, kneeScale ...float64) sparsecore.Norm
-	gamma, knee float64
-}
-
 const (
 	// The customary concavities, of Fan and Li (2001) and of Breheny and Huang (2011).
 	scadGamma, mcpGamma = 3.7, 3.0
 	defaultL1Ratio      = 0.5
 )
 
-func (L1) shape() shape { return shape{name: "l1"} }
+func (L1) shape() penalty.Shape { return penalty.Shape{Name: "l1"} }
 
-func (p SCAD) shape() shape {
-	return shape{name: "scad", fold: sparsecore.SCAD, gamma: cmp.Or(p.Gamma, scadGamma), knee: p.KneeScale}
+func (p SCAD) shape() penalty.Shape {
+	return penalty.Shape{Name: "scad", Bend: sparsecore.SCAD, Gamma: cmp.Or(p.Gamma, scadGamma), Knee: p.KneeScale}
 }
 
-func (p MCP) shape() shape {
-	return shape{name: "mcp", fold: sparsecore.MCP, gamma: cmp.Or(p.Gamma, mcpGamma), knee: p.KneeScale}
+func (p MCP) shape() penalty.Shape {
+	return penalty.Shape{Name: "mcp", Bend: sparsecore.MCP, Gamma: cmp.Or(p.Gamma, mcpGamma), Knee: p.KneeScale}
 }
 
-func (p Group) shape() shape { return shape{}.inGroups("group", p.Labels) }
+func (p Group) shape() penalty.Shape { return inGroups(penalty.Shape{}, "group", p.Labels) }
 
-func (p SparseGroup) shape() shape {
-	return shape{l1Ratio: cmp.Or(p.L1Ratio, defaultL1Ratio)}.inGroups("sparse-group", p.Labels)
+func (p SparseGroup) shape() penalty.Shape {
+	return inGroups(penalty.Shape{L1Ratio: cmp.Or(p.L1Ratio, defaultL1Ratio)}, "sparse-group", p.Labels)
 }
 
-func (p GroupSCAD) shape() shape {
-	return SCAD{p.Gamma, p.KneeScale}.shape().inGroups("group-scad", p.Labels)
+func (p GroupSCAD) shape() penalty.Shape {
+	return inGroups(SCAD{p.Gamma, p.KneeScale}.shape(), "group-scad", p.Labels)
 }
 
-func (p GroupMCP) shape() shape {
-	return MCP{p.Gamma, p.KneeScale}.shape().inGroups("group-mcp", p.Labels)
+func (p GroupMCP) shape() penalty.Shape {
+	return inGroups(MCP{p.Gamma, p.KneeScale}.shape(), "group-mcp", p.Labels)
 }
 
-func (p SLOPE) shape() shape { return shape{name: "slope", sorted: true, weights: p.Weights} }
-
-func (p Custom) shape() shape {
-	return shape{name: cmp.Or(p.Name, "custom"), isCustom: true, custom: p.Norm}
+func (p SLOPE) shape() penalty.Shape {
+	return penalty.Shape{Name: "slope", Sorted: true, Weights: p.Weights}
 }
 
-func (s shape) inGroups(name string, labels []int) shape {
-	s.name, s.grouped, s.labels = name, true, labels
+func (p Custom) shape() penalty.Shape {
+	return penalty.Shape{Name: cmp.Or(p.Name, "custom"), Custom: new(penalty.Resolve(p.Norm))}
+}
+
+func inGroups(s penalty.Shape, name string, labels []int) penalty.Shape {
+	s.Name, s.Grouped, s.Labels = name, true, labels
 	return s
 }
 
-func shapeOf(p Penalty) (shape, error) {
+// shapeOf also finds what is wrong with the penalty, or with its use under the
+// options, whatever the data are.
+func shapeOf(o *Options) (s penalty.Shape, err error) {
+	p := o.Penalty
 	if p == nil {
-		return L1{}.shape(), nil
+		p = L1{}
 	}
 	if !reflect.Indirect(reflect.ValueOf(p)).IsValid() {
-		return shape{}, fault.Input("the penalty is a nil %T", p)
+		return s, fault.Input("the penalty is a nil %T", p)
 	}
-	s := p.shape()
-	if s.isCustom && s.custom == nil {
+	s = p.shape()
+	custom := s.Custom != nil
+	switch {
+	case custom && s.Custom.Norm == nil:
 		return s, fault.Input("the custom penalty has no norm")
+	case !s.Convex() && o.Solver == DualADMM:
+		return s, fault.Input("the solver %s cannot solve the nonconvex penalty %s: use %s or %s", DualADMM, s.Name, PMM, PrimalADMM)
+	case custom && s.Custom.Screener == nil && o.PenaltyFactors != nil:
+		return s, fault.Input("penalty factors cannot be added to the norm %T, which is no sparsecore.Screener", s.Custom.Norm)
 	}
-	return s, nil
-}
-
-// check finds what is wrong with the penalty, or with its use under the options,
-// whatever the data are.
-func (s shape) check(o *Options) error {
-	if s.fold != nil && o.Solver == DualADMM {
-		return fault.Input("the solver %s cannot solve the nonconvex penalty %s: use %s or %s", DualADMM, s.name, PMM, PrimalADMM)
-	}
-	if _, screens := s.custom.(sparsecore.Screener); s.isCustom && !screens && o.PenaltyFactors != nil {
-		return fault.Input("penalty factors cannot be added to the norm %T, which is no sparsecore.Screener", s.custom)
-	}
-	if s.fold != nil {
-		if err := objective.CheckNorm(s.fold(sparsecore.L1(nil), s.gamma), 1); err != nil {
-			return err
-		}
-	}
-	return cmp.Or(checkParameter("the knee scale", s.knee), objective.CheckNorm(sparsecore.Group([]int{0}, s.l1Ratio, nil), 1))
+	return s, cmp.Or(s.Check(), checkParameter("the knee scale", s.Knee))
 }

@@ -2,6 +2,7 @@ package sqrtreg
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -10,6 +11,8 @@ import (
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
+	"github.com/sqrtreg/sqrtreg/internal/problem"
+	"github.com/sqrtreg/sqrtreg/internal/stats"
 )
 
 // Predict returns one value for each row of x, which has the columns of the
@@ -18,62 +21,46 @@ func (m *Model) Predict(x mat.Matrix) ([]float64, error) {
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	source, err := openFor(x, m.Inputs, m.Degree, 0)
-	if err != nil {
+	e, reader := blas.New(0), new(design.Reader)
+	defer e.Close()
+	reader.Begin(context.Background())
+	var predicted []float64
+	source, err := openFor(e, reader, x, m.Inputs, m.Degree)
+	if err == nil {
+		predicted = m.fit().Predict(e, source)
+	}
+	if err = cmp.Or(reader.End(), err); err != nil {
 		return nil, err
 	}
-	predicted := m.predict(source, 0)
 	if i := slices.IndexFunc(predicted, notFinite); i >= 0 {
 		return nil, fault.Input("the prediction for row %d (from 0) overflows", i)
 	}
 	return predicted, nil
 }
 
+func (m *Model) fit() *problem.Fit {
+	fit := &problem.Fit{Intercept: m.Intercept}
+	for _, c := range m.Coefficients {
+		fit.Support, fit.Values = append(fit.Support, c.Index), append(fit.Values, c.Value)
+	}
+	return fit
+}
+
 func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
 
 // openFor checks new data for a model, and opens them.
-func openFor(x mat.Matrix, inputs, degree, threads int) (design.Source, error) {
-	source, err := design.Open(x)
-	if err != nil {
+func openFor(e *blas.Engine, reader *design.Reader, x mat.Matrix, inputs, degree int) (design.Source, error) {
+	if err := design.CheckMatrix(x); err != nil {
 		return nil, err
 	}
 	if _, cols := x.Dims(); cols != inputs {
 		return nil, fault.Input("the matrix has %d columns, and the training data had %d", cols, inputs)
 	}
-	if degree > 0 { // the expansion checks every value
-		return openExpanded(x, degree)
+	source, err := openExpanded(reader, x, degree)
+	if err != nil || degree > 0 { // the expansion checks every value
+		return source, err
 	}
-	return source, checkFinite(x, source, threads)
-}
-
-// checkFinite sums the rows in one pass, and looks closer where a sum is not finite.
-func checkFinite(x mat.Matrix, source design.Source, threads int) error {
-	e := blas.New(threads)
-	defer e.Close()
-	rows, cols := x.Dims()
-	sums := make([]float64, rows)
-	// With this factor, finite entries cannot add up to an overflow.
-	design.AddColumns(e, source, positions(cols), slices.Repeat([]float64{0.5 / float64(cols)}, cols), sums)
-	i := slices.IndexFunc(sums, notFinite)
-	for j := 0; i >= 0 && j < cols; j++ {
-		if value := x.At(i, j); notFinite(value) {
-			return fault.Input("X[%d, %d] is %v (row and column count from 0)", i, j, value)
-		}
-	}
-	return nil
-}
-
-func (m *Model) predict(x design.Source, threads int) []float64 {
-	e := blas.New(threads)
-	defer e.Close()
-	columns, values := make([]int, len(m.Coefficients)), make([]float64, len(m.Coefficients))
-	for k, c := range m.Coefficients {
-		columns[k], values[k] = c.Index, c.Value
-	}
-	rows, _ := x.Dims()
-	predicted := slices.Repeat([]float64{m.Intercept}, rows)
-	design.AddColumns(e, x, columns, values, predicted)
-	return predicted
+	return source, design.CheckFinite(e, source)
 }
 
 // Score measures predictions against a response.
@@ -94,8 +81,8 @@ func (m *Model) Score(x mat.Matrix, y, weights []float64) (Score, error) {
 		return Score{}, err
 	}
 	blas.Axpy(-1, y, errors)
-	mse := average(errors, weights, func(e float64) float64 { return e * e })
-	return Score{RMSE: math.Sqrt(mse), R2: explained(mse, variance(y, weights))}, nil
+	mse := stats.Average(errors, weights, func(e float64) float64 { return e * e })
+	return Score{RMSE: math.Sqrt(mse), R2: stats.Explained(mse, stats.Variance(y, weights))}, nil
 }
 
 // checkObserved checks what predictions are compared with.

@@ -6,43 +6,42 @@ import (
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
-	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
 // certificate judges an iterate on all columns.
 type certificate struct {
 	value float64
-	// reported is the gap in stage I, and the stationarity in stage II. err steers
-	// the solve: it is the same, or stricter where the gap says too little about β.
-	reported, err float64
-	kkt           float64 // +Inf until it is needed
+	// reported is the gap in stage I, and the stationarity in stage II. distance
+	// steers the solve: it is the same, or stricter where the gap says too little about β.
+	reported, distance float64
+	kkt                float64 // +Inf unless it was asked for
 }
 
 func worstCertificate() certificate {
-	return certificate{value: math.Inf(1), err: math.Inf(1), kkt: math.Inf(1)}
+	return certificate{value: math.Inf(1), distance: math.Inf(1), kkt: math.Inf(1)}
 }
 
 // improveTo keeps the best of each measure, and reports a clear gain in any.
 func (best *certificate) improveTo(c certificate) bool {
 	const share = 0.9
-	gain := c.value < best.value*(1-1e-12) || c.err < share*best.err || c.kkt < share*best.kkt
-	best.value, best.err, best.kkt = min(best.value, c.value), min(best.err, c.err), min(best.kkt, c.kkt)
+	gain := c.value < best.value*(1-1e-12) || c.distance < share*best.distance || c.kkt < share*best.kkt
+	best.value, best.distance, best.kkt = min(best.value, c.value), min(best.distance, c.distance), min(best.kkt, c.kkt)
 	return gain
 }
 
-func (s *Solver) certify(e *blas.Engine, g objective.Function) certificate {
-	it := &s.current
-	bound := s.screen.update(e, g, it.U, it.columns)
-	it.V = pick(s.screen.estimate, it.columns)
+// certify takes the KKT residual too, if the distance is at most kktWithin.
+func (s *method) certify(e *blas.Engine, g objective.Function, kktWithin float64) certificate {
+	it, scratch := &s.current, s.scratch
+	bound := s.screen.update(e, g, it.U, it.columns, scratch)
+	it.V = linsolve.Pick(s.screen.estimate, it.columns)
 	it.Noise = s.noise()
 	local := g.Restrict(it.columns)
 	c := certificate{value: local.Value(it.Beta, it.R), kkt: math.Inf(1)}
-	scratch := s.screen.slack
-	if g.Folded == nil {
-		c.reported = g.Gap(c.value, s.view.B, it.U, bound, scratch)
+	if g.Norm.Concave == nil {
+		c.reported = g.Gap(c.value, s.data.B, it.U, bound, scratch)
 	}
-	c.err = c.reported
-	if g.Folded != nil || g.Sigma > 0 {
+	c.distance = c.reported
+	if g.Norm.Concave != nil || g.Sigma > 0 {
 		// β is zero off the working set, where stationarity is dual feasibility.
 		copy(scratch, bound)
 		for k, j := range it.columns {
@@ -51,26 +50,24 @@ func (s *Solver) certify(e *blas.Engine, g objective.Function) certificate {
 			}
 		}
 		outside := 0.0
-		if _, screens := g.Norm.(sparsecore.Screener); screens {
+		if g.Norm.Screener != nil {
 			outside = g.Norm.Dual(scratch)/g.Lambda - 1
 		}
-		c.err = max(c.err, outside, local.Error(&it.Point, s.view.B, c.value, scratch[:len(it.Beta)]))
+		c.distance = max(c.distance, outside, local.Error(&it.Point, s.data.B, c.value, scratch[:len(it.Beta)]))
 	}
-	if math.IsNaN(c.err) {
-		c.err = math.Inf(1)
+	if math.IsNaN(c.distance) {
+		c.distance = math.Inf(1)
 	}
-	if g.Folded != nil || math.IsNaN(c.reported) {
-		c.reported = c.err
+	if g.Norm.Concave != nil || math.IsNaN(c.reported) {
+		c.reported = c.distance
+	}
+	if c.distance <= kktWithin {
+		c.kkt = g.KKT(&it.Point, it.columns, bound, s.screen.leastSquares(), scratch)
 	}
 	return c
 }
 
-// kktResidual follows certify, and overwrites its bounds.
-func (s *Solver) kktResidual(g objective.Function) float64 {
-	return g.KKT(&s.current.Point, s.current.columns, s.screen.bound, s.screen.leastSquares(), s.screen.slack)
-}
-
 // noise is the rounding error of the current residual.
-func (s *Solver) noise() float64 {
-	return roundingError(linsolve.Norm(s.view.B), s.current.Beta, pick(s.view.Norms, s.current.columns))
+func (s *method) noise() float64 {
+	return roundingError(linsolve.Norm(s.data.B), s.current.Beta, linsolve.Pick(s.data.Norms, s.current.columns))
 }

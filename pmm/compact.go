@@ -14,16 +14,16 @@ const (
 	smallestCompressed = 1e-3
 )
 
-func (s *Solver) compresses(columns int) bool {
-	return s.compressor != nil && len(s.view.B) > tallRatio*columns
+func (s *method) compresses(columns int) bool {
+	return s.compressor != nil && len(s.data.B) > tallRatio*columns
 }
 
 // solveOnColumns solves on the working set: on its Gram matrix if it is tall, and
 // otherwise, or if that has proved too coarse, on a copy.
-func (s *Solver) solveOnColumns(run *run, g objective.Function, aim goal) {
+func (s *method) solveOnColumns(run *run, g objective.Function, aim goal) {
 	it, p := &s.current, &s.restricted
 	g = g.Restrict(it.columns)
-	norms := pick(s.view.Norms, it.columns)
+	norms := linsolve.Pick(s.data.Norms, it.columns)
 	if s.compresses(len(it.columns)) {
 		if s.solveCompressed(run, g, norms, aim) {
 			return
@@ -31,8 +31,8 @@ func (s *Solver) solveOnColumns(run *run, g objective.Function, aim goal) {
 		s.compressor = nil
 	}
 	s.subset.Select(run.e, it.columns)
-	p.load(run.e, s.subset, g, norms, it.Beta, it.U, it.exact)
-	p.solve(run, aim)
+	p.load(run.e, s.subset, s.data.B, g, norms, it.Beta, it.U, it.exact)
+	run.solve(p, aim)
 	copy(it.Beta, p.Beta)
 	copy(it.R, p.R)
 	copy(it.U, p.U)
@@ -40,20 +40,20 @@ func (s *Solver) solveOnColumns(run *run, g objective.Function, aim goal) {
 }
 
 // solveCompressed reports whether it met the goal with a point that is better on X too.
-func (s *Solver) solveCompressed(run *run, g objective.Function, norms []float64, aim goal) bool {
+func (s *method) solveCompressed(run *run, g objective.Function, norms []float64, aim goal) bool {
 	it, p := &s.current, &s.restricted
-	smallest := smallestCompressed * linsolve.Norm(s.view.B)
+	smallest := smallestCompressed * linsolve.Norm(s.data.B)
 	if linsolve.Norm(it.R) < smallest {
 		return false
 	}
-	x := s.compressor.Compress(run.e, it.columns)
+	x, b := s.compressor.Compress(run.e, it.columns)
 	if x == nil {
 		return false
 	}
 	before := g.Value(it.Beta, it.R)
-	p.load(run.e, x, g, norms, it.Beta, nil, false)
+	p.load(run.e, x, b, g, norms, it.Beta, nil, false)
 	p.smallestResidual = smallest
-	met := p.solve(run, aim) || p.err <= aim.target
+	met := run.solve(p, aim) || p.distance <= aim.target
 
 	trial := iterate{columns: it.columns, Point: objective.Point{Beta: slices.Clone(p.Beta), R: s.spare}}
 	s.refreshResidual(run.e, &trial)
@@ -63,21 +63,21 @@ func (s *Solver) solveCompressed(run *run, g objective.Function, norms []float64
 	it.Beta, it.R, s.spare, it.exact = trial.Beta, trial.R, it.R, false
 	g.LossGradient(it.U, it.R)
 	if met {
-		s.promised = max(p.err, aim.target)
+		s.claimed = max(p.distance, aim.target)
 	}
-	return met || run.interrupted() != ""
+	return met || run.limitReached() != ""
 }
 
-// checkCompressed gives up compression if the error that it promised does not hold
+// checkCompressed gives up compression if the error that it claimed does not hold
 // up on X itself. It needs v on the working set.
-func (s *Solver) checkCompressed(g objective.Function) {
-	if s.promised == 0 {
+func (s *method) checkCompressed(g objective.Function) {
+	if s.claimed == 0 {
 		return
 	}
 	it := &s.current
 	g = g.Restrict(it.columns)
-	if g.Error(&it.Point, s.view.B, g.Value(it.Beta, it.R), make([]float64, len(it.Beta))) > s.promised/finalShare {
+	if g.Error(&it.Point, s.data.B, g.Value(it.Beta, it.R), make([]float64, len(it.Beta))) > s.claimed/finalShare {
 		s.compressor = nil
 	}
-	s.promised = 0
+	s.claimed = 0
 }

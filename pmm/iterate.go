@@ -40,19 +40,3 @@ func (it *iterate) moveTo(columns []int) {
 	}
 	it.columns, it.Beta, it.V = columns, beta, make([]float64, len(columns))
 }
-
-func pick[T int | float64](values []T, columns []int) []T {
-	picked := make([]T, len(columns))
-	for k, j := range columns {
-		picked[k] = values[j]
-	}
-	return picked
-}
-
-func span(n int) []int {
-	all := make([]int, n)
-	for j := range all {
-		all[j] = j
-	}
-	return all
-}

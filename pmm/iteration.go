@@ -3,6 +3,7 @@ package pmm
 import (
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/ssn"
 )
 
@@ -18,38 +19,47 @@ const (
 	negligibleShare = 0.1
 )
 
-// solve is the PMM iteration: it majorises g at β, minimises the majoriser by
-// Algorithm SSN, and relaxes σ and τ. It reports whether the goal was met.
-func (p *restricted) solve(run *run, aim goal) bool {
-	best := certificate{value: p.value, err: p.err}
-	for idle := 0; idle < maxIdleSteps && run.interrupted() == ""; idle++ {
-		before := p.err
-		out := p.newton.Solve(run.ctx, p.e, p.majorise(aim.target), p.U, p.V)
-		accepted := p.accept(out)
-		p.schedule.adapt(out.Steps, out.Solved && accepted)
-		if changes := p.findSupport(); float64(changes) <= settledShare*float64(len(p.support)) && !p.exact {
-			p.polish()
-		}
-		p.measure(aim.target)
-		run.record(p, out)
+// patience follows a solve on one working set, and ends it when it stops paying.
+type patience struct {
+	aim  goal
+	best certificate
+	idle int
+	met  bool
+}
 
-		if aim.met(p.err, run) && p.mayStop(aim.target, before) {
-			return true
-		}
-		if linsolve.Norm(p.R) < p.smallestResidual {
-			return false
-		}
-		if best.improveTo(certificate{value: p.value, err: p.err}) || p.schedule.searching && p.err > defaultTolerance {
-			idle = 0
-		}
+func (p *restricted) begin(aim goal) {
+	p.patience = patience{aim: aim, best: certificate{value: p.value, distance: p.distance}}
+}
+
+// take moves to the solution of a subproblem, if that is no worse, and measures it.
+func (p *restricted) take(run *run, out ssn.Outcome) (accepted bool) {
+	w, before := &p.patience, p.distance
+	accepted = p.accept(out)
+	if changes := p.findSupport(); float64(changes) <= settledShare*float64(len(p.support)) && !p.exact {
+		p.polish()
 	}
-	return false
+	p.measure(w.aim.target)
+	run.record(p, out)
+	w.met = w.aim.met(p.distance, run) && p.mayStop(w.aim.target, before)
+	if w.idle++; w.best.improveTo(certificate{value: p.value, distance: p.distance}) {
+		w.idle = 1
+	}
+	return accepted
+}
+
+// finished follows take, and the update of σ and τ.
+func (p *restricted) finished() bool {
+	w := &p.patience
+	if p.schedule.searching && p.distance > objective.DefaultTolerance {
+		w.idle = 1
+	}
+	return w.met || w.idle >= maxIdleSteps || linsolve.Norm(p.R) < p.smallestResidual
 }
 
 // mayStop holds back an answer that could be the last until its own residual
 // certifies it, and with room to spare. An exact fit has no residual to do that.
 func (p *restricted) mayStop(target, errorBefore float64) bool {
-	return p.err > target/finalShare || p.nearlyExact() || p.fromResidual && (p.err <= ampleShare*target || errorBefore <= target)
+	return p.distance > target/finalShare || p.nearlyExact() || p.fromResidual && (p.distance <= ampleShare*target || errorBefore <= target)
 }
 
 // nearlyExact reports that the direction of the residual says nothing about u.
@@ -59,15 +69,15 @@ func (p *restricted) nearlyExact() bool {
 
 // majorise builds the subproblem at the current β. The terms σ₀ and τ₀ merge with
 // the proximal terms.
-func (p *restricted) majorise(target float64) *ssn.Subproblem {
+func (p *restricted) majorise() *ssn.Subproblem {
 	sub, g := &p.sub, p.g
-	sub.X, sub.Norm, sub.ColumnNorms = p.x, g.Norm, p.norms
-	sub.Centre, sub.Previous, sub.Negligible = p.Beta, p.R, negligibleShare*target*p.value
+	sub.X, sub.B, sub.ColumnNorms = p.x, p.b, p.norms
+	sub.Centre, sub.Previous, sub.Negligible = p.Beta, p.R, negligibleShare*p.patience.aim.target*p.value
 	for j := range p.Beta {
 		sub.Lambda[j], sub.Tilt[j] = g.Lambda, 0
 	}
-	if g.Folded != nil {
-		g.Folded.Majorise(sub.Lambda, sub.Tilt, p.Beta, g.Lambda)
+	if g.Norm.Concave != nil {
+		g.Norm.Concave.Majorise(sub.Lambda, sub.Tilt, p.Beta, g.Lambda)
 	}
 	blas.Axpy(-g.Sigma, p.Beta, sub.Tilt)
 	for j, metric := range p.metric {
@@ -97,15 +107,15 @@ func (p *restricted) accept(out ssn.Outcome) bool {
 // only β, so there it is the second that counts.
 func (p *restricted) measure(target float64) {
 	p.Noise = p.noise()
-	p.err, p.fromResidual = p.g.Error(&p.Point, p.x.B, p.value, p.scratch), false
+	p.distance, p.fromResidual = p.g.Error(&p.Point, p.b, p.value, p.scratch), false
 	if p.nearlyExact() {
 		return
 	}
 	p.other.Beta, p.other.R, p.other.Noise = p.Beta, p.R, p.Noise
 	p.g.LossGradient(p.other.U, p.R)
 	p.correlate(&p.other)
-	if err := p.g.Error(&p.other, p.x.B, p.value, p.scratch); err <= max(p.err, target) || p.smallestResidual > 0 {
+	if distance := p.g.Error(&p.other, p.b, p.value, p.scratch); distance <= max(p.distance, target) || p.smallestResidual > 0 {
 		p.Point, p.other = p.other, p.Point
-		p.err, p.fromResidual = err, true
+		p.distance, p.fromResidual = distance, true
 	}
 }

@@ -4,15 +4,9 @@ import (
 	"math"
 
 	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/ability"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 )
-
-// smooth is a penalty that has derivatives on the support of β.
-type smooth interface {
-	// Derivatives sets the gradient of λp − q on the support. Unless addHessian is
-	// nil, it also passes it the entries of the Hessian there.
-	Derivatives(gradient, beta []float64, lambda float64, addHessian func(i, j int, h float64))
-}
 
 // polisher is the work space of Newton's method on the support. Once the signs
 // have settled g is smooth there, so it finishes in a few steps what the proximal
@@ -36,9 +30,9 @@ const (
 // polish takes Newton steps on the support while they lower g. A coefficient
 // that would change sign leaves the support.
 func (p *restricted) polish() {
-	penalty, ok := p.g.Norm.(smooth)
+	penalty := p.g.Norm.Smooth
 	k, w := len(p.support), &p.polisher
-	if !ok || k == 0 || k > maxPolishOrder || linsolve.Norm(p.R) == 0 {
+	if penalty == nil || k == 0 || k > maxPolishOrder || linsolve.Norm(p.R) == 0 {
 		return
 	}
 	w.along, w.step = linsolve.Resize(w.along, k), linsolve.Resize(w.step, k)
@@ -58,7 +52,7 @@ func (p *restricted) polish() {
 }
 
 // supportGradient sets along, and the negative gradient of g in step.
-func (p *restricted) supportGradient(penalty smooth) {
+func (p *restricted) supportGradient(penalty ability.Smooth) {
 	w, norm := &p.polisher, linsolve.Norm(p.R)
 	p.x.Dots(p.e, p.support, p.R, w.along)
 	blas.Scale(1/norm, w.along)
@@ -72,7 +66,7 @@ func (p *restricted) supportGradient(penalty smooth) {
 }
 
 // factorHessian factors (G − along·alongᵀ)/‖r‖ + τ₀G + σ₀I + ∇²(λp − q).
-func (p *restricted) factorHessian(penalty smooth) bool {
+func (p *restricted) factorHessian(penalty ability.Smooth) bool {
 	w, norm := &p.polisher, linsolve.Norm(p.R)
 	w.factor.Reset()
 	h := w.factor.Border(len(p.support))

@@ -66,36 +66,24 @@ type Progress struct {
 	Passes      float64
 }
 
-const (
-	defaultTolerance     = 1e-6
-	defaultMaxIterations = 2000
-	// λ, σ₀ and τ₀ stay within these, so that products with them are in range.
-	smallestLambda, largestParameter = 1e-70, 1e150
-)
-
 func (s *Settings) check() error {
-	if s == nil {
-		return nil
-	}
 	return fault.CheckLimits(s.Tolerance, s.MaxIterations, s.TimeLimit, s.Threads)
 }
 
-func (s *Settings) withDefaults() Settings {
-	var c Settings
-	if s != nil {
-		c = *s
+func (s *Settings) limits() objective.Limits {
+	limits := objective.Limits{Tolerance: cmp.Or(s.Tolerance, objective.DefaultTolerance), MaxIterations: s.MaxIterations}
+	if report := s.Progress; report != nil {
+		limits.Report = func(step objective.Step) { report(Progress(step)) }
 	}
-	c.Tolerance = cmp.Or(c.Tolerance, defaultTolerance)
-	c.MaxIterations = cmp.Or(c.MaxIterations, defaultMaxIterations)
-	return c
+	return limits
 }
 
 func (p *Problem) checkTerms() error {
-	if !(p.Sigma0 >= 0 && p.Sigma0 <= largestParameter) {
-		return fault.Input("sigma is %v; it must be from 0 to %g", p.Sigma0, largestParameter)
+	if !(p.Sigma0 >= 0 && p.Sigma0 <= objective.LargestParameter) {
+		return fault.Input("sigma is %v; it must be from 0 to %g", p.Sigma0, objective.LargestParameter)
 	}
-	if !(p.Tau0 >= 0 && p.Tau0 <= largestParameter) {
-		return fault.Input("tau is %v; it must be from 0 to %g", p.Tau0, largestParameter)
+	if !(p.Tau0 >= 0 && p.Tau0 <= objective.LargestParameter) {
+		return fault.Input("tau is %v; it must be from 0 to %g", p.Tau0, objective.LargestParameter)
 	}
 	return nil
 }
@@ -107,13 +95,6 @@ func (p *Problem) checkTau(bNorm float64) error {
 		return fault.Input("tau times the norm of b is %.3g, above %g: change the units", p.Tau0*bNorm, largest)
 	}
 	return nil
-}
-
-func checkPenalty(p sparsecore.Norm, lambda float64, columns int) error {
-	if !(lambda >= smallestLambda && lambda <= largestParameter) {
-		return fault.Input("lambda is %v; it must be positive (from %g to %g)", lambda, smallestLambda, largestParameter)
-	}
-	return objective.CheckNorm(p, columns)
 }
 
 func checkStart(start []float64, columns int) error {

@@ -14,6 +14,8 @@ import (
 type restricted struct {
 	e     *blas.Engine
 	x     *design.Subset
+	b     []float64
+	all   []int // the columns of x
 	g     objective.Function
 	norms []float64
 	bNorm float64
@@ -21,12 +23,15 @@ type restricted struct {
 	smallestResidual float64
 
 	objective.Point
-	support    []int
-	value, err float64
-	exact      bool
+	support []int
+	value   float64
+	// distance is how far the iterate is from a solution: the gap, or the stationarity.
+	distance float64
+	exact    bool
 	// fromResidual reports that u is the gradient of the loss at r.
 	fromResidual bool
 
+	patience patience
 	schedule schedule
 	sub      ssn.Subproblem
 	newton   ssn.Solver
@@ -37,10 +42,11 @@ type restricted struct {
 }
 
 // load copies the start. A nil u is taken from the residual.
-func (p *restricted) load(e *blas.Engine, x *design.Subset, g objective.Function, norms, beta, u []float64, exact bool) {
+func (p *restricted) load(e *blas.Engine, x *design.Subset, b []float64, g objective.Function, norms, beta, u []float64, exact bool) {
 	m, n := x.Dims()
 	p.e, p.x, p.g, p.norms, p.exact = e, x, g, norms, exact
-	p.bNorm, p.smallestResidual = linsolve.Norm(x.B), 0
+	p.b, p.all, p.sub.Prox = b, linsolve.Positions(n), p.g.Norm.ProxEach
+	p.bNorm, p.smallestResidual = linsolve.Norm(b), 0
 	for _, s := range [...]*[]float64{&p.Beta, &p.V, &p.other.V, &p.metric, &p.scratch, &p.sub.Lambda, &p.sub.Sigma, &p.sub.Tilt} {
 		*s = linsolve.Resize(*s, n)
 	}
@@ -49,22 +55,22 @@ func (p *restricted) load(e *blas.Engine, x *design.Subset, g objective.Function
 	}
 	copy(p.Beta, beta)
 	p.findSupport()
-	copy(p.R, x.B)
+	copy(p.R, b)
 	blas.Scale(-1, p.R)
-	x.AddColumns(e, p.support, pick(p.Beta, p.support), p.R)
+	x.AddColumns(e, p.support, linsolve.Pick(p.Beta, p.support), p.R)
 	p.value = g.Value(p.Beta, p.R)
 	if copy(p.U, u) == 0 {
 		g.LossGradient(p.U, p.R)
 	}
 	p.correlate(&p.Point)
 	p.Noise = p.noise()
-	p.err = g.Error(&p.Point, x.B, p.value, p.scratch)
+	p.distance = g.Error(&p.Point, b, p.value, p.scratch)
 	p.setMetric()
-	p.schedule.start(p.err)
+	p.schedule.start(p.distance)
 }
 
 func (p *restricted) correlate(at *objective.Point) {
-	p.x.MulTrans(p.e, at.U, at.V)
+	p.x.Dots(p.e, p.all, at.U, at.V)
 	blas.Scale(-1, at.V)
 }
 
@@ -90,12 +96,12 @@ func (p *restricted) findSupport() (changes int) {
 func (p *restricted) setMetric() {
 	blas.Mul(p.metric, p.norms, p.norms)
 	mean := max(blas.Dot(p.norms, p.norms)/float64(len(p.norms)), 1e-150)
-	blocks, blockwise := p.g.Norm.(ssn.Blockwise)
-	if blockwise {
+	blocks := p.g.Norm.Blocks
+	if blocks != nil {
 		blocks.Equalise(p.metric)
 	}
 	for j, squares := range p.metric {
-		if !blockwise || squares == 0 {
+		if blocks == nil || squares == 0 {
 			p.metric[j] = mean
 		}
 	}

@@ -1,13 +1,12 @@
 package pmm
 
 import (
-	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/internal/fault"
+	"github.com/sqrtreg/sqrtreg/internal/objective"
+	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
 // Status says why a solve ended.
@@ -16,12 +15,12 @@ type Status string
 // Any status but Converged comes with an error that wraps [ErrStopped], and with
 // the best iterate found.
 const (
-	Converged      Status = "converged"
-	IterationLimit Status = "iteration_limit"
-	TimeLimit      Status = "time_limit"
-	Cancelled      Status = "cancelled"
+	Converged      Status = objective.Converged
+	IterationLimit Status = objective.IterationLimit
+	TimeLimit      Status = objective.TimeLimit
+	Cancelled      Status = objective.Cancelled
 	// Stalled means that rounding error keeps the tolerance out of reach.
-	Stalled Status = "stalled"
+	Stalled Status = objective.Stalled
 )
 
 var (
@@ -29,7 +28,7 @@ var (
 	ErrInput = fault.ErrInput
 	// ErrStopped is wrapped by the error of a solve that did not converge. If the
 	// context ended it, that error wraps the context's too.
-	ErrStopped = errors.New("stopped early")
+	ErrStopped = objective.ErrStopped
 )
 
 // Result is a solution and its certificate.
@@ -64,11 +63,7 @@ type Result struct {
 
 // Beta returns all coefficients, zeros included.
 func (r *Result) Beta() []float64 {
-	beta := make([]float64, r.Columns)
-	for k, j := range r.Support {
-		beta[j] = r.Coefficients[k]
-	}
-	return beta
+	return (&objective.Start{Support: r.Support, Coefficients: r.Coefficients}).Beta(r.Columns)
 }
 
 // NNZ is the paper's count of nonzeros: the fewest coefficients that make up
@@ -87,19 +82,12 @@ func (r *Result) NNZ() int {
 	return count
 }
 
-// err returns nil for a converged result.
-func (r *Result) err(ctx context.Context, tolerance float64) error {
-	if r.Status == Converged {
-		return nil
+func resultOf(a *objective.Answer, columns int) *Result {
+	r := &Result{
+		Status: Status(a.Status), Columns: columns, Support: a.Support, Coefficients: a.Coefficients,
+		Objective: a.Objective, ResidualNorm: a.ResidualNorm, Dual: pages.Clone(a.Dual), KKT: a.KKT,
+		Iterations: a.Iterations, NewtonSteps: a.NewtonSteps, Passes: a.Passes,
 	}
-	measure, value := "gap", r.Gap
-	if math.IsNaN(value) {
-		measure, value = "stationarity", r.Stationarity
-	}
-	err := fmt.Errorf("%w (%s) with %s %.2g and KKT residual %.2g, at tolerance %g",
-		ErrStopped, r.Status, measure, value, r.KKT, tolerance)
-	if ctx.Err() != nil && (r.Status == Cancelled || r.Status == TimeLimit) {
-		return fmt.Errorf("%w: %w", err, ctx.Err())
-	}
-	return err
+	r.Gap, r.Stationarity = a.Measures()
+	return r
 }

@@ -1,14 +1,15 @@
 package pmm
 
 import (
+	"iter"
 	"math"
 
 	"github.com/sqrtreg/sqrtreg/internal/objective"
-	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
-// stageGoal is when a stage may end.
-type stageGoal struct {
+// stage is one of the two problems of Algorithm PMM, and when it may end.
+type stage struct {
+	g         objective.Function
 	tolerance float64
 	kkt       bool // whether the KKT residual must meet it too
 }
@@ -18,8 +19,8 @@ type stageGoal struct {
 // until the run's work reaches the deadline. After that a rough error will do.
 type goal struct{ target, rough, deadline float64 }
 
-func (g goal) met(err float64, run *run) bool {
-	return err <= g.target || err <= g.rough && run.work >= g.deadline
+func (g goal) met(distance float64, run *run) bool {
+	return distance <= g.target || distance <= g.rough && run.work >= g.deadline
 }
 
 const (
@@ -34,63 +35,68 @@ const (
 // maxIdleRounds without a better objective or error mean a stall.
 const maxIdleRounds = 6
 
-// within returns the goal of a solve inside a field that has this error.
-func (f *field) within(run *run, target, err float64) goal {
-	return goal{target, roughShare * min(err, 1), run.work + entryCost*f.entries}
+// within returns the goal of a solve on some of the candidates, which are at this distance.
+func (f *candidates) within(run *run, target, distance float64) goal {
+	return goal{target, roughShare * min(distance, 1), run.work + entryCost*f.entries}
 }
 
-// minimise runs one stage, in rounds: certify on all columns, then improve on the
-// few that matter.
-func (s *Solver) minimise(run *run, g objective.Function, aim stageGoal) (certificate, Status) {
-	best, target := worstCertificate(), finalShare*aim.tolerance
+// workingSets yields the problem on each working set that a stage needs, for the
+// caller to solve. Afterwards the run holds the stage's certificate and status.
+func (s *method) workingSets(run *run, st stage) iter.Seq[*restricted] {
+	return func(yield func(*restricted) bool) {
+		run.yield = yield
+		run.certificate, run.status = s.rounds(run, st)
+	}
+}
+
+// rounds certifies on all columns, then improves on the few that matter, in turn.
+func (s *method) rounds(run *run, st stage) (certificate, objective.Status) {
+	best, target, kktWithin := worstCertificate(), finalShare*st.tolerance, -1.0
+	if st.kkt {
+		kktWithin = st.tolerance
+	}
 	for idle := 0; ; idle++ {
-		c := s.certify(run.e, g)
-		s.checkCompressed(g)
-		if c.err <= aim.tolerance {
-			if !aim.kkt {
-				return c, Converged
+		c := s.certify(run.e, st.g, kktWithin)
+		s.checkCompressed(st.g)
+		if c.distance <= st.tolerance {
+			if !st.kkt || c.kkt <= st.tolerance {
+				return c, objective.Converged
 			}
-			if c.kkt = s.kktResidual(g); c.kkt <= aim.tolerance {
-				return c, Converged
-			}
-			target = min(target, c.err) * min(aim.tolerance/c.kkt/4, 0.1)
+			target = min(target, c.distance) * min(st.tolerance/c.kkt/4, 0.1)
 		}
 		if best.improveTo(c) {
 			idle = 0
 		}
-		status := run.interrupted()
+		status := run.limitReached()
 		if status == "" && idle >= maxIdleRounds {
-			status = Stalled
+			status = objective.Stalled
 		}
 		if status != "" {
-			if math.IsInf(c.kkt, 1) {
-				c.kkt = s.kktResidual(g)
-			}
-			if max(c.reported, c.kkt) <= aim.tolerance {
-				status = Converged
+			if c = s.certify(run.e, st.g, math.Inf(1)); max(c.reported, c.kkt) <= st.tolerance {
+				status = objective.Converged
 			}
 			return c, status
 		}
-		s.improve(run, g, target, c.err, idle)
+		s.improve(run, st.g, target, c.distance, idle)
 	}
 }
 
 // improve is one round.
-func (s *Solver) improve(run *run, g objective.Function, target, err float64, idle int) {
-	if _, screens := g.Norm.(sparsecore.Screener); !screens {
+func (s *method) improve(run *run, g objective.Function, target, distance float64, idle int) {
+	if g.Norm.Screener == nil {
 		s.solveOnColumns(run, g, goal{target: target})
 		return
 	}
-	all := &field{g: g, v: s.screen.estimate, norms: s.view.Norms, slack: s.screen.slack, entries: s.view.Entries()}
+	all := &candidates{g: g, v: s.screen.estimate, norms: s.data.Norms, slack: s.scratch, entries: s.data.Entries()}
 	all.rank()
-	aim := all.within(run, target, err)
-	next := s.vacancy(g, idle)
+	aim := all.within(run, target, distance)
+	next := s.openings(g, idle)
 	if list := s.shortlist(all, next.places); list != nil && idle == 0 {
-		s.solveOnShortlist(run, g, list, aim, err)
+		s.solveOnShortlist(run, g, list, aim, distance)
 		return
 	}
 	s.current.moveTo(all.choose(next))
-	if len(s.current.columns) == len(s.view.Norms) || err <= target/finalShare {
+	if len(s.current.columns) == len(s.data.Norms) || distance <= target/finalShare {
 		aim.deadline = math.Inf(1)
 	}
 	s.solveOnColumns(run, g, aim)

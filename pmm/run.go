@@ -2,48 +2,34 @@ package pmm
 
 import (
 	"context"
-	"errors"
 
 	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/ssn"
 )
 
-// run holds the threads, limits and counts of one call of Solve.
+// run holds the threads, the counts and the outcome of one solve.
 type run struct {
 	ctx    context.Context
-	cancel context.CancelFunc
 	e      *blas.Engine
-	solver *Solver
+	method *method
+	yield  func(*restricted) bool
 
 	iterations, newtonSteps int
 	// work estimates the time of the solves so far, in multiplications of a matrix product.
 	work float64
+
+	certificate certificate
+	status      objective.Status
 }
 
-func (s *Solver) newRun(ctx context.Context) *run {
-	r := &run{ctx: ctx, cancel: func() {}, e: blas.New(s.settings.Threads), solver: s}
-	if s.settings.TimeLimit > 0 {
-		r.ctx, r.cancel = context.WithTimeout(ctx, s.settings.TimeLimit)
-	}
-	return r
-}
+func (r *run) limitReached() objective.Status { return r.method.limits.Reached(r.ctx, r.iterations) }
 
-func (r *run) close() {
-	r.cancel()
-	r.e.Close()
-}
-
-// interrupted returns the limit that was reached, or "" for none.
-func (r *run) interrupted() Status {
-	switch err := r.ctx.Err(); {
-	case errors.Is(err, context.DeadlineExceeded):
-		return TimeLimit
-	case err != nil:
-		return Cancelled
-	case r.iterations >= r.solver.settings.MaxIterations:
-		return IterationLimit
-	}
-	return ""
+// solve hands a loaded problem to Algorithm PMM, and reports whether it met the goal.
+func (r *run) solve(p *restricted, aim goal) bool {
+	p.begin(aim)
+	r.yield(p)
+	return p.patience.met
 }
 
 // record counts one subproblem and reports it.
@@ -51,17 +37,11 @@ func (r *run) record(p *restricted, out ssn.Outcome) {
 	r.iterations++
 	r.newtonSteps += out.Steps
 	r.work += out.Work
-	report := r.solver.settings.Progress
-	if report == nil {
-		return
+	if report := r.method.limits.Report; report != nil {
+		report(objective.Step{
+			Stage: p.g.Stage(), Iteration: r.iterations, Objective: p.value, Error: p.distance,
+			WorkingSet: len(p.Beta), Nonzeros: len(p.support),
+			NewtonSteps: r.newtonSteps, Passes: r.method.screen.passes,
+		})
 	}
-	stage := 1
-	if p.g.Folded != nil {
-		stage = 2
-	}
-	report(Progress{
-		Stage: stage, Iteration: r.iterations, Objective: p.value, Error: p.err,
-		WorkingSet: len(p.Beta), Nonzeros: len(p.support),
-		NewtonSteps: r.newtonSteps, Passes: r.solver.screen.passes,
-	})
 }

@@ -1,8 +1,6 @@
 package pmm
 
-import (
-	"math"
-)
+import "math"
 
 // schedule holds σ and τ, in units of ‖xⱼ‖²/‖b‖ and 1/‖b‖. Small values mean few
 // subproblems, but each takes more Newton steps. The constants were found by a
@@ -28,10 +26,10 @@ const (
 	leastError = 1e-4
 )
 
-func (s *schedule) start(err float64) {
+func (s *schedule) start(distance float64) {
 	root := 1.0
-	if err < 1 {
-		root = math.Sqrt(max(err, leastError))
+	if distance < 1 {
+		root = math.Sqrt(max(distance, leastError))
 	}
 	s.sigma, s.tau = firstSigma*root, firstTau*root
 }

@@ -8,21 +8,19 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/internal/pages"
-	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
 // screen tracks v = −Xᵀu on all columns while reading few of them. When u moves
 // by δ, vⱼ moves by at most ‖xⱼ‖·δ; a column is read again only when that doubt
 // could make it matter.
 type screen struct {
-	view *design.View
+	view *design.Regression
 	u    []float64
 	// vⱼ is within radius[j] of estimate[j].
 	estimate, radius []float64
 	// bound is the worst that vⱼ can be, given its radius and its rounding error.
 	bound    []float64
-	slack    []float64 // scratch between updates
-	rounding float64   // that error, over ‖xⱼ‖
+	rounding float64 // that error, over ‖xⱼ‖
 	// passes counts the sweeps over X since the last result.
 	passes float64
 
@@ -31,33 +29,34 @@ type screen struct {
 }
 
 // start takes the products with b from the view's first pass.
-func (s *screen) start(view *design.View) {
+func (s *screen) start(view *design.Regression) {
 	n := len(view.Norms)
 	s.view, s.passes = view, 1
 	s.u, s.estimate = pages.Clone(view.B), pages.Clone(view.Correlations)
 	blas.Scale(-1, s.u)
-	s.radius, s.bound, s.slack = pages.Floats(n), pages.Floats(n), pages.Floats(n)
+	s.radius, s.bound = pages.Floats(n), pages.Floats(n)
 }
 
-// update moves to u and returns the bounds. The estimates are then exact on the given
-// columns and on all that could violate the dual constraint.
-func (s *screen) update(e *blas.Engine, g objective.Function, u []float64, columns []int) []float64 {
+// update moves to u and returns the bounds, which are the caller's to overwrite. The
+// estimates are then exact on the given columns and on all that could violate the
+// dual constraint. slacks is scratch.
+func (s *screen) update(e *blas.Engine, g objective.Function, u []float64, columns []int, slacks []float64) []float64 {
 	if !s.drift(u) {
 		return s.bound
 	}
-	screener, ok := g.Norm.(sparsecore.Screener)
-	if !ok {
+	screener := g.Norm.Screener
+	if screener == nil {
 		s.readAll(e)
 		return s.bound
 	}
 	limit := int(float64(len(s.bound)) / s.view.PickCost())
 	for {
-		screener.Slack(s.slack, s.bound, s.view.Norms, g.Lambda)
+		screener.Slack(slacks, s.bound, s.view.Norms, g.Lambda)
 		for _, j := range columns {
-			s.slack[j] = 0
+			slacks[j] = 0
 		}
 		s.doubtful = s.doubtful[:0]
-		for j, slack := range s.slack {
+		for j, slack := range slacks {
 			if slack <= 0 && s.radius[j] > 0 {
 				if len(s.doubtful) >= limit {
 					s.readAll(e)
@@ -68,7 +67,7 @@ func (s *screen) update(e *blas.Engine, g objective.Function, u []float64, colum
 		}
 		s.read(e, s.doubtful)
 		// Lower values can reorder the columns of a sorted norm, and bring others in doubt.
-		if _, blockwise := screener.(interface{ Equalise([]float64) }); blockwise || len(s.doubtful) == 0 {
+		if g.Norm.Blocks != nil || len(s.doubtful) == 0 {
 			return s.bound
 		}
 	}
@@ -96,20 +95,16 @@ func (s *screen) drift(u []float64) bool {
 		if radius > 0 {
 			v, doubt = math.Abs(v)+radius, true
 		}
-		s.bound[j] = worst(v, norm*s.rounding)
+		s.bound[j] = objective.Worst(v, norm*s.rounding)
 	}
 	return doubt
 }
-
-// worst moves v away from zero by an error. If its sign is in doubt it is positive,
-// which is what counts under β ≥ 0.
-func worst(v, err float64) float64 { return math.Copysign(math.Abs(v)+err, v+err) }
 
 func (s *screen) readAll(e *blas.Engine) {
 	s.view.MulTrans(e, s.u, s.estimate)
 	blas.Scale(-1, s.estimate)
 	for j, norm := range s.view.Norms {
-		s.bound[j] = worst(s.estimate[j], norm*s.rounding)
+		s.bound[j] = objective.Worst(s.estimate[j], norm*s.rounding)
 	}
 	clear(s.radius)
 	s.passes++
@@ -120,7 +115,7 @@ func (s *screen) read(e *blas.Engine, columns []int) {
 	s.view.Dots(e, columns, s.u, s.products)
 	for k, j := range columns {
 		s.estimate[j], s.radius[j] = -s.products[k], 0
-		s.bound[j] = worst(s.estimate[j], s.view.Norms[j]*s.rounding)
+		s.bound[j] = objective.Worst(s.estimate[j], s.view.Norms[j]*s.rounding)
 	}
 	s.passes += float64(len(columns)) / float64(len(s.bound))
 }

@@ -52,7 +52,7 @@ func sampledQuantile(values []float64, count int) float64 {
 // twinFilter turns away a column whose norm, weight and product with u match an
 // earlier one's. A false match only delays a column: once u moves, they differ.
 type twinFilter struct {
-	*field
+	*candidates
 	first map[uint64]int // by fingerprint
 }
 

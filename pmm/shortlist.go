@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 )
 
@@ -22,9 +23,9 @@ const (
 
 // shortlist returns the working set and the columns of least slack, or nil if too
 // few could be afforded.
-func (s *Solver) shortlist(all *field, places int) *field {
+func (s *method) shortlist(all *candidates, places int) *candidates {
 	n := float64(len(all.slack))
-	pass := n / s.view.PickCost() // in columns read alone
+	pass := n / s.data.PickCost() // in columns read alone
 	size := int(min(max(float64(goodChoice*places), usualShare*pass), largestShare*pass, usualShare*n))
 	if size < leastChoice*places {
 		return nil
@@ -41,26 +42,26 @@ func (s *Solver) shortlist(all *field, places int) *field {
 			columns = append(columns, j)
 		}
 	}
-	return &field{
+	return &candidates{
 		columns: columns, g: all.g.Restrict(columns), entries: all.entries * float64(size) / pass,
-		v: pick(all.v, columns), norms: pick(all.norms, columns), slack: pick(all.slack, columns),
+		v: linsolve.Pick(all.v, columns), norms: linsolve.Pick(all.norms, columns), slack: linsolve.Pick(all.slack, columns),
 	}
 }
 
 // solveOnShortlist runs rounds that look at the shortlist alone.
-func (s *Solver) solveOnShortlist(run *run, g objective.Function, list *field, aim goal, err float64) {
+func (s *method) solveOnShortlist(run *run, g objective.Function, list *candidates, aim goal, distance float64) {
 	it, best := &s.current, worstCertificate()
 	at := objective.Point{Beta: make([]float64, len(list.columns)), V: list.v}
 	for {
-		it.moveTo(list.choose(s.vacancy(g, 0)))
-		s.solveOnColumns(run, g, list.within(run, aim.target, err))
-		if run.interrupted() != "" {
+		it.moveTo(list.choose(s.openings(g, 0)))
+		s.solveOnColumns(run, g, list.within(run, aim.target, distance))
+		if run.limitReached() != "" {
 			return
 		}
 
-		s.view.Dots(run.e, list.columns, it.U, list.v)
+		s.data.Dots(run.e, list.columns, it.U, list.v)
 		blas.Scale(-1, list.v)
-		s.screen.passes += float64(len(list.columns)) / float64(len(s.view.Norms))
+		s.screen.passes += float64(len(list.columns)) / float64(len(s.data.Norms))
 		run.work += entryCost * list.entries
 		clear(at.Beta)
 		for k, j := range it.columns {
@@ -71,8 +72,8 @@ func (s *Solver) solveOnShortlist(run *run, g objective.Function, list *field, a
 
 		at.R, at.U, at.Noise = it.R, it.U, s.noise()
 		value := g.Restrict(it.columns).Value(it.Beta, it.R)
-		err = list.g.Error(&at, s.view.B, value, list.slack)
-		if aim.met(err, run) || !best.improveTo(certificate{value: value, err: err}) {
+		distance = list.g.Error(&at, s.data.B, value, list.slack)
+		if aim.met(distance, run) || !best.improveTo(certificate{value: value, distance: distance}) {
 			return
 		}
 		list.rank()

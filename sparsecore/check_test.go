@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
-	"github.com/sqrtreg/sqrtreg/internal/objective"
+	"github.com/sqrtreg/sqrtreg/internal/penalty"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
@@ -55,15 +55,15 @@ func TestBadArgumentsReachTheSolversCheck(t *testing.T) {
 		{sparsecore.NonNegative(own), "cannot be added"},
 		{sparsecore.NonNegative(nil), "cannot be added"},
 	} {
-		testenv.Refused(t, objective.CheckNorm(c.penalty, 3), c.phrase)
-		testenv.Refused(t, objective.CheckNorm(sparsecore.NonNegative(c.penalty), 3), c.phrase)
+		testenv.Refused(t, penalty.Resolve(c.penalty).Check(3), c.phrase)
+		testenv.Refused(t, penalty.Resolve(sparsecore.NonNegative(c.penalty)).Check(3), c.phrase)
 	}
 }
 
 func TestNonNegativeLeavesItsArgumentAloneAndCommutesWithAFold(t *testing.T) {
 	base, beta := sparsecore.L1(nil), []float64{-1}
 	for _, p := range []sparsecore.Norm{sparsecore.NonNegative(sparsecore.MCP(base, 3)), sparsecore.MCP(sparsecore.NonNegative(base), 3)} {
-		testenv.Near(t, "the constrained penalty", p.(folded).Total(beta, 1), math.Inf(1), 0)
+		testenv.Near(t, "the constrained penalty", p.(concave).Total(beta, 1), math.Inf(1), 0)
 	}
 	testenv.Near(t, "the norm that it was built on", base.Value(beta), 1, 0)
 }

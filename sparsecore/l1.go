@@ -68,8 +68,8 @@ func selectNonzero(x []float64, jacobian *Factor) {
 // Equalise has nothing to do: every column is a block of its own.
 func (p *l1) Equalise([]float64) {}
 
-// Separable marks a norm under which one of several equal columns can stand for all.
-func (p *l1) Separable() {}
+// Weights marks a norm whose blocks are single columns.
+func (p *l1) Weights() (w []float64, positive bool) { return p.weights, p.positive }
 
 func (p *l1) Restrict(columns []int) Norm { return &l1{p.orthant, pick(p.weights, columns)} }
 

@@ -233,7 +233,7 @@ func TestRestrictHoldsTheOtherColumnsAtZero(t *testing.T) {
 		want := s.definition.Prox(spread(z), step)
 		testenv.AllNear(t, "the prox", spread(x), want, 1e-13)
 		if s.definition.Fold != "" {
-			testenv.Near(t, "the total", part.(folded).Total(x, step), s.definition.Total(spread(x), step), 1e-12)
+			testenv.Near(t, "the total", part.(concave).Total(x, step), s.definition.Total(spread(x), step), 1e-12)
 		}
 	})
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
@@ -19,7 +20,7 @@ func TestNewtonStepsAllocateNothing(t *testing.T) {
 		solve := func() {
 			copy(u, f.u)
 			copy(v, start)
-			steps = s.Solve(ctx, f.e, f.Subproblem, u, v).Steps
+			steps = testenv.Must(s.Solve(ctx, f.e, f.Subproblem, u, v)).Steps
 		}
 		solve() // with the Gram cache filled, later solves may pick another method
 		allocations := testing.AllocsPerRun(3, solve)

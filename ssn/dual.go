@@ -16,9 +16,8 @@ import (
 //	∇φ(u) = y − Xβ + b
 type dual struct {
 	*Subproblem
-	e         *blas.Engine
-	blockwise Blockwise // nil if the norm is not
-	u, v      []float64
+	e    *blas.Engine
+	u, v []float64
 
 	thresholds, z, beta []float64 // thresholds are λ/σ
 	jacobian            sparsecore.Factor
@@ -27,8 +26,8 @@ type dual struct {
 	c, wNorm            float64
 	gradientNorm        float64
 
-	support []int
-	values  []float64
+	all, support []int
+	values       []float64
 
 	image, zStep, zTrial, betaTrial []float64 // of the line search
 }
@@ -42,7 +41,10 @@ const roundoff = 4e-16
 
 func (d *dual) start(e *blas.Engine, p *Subproblem, u, v []float64) {
 	d.Subproblem, d.e, d.u, d.v = p, e, u, v
-	d.blockwise, _ = p.Norm.(Blockwise)
+	for j := len(d.all); j < len(v); j++ {
+		d.all = append(d.all, j)
+	}
+	d.all = d.all[:len(v)]
 	for _, x := range [...]*[]float64{&d.thresholds, &d.z, &d.beta, &d.values, &d.image, &d.zStep, &d.zTrial, &d.betaTrial} {
 		*x = linsolve.Resize(*x, len(v))
 	}
@@ -53,14 +55,6 @@ func (d *dual) start(e *blas.Engine, p *Subproblem, u, v []float64) {
 	for j, sigma := range p.Sigma {
 		d.thresholds[j] = p.Lambda[j] / sigma
 		d.z[j] = p.Centre[j] + (p.Tilt[j]+v[j])/sigma
-	}
-}
-
-func (d *dual) prox(dst, z []float64, jacobian *sparsecore.Factor) {
-	if d.blockwise != nil {
-		d.blockwise.ProxEach(dst, z, d.thresholds, jacobian)
-	} else {
-		d.Norm.Prox(dst, z, d.thresholds[0], jacobian)
 	}
 }
 
@@ -75,14 +69,14 @@ func (d *dual) shrinkage(wNorm float64) float64 {
 // evaluate sets β, its Jacobian factor, the residual and ∇φ at u.
 func (d *dual) evaluate() {
 	d.jacobian.Reset()
-	d.prox(d.beta, d.z, &d.jacobian)
+	d.Prox(d.beta, d.z, d.thresholds, &d.jacobian)
 	d.support, d.values = d.support[:0], d.values[:0]
 	for j, b := range d.beta {
 		if b != 0 {
 			d.support, d.values = append(d.support, j), append(d.values, b)
 		}
 	}
-	copy(d.residual, d.X.B)
+	copy(d.residual, d.B)
 	blas.Scale(-1, d.residual)
 	d.X.AddColumns(d.e, d.support, d.values, d.residual)
 
@@ -106,7 +100,7 @@ func (d *dual) accurate() bool {
 	if d.c > 0 {
 		noise += d.wNorm * d.wNorm
 	}
-	if d.gradientNorm <= roundoff*math.Sqrt(noise+blas.Dot(d.X.B, d.X.B)) {
+	if d.gradientNorm <= roundoff*math.Sqrt(noise+blas.Dot(d.B, d.B)) {
 		return true
 	}
 	moved := d.Tau * squaredDistance(d.residual, 1, d.Previous)

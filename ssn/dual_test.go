@@ -26,7 +26,7 @@ func (f *fixture) phi(d *dual) float64 {
 	y := slices.Clone(d.w)
 	floats.Scale(d.c, y)
 	violation := testenv.Times(f.x, d.beta)
-	floats.Sub(violation, f.X.B)
+	floats.Sub(violation, f.B)
 	floats.Sub(violation, y)
 	return -f.primal(d.beta, y) - floats.Dot(d.u, violation)
 }

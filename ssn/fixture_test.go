@@ -11,6 +11,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
 	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/penalty"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
@@ -18,6 +19,7 @@ import (
 // columns are active.
 type fixture struct {
 	*Subproblem
+	Norm   sparsecore.Norm
 	e      *blas.Engine
 	x      *mat.Dense
 	u      []float64
@@ -39,7 +41,7 @@ func norms(n int) map[string]sparsecore.Norm {
 }
 
 func newFixture(t *testing.T, m, n int, norm sparsecore.Norm, sparse bool, uNorm float64) *fixture {
-	f := &fixture{e: blas.New(0), random: testenv.NewRandom(uint64(m * n))}
+	f := &fixture{Norm: norm, e: blas.New(0), random: testenv.NewRandom(uint64(m * n))}
 	t.Cleanup(f.e.Close)
 	f.x = f.random.Matrix(m, n)
 	var stored mat.Matrix = f.x
@@ -47,22 +49,23 @@ func newFixture(t *testing.T, m, n int, norm sparsecore.Norm, sparse bool, uNorm
 		f.random.Thin(f.x, 0.5)
 		stored = testenv.Sparse(f.x)
 	}
-	view := testenv.Must(design.Plain(f.e, stored, f.random.Vector(m)))
-	subset, columns := design.NewSubset(view), make([]int, n)
+	view := testenv.Must(design.Prepare(f.e, testenv.Must(new(design.Reader).Open(stored)), f.random.Vector(m), design.Transform{}))
+	subset, columns := design.NewSubset(view.View), make([]int, n)
 	for j := range columns {
 		columns[j] = j
 	}
 	subset.Select(f.e, columns)
 
 	sigma := slices.Repeat([]float64{2}, n)
-	if blocks, ok := norm.(Blockwise); ok {
+	resolved := penalty.Resolve(norm)
+	if blocks := resolved.Blocks; blocks != nil {
 		for j := range sigma {
 			sigma[j] += f.random.Float64()
 		}
 		blocks.Equalise(sigma)
 	}
 	f.Subproblem = &Subproblem{
-		X: subset, Norm: norm, Lambda: slices.Repeat([]float64{0.6 * uNorm}, n), Sigma: sigma, Tau: 0.7,
+		X: subset, B: view.B, Prox: resolved.ProxEach, Lambda: slices.Repeat([]float64{0.6 * uNorm}, n), Sigma: sigma, Tau: 0.7,
 		Centre: f.scaled(n, 0.1), Tilt: f.scaled(n, 0.1), Target: f.scaled(m, 0.1), ColumnNorms: view.Norms,
 	}
 	f.Previous = floats.SubTo(make([]float64, m), testenv.Times(f.x, f.Centre), view.B)

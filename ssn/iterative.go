@@ -56,7 +56,7 @@ func (it *iterative) Apply(dst, x []float64) {
 
 func (it *iterative) solve(h *hessian, dst, g []float64) bool {
 	it.h = h
-	tolerance := h.gradientNorm * min(forcing, math.Sqrt(h.gradientNorm/linsolve.Norm(h.X.B)))
+	tolerance := h.gradientNorm * min(forcing, math.Sqrt(h.gradientNorm/linsolve.Norm(h.B)))
 	it.between = linsolve.Resize(it.between, max(len(g), h.rank()))
 	it.precondition()
 	if !it.reduced() {

@@ -39,14 +39,14 @@ func (r *ray) slope(alpha float64) float64 {
 
 	copy(r.zTrial, r.z)
 	blas.Axpy(alpha, r.zStep, r.zTrial)
-	r.prox(r.betaTrial, r.zTrial, nil)
+	r.Prox(r.betaTrial, r.zTrial, r.thresholds, nil)
 	blas.Axpy(-1, r.beta, r.betaTrial)
 	return r.initial + change*r.inner + c*step*r.length2 - blas.Dot(r.betaTrial, r.image)
 }
 
 // along returns the ray in a direction, for one product with X.
 func (d *dual) along(direction []float64) ray {
-	d.X.MulTrans(d.e, direction, d.image)
+	d.X.Dots(d.e, d.all, direction, d.image)
 	for j, x := range d.image {
 		d.zStep[j] = -x / d.Sigma[j]
 	}

@@ -35,11 +35,13 @@ type newton struct {
 	square    square
 	iterative iterative
 	step      []float64
+	entries   float64 // of X
 	work      float64 // the estimated cost of the steps so far
 }
 
 func (n *newton) start(d *dual) {
 	n.hessian.dual, n.work = d, 0
+	n.entries, _, _ = d.X.Cost(d.all)
 	n.woodbury.forget()
 	n.step = linsolve.Resize(n.step, len(d.u))
 }
@@ -50,7 +52,7 @@ func (n *newton) direction() ([]float64, bool) {
 	h.update()
 	h.a = max(h.c/h.Tau, damping*h.gradientNorm/max(linsolve.Norm(h.u), roundoff), conditionFloor*h.largest)
 	best, cost := n.cheapest()
-	n.work += cost + vectorCost*h.X.Entries() + columnCost*float64(len(h.beta))
+	n.work += cost + vectorCost*n.entries + columnCost*float64(len(h.beta))
 	for range maxRetries {
 		if best.solve(h, n.step, h.gradient) && blas.Dot(n.step, h.gradient) > 0 {
 			blas.Scale(-1, n.step)
@@ -74,8 +76,8 @@ func (n *newton) cheapest() (best method, least float64) {
 // costs returns the time of one product with the active columns, and of
 // extending the Gram cache to them.
 func (h *hessian) costs() (product, gram float64) {
-	product, gram = h.X.Cost(h.active)
-	if h.X.Sparse() {
+	product, gram, sparse := h.X.Cost(h.active)
+	if sparse {
 		return sparseCost * product, sparseCost * gram
 	}
 	return vectorCost * product, gram

@@ -54,7 +54,7 @@ func TestAnUpdatedFactorSolvesLikeAFreshOne(t *testing.T) {
 func TestSolveMeetsItsAccuracyCondition(t *testing.T) {
 	eachFixture(t, func(t *testing.T, f *fixture) {
 		v := f.correlations(f.u)
-		out := new(Solver).Solve(t.Context(), f.e, f.Subproblem, f.u, v)
+		out := testenv.Must(new(Solver).Solve(t.Context(), f.e, f.Subproblem, f.u, v))
 		testenv.AllNear(t, "v", v, f.correlations(f.u), 1e-10)
 		moved := f.Tau * math.Pow(floats.Distance(out.Residual, f.Previous, 2), 2)
 		for j, b := range out.Beta {
@@ -64,4 +64,12 @@ func TestSolveMeetsItsAccuracyCondition(t *testing.T) {
 			t.Errorf("solved = %v with a gap of %g, after a move of %g", out.Solved, gap, moved)
 		}
 	})
+}
+
+func TestAnIncompleteSubproblemIsRefused(t *testing.T) {
+	f := newFixture(t, 6, 9, sparsecore.L1(nil), false, 1)
+	_, err := new(Solver).Solve(t.Context(), f.e, f.Subproblem, f.u, f.u)
+	testenv.Refused(t, err, "the 6 of v")
+	_, err = new(Solver).Solve(t.Context(), f.e, &Subproblem{}, f.u, f.u)
+	testenv.Refused(t, err, "needs a matrix")
 }

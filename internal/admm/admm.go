@@ -1,22 +1,17 @@
 // Package admm holds the baselines that the paper measures PMM against: the
 // alternating direction method of multipliers on the primal problem (pADMM), on
-// its dual (dADMM), and on the primal problem with SCAD or MCP. They take PMM's
-// problem and settings, and stop by PMM's measures.
+// its dual (dADMM), and on the primal problem with SCAD or MCP. They stop by PMM's
+// measures.
 package admm
 
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"math"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
-	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
-	"github.com/sqrtreg/sqrtreg/pmm"
-	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
 // Variant says which problem ADMM splits.
@@ -30,115 +25,73 @@ const (
 )
 
 const (
-	// The paper's tolerance and iteration limit.
-	defaultTolerance, defaultMaxIterations = 1e-6, 10000
+	// defaultMaxIterations is the paper's.
+	defaultMaxIterations = 10000
 	// A certificate costs about as much as an iteration, so it is taken only this often.
 	checkEvery = 10
 )
 
-// Solve solves p as [pmm.Solve] does, with the same results and errors. Iterations
-// are those of ADMM, 10,000 at most by default, and progress is reported at every tenth.
-func Solve(ctx context.Context, p pmm.Problem, variant Variant, settings *pmm.Settings) (*pmm.Result, error) {
-	return solve(ctx, p, variant, settings, cheapestRoute)
+type solver struct {
+	variant Variant
+	data    *design.Regression
+	limits  objective.Limits
+	route   route
+	start   objective.Start
+	passes  float64 // that no answer has counted yet
 }
 
-func solve(ctx context.Context, p pmm.Problem, variant Variant, settings *pmm.Settings, choose func(*design.View) route) (*pmm.Result, error) {
-	if p.Penalty == nil {
-		p.Penalty = sparsecore.L1(nil)
-	}
-	g := objective.Function{Lambda: p.Lambda, Sigma: p.Sigma0, Tau: p.Tau0}.With(p.Penalty)
-	switch {
-	case ctx == nil:
-		return nil, fault.Input("Solve needs a context")
-	case variant != Primal && variant != Dual:
-		return nil, fault.Input("there is no ADMM variant %d", variant)
-	case variant == Dual && g.Folded != nil:
-		return nil, fault.Input("dADMM cannot solve SCAD or MCP, which have no dual problem; use pADMM or PMM")
-	}
-	s := *cmp.Or(settings, &pmm.Settings{})
-	e := blas.New(s.Threads)
-	defer e.Close()
-	view, err := design.Plain(e, p.X, p.B)
-	if err != nil {
-		return nil, err
-	}
-	p.X, p.B = view, view.B
-	start, err := certifyStart(p, s)
-	if !errors.Is(err, pmm.ErrStopped) { // bad input, or a start that is already a solution
-		return start, err
-	}
-
-	s.Tolerance, s.MaxIterations = cmp.Or(s.Tolerance, defaultTolerance), cmp.Or(s.MaxIterations, defaultMaxIterations)
-	if s.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, s.TimeLimit)
-		defer cancel()
-	}
-	x := &matrix{ctx: ctx, e: e, view: view, passes: start.Passes}
-	result := iterate(newSplitting(variant, g, newSystem(x, choose(view)), start), newJudge(x, g), s, start)
-	result.Passes = x.passes
-	return result, stopError(ctx, result, s.Tolerance)
+// Prepared returns the variant's solver. It reports every tenth iteration.
+func (v Variant) Prepared(data *design.Regression, limits objective.Limits) objective.Solver {
+	limits.MaxIterations = cmp.Or(limits.MaxIterations, defaultMaxIterations)
+	return &solver{variant: v, data: data, limits: limits, route: cheapestRoute(data.View), passes: 1}
 }
 
-// certifyStart lets PMM check the problem and the settings, and measure the start.
-// It takes no step, since its context has already ended.
-func certifyStart(p pmm.Problem, s pmm.Settings) (*pmm.Result, error) {
-	ended, cancel := context.WithCancel(context.Background())
-	cancel()
-	return pmm.Solve(ended, p, &s)
+func (s *solver) Minimise(ctx context.Context, e *blas.Engine, g objective.Function, from *objective.Start) *objective.Answer {
+	if from != nil {
+		s.start = *from
+	}
+	x := &matrix{ctx: ctx, e: e, view: s.data, passes: s.passes}
+	judge := newJudge(x, g)
+	answer := judge.certify(s.start.Beta(len(s.data.Norms)), make([]float64, len(s.data.B)), false)
+	if answer.Status = objective.Converged; !(worstMeasure(answer) <= s.limits.Tolerance) {
+		answer = s.iterate(newSplitting(s.variant, g, newSystem(x, s.route), answer), judge, answer)
+	}
+	if answer.Passes, s.passes = x.passes, 0; !answer.Concave {
+		s.start = answer.Start
+	}
+	return answer
 }
 
 // iterate runs ADMM until a certificate meets the tolerance or a limit is reached.
 // ADMM is no descent method, so in the second case it returns the lowest point seen.
-func iterate(method *splitting, judge *judge, s pmm.Settings, best *pmm.Result) *pmm.Result {
+func (s *solver) iterate(method *splitting, judge *judge, best *objective.Answer) *objective.Answer {
 	for done := 0; ; {
-		if status := limitReached(judge.x.ctx, done, s.MaxIterations); status != "" {
+		if status := s.limits.Reached(judge.x.ctx, done); status != "" {
 			best.Status, best.Iterations = status, done
 			return best
 		}
 		method.step()
 		done++
-		if done%checkEvery != 0 && limitReached(judge.x.ctx, done, s.MaxIterations) == "" {
+		if done%checkEvery != 0 && s.limits.Reached(judge.x.ctx, done) == "" {
 			continue
 		}
 		current := judge.certify(method.answer())
 		current.Iterations = done
-		if s.Progress != nil {
-			s.Progress(judge.progress(current))
+		if s.limits.Report != nil {
+			s.limits.Report(objective.Step{
+				Stage: judge.g.Stage(), Iteration: done, Objective: current.Objective, Error: current.Error,
+				WorkingSet: len(s.data.Norms), Nonzeros: len(current.Support), Passes: judge.x.passes,
+			})
 		}
 		switch {
-		case worstMeasure(current) <= s.Tolerance:
-			current.Status = pmm.Converged
+		case worstMeasure(current) <= s.limits.Tolerance:
+			current.Status = objective.Converged
 			return current
 		case math.IsNaN(current.Objective):
-			best.Status, best.Iterations = pmm.Stalled, done
+			best.Status, best.Iterations = objective.Stalled, done
 			return best
 		case current.Objective <= best.Objective:
 			best = current
 		}
 	}
-}
-
-func limitReached(ctx context.Context, iterations, limit int) pmm.Status {
-	switch err := ctx.Err(); {
-	case errors.Is(err, context.DeadlineExceeded):
-		return pmm.TimeLimit
-	case err != nil:
-		return pmm.Cancelled
-	case iterations >= limit:
-		return pmm.IterationLimit
-	}
-	return ""
-}
-
-func stopError(ctx context.Context, r *pmm.Result, tolerance float64) error {
-	if r.Status == pmm.Converged {
-		return nil
-	}
-	err := fmt.Errorf("%w (%s) after %d ADMM iterations, with an error of %.2g at tolerance %g",
-		pmm.ErrStopped, r.Status, r.Iterations, worstMeasure(r), tolerance)
-	if r.Status == pmm.Cancelled || r.Status == pmm.TimeLimit {
-		return fmt.Errorf("%w: %w", err, ctx.Err())
-	}
-	return err
 }

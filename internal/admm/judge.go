@@ -1,13 +1,11 @@
 package admm
 
 import (
-	"math"
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
-	"github.com/sqrtreg/sqrtreg/pmm"
 )
 
 // judge measures iterates on all columns, as PMM measures its own.
@@ -30,13 +28,8 @@ func newJudge(x *matrix, g objective.Function) *judge {
 // certify takes the better of two dual points: ADMM's own, and the gradient of the
 // loss, which is of no use for an exact fit. Any dual point gives a valid gap, but
 // stationarity is measured at that gradient wherever it exists.
-func (j *judge) certify(beta, u []float64, exact bool) *pmm.Result {
-	r := pmm.Result{Columns: len(beta)}
-	for k, b := range beta {
-		if b != 0 {
-			r.Support, r.Coefficients = append(r.Support, k), append(r.Coefficients, b)
-		}
-	}
+func (j *judge) certify(beta, u []float64, exact bool) *objective.Answer {
+	r := objective.Answer{Start: *objective.StartAt(beta), Concave: j.g.Norm.Concave != nil}
 	j.point.Beta = beta
 	j.x.residual(j.point.R, r.Support, r.Coefficients)
 	r.Objective, r.ResidualNorm = j.g.Value(beta, j.point.R), linsolve.Norm(j.point.R)
@@ -44,7 +37,7 @@ func (j *judge) certify(beta, u []float64, exact bool) *pmm.Result {
 	gradient := make([]float64, len(u))
 	j.g.LossGradient(gradient, j.point.R)
 	fromResidual := j.withDual(r, gradient)
-	if j.g.Folded != nil && !exact {
+	if r.Concave && !exact {
 		return fromResidual
 	}
 	if own := j.withDual(r, slices.Clone(u)); worstMeasure(own) < worstMeasure(fromResidual) {
@@ -53,36 +46,15 @@ func (j *judge) certify(beta, u []float64, exact bool) *pmm.Result {
 	return fromResidual
 }
 
-func (j *judge) withDual(r pmm.Result, u []float64) *pmm.Result {
+func (j *judge) withDual(r objective.Answer, u []float64) *objective.Answer {
 	p := &j.point
 	r.Dual, p.U = u, u
 	j.x.mulTrans(p.V, u)
 	blas.Scale(-1, p.V)
-	r.Gap, r.Stationarity = j.g.Error(p, j.x.view.B, r.Objective, j.scratch[0]), math.NaN()
-	if j.g.Folded != nil {
-		r.Gap, r.Stationarity = r.Stationarity, r.Gap
-	}
+	r.Error = j.g.Error(p, j.x.view.B, r.Objective, j.scratch[0])
 	r.KKT = j.g.KKT(p, j.x.allColumns(), j.scratch[0], blas.Dot(p.V, p.V), j.scratch[1])
 	return &r
 }
 
-func (j *judge) progress(r *pmm.Result) pmm.Progress {
-	stage := 1
-	if j.g.Folded != nil {
-		stage = 2
-	}
-	return pmm.Progress{
-		Stage: stage, Iteration: r.Iterations, Objective: r.Objective, Error: gapOrStationarity(r),
-		WorkingSet: r.Columns, Nonzeros: len(r.Support), Passes: j.x.passes,
-	}
-}
-
-func gapOrStationarity(r *pmm.Result) float64 {
-	if math.IsNaN(r.Gap) {
-		return r.Stationarity
-	}
-	return r.Gap
-}
-
 // worstMeasure is what must fall below the tolerance.
-func worstMeasure(r *pmm.Result) float64 { return max(gapOrStationarity(r), r.KKT) }
+func worstMeasure(r *objective.Answer) float64 { return max(r.Error, r.KKT) }

@@ -12,7 +12,7 @@ import (
 type matrix struct {
 	ctx    context.Context
 	e      *blas.Engine
-	view   *design.View
+	view   *design.Regression
 	passes float64
 	all    []int
 }
@@ -32,8 +32,8 @@ func (x *matrix) residual(dst []float64, cols []int, coef []float64) {
 
 // mul sets dst to Xβ.
 func (x *matrix) mul(dst, beta []float64) {
-	x.residual(dst, x.allColumns(), beta)
-	blas.Axpy(1, x.view.B, dst)
+	x.view.Mul(x.e, x.allColumns(), beta, dst)
+	x.passes++
 }
 
 // mulTrans sets dst to Xᵀu.

@@ -6,7 +6,6 @@ import (
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
-	"github.com/sqrtreg/sqrtreg/pmm"
 )
 
 // splitting is the ADMM iteration. Both variants have two constraints of the form
@@ -50,14 +49,14 @@ func newConstraint(size int, prox func(dst, z []float64, t float64)) constraint 
 // goldenStep is the paper's ρ for convex problems, just below (1 + √5)/2.
 const goldenStep = 1.618
 
-func newSplitting(variant Variant, g objective.Function, sys *system, start *pmm.Result) *splitting {
+func newSplitting(variant Variant, g objective.Function, sys *system, start *objective.Answer) *splitting {
 	x := sys.x
 	m, n := x.view.Dims()
 	s := &splitting{
 		variant: variant, system: sys, rho: goldenStep, nextBalance: firstBalance,
 		rows: newConstraint(m, lossProx(g)), cols: newConstraint(n, penaltyProx(g)),
 	}
-	if g.Folded != nil {
+	if g.Norm.Concave != nil {
 		s.rho = 1
 	}
 	// ζ starts where each multiplier has the size of its split variable times the penalty.
@@ -69,7 +68,7 @@ func newSplitting(variant Variant, g objective.Function, sys *system, start *pmm
 		s.rows.weight, s.zeta = sys.kappa, size/sys.kappa
 		residual, beta = s.rows.multiplier, s.cols.multiplier
 	}
-	copy(beta, start.Beta())
+	copy(beta, start.Beta(n))
 	x.residual(residual, start.Support, start.Coefficients)
 	return s
 }
@@ -87,8 +86,8 @@ func penaltyProx(g objective.Function) func(dst, z []float64, t float64) {
 	return func(dst, z []float64, t float64) {
 		shrink := 1 / (1 + t*g.Sigma)
 		blas.Scale(shrink, z)
-		if g.Folded != nil {
-			g.Folded.FoldedProx(dst, z, shrink*t, g.Lambda)
+		if g.Norm.Concave != nil {
+			g.Norm.Concave.WholeProx(dst, z, shrink*t, g.Lambda)
 		} else {
 			g.Norm.Prox(dst, z, shrink*t*g.Lambda, nil)
 		}

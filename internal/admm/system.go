@@ -33,7 +33,7 @@ func cheapestRoute(view *design.View) route {
 	gramFlops := float64(order) * float64(m) * float64(n)
 	return route{
 		wide:      m < n,
-		iterative: order > largestFactor || gramFlops > largestSparseGram && design.NewSubset(view).Sparse(),
+		iterative: order > largestFactor || gramFlops > largestSparseGram && view.Sparse(),
 	}
 }
 

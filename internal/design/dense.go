@@ -52,12 +52,12 @@ const stridedCost = 20
 func (x rowMajor) pickCost() float64 { return stridedCost }
 
 func (x rowMajor) dots(e *blas.Engine, cols []int, u, out []float64) {
-	byFill{x.fill}.dots(e, cols, u, out)
+	byFill{x.fill, tileRows}.dots(e, cols, u, out)
 }
 
 func (x rowMajor) addTo(e *blas.Engine, cols []int, coef, y []float64) {
 	if len(cols) < x.a.Cols/stridedCost {
-		byFill{x.fill}.addTo(e, cols, coef, y)
+		byFill{x.fill, tileRows}.addTo(e, cols, coef, y)
 		return
 	}
 	all := make([]float64, x.a.Cols)

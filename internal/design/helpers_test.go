@@ -13,9 +13,9 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/design"
 )
 
-func newView(t *testing.T, x mat.Matrix, y []float64, transform design.Transform) *design.View {
+func newView(t *testing.T, x mat.Matrix, y []float64, transform design.Transform) *design.Regression {
 	t.Helper()
-	view, err := design.NewView(testenv.Engine(t), testenv.Must(design.Open(x)), y, transform)
+	view, err := design.Prepare(testenv.Engine(t), testenv.Must(new(design.Reader).Open(x)), y, transform)
 	if err != nil {
 		t.Fatal(err)
 	}

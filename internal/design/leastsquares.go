@@ -18,13 +18,16 @@ const (
 // Selection is a Subset on which to solve least squares.
 type Selection struct {
 	*Subset
+	b []float64
 	// rank is the dimension that the projection leaves. Rounding error alone must
 	// not let a column in beyond it.
 	rank int
 }
 
-// NewSelection returns an empty selection of v's columns.
-func NewSelection(v *View) *Selection { return &Selection{NewSubset(v), v.Count - v.basis.Len()} }
+// NewSelection returns an empty selection of data's columns.
+func NewSelection(data *Regression) *Selection {
+	return &Selection{NewSubset(data.View), data.B, data.Rank()}
+}
 
 // LeastSquares sets beta, one value for each column of the subset, to a minimiser
 // of ‖Xβ − b‖ that is zero off cols. A column that depends on those before it in
@@ -45,10 +48,10 @@ func (s *Selection) byNormalEquations(e *blas.Engine, cols []int) ([]float64, bo
 		return nil, false
 	}
 	var factor linsolve.Cholesky
-	gram, norms := factor.Border(len(cols)), make([]float64, len(cols))
-	s.Gram(e, gram, cols, nil)
+	products, norms := factor.Border(len(cols)), make([]float64, len(cols))
+	s.Gram(e, products, cols, nil)
 	for k := range norms {
-		norms[k] = math.Sqrt(gram.Row(k)[k])
+		norms[k] = math.Sqrt(products.Row(k)[k])
 	}
 	if !factor.Extend(e, len(cols)) {
 		return nil, false
@@ -74,7 +77,7 @@ func (s *Selection) byNormalEquations(e *blas.Engine, cols []int) ([]float64, bo
 
 func (s *Selection) byQR(e *blas.Engine, cols []int) (independent []int, coef []float64) {
 	var basis linsolve.Basis
-	x := make([]float64, len(s.B))
+	x := make([]float64, len(s.b))
 	for _, j := range cols {
 		if basis.Len() == s.rank {
 			break
@@ -84,11 +87,11 @@ func (s *Selection) byQR(e *blas.Engine, cols []int) (independent []int, coef []
 			independent = append(independent, j)
 		}
 	}
-	return independent, basis.Fit(e, slices.Clone(s.B))
+	return independent, basis.Fit(e, slices.Clone(s.b))
 }
 
 func (s *Selection) residual(e *blas.Engine, cols []int, coef []float64) []float64 {
-	r := slices.Clone(s.B)
+	r := slices.Clone(s.b)
 	blas.Scale(-1, r)
 	s.AddColumns(e, cols, coef, r)
 	return r
@@ -97,12 +100,12 @@ func (s *Selection) residual(e *blas.Engine, cols []int, coef []float64) []float
 // NonNegativeLeastSquares is LeastSquares under β ≥ 0, by the active-set method of
 // Lawson and Hanson. It starts from beta, which is positive on cols.
 func (s *Selection) NonNegativeLeastSquares(e *blas.Engine, cols []int, beta []float64) {
-	free, all := slices.Clone(cols), span(0, len(beta))
+	free, all := slices.Clone(cols), linsolve.Positions(len(beta))
 	gradient, best := make([]float64, len(beta)), math.Inf(1)
 	for {
 		free = s.descendWithin(e, free, beta)
 		r := s.residual(e, all, beta)
-		s.MulTrans(e, r, gradient)
+		s.Dots(e, all, r, gradient)
 		entering := -1
 		for _, j := range cols {
 			if beta[j] == 0 && gradient[j] < 0 && (entering < 0 || gradient[j] < gradient[entering]) {

@@ -29,9 +29,9 @@ type head struct{ row, last, end int }
 // maxVariableEntries limits the dense copy of the matrix before expansion.
 const maxVariableEntries = 1 << 30
 
-func newPolynomial(x *linalg.Polynomial) (Source, error) {
+func newPolynomial(r *Reader, x *linalg.Polynomial) (Source, error) {
 	base, degree := x.Base()
-	source, err := Open(base)
+	source, err := r.Open(base)
 	if err != nil {
 		return nil, err
 	}
@@ -43,7 +43,7 @@ func newPolynomial(x *linalg.Polynomial) (Source, error) {
 	if p.table, err = monomial.NewTable(count, degree); err != nil {
 		return nil, fault.Input("%w", err)
 	}
-	source.fill(linsolve.Reshape(&p.variables, count, rows), span(0, count), 0)
+	source.fill(linsolve.Reshape(&p.variables, count, rows), linsolve.Positions(count), 0)
 	for j := range count {
 		if err := checkColumn(p.variables.Row(j), j); err != nil {
 			return nil, err

@@ -2,45 +2,33 @@ package design
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
-// Restore turns coefficients on the view's columns into a model in the user's
-// units. It fits the unpenalised columns and the intercept to what is left of y,
-// and returns the nonzero coefficients by increasing column. Of unpenalised
+// Restore turns coefficients on the view's columns, which increase, into a model in
+// the user's units. It fits the unpenalised columns and the intercept to what is left
+// of y, and returns the nonzero coefficients by increasing column. Of unpenalised
 // columns that depend on one another, the first ones get the weight.
-func (v *View) Restore(e *blas.Engine, cols []int, coef []float64) (intercept float64, support []int, values []float64) {
-	byColumn := map[int]float64{}
-	unscaled := v.unscaled(cols, coef)
-	for k, j := range cols {
-		byColumn[j] = unscaled[k]
-	}
-	left := pages.Clone(v.y)
-	intercept = v.centre(left).mean
-	if len(v.free) > 0 {
-		x := make([]float64, len(left))
+func (r *Regression) Restore(e *blas.Engine, cols []int, coef []float64) (intercept float64, support []int, values []float64) {
+	unscaled := r.unscaled(cols, coef)
+	var fitted []float64
+	if len(r.free) > 0 {
+		left, x := pages.Clone(r.y), make([]float64, r.rows)
+		r.centre(left)
 		for k, j := range cols {
-			v.source.fill(asRow(x), []int{j}, 0)
-			v.centre(x)
+			r.source.fill(asRow(x), []int{j}, 0)
+			r.centre(x)
 			blas.Axpy(-unscaled[k], x, left)
 		}
-		for k, c := range v.basis.Fit(e, left)[v.basis.Len()-len(v.free):] {
-			byColumn[v.free[k]] = c
-		}
+		fitted = r.basis.Fit(e, left)[r.basis.Len()-len(r.free):]
 	}
-	for j, c := range byColumn {
-		if c != 0 {
-			support = append(support, j)
-		}
-	}
-	slices.Sort(support)
-	for _, j := range support {
-		values = append(values, byColumn[j])
-		intercept -= v.meanOf(j) * byColumn[j]
+	support, values = linsolve.Merge(cols, unscaled, r.free, fitted)
+	intercept = r.yMean
+	for k, j := range support {
+		intercept -= r.meanOf(j) * values[k]
 	}
 	return intercept, support, values
 }
@@ -53,10 +41,10 @@ func (v *View) Redundant() int { return v.redundant }
 func (v *View) Spread(j int) float64 {
 	norm := v.Norms[j] / v.Scale(j)
 	if len(v.free) > 0 {
-		x := make([]float64, len(v.B))
+		x := make([]float64, v.rows)
 		v.source.fill(asRow(x), []int{j}, 0)
 		v.centre(x)
 		norm = linsolve.SafeNorm(x)
 	}
-	return norm / math.Sqrt(float64(v.Count))
+	return norm / math.Sqrt(v.Total)
 }

@@ -1,11 +1,13 @@
 // Package design is the solver's access to X.
 //
 // A [Source] reads the caller's matrix where it lies. A [View] adds weights,
-// centring and scaling to it on the fly. A [Subset] is a compact copy of a few
-// columns of a view, with a Gram cache: the only matrix a Newton step touches.
+// centring and scaling to it on the fly, and knows no response: a [Regression] pairs
+// it with one. A [Subset] is a compact copy of a few columns of a view: the only
+// matrix that a Newton step touches.
 package design
 
 import (
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
@@ -40,7 +42,7 @@ type picker interface {
 }
 
 // Open picks the Source for x. This is the one place that knows matrix types.
-func Open(x mat.Matrix) (Source, error) {
+func (r *Reader) Open(x mat.Matrix) (Source, error) {
 	if err := CheckMatrix(x); err != nil {
 		return nil, err
 	}
@@ -57,7 +59,9 @@ func Open(x mat.Matrix) (Source, error) {
 	case *linalg.Sparse:
 		return newSparse(x), nil
 	case *linalg.Polynomial:
-		return newPolynomial(x)
+		return newPolynomial(r, x)
+	case linalg.Batched:
+		return &batched{x, r}, nil
 	case mat.RawMatrixer:
 		return rowMajor{general(x)}, nil
 	case mat.NonZeroDoer:
@@ -106,6 +110,22 @@ func collect(x mat.NonZeroDoer, rows, cols int, transposed bool) (Source, error)
 	return newSparse(s), nil
 }
 
+// CheckFinite sums the rows in one pass, and looks closer where a sum is not finite.
+func CheckFinite(e *blas.Engine, x Source) error {
+	rows, cols := x.Dims()
+	sums, all := make([]float64, rows), linsolve.Positions(cols)
+	// With this factor, finite entries cannot add up to an overflow.
+	AddColumns(e, x, all, filled(cols, 0.5/float64(cols)), sums)
+	if i := slices.IndexFunc(sums, notFinite); i >= 0 {
+		row := blas.Matrix{Rows: cols, Cols: 1, Stride: 1, Data: make([]float64, cols)}
+		x.fill(row, all, i)
+		if j := slices.IndexFunc(row.Data, notFinite); j >= 0 {
+			return badEntry(i, j, row.Data[j])
+		}
+	}
+	return nil
+}
+
 // AddColumns adds coef[k] times column cols[k] of x to y.
 func AddColumns(e *blas.Engine, x Source, cols []int, coef, y []float64) {
 	pickerOf(x).addTo(e, cols, coef, y)
@@ -115,11 +135,19 @@ func pickerOf(x Source) picker {
 	if p, ok := x.(picker); ok {
 		return p
 	}
-	return byFill{x.fill}
+	return byFill{x.fill, tileHeight(x)}
 }
 
 // A tile of 256 × 128 entries stays in a core's own cache.
 const tileRows, tileCols = 256, 128
+
+// tileHeight is larger for a user's matrix, whose calls must be few.
+func tileHeight(x Source) int {
+	if _, ok := x.(*batched); ok {
+		return 128 * tileRows
+	}
+	return tileRows
+}
 
 func tiles(length, size int) int { return (length + size - 1) / size }
 
@@ -128,7 +156,8 @@ func tile(k, length, size int) (from, to int) { return k * size, min(length, (k+
 
 // byFill multiplies by chosen columns a tile at a time.
 type byFill struct {
-	fill func(dst blas.Matrix, cols []int, first int)
+	fill   func(dst blas.Matrix, cols []int, first int)
+	height int
 }
 
 func (b byFill) dots(e *blas.Engine, cols []int, u, out []float64) {
@@ -137,8 +166,8 @@ func (b byFill) dots(e *blas.Engine, cols []int, u, out []float64) {
 		space := borrow()
 		defer spaces.Put(space)
 		j0, j1 := tile(part, len(cols), tileCols)
-		for k := range tiles(len(u), tileRows) {
-			i0, i1 := tile(k, len(u), tileRows)
+		for k := range tiles(len(u), b.height) {
+			i0, i1 := tile(k, len(u), b.height)
 			block := linsolve.Reshape(space, j1-j0, i1-i0)
 			b.fill(block, cols[j0:j1], i0)
 			w.Gemv(false, 1, block, u[i0:i1], 1, out[j0:j1])
@@ -147,10 +176,10 @@ func (b byFill) dots(e *blas.Engine, cols []int, u, out []float64) {
 }
 
 func (b byFill) addTo(e *blas.Engine, cols []int, coef, y []float64) {
-	e.Run(tiles(len(y), tileRows), func(w *blas.Engine, _, part int) {
+	e.Run(tiles(len(y), b.height), func(w *blas.Engine, _, part int) {
 		space := borrow()
 		defer spaces.Put(space)
-		i0, i1 := tile(part, len(y), tileRows)
+		i0, i1 := tile(part, len(y), b.height)
 		for k := range tiles(len(cols), tileCols) {
 			j0, j1 := tile(k, len(cols), tileCols)
 			block := linsolve.Reshape(space, j1-j0, i1-i0)
@@ -175,12 +204,4 @@ func filled(n int, value float64) []float64 {
 		x[i] = value
 	}
 	return x
-}
-
-func span(from, to int) []int {
-	indices := make([]int, to-from)
-	for k := range indices {
-		indices[k] = from + k
-	}
-	return indices
 }

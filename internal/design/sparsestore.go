@@ -21,7 +21,7 @@ type sparseStore struct {
 	slots               []int
 	u, out              []float64
 	parts, first        int
-	gram, spread        blas.Matrix
+	products, spread    blas.Matrix
 	dotsTask, crossTask func(*blas.Engine, int, int)
 }
 
@@ -36,7 +36,7 @@ func newSparseStore(view *View, source sparseSource) *sparseStore {
 	return s
 }
 
-func (s *sparseStore) add(_ *blas.Engine, cols []int) {
+func (s *sparseStore) Append(_ *blas.Engine, cols []int) {
 	for _, j := range cols {
 		c := s.copyColumn(j)
 		s.columns, s.total = append(s.columns, c), s.total+len(c.rows)
@@ -49,8 +49,8 @@ func (s *sparseStore) copyColumn(j int) sparseColumn {
 	if v.scale == nil {
 		return c
 	}
-	if v.isDelicate(j) || 2*len(c.rows) > len(v.B) { // centring a full column later would cost digits
-		c.rows, c.values = make([]int32, len(v.B)), make([]float64, len(v.B))
+	if v.cancels(j) || 2*len(c.rows) > v.rows { // centring a full column later would cost digits
+		c.rows, c.values = make([]int32, v.rows), make([]float64, v.rows)
 		for i := range c.rows {
 			c.rows[i] = int32(i)
 		}
@@ -65,7 +65,7 @@ func (s *sparseStore) copyColumn(j int) sparseColumn {
 	}
 	blas.Scale(v.scale[j], c.values)
 	if v.mean != nil {
-		c.offsets[0] = v.mean[j] * v.scale[j] * math.Sqrt(float64(v.Count))
+		c.offsets[0] = v.mean[j] * v.scale[j] * math.Sqrt(v.Total)
 	}
 	for f := range v.free {
 		c.offsets[len(c.offsets)-len(v.free)+f] = v.loadings.Row(f)[j] * v.scale[j]
@@ -73,9 +73,9 @@ func (s *sparseStore) copyColumn(j int) sparseColumn {
 	return c
 }
 
-func (s *sparseStore) swap(i, j int) { s.columns[i], s.columns[j] = s.columns[j], s.columns[i] }
+func (s *sparseStore) Swap(i, j int) { s.columns[i], s.columns[j] = s.columns[j], s.columns[i] }
 
-func (s *sparseStore) truncate(count int) {
+func (s *sparseStore) Truncate(count int) {
 	for _, c := range s.columns[count:] {
 		s.total -= len(c.rows)
 	}
@@ -131,9 +131,9 @@ func (s *sparseStore) addTo(e *blas.Engine, slots []int, coef, y []float64) {
 	}
 }
 
-func (s *sparseStore) cross(e *blas.Engine, gram blas.Matrix, from, to int) {
-	s.gram, s.first = gram, from
-	linsolve.Reshape(&s.spread, e.Threads(), len(s.view.B))
+func (s *sparseStore) Cross(e *blas.Engine, products blas.Matrix, from, to int) {
+	s.products, s.first = products, from
+	linsolve.Reshape(&s.spread, e.Threads(), s.view.rows)
 	e.Run(to-from, s.crossTask)
 }
 
@@ -147,7 +147,7 @@ func (s *sparseStore) crossPart(w *blas.Engine, worker, part int) {
 		w.Gemv(true, -1, s.view.basis.Vectors(), s.columns[j].offsets, 1, x)
 	}
 	for i := range j + 1 {
-		s.gram.Row(i)[j] = s.columns[i].dot(x)
+		s.products.Row(i)[j] = s.columns[i].dot(x)
 	}
 }
 
@@ -159,5 +159,3 @@ func (s *sparseStore) addSquares(slot int, weight float64, diagonal []float64) {
 }
 
 func (s *sparseStore) entries(slot int) int { return len(s.columns[slot].rows) + len(s.along) }
-
-func (s *sparseStore) size() int { return s.total }

@@ -2,26 +2,21 @@ package design
 
 import (
 	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/gram"
 	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
 // store keeps copies of a view's columns in numbered slots.
 type store interface {
-	// add appends columns of the view.
-	add(e *blas.Engine, cols []int)
-	swap(i, j int)
-	truncate(count int)
+	gram.Store
 	// mulTrans sets out to the product of every slot with u.
 	mulTrans(e *blas.Engine, u, out []float64)
 	picker
-	// cross sets gram[i, j] for from ≤ j < to and i ≤ j.
-	cross(e *blas.Engine, gram blas.Matrix, from, to int)
 	// addSquares adds weight times the squared entries of a slot to diagonal.
 	// It may be approximate.
 	addSquares(slot int, weight float64, diagonal []float64)
-	// entries returns the numbers stored for a slot, and size for all.
+	// entries returns the numbers stored for a slot.
 	entries(slot int) int
-	size() int
 }
 
 type denseStore struct {
@@ -29,14 +24,14 @@ type denseStore struct {
 	colMajor
 }
 
-func (s *denseStore) add(e *blas.Engine, cols []int) {
-	old, m := s.t.Rows, len(s.view.B)
+func (s *denseStore) Append(e *blas.Engine, cols []int) {
+	old, m := s.t.Rows, s.view.rows
 	data := pages.Grow(s.t.Data[:old*m], len(cols)*m)
 	s.t = blas.Matrix{Rows: old + len(cols), Cols: m, Stride: m, Data: data[:(old+len(cols))*m]}
 	s.view.Gather(e, s.t.Slice(old, s.t.Rows, 0, m), cols, 0)
 }
 
-func (s *denseStore) swap(i, j int) {
+func (s *denseStore) Swap(i, j int) {
 	var buffer [256]float64
 	for x, y := s.t.Row(i), s.t.Row(j); len(x) > 0; {
 		n := copy(buffer[:], x)
@@ -46,12 +41,12 @@ func (s *denseStore) swap(i, j int) {
 	}
 }
 
-func (s *denseStore) truncate(count int) { s.t.Rows = count }
+func (s *denseStore) Truncate(count int) { s.t.Rows = count }
 
 func (s *denseStore) mulTrans(e *blas.Engine, u, out []float64) { e.Gemv(false, 1, s.t, u, 0, out) }
 
-func (s *denseStore) cross(e *blas.Engine, gram blas.Matrix, from, to int) {
-	addCross(e, s.t.Slice(0, to, 0, s.t.Cols), 0, gram.Slice(0, to, from, to))
+func (s *denseStore) Cross(e *blas.Engine, products blas.Matrix, from, to int) {
+	addCross(e, s.t.Slice(0, to, 0, s.t.Cols), 0, products.Slice(0, to, from, to))
 }
 
 // addCross sets the upper part of dst to beta times itself plus the products of the
@@ -70,5 +65,3 @@ func (s *denseStore) addSquares(slot int, weight float64, diagonal []float64) {
 }
 
 func (s *denseStore) entries(int) int { return s.t.Cols }
-
-func (s *denseStore) size() int { return s.t.Rows * s.t.Cols }

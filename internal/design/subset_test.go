@@ -11,6 +11,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
 	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 )
 
 // selections returns sorted sets of columns that grow, shrink, repeat and jump.
@@ -60,9 +61,9 @@ func checkGram(t *testing.T, random testenv.Random, subset *design.Subset, want 
 }
 
 // checkSubsets takes one subset through a number of selections.
-func checkSubsets(t *testing.T, view *design.View, want explicit, count int) {
+func checkSubsets(t *testing.T, view *design.Regression, want explicit, count int) {
 	t.Helper()
-	e, random, subset := testenv.Engine(t), testenv.NewRandom(2), design.NewSubset(view)
+	e, random, subset := testenv.Engine(t), testenv.NewRandom(2), design.NewSubset(view.View)
 	rows, n := want.x.Dims()
 	for _, columns := range selections(random, n, count) {
 		subset.Select(e, columns)
@@ -74,7 +75,7 @@ func checkSubsets(t *testing.T, view *design.View, want explicit, count int) {
 			checkGram(t, random, subset, x)
 		}
 		u, out := random.Vector(rows), junk(len(columns))
-		subset.MulTrans(e, u, out)
+		subset.Dots(e, linsolve.Positions(len(columns)), u, out)
 		agree(t, "MulTrans", out, testenv.Times(x.T(), u))
 		cols := some(random, len(columns))
 		coef, out := random.Vector(len(cols)), junk(len(cols))
@@ -108,12 +109,12 @@ func TestALargeSparseSubset(t *testing.T) {
 func TestTheGramCacheOutlivesASelection(t *testing.T) {
 	x, y := sample(23, 9)
 	for _, stored := range []mat.Matrix{x, testenv.Sparse(x)} {
-		e, subset := testenv.Engine(t), design.NewSubset(newView(t, stored, y, design.Transform{}))
+		e, subset := testenv.Engine(t), design.NewSubset(newView(t, stored, y, design.Transform{}).View)
 		subset.Select(e, []int{1, 4, 6})
 		subset.Gram(e, junkMatrix(3, 3), []int{0, 1, 2}, nil)
 		subset.Select(e, []int{0, 4, 6})
-		product, kept := subset.Cost([]int{1, 2})
-		if _, fresh := subset.Cost([]int{0}); product <= 0 || kept != 0 || fresh <= 0 {
+		product, kept, _ := subset.Cost([]int{1, 2})
+		if _, fresh, _ := subset.Cost([]int{0}); product <= 0 || kept != 0 || fresh <= 0 {
 			t.Errorf("%T: the costs are %v, %v and %v", stored, product, kept, fresh)
 		}
 		squares, column := make([]float64, 23), mat.Col(nil, 4, x)
@@ -133,15 +134,16 @@ func TestCompressionKeepsEveryResidualNorm(t *testing.T) {
 				e, random, want := testenv.Engine(t), testenv.NewRandom(3), writeOut(x, y, transform.Transform)
 				compressor := design.NewCompressor(newView(t, x, y, transform.Transform))
 				for _, columns := range selections(random, shape[1], 20) {
-					small, whole := compressor.Compress(e, columns), columnsOf(want.x, columns)
-					if small == nil || len(small.B) > len(columns)+1 {
+					small, b := compressor.Compress(e, columns)
+					whole := columnsOf(want.x, columns)
+					if small == nil || len(b) > len(columns)+1 {
 						t.Fatalf("%v were not compressed", columns)
 					}
 					checkGram(t, random, small, whole)
 					order, beta := random.Perm(len(columns)), random.Vector(len(columns))
-					r, got := floats.ScaleTo(junk(len(small.B)), -1, small.B), junk(len(columns))
+					r, got := floats.ScaleTo(junk(len(b)), -1, b), junk(len(columns))
 					small.AddColumns(e, order, beta, r)
-					small.MulTrans(e, r, got)
+					small.Dots(e, linsolve.Positions(len(columns)), r, got)
 					long := floats.SubTo(junk(len(y)), testenv.Times(columnsOf(whole, order), beta), want.b)
 					agree(t, "‖r‖", []float64{floats.Norm(r, 2)}, []float64{floats.Norm(long, 2)})
 					agree(t, "Xᵀr", got, testenv.Times(whole.T(), long))

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
@@ -18,9 +18,9 @@ const ProductError = 4e-16
 const (
 	// A column's norm after projection comes from ‖x‖² − ‖Qᵀx‖². If less than
 	// remeasureBelow of ‖x‖ is left, too few digits are, and the column is read
-	// again. Below delicateBelow the same holds for its products.
-	remeasureBelow = 1e-2
-	delicateBelow  = 1e-4
+	// again. Below cancellingBelow the same holds for its products.
+	remeasureBelow  = 1e-2
+	cancellingBelow = 1e-4
 	// constantBelow is the share of ‖x‖ that the last bits of its entries make up.
 	constantBelow = 4e-16
 	// Norms stay within these, so that their squares and ratios are in range.
@@ -30,14 +30,11 @@ const (
 	maxBasisEntries = 1 << 28
 )
 
-// NewView checks x and y and measures every column, in one pass over x.
-func NewView(e *blas.Engine, x Source, y []float64, t Transform) (*View, error) {
+// newView sets up the weights and Q. Its columns are yet to be surveyed.
+func newView(e *blas.Engine, x Source, t Transform) (*View, error) {
 	rows, cols := x.Dims()
-	if err := CheckResponse(y, rows); err != nil {
-		return nil, err
-	}
-	v := &View{source: x, y: y, Count: rows}
-	v.setWeights(t.Weights)
+	v := &View{source: x, rows: rows, Count: rows, Total: float64(rows), Norms: pages.Floats(cols)}
+	v.setWeights(t)
 	if t.Intercept {
 		v.mean = pages.Floats(cols)
 		constant := filled(rows, 1)
@@ -47,53 +44,40 @@ func NewView(e *blas.Engine, x Source, y []float64, t Transform) (*View, error) 
 	if t.Weights != nil || t.Intercept || t.Standardize || t.Factors != nil {
 		v.scale = pages.Floats(cols)
 	}
-	if err := v.addFreeColumns(e, t.Factors); err != nil {
-		return nil, err
-	}
-	if err := v.setResponse(e); err != nil {
-		return nil, err
-	}
-	if err := v.survey(e, t); err != nil {
-		return nil, err
-	}
-	return v, nil
-}
-
-// CheckResponse requires one finite value a row.
-func CheckResponse(y []float64, rows int) error {
-	if len(y) != rows {
-		return fault.Input("the response has %d values for %d rows", len(y), rows)
-	}
-	if i := slices.IndexFunc(y, notFinite); i >= 0 {
-		return fault.Input("the response is %v at index %d (from 0)", y[i], i)
-	}
-	return nil
+	return v, v.addFreeColumns(e, t.Factors)
 }
 
 func notFinite(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }
 
 func checkColumn(x []float64, j int) error {
 	if i := slices.IndexFunc(x, notFinite); i >= 0 {
-		return fault.Input("X[%d, %d] is %v (row and column count from 0)", i, j, x[i])
+		return badEntry(i, j, x[i])
 	}
 	return nil
 }
 
-func (v *View) setWeights(weights []float64) {
-	if weights == nil {
+func badEntry(i, j int, value float64) error {
+	return fault.Input("X[%d, %d] is %v (row and column count from 0)", i, j, value)
+}
+
+func (v *View) setWeights(t Transform) {
+	if t.Weights == nil {
 		return
 	}
-	largest, total := slices.Max(weights), 0.0
+	largest, sum := slices.Max(t.Weights), 0.0
 	v.Count = 0
-	for _, w := range weights {
-		total += w / largest
+	for _, w := range t.Weights {
+		sum += w / largest
 		if w > 0 {
 			v.Count++
 		}
 	}
-	v.weights, v.root = pages.Floats(len(weights)), pages.Floats(len(weights))
-	for i, w := range weights {
-		v.weights[i] = w / largest * (float64(v.Count) / total)
+	if v.Total = float64(v.Count); t.Counts {
+		v.Total = floats.Sum(t.Weights)
+	}
+	v.weights, v.root = pages.Floats(v.rows), pages.Floats(v.rows)
+	for i, w := range t.Weights {
+		v.weights[i] = w / largest * (v.Total / sum)
 		if v.root[i] = math.Sqrt(v.weights[i]); v.root[i] == 0 {
 			v.dropped = append(v.dropped, i)
 		}
@@ -112,7 +96,7 @@ func (v *View) centre(x []float64) (m measurement) {
 	}
 	v.weigh(x, 0)
 	m.spread = linsolve.SafeNorm(x)
-	m.raw = math.Hypot(m.spread, m.mean*math.Sqrt(float64(v.Count)))
+	m.raw = math.Hypot(m.spread, m.mean*math.Sqrt(v.Total))
 	if m.spread <= constantBelow*m.raw {
 		clear(x)
 		m.spread = 0
@@ -122,13 +106,13 @@ func (v *View) centre(x []float64) (m measurement) {
 
 func (v *View) average(x []float64) float64 {
 	if v.weights != nil {
-		return blas.Dot(x, v.weights) / float64(v.Count)
+		return blas.Dot(x, v.weights) / v.Total
 	}
 	sum := 0.0
 	for _, value := range x {
 		sum += value
 	}
-	return sum / float64(v.Count)
+	return sum / v.Total
 }
 
 // measurement describes a vector before and after centring and projection.
@@ -193,28 +177,19 @@ func (v *View) addFreeColumns(e *blas.Engine, factors []float64) error {
 	return nil
 }
 
-func (v *View) setResponse(e *blas.Engine) error {
-	v.B = pages.Clone(v.y)
-	if norm := v.reduce(e, v.B).norm; norm != 0 && !(norm >= smallestNorm && norm <= largestNorm) {
-		return fault.Input("the response has norm %.3g, outside %g to %g: change its units", norm, smallestNorm, largestNorm)
-	}
-	return nil
-}
-
-// survey sets the means, scales, norms and correlations.
-func (v *View) survey(e *blas.Engine, t Transform) error {
-	_, cols := v.Dims()
-	v.Norms, v.Correlations = pages.Floats(cols), pages.Floats(cols)
-	x := pages.Clone(v.B) // and afterwards room for a column
+// survey sets the means, scales and norms. The same pass multiplies the columns by
+// a vector b that is orthogonal to Q.
+func (v *View) survey(e *blas.Engine, t Transform, b, products []float64) error {
+	x := pages.Clone(b) // and afterwards room for a column
 	v.weigh(x, 0)
-	v.source.moments(e, v.weights, x, v.mean, v.Norms, v.Correlations)
+	v.source.moments(e, v.weights, x, v.mean, v.Norms, products)
 
-	rootCount, noise := math.Sqrt(float64(v.Count)), ProductError*linsolve.Norm(v.B)
+	rootTotal := math.Sqrt(v.Total)
 	for j, squares := range v.Norms {
 		centred := squares
 		if v.mean != nil {
-			v.mean[j] /= float64(v.Count)
-			centred -= v.mean[j] * v.mean[j] * float64(v.Count)
+			v.mean[j] /= v.Total
+			centred -= v.mean[j] * v.mean[j] * v.Total
 		}
 		left := centred
 		for f := range v.free {
@@ -226,18 +201,18 @@ func (v *View) survey(e *blas.Engine, t Transform) error {
 			spread = math.Sqrt(centred)
 		}
 		const tiny = 1e-280 // squares this small have lost digits to underflow
-		empty := squares == 0 && v.meanOf(j) == 0 && v.Correlations[j] == 0
+		empty := squares == 0 && v.meanOf(j) == 0 && products[j] == 0
 		if !empty && !(left > remeasureBelow*remeasureBelow*squares && left > tiny) {
 			m, err := v.remeasure(e, x, j)
 			if err != nil {
 				return err
 			}
-			spread, norm = m.spread, m.norm
+			spread, norm, products[j] = m.spread, m.norm, blas.Dot(x, b)
 		}
 		if v.scale != nil {
-			v.scale[j] = t.scale(j, norm, rootCount/spread)
+			v.scale[j] = t.scale(j, norm, rootTotal/spread)
 			norm *= v.scale[j]
-			v.Correlations[j] *= v.scale[j]
+			products[j] *= v.scale[j]
 		}
 		if !(norm <= largestNorm) {
 			return fault.Input("column %d (from 0) has norm %.3g, above %g: change its units", j, norm, largestNorm)
@@ -245,9 +220,7 @@ func (v *View) survey(e *blas.Engine, t Transform) error {
 		if norm < smallestNorm {
 			norm = 0
 		}
-		if v.Norms[j] = norm; math.Abs(v.Correlations[j]) <= noise*norm { // else λmax would be noise
-			v.Correlations[j] = 0
-		}
+		v.Norms[j] = norm
 	}
 	return nil
 }
@@ -279,22 +252,8 @@ func (v *View) remeasure(e *blas.Engine, x []float64, j int) (measurement, error
 	for f, loading := range m.loadings {
 		v.loadings.Row(f)[j] = loading
 	}
-	v.Correlations[j] = blas.Dot(x, v.B)
-	if m.norm > 0 && m.norm < delicateBelow*m.raw {
-		v.delicate, v.meanErrors = append(v.delicate, j), append(v.meanErrors, m.meanError)
+	if m.norm > 0 && m.norm < cancellingBelow*m.raw {
+		v.cancelling, v.meanErrors = append(v.cancelling, j), append(v.meanErrors, m.meanError)
 	}
 	return m, nil
-}
-
-// Plain returns the view of x and y as they are. A View with its own response is
-// returned as it is, already checked and measured.
-func Plain(e *blas.Engine, x mat.Matrix, y []float64) (*View, error) {
-	if v, ok := x.(*View); ok && slices.Equal(v.B, y) {
-		return v, nil
-	}
-	source, err := Open(x)
-	if err != nil {
-		return nil, err
-	}
-	return NewView(e, source, y, Transform{})
 }

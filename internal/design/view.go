@@ -3,8 +3,6 @@ package design
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 )
@@ -16,9 +14,11 @@ type Transform struct {
 	// rescaled to mean 1 over the rows that count. A row of weight 0 stays in the
 	// view as a row of zeros, which is the same as no row.
 	Weights []float64
+	// Counts leaves the weights as they are, so that each is a number of repeated rows.
+	Counts bool
 	// Intercept projects the constant out of X and y.
 	Intercept bool
-	// Standardize scales each column, once weighted and centred, to ‖xⱼ‖² = Count.
+	// Standardize scales each column, once weighted and centred, to ‖xⱼ‖² = Total.
 	Standardize bool
 	// Factors, if not nil, has one value a column. A column of factor 0 is
 	// unpenalised: it is projected out of the others and of y. That column, and one
@@ -26,19 +26,19 @@ type Transform struct {
 	Factors []float64
 }
 
-// View is the matrix (I − QQᵀ)·D·X·S and the response (I − QQᵀ)·D·y, where D
+// View is the matrix (I − QQᵀ)·D·X·S, where D
 // holds the roots of the weights, S the scales, and Q spans the intercept and the
 // unpenalised columns. X is neither copied nor changed. A View is read-only once
 // made, so several solvers may share it.
 type View struct {
-	// Count is the number of rows with a positive weight.
+	// Count is the number of rows with a positive weight, and Total the sum of the weights.
 	Count int
-	// B is the response, and Norms and Correlations are ‖xⱼ‖ and xⱼᵀB. A column
-	// that is constant, excluded or in the span of Q has norm exactly 0.
-	B, Norms, Correlations []float64
+	Total float64
+	// Norms are ‖xⱼ‖: exactly 0 for a column that is constant, excluded or in the span of Q.
+	Norms []float64
 
 	source        Source
-	y             []float64
+	rows          int
 	weights, root []float64 // nil without weights
 	dropped       []int     // the rows of weight 0
 	scale         []float64 // nil for the identity
@@ -47,32 +47,51 @@ type View struct {
 	free          []int       // the columns in basis, after the intercept
 	redundant     int         // unpenalised columns that add nothing to basis
 	loadings      blas.Matrix // row k: the product of each column of DX with free vector k
-	// delicate lists the columns that the projection nearly cancels. Their
+	// cancelling lists the columns that the projection nearly cancels. Their
 	// products are taken after it, not before. For each, meanErrors holds what
 	// the mean has beyond one float64.
-	delicate   []int
+	cancelling []int
 	meanErrors []float64
 }
 
 // Dims returns the size of the source, rows of weight 0 included.
 func (v *View) Dims() (rows, cols int) { return v.source.Dims() }
 
-// At makes a View a mat.Matrix, so that it can be handed to package pmm.
-func (v *View) At(i, j int) float64 {
-	entry := []float64{0}
-	v.fill(asRow(entry), []int{j}, i)
-	return entry[0]
+// Rank returns the dimension of the space in which the columns lie.
+func (v *View) Rank() int { return v.Count - v.basis.Len() }
+
+// Weight returns that of row i, as rescaled.
+func (v *View) Weight(i int) float64 {
+	if v.weights == nil {
+		return 1
+	}
+	return v.weights[i]
 }
 
-// T returns the transpose.
-func (v *View) T() mat.Matrix { return mat.Transpose{Matrix: v} }
+// Sparse reports whether copies of the columns are sparse.
+func (v *View) Sparse() bool {
+	_, sparse := v.source.(sparseSource)
+	return sparse
+}
+
+// Without returns the view with some columns set to zero. It reads nothing.
+func (v *View) Without(cols ...int) *View {
+	masked := *v
+	if masked.Norms, masked.scale = slices.Clone(v.Norms), slices.Clone(v.scale); v.scale == nil {
+		masked.scale = filled(len(v.Norms), 1)
+	}
+	for _, j := range cols {
+		masked.Norms[j], masked.scale[j] = 0, 0
+	}
+	return &masked
+}
 
 // Entries returns the number of values that a pass multiplies.
 func (v *View) Entries() float64 {
 	if source, ok := v.source.(sparseSource); ok {
 		return float64(source.size())
 	}
-	return float64(len(v.B)) * float64(len(v.Norms))
+	return float64(v.rows) * float64(len(v.Norms))
 }
 
 // PickCost is the cost of one column in Dots over its cost in MulTrans.
@@ -129,15 +148,15 @@ func (v *View) MulTransMany(e *blas.Engine, u, out blas.Matrix) {
 		if v.scale != nil {
 			blas.Mul(row, row, v.scale)
 		}
-		for d, product := range v.exactDots(e, v.delicate, u.Row(k)) {
-			row[v.delicate[d]] = product
+		for d, product := range v.exactDots(e, v.cancelling, u.Row(k)) {
+			row[v.cancelling[d]] = product
 		}
 	}
 }
 
 // Dots sets out[k] to the product of column cols[k] with u.
 func (v *View) Dots(e *blas.Engine, cols []int, u, out []float64) {
-	if v.anyDelicate(cols) {
+	if v.anyCancels(cols) {
 		copy(out, v.exactDots(e, cols, u))
 		return
 	}
@@ -156,30 +175,29 @@ func (v *View) exactDots(e *blas.Engine, cols []int, u []float64) []float64 {
 		return nil
 	}
 	out := make([]float64, len(cols))
-	byFill{v.fill}.dots(e, cols, u, out)
+	byFill{v.fill, tileHeight(v.source)}.dots(e, cols, u, out)
 	return out
 }
 
-func (v *View) isDelicate(j int) bool {
-	_, found := slices.BinarySearch(v.delicate, j)
+func (v *View) cancels(j int) bool {
+	_, found := slices.BinarySearch(v.cancelling, j)
 	return found
 }
 
-func (v *View) anyDelicate(cols []int) bool {
-	return len(v.delicate) > 0 && slices.ContainsFunc(cols, v.isDelicate)
+func (v *View) anyCancels(cols []int) bool {
+	return len(v.cancelling) > 0 && slices.ContainsFunc(cols, v.cancels)
 }
 
-// Residual sets r to Xβ − b, where β is coef on cols and zero elsewhere.
-func (v *View) Residual(e *blas.Engine, cols []int, coef, r []float64) {
+// Mul sets r to Xβ, where β is coef on cols and zero elsewhere.
+func (v *View) Mul(e *blas.Engine, cols []int, coef, r []float64) {
 	clear(r)
-	if v.anyDelicate(cols) {
-		byFill{v.fill}.addTo(e, cols, coef, r)
+	if v.anyCancels(cols) {
+		byFill{v.fill, tileHeight(v.source)}.addTo(e, cols, coef, r)
 	} else {
 		AddColumns(e, v.source, cols, v.unscaled(cols, coef), r)
 		v.weigh(r, 0)
 		v.Project(e, r)
 	}
-	blas.Axpy(-1, v.B, r)
 }
 
 func (v *View) unscaled(cols []int, coef []float64) []float64 {
@@ -192,9 +210,10 @@ func (v *View) unscaled(cols []int, coef []float64) []float64 {
 
 // Gather sets row k of dst to column cols[k], from row first on.
 func (v *View) Gather(e *blas.Engine, dst blas.Matrix, cols []int, first int) {
-	down := tiles(dst.Cols, 2*tileRows)
+	height := 2 * tileHeight(v.source)
+	down := tiles(dst.Cols, height)
 	e.Run(down*tiles(len(cols), tileCols), func(_ *blas.Engine, _, part int) {
-		i0, i1 := tile(part%down, dst.Cols, 2*tileRows)
+		i0, i1 := tile(part%down, dst.Cols, height)
 		j0, j1 := tile(part/down, len(cols), tileCols)
 		v.fill(dst.Slice(j0, j1, i0, i1), cols[j0:j1], first+i0)
 	})
@@ -209,7 +228,7 @@ func (v *View) fill(dst blas.Matrix, cols []int, first int) {
 	for k, j := range cols {
 		x := dst.Row(k)
 		blas.ShiftScale(x, v.meanOf(j), v.scale[j])
-		if d, found := slices.BinarySearch(v.delicate, j); found {
+		if d, found := slices.BinarySearch(v.cancelling, j); found {
 			blas.ShiftScale(x, v.meanErrors[d]*v.scale[j], 1)
 		}
 		v.weigh(x, first)

@@ -16,7 +16,7 @@ import (
 )
 
 // checkView compares every measurement and product of a view with the explicit ones.
-func checkView(t *testing.T, view *design.View, want explicit) {
+func checkView(t *testing.T, view *design.Regression, want explicit) {
 	t.Helper()
 	e, random := testenv.Engine(t), testenv.NewRandom(1)
 	rows, cols := want.x.Dims()
@@ -54,7 +54,6 @@ func checkView(t *testing.T, view *design.View, want explicit) {
 		block := junkMatrix(len(chosen), 1+random.IntN(rows-first))
 		view.Gather(e, block, chosen, first)
 		agree(t, "Gather", block.Data, mat.DenseCopyOf(part.Slice(first, first+block.Cols, 0, len(chosen)).T()).RawMatrix().Data)
-		agree(t, "At", []float64{view.T().At(chosen[0], first)}, []float64{part.At(first, 0)})
 	}
 	testenv.AllNear(t, "the caller's u", u.Data, given, 0)
 }
@@ -196,7 +195,7 @@ func TestBadEntriesAreFoundUnderEveryTransform(t *testing.T) {
 			x.Set(at[0], at[1], bad)
 			for _, transform := range transforms(x.Dims()) {
 				for _, storage := range testenv.Storages() {
-					_, err := design.NewView(testenv.Engine(t), testenv.Must(design.Open(storage.Of(x))), y, transform.Transform)
+					_, err := design.Prepare(testenv.Engine(t), testenv.Must(new(design.Reader).Open(storage.Of(x))), y, transform.Transform)
 					testenv.Refused(t, err, fmt.Sprintf("X[%d, %d] is %v", at[0], at[1], bad))
 				}
 			}
@@ -204,12 +203,37 @@ func TestBadEntriesAreFoundUnderEveryTransform(t *testing.T) {
 	}
 }
 
-func TestPlainReusesAViewOnlyWithItsOwnResponse(t *testing.T) {
+func TestAnotherResponseCostsOnePassAndNoSurvey(t *testing.T) {
 	x, y := sample(23, 9)
-	transform := design.Transform{Intercept: true}
-	view := newView(t, x, y, transform)
-	if testenv.Must(design.Plain(testenv.Engine(t), view, view.B)) != view {
-		t.Error("the view was measured again")
+	other := testenv.NewRandom(5).Vector(23)
+	for _, transform := range transforms(x.Dims()) {
+		t.Run(transform.name, func(t *testing.T) {
+			counted := &testenv.Batched{Matrix: x}
+			first := newView(t, counted, y, transform.Transform)
+			counted.Calls = nil
+			second := testenv.Must(first.Regress(testenv.Engine(t), other))
+			if !slices.Equal(counted.Calls, []string{"MulTrans"}) {
+				t.Errorf("the second response took the calls %v", counted.Calls)
+			}
+			checkView(t, second, writeOut(x, other, transform.Transform))
+			checkView(t, first, writeOut(x, y, transform.Transform))
+		})
 	}
-	checkView(t, testenv.Must(design.Plain(testenv.Engine(t), view, y)), writeOut(writeOut(x, y, transform).x, y, design.Transform{}))
+}
+
+func TestAMaskReadsNothingAndLeavesItsViewAlone(t *testing.T) {
+	x, y := sample(23, 9)
+	for _, transform := range transforms(x.Dims()) {
+		counted := &testenv.Batched{Matrix: x}
+		whole, want := newView(t, counted, y, transform.Transform), writeOut(x, y, transform.Transform)
+		counted.Calls = nil
+		masked := whole.Without(3, 8)
+		if counted.Calls != nil {
+			t.Errorf("%s: the mask took the calls %v", transform.name, counted.Calls)
+		}
+		checkView(t, whole, want)
+		want.x.SetCol(3, make([]float64, 23))
+		want.x.SetCol(8, make([]float64, 23))
+		checkView(t, testenv.Must(masked.Regress(testenv.Engine(t), y)), want)
+	}
 }

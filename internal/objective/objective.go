@@ -1,5 +1,5 @@
-// Package objective evaluates the problem's objective and the measures that
-// certify a point. PMM and the ADMM baselines are judged by the same ones.
+// Package objective holds what all solvers share: the objective, the measures that
+// certify a point, the form of an answer and the reasons to stop.
 package objective
 
 import (
@@ -8,42 +8,12 @@ import (
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
-	"github.com/sqrtreg/sqrtreg/sparsecore"
+	"github.com/sqrtreg/sqrtreg/internal/penalty"
 )
-
-// Folded is a penalty with a concave part: SCAD and MCP.
-type Folded interface {
-	// Convex returns p alone.
-	Convex() sparsecore.Norm
-	// Total returns λp(β) − q(β).
-	Total(beta []float64, lambda float64) float64
-	// Tilt sets dst to ∇q(β).
-	Tilt(dst, beta []float64, lambda float64)
-	// Majorise sets tilt, and a level of λ for each column, such that p at those
-	// levels minus ⟨tilt, ·⟩ lies above λp − q, up to a constant, and touches it at β.
-	Majorise(levels, tilt, beta []float64, lambda float64)
-	// Stationarity is the largest distance from v + ∇q(β) to λ∂p(β), over λ.
-	Stationarity(beta, v []float64, lambda float64) float64
-	// FoldedProx is the prox of t·(λp − q).
-	FoldedProx(dst, z []float64, t, lambda float64)
-	// Gentle reports that FoldedProx is continuous at t = 1.
-	Gentle() bool
-}
-
-// CheckNorm asks a norm whether it suits this number of columns.
-func CheckNorm(p sparsecore.Norm, columns int) error {
-	if c, ok := p.(interface{ Check(columns int) error }); ok {
-		if err := c.Check(columns); err != nil {
-			return fault.Input("%w", err)
-		}
-	}
-	return nil
-}
 
 // Function is g = ‖r‖ + λp(β) − q(β) + (σ₀/2)·‖β‖² + (τ₀/2)·‖r‖².
 type Function struct {
-	Norm       sparsecore.Norm
-	Folded     Folded // nil if q = 0
+	Norm       penalty.Norm
 	Lambda     float64
 	Sigma, Tau float64
 }
@@ -55,27 +25,26 @@ type Point struct {
 	Noise float64
 }
 
-// With returns g with another penalty.
-func (g Function) With(penalty sparsecore.Norm) Function {
-	g.Norm = penalty
-	g.Folded, _ = penalty.(Folded)
-	return g
+// λ, σ₀ and τ₀ stay within these, so that products with them are in range.
+const smallestLambda, LargestParameter = 1e-70, 1e150
+
+// CheckLambda reports a λ out of range.
+func (g Function) CheckLambda() error {
+	if !(g.Lambda >= smallestLambda && g.Lambda <= LargestParameter) {
+		return fault.Input("lambda is %v; it must be positive (from %g to %g)", g.Lambda, smallestLambda, LargestParameter)
+	}
+	return nil
 }
 
 // Convex returns g without q.
 func (g Function) Convex() Function {
-	if g.Folded == nil {
-		return g
-	}
-	return g.With(g.Folded.Convex())
+	g.Norm = g.Norm.Convex()
+	return g
 }
 
-// Restrict returns g as a function of some columns. A norm that is no Screener
-// is only ever used on all of them.
+// Restrict returns g as a function of some columns.
 func (g Function) Restrict(columns []int) Function {
-	if s, ok := g.Norm.(sparsecore.Screener); ok {
-		return g.With(s.Restrict(columns))
-	}
+	g.Norm = g.Norm.Restrict(columns)
 	return g
 }
 
@@ -83,8 +52,8 @@ func (g Function) Restrict(columns []int) Function {
 func (g Function) Value(beta, r []float64) float64 {
 	squares := blas.Dot(r, r)
 	value := math.Sqrt(squares) + g.Tau/2*squares + g.Sigma/2*blas.Dot(beta, beta)
-	if g.Folded != nil {
-		return value + g.Folded.Total(beta, g.Lambda)
+	if g.Norm.Concave != nil {
+		return value + g.Norm.Concave.Total(beta, g.Lambda)
 	}
 	return value + g.Lambda*g.Norm.Value(beta)
 }
@@ -158,8 +127,8 @@ func (g Function) Descent(dst []float64, p *Point) []float64 {
 // Error returns the gap of a convex g and the stationarity of any other.
 // Scratch has the length of β.
 func (g Function) Error(p *Point, b []float64, value float64, scratch []float64) float64 {
-	if g.Folded != nil {
-		return max(g.Folded.Stationarity(p.Beta, g.Descent(scratch, p), g.Lambda), g.mismatch(p, value))
+	if g.Norm.Concave != nil {
+		return max(g.Norm.Concave.Stationarity(p.Beta, g.Descent(scratch, p), g.Lambda), g.mismatch(p, value))
 	}
 	gap := g.Gap(value, b, p.U, p.V, scratch)
 	if g.Sigma > 0 && value > 0 {
@@ -179,18 +148,18 @@ func (g Function) KKT(p *Point, columns []int, z []float64, squares float64, scr
 	descent := g.Descent(make([]float64, len(p.Beta)), p)
 	squares = max(squares-blas.Dot(p.V, p.V), 0) + blas.Dot(descent, descent)
 
-	gentle := g.Folded != nil && g.Folded.Gentle()
-	if g.Folded != nil && !gentle {
+	continuous := g.Norm.Concave != nil && g.Norm.Concave.ContinuousProx()
+	if g.Norm.Concave != nil && !continuous {
 		// The prox of λp − q jumps, and is not fixed at stationary points: move q into G.
 		tilt := scratch[:len(p.Beta)]
-		g.Restrict(columns).Folded.Tilt(tilt, p.Beta, g.Lambda)
+		g.Restrict(columns).Norm.Concave.Tilt(tilt, p.Beta, g.Lambda)
 		blas.Axpy(1, tilt, descent)
 	}
 	for k, j := range columns {
 		z[j] = p.Beta[k] + descent[k]
 	}
-	if gentle {
-		g.Folded.FoldedProx(scratch, z, 1, g.Lambda)
+	if continuous {
+		g.Norm.Concave.WholeProx(scratch, z, 1, g.Lambda)
 	} else {
 		g.Norm.Prox(scratch, z, g.Lambda, nil)
 	}
@@ -199,3 +168,7 @@ func (g Function) KKT(p *Point, columns []int, z []float64, squares float64, scr
 	}
 	return linsolve.Norm(scratch) / (1 + linsolve.Norm(p.Beta) + math.Sqrt(squares))
 }
+
+// Worst moves v away from zero by an error. If its sign is in doubt it is positive,
+// which is what counts under β ≥ 0.
+func Worst(v, err float64) float64 { return math.Copysign(math.Abs(v)+err, v+err) }

@@ -11,6 +11,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
 	"github.com/sqrtreg/sqrtreg/internal/check/verify"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
+	"github.com/sqrtreg/sqrtreg/internal/penalty"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
@@ -25,14 +26,14 @@ type fixture struct {
 }
 
 // newFixture draws β and a subgradient at it by a prox, and then X and b to suit them.
-func newFixture(penalty verify.Penalty, sigma, tau float64, exact bool) fixture {
+func newFixture(definition verify.Penalty, sigma, tau float64, exact bool) fixture {
 	f := fixture{Random: testenv.NewRandom(1)}
-	f.Penalty, f.Lambda, f.Sigma, f.Tau = penalty, 0.4, sigma, tau
-	f.g = objective.Function{Lambda: f.Lambda, Sigma: sigma, Tau: tau}.With(penalty.Build())
+	f.Penalty, f.Lambda, f.Sigma, f.Tau = definition, 0.4, sigma, tau
+	f.g = objective.Function{Norm: penalty.Resolve(definition.Build()), Lambda: f.Lambda, Sigma: sigma, Tau: tau}
 	z := f.Vector(cols)
-	beta := penalty.Prox(z, f.Lambda)
-	if f.g.Folded != nil {
-		f.g.Folded.FoldedProx(beta, z, 1, f.Lambda)
+	beta := definition.Prox(z, f.Lambda)
+	if f.g.Norm.Concave != nil {
+		f.g.Norm.Concave.WholeProx(beta, z, 1, f.Lambda)
 	}
 	v := floats.AddScaledTo(z, z, sigma-1, beta)
 
@@ -146,7 +147,7 @@ func TestKKTIsThePapersResidual(t *testing.T) {
 
 // β = 0.1 is stationary, but the prox of this sharp penalty would send it to zero.
 func TestKKTAcceptsAStationaryPointThatAHardThresholdWouldLeave(t *testing.T) {
-	g := objective.Function{Lambda: 1}.With(sparsecore.MCP(sparsecore.L1(nil), 2, 0.04))
+	g := objective.Function{Norm: penalty.Resolve(sparsecore.MCP(sparsecore.L1(nil), 2, 0.04)), Lambda: 1}
 	p := objective.Point{Beta: []float64{0.1}, R: []float64{0}, U: []float64{0}, V: []float64{0}}
 	testenv.Near(t, "the KKT residual", g.KKT(&p, []int{0}, []float64{0}, 0, []float64{0}), 0, 1e-15)
 }

@@ -21,6 +21,8 @@ func describe(pkg *types.Package) []string {
 			d.object(object)
 		}
 	}
+	// No program can call a function that takes an internal type.
+	d.lines = slices.DeleteFunc(d.lines, func(line string) bool { return strings.HasPrefix(line, "pmm.Prepared ") })
 	slices.Sort(d.lines)
 	return d.lines
 }

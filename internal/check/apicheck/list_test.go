@@ -16,6 +16,7 @@ const module = "github.com/sqrtreg/sqrtreg"
 type listed struct {
 	ImportPath, Name, Dir string
 	Export                string // the file of its compiled declarations, under -export
+	Imports               []string
 	Module                struct{ Path string }
 }
 
@@ -28,7 +29,7 @@ func isPublicPath(path string) bool {
 // goList runs go list with the arguments.
 func goList(t *testing.T, args ...string) (packages []listed) {
 	t.Helper()
-	cmd := exec.CommandContext(t.Context(), "go", append([]string{"list", "-json=ImportPath,Name,Dir,Export,Module"}, args...)...)
+	cmd := exec.CommandContext(t.Context(), "go", append([]string{"list", "-json=ImportPath,Name,Dir,Export,Module,Imports"}, args...)...)
 	cmd.Stderr = t.Output()
 	out, err := cmd.Output()
 	if err != nil {

@@ -26,6 +26,7 @@ func Storages() []Storage {
 		{"row-major32", true, func(x *mat.Dense) mat.Matrix { return dense32(x, linalg.RowMajor) }},
 		{"col-major32", true, func(x *mat.Dense) mat.Matrix { return dense32(x, linalg.ColMajor) }},
 		{"sparse", false, func(x *mat.Dense) mat.Matrix { return Sparse(x) }},
+		{"batched", false, func(x *mat.Dense) mat.Matrix { return &Batched{Matrix: mat.DenseCopyOf(x)} }},
 		{"opaque", false, func(x *mat.Dense) mat.Matrix { return struct{ mat.Matrix }{mat.DenseCopyOf(x)} }},
 	}
 }

@@ -6,13 +6,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sqrtreg/sqrtreg/internal/ability"
 	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
 	"github.com/sqrtreg/sqrtreg/internal/check/verify"
-	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
-type folded = objective.Folded
+type concave = ability.Concave[sparsecore.Norm]
 
 func TestSCADAndMCPInClosedForm(t *testing.T) {
 	l1 := sparsecore.L1(nil)
@@ -28,20 +28,20 @@ func TestSCADAndMCPInClosedForm(t *testing.T) {
 		{sparsecore.MCP(l1, 3), -7, 6},
 		{sparsecore.MCP(sparsecore.L1([]float64{2}), 3), 100, 24},
 	} {
-		testenv.Near(t, "the penalty", c.penalty.(folded).Total([]float64{c.beta}, 2), c.want, 1e-14)
+		testenv.Near(t, "the penalty", c.penalty.(concave).Total([]float64{c.beta}, 2), c.want, 1e-14)
 	}
 }
 
 func TestTotalAndStationarityMatchTheirDefinitions(t *testing.T) {
 	forEach(t, verify.FoldedPenalties, func(t *testing.T, s subject) {
-		p, beta, v, lambda := s.Screener.(folded), s.awkward(), s.awkward(), s.positive()
+		p, beta, v, lambda := s.Screener.(concave), s.awkward(), s.awkward(), s.positive()
 		testenv.Near(t, "the total", p.Total(beta, lambda), s.definition.Total(beta, lambda), 1e-11)
 		s.feasible(beta)
 		testenv.Near(t, "the total", p.Total(beta, lambda), s.definition.Total(beta, lambda), 1e-11)
 		testenv.Near(t, "the stationarity", p.Stationarity(beta, v, lambda), s.definition.Stationarity(beta, v, lambda), 1e-11)
 		testenv.Near(t, "the convex part", p.Convex().Value(beta), s.definition.Norm(beta), 1e-12)
-		if _, still := p.Convex().(folded); still {
-			t.Error("the convex part is folded")
+		if _, still := p.Convex().(concave); still {
+			t.Error("the convex part is concave")
 		}
 	})
 }
@@ -50,7 +50,7 @@ func TestTiltIsTheGradientOfAConvexQ(t *testing.T) {
 	forEach(t, verify.FoldedPenalties, func(t *testing.T, s subject) {
 		beta, other, lambda := s.feasible(s.awkward()), s.feasible(s.awkward()), s.positive()
 		tilt := s.Vector(s.n)
-		s.Screener.(folded).Tilt(tilt, beta, lambda)
+		s.Screener.(concave).Tilt(tilt, beta, lambda)
 		signed := s.definition
 		signed.Positive = false // q is the same, and defined on both sides of zero
 		q := func(beta []float64) []float64 {
@@ -65,10 +65,10 @@ func TestTiltIsTheGradientOfAConvexQ(t *testing.T) {
 }
 
 // The minimiser lies on the ray from 0 through z in each block, which a grid can search.
-func TestFoldedProxBeatsBruteForce(t *testing.T) {
+func TestWholeProxBeatsBruteForce(t *testing.T) {
 	forEach(t, verify.FoldedPenalties, func(t *testing.T, s subject) {
 		z, x, step, lambda := s.awkward(), s.Vector(s.n), s.positive(), s.positive()
-		s.Screener.(folded).FoldedProx(x, z, step, lambda)
+		s.Screener.(concave).WholeProx(x, z, step, lambda)
 		cost := func(x []float64) float64 {
 			return step*s.definition.Total(x, lambda) + math.Pow(floats.Distance(x, z, 2), 2)/2
 		}
@@ -90,20 +90,20 @@ func TestFoldedProxBeatsBruteForce(t *testing.T) {
 	})
 }
 
-func TestGentleMeansThatTheProxDoesNotJump(t *testing.T) {
+func TestContinuousProxMeansThatTheProxDoesNotJump(t *testing.T) {
 	l1 := sparsecore.L1(nil)
 	for k, penalty := range []sparsecore.Norm{
 		sparsecore.SCAD(l1, 3, 0.6), sparsecore.SCAD(l1, 3, 0.5), sparsecore.SCAD(l1, 3, 0.4),
 		sparsecore.MCP(l1, 2, 0.6), sparsecore.MCP(l1, 2, 0.5), sparsecore.MCP(l1, 2, 0.4),
 	} {
-		p, x, jump := penalty.(folded), []float64{0}, 0.0
+		p, x, jump := penalty.(concave), []float64{0}, 0.0
 		for z := 0.0; z < 3; z += 1e-3 {
 			previous := x[0]
-			p.FoldedProx(x, []float64{z}, 1, 1)
+			p.WholeProx(x, []float64{z}, 1, 1)
 			jump = max(jump, x[0]-previous)
 		}
-		if p.Gentle() != (jump < 0.1) {
-			t.Errorf("penalty %d: Gentle is %t, and the largest jump %v", k, p.Gentle(), jump)
+		if p.ContinuousProx() != (jump < 0.1) {
+			t.Errorf("penalty %d: ContinuousProx is %t, and the largest jump %v", k, p.ContinuousProx(), jump)
 		}
 	}
 }
@@ -113,7 +113,7 @@ func TestTheMajoriserLiesAboveThePenalty(t *testing.T) {
 	forEach(t, verify.FoldedPenalties, func(t *testing.T, s subject) {
 		beta, lambda := s.feasible(s.awkward()), s.positive()
 		levels, tilt := s.Vector(s.n), s.Vector(s.n)
-		s.Screener.(folded).Majorise(levels, tilt, beta, lambda)
+		s.Screener.(concave).Majorise(levels, tilt, beta, lambda)
 		norm := s.definition
 		if norm.Weights = levels; s.definition.Weights != nil {
 			floats.Mul(levels, s.definition.Weights)

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/sqrtreg/sqrtreg/internal/ability"
 )
 
 // SCAD returns the penalty Σ s·P(|βⱼ|/s), where P′(t) is λ up to t = λ and then
@@ -17,35 +19,35 @@ import (
 // The result's Norm methods are those of p: the solver finds q behind them. So
 // pass it on as it is: a type that wraps it stands for p alone.
 func SCAD(p Norm, gamma float64, kneeScale ...float64) Norm {
-	return fold(p, "SCAD", gamma, 1, kneeScale)
+	return bend(p, "SCAD", gamma, 1, kneeScale)
 }
 
 // MCP is like [SCAD], with P′(t) = (λ − t/γ)₊ and γ > 1.
 func MCP(p Norm, gamma float64, kneeScale ...float64) Norm {
-	return fold(p, "MCP", gamma, 0, kneeScale)
+	return bend(p, "MCP", gamma, 0, kneeScale)
 }
 
 // blockwise is a norm of the form Σ weight_g·‖β_g‖₂.
 type blockwise interface {
 	Screener
-	Check(n int) error
-	ProxEach(dst, z, t []float64, jacobian *Factor)
-	Equalise(values []float64)
+	ability.Checker
+	ability.Blockwise[Factor]
+	ability.Smooth
 	eachBlock(n int, visit func(members []int, weight float64))
 	magnitude(z float64) float64
 	size(beta float64) float64
 	shrink(z, t float64) float64
 }
 
-// folded is λp − q, whose slope in each block stays level up to flat·s·λ and
+// concave is λp − q, whose slope in each block stays level up to flat·s·λ and
 // then falls in a straight line to zero at γ·s·λ.
-type folded struct {
+type concave struct {
 	blockwise
 	flat, gamma float64
 	knees       []float64
 }
 
-func fold(p Norm, name string, gamma, flat float64, knees []float64) Norm {
+func bend(p Norm, name string, gamma, flat float64, knees []float64) Norm {
 	if r, ok := p.(refused); ok {
 		return r
 	}
@@ -60,24 +62,24 @@ func fold(p Norm, name string, gamma, flat float64, knees []float64) Norm {
 	}
 	switch base := p.(type) {
 	case *l1:
-		return &folded{base, flat, gamma, knees}
+		return &concave{base, flat, gamma, knees}
 	case *group:
 		if !slices.ContainsFunc(base.blocks, func(b block) bool { return b.l1 > 0 }) {
 			if len(knees) == len(base.blockOf) { // now, so that a part of a group keeps the mean of the whole
 				knees = slices.Clone(knees)
 				base.Equalise(knees)
 			}
-			return &folded{base, flat, gamma, knees}
+			return &concave{base, flat, gamma, knees}
 		}
 	}
 	return refused{p, errors.New(name + " can be built only on the ℓ1 norm or the group norm with no ℓ1 part")}
 }
 
-func (p *folded) nonNegative() Norm {
-	return &folded{NonNegative(p.blockwise).(blockwise), p.flat, p.gamma, p.knees}
+func (p *concave) nonNegative() Norm {
+	return &concave{NonNegative(p.blockwise).(blockwise), p.flat, p.gamma, p.knees}
 }
 
-func (p *folded) Check(n int) error {
+func (p *concave) Check(n int) error {
 	if err := p.blockwise.Check(n); err != nil {
 		return err
 	}
@@ -87,19 +89,19 @@ func (p *folded) Check(n int) error {
 	return checkPositive("knee scale", p.knees, n)
 }
 
-func (p *folded) Restrict(columns []int) Norm {
+func (p *concave) Restrict(columns []int) Norm {
 	knees := p.knees
 	if len(knees) > 1 {
 		knees = pick(knees, columns)
 	}
-	return &folded{p.blockwise.Restrict(columns).(blockwise), p.flat, p.gamma, knees}
+	return &concave{p.blockwise.Restrict(columns).(blockwise), p.flat, p.gamma, knees}
 }
 
 // Convex returns the norm p alone.
-func (p *folded) Convex() Norm { return p.blockwise }
+func (p *concave) Convex() Norm { return p.blockwise }
 
 // eachRamp visits every block with its profile at λ.
-func (p *folded) eachRamp(n int, lambda float64, visit func(members []int, r ramp)) {
+func (p *concave) eachRamp(n int, lambda float64, visit func(members []int, r ramp)) {
 	p.eachBlock(n, func(members []int, weight float64) {
 		knee := p.knees[0]
 		if len(p.knees) > 1 {
@@ -111,7 +113,7 @@ func (p *folded) eachRamp(n int, lambda float64, visit func(members []int, r ram
 }
 
 // Total returns λp(β) − q(β), without the cancellation of that difference.
-func (p *folded) Total(beta []float64, lambda float64) float64 {
+func (p *concave) Total(beta []float64, lambda float64) float64 {
 	if slices.ContainsFunc(beta, func(b float64) bool { return math.IsInf(p.size(b), 1) }) {
 		return math.Inf(1)
 	}
@@ -121,16 +123,17 @@ func (p *folded) Total(beta []float64, lambda float64) float64 {
 }
 
 // Tilt sets dst to ∇q(β).
-func (p *folded) Tilt(dst, beta []float64, lambda float64) {
+func (p *concave) Tilt(dst, beta []float64, lambda float64) {
 	p.eachRamp(len(beta), lambda, func(members []int, r ramp) {
 		radialDerivatives(dst, beta, members, r.top-r.slope(blockNorm(beta, members)), 0, nil)
 	})
 }
 
 // Majorise replaces q by its tangent at β, as the paper does. In a group of several
-// columns it takes the tangent of the ramp instead: that bound is tighter, since it
-// puts no price on turning β_g.
-func (p *folded) Majorise(levels, tilt, beta []float64, lambda float64) {
+// columns it takes the tangent of the ramp, as a function of ‖β_g‖, instead. The
+// paper's bound rises when β_g changes direction at the same length, which the
+// penalty does not, and so allows only small turns at each step.
+func (p *concave) Majorise(levels, tilt, beta []float64, lambda float64) {
 	p.eachRamp(len(beta), lambda, func(members []int, r ramp) {
 		slope := r.slope(blockNorm(beta, members))
 		for _, j := range members {
@@ -143,7 +146,7 @@ func (p *folded) Majorise(levels, tilt, beta []float64, lambda float64) {
 }
 
 // Derivatives gives the gradient and the Hessian of λp − q on the support of β.
-func (p *folded) Derivatives(gradient, beta []float64, lambda float64, addHessian func(i, j int, h float64)) {
+func (p *concave) Derivatives(gradient, beta []float64, lambda float64, addHessian func(i, j int, h float64)) {
 	p.eachRamp(len(beta), lambda, func(members []int, r ramp) {
 		t := blockNorm(beta, members)
 		radialDerivatives(gradient, beta, members, r.slope(t), r.curvature(t), addHessian)
@@ -152,7 +155,7 @@ func (p *folded) Derivatives(gradient, beta []float64, lambda float64, addHessia
 
 // Stationarity returns the largest distance, over the blocks, from v + ∇q(β) to
 // λ∂p(β), in units of the block's slope.
-func (p *folded) Stationarity(beta, v []float64, lambda float64) float64 {
+func (p *concave) Stationarity(beta, v []float64, lambda float64) float64 {
 	largest := 0.0
 	p.eachRamp(len(beta), lambda, func(members []int, r ramp) {
 		t, squares := blockNorm(beta, members), 0.0
@@ -172,8 +175,8 @@ func (p *folded) Stationarity(beta, v []float64, lambda float64) float64 {
 	return largest
 }
 
-// FoldedProx sets dst to a minimiser of t·(λp − q)(x) + ½‖x − z‖².
-func (p *folded) FoldedProx(dst, z []float64, t, lambda float64) {
+// WholeProx sets dst to a minimiser of t·(λp − q)(x) + ½‖x − z‖².
+func (p *concave) WholeProx(dst, z []float64, t, lambda float64) {
 	p.eachRamp(len(z), lambda, func(members []int, r ramp) {
 		for _, j := range members {
 			dst[j] = p.shrink(z[j], 0)
@@ -187,6 +190,6 @@ func (p *folded) FoldedProx(dst, z []float64, t, lambda float64) {
 	})
 }
 
-// Gentle reports whether q curves by less than 1, so that FoldedProx at t = 1
+// ContinuousProx reports whether q curves by less than 1, so that WholeProx at t = 1
 // is continuous and its fixed points are exactly the stationary points.
-func (p *folded) Gentle() bool { return slices.Min(p.knees)*(p.gamma-p.flat) > 1 }
+func (p *concave) ContinuousProx() bool { return slices.Min(p.knees)*(p.gamma-p.flat) > 1 }

@@ -1,23 +1,24 @@
-package sqrtreg
+package path
 
 import (
 	"context"
-	"errors"
 	"fmt"
+
+	"github.com/sqrtreg/sqrtreg/internal/objective"
 )
 
 // stops sums up the fits of a call that did not converge.
 type stops struct {
 	fits, count int
 	// status and cause are those of an interruption, or else of the first stop.
-	status Status
+	status objective.Status
 	cause  error
 }
 
-func (s *stops) add(m *Model, err error) {
+func (s *stops) add(p *Point) {
 	one := stops{fits: 1}
-	if err != nil {
-		one = stops{1, 1, m.Status, fmt.Errorf("at λ = %.4g: %w", m.Lambda, err)}
+	if p.stopped != nil {
+		one = stops{1, 1, p.Status, fmt.Errorf("at λ = %.4g: %w", p.Lambda, p.stopped)}
 	}
 	s.merge(one)
 }
@@ -25,24 +26,19 @@ func (s *stops) add(m *Model, err error) {
 // interruption describes a context that ended before some work did. It is empty
 // while the context lasts.
 func interruption(ctx context.Context, work string) stops {
-	err, status := ctx.Err(), Cancelled
-	if err == nil {
+	status := objective.Interruption(ctx)
+	if status == "" {
 		return stops{}
 	}
-	if errors.Is(err, context.DeadlineExceeded) {
-		status = TimeLimit
-	}
-	return stops{status: status, cause: fmt.Errorf("%w (%s) before the end of %s: %w", ErrStopped, status, work, err)}
+	return stops{status: status, cause: status.Err(ctx, "before the end of "+work)}
 }
 
 func (s *stops) merge(other stops) {
 	s.fits, s.count = s.fits+other.fits, s.count+other.count
-	if s.cause == nil || other.interrupted() && !s.interrupted() {
+	if s.cause == nil || other.status.Interrupted() && !s.status.Interrupted() {
 		s.status, s.cause = other.status, other.cause
 	}
 }
-
-func (s *stops) interrupted() bool { return s.status == Cancelled || s.status == TimeLimit }
 
 func (s *stops) err() error {
 	if s.count == 0 {

@@ -1,0 +1,120 @@
+package sqrtreg
+
+import (
+	"cmp"
+	"context"
+	"runtime"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/admm"
+	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/fault"
+	"github.com/sqrtreg/sqrtreg/internal/objective"
+	"github.com/sqrtreg/sqrtreg/internal/path"
+	"github.com/sqrtreg/sqrtreg/internal/problem"
+	"github.com/sqrtreg/sqrtreg/internal/tuning"
+	"github.com/sqrtreg/sqrtreg/linalg"
+	"github.com/sqrtreg/sqrtreg/pmm"
+)
+
+// call is one call's data and options, checked and handed over as a job. It owns the
+// engine that the whole call works on.
+type call struct {
+	options *Options
+	e       *blas.Engine
+	reader  *design.Reader
+	job     *path.Job
+	inputs  int // the columns before expansion
+	name    func(column int) string
+}
+
+// run checks the arguments of a call, and does its work.
+func run[R *Model | *PathResult | *CVResult | float64](
+	ctx context.Context, x mat.Matrix, y []float64, opts *Options, work func(context.Context, *call) (R, error),
+) (result R, err error) {
+	if ctx == nil {
+		return result, fault.Input("the context is nil")
+	}
+	c := &call{options: cmp.Or(opts, &Options{}), reader: new(design.Reader)}
+	if err := c.options.Validate(); err != nil {
+		return result, err
+	}
+	if limit := c.options.TimeLimit; limit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, limit)
+		defer cancel()
+	}
+	// More threads than processors would only wait for one another.
+	c.e = blas.New(min(c.options.Threads, runtime.GOMAXPROCS(0)))
+	defer c.e.Close()
+	ctx = c.reader.Begin(ctx)
+	if err = c.prepare(x, y); err == nil {
+		result, err = work(ctx, c)
+	}
+	if failure := c.reader.End(); failure != nil {
+		var none R
+		return none, failure
+	}
+	return result, err
+}
+
+func (c *call) prepare(x mat.Matrix, y []float64) error {
+	o, started := c.options, time.Now()
+	source, err := openExpanded(c.reader, x, o.Degree)
+	if err != nil {
+		return err
+	}
+	rows, columns := source.Dims()
+	_, c.inputs = x.Dims()
+	shape, err := shapeOf(o)
+	if err = cmp.Or(err,
+		checkLength(o.Weights, "weights", rows, "rows"),
+		checkLength(o.FoldLabels, "fold labels", rows, "rows"),
+		checkLength(o.Names, "names", c.inputs, "columns"),
+		checkLength(o.PenaltyFactors, "penalty factors", columns, "columns (indicators and monomials count)"),
+		design.CheckResponse(y, rows),
+	); err != nil {
+		return err
+	}
+	if c.name, err = columnNamer(o.Names, c.inputs, o.Degree); err != nil {
+		return err
+	}
+	spec, err := problem.NewSpec(problem.Choices{
+		Columns: columns, Shape: shape, Factors: o.PenaltyFactors, Intercept: !o.NoIntercept, Standardize: !o.NoStandardize,
+		Positive: o.Positive, Ridge: o.Ridge, Refit: o.Refit,
+	})
+	c.job = &path.Job{
+		Data: problem.Data{X: source, Y: y, Weights: o.Weights}, Spec: spec, Started: started,
+		Limits: objective.Limits{Tolerance: cmp.Or(o.Tolerance, objective.DefaultTolerance), MaxIterations: o.MaxIterations},
+		Pivotal: tuning.Pivotal{
+			Simulate: o.Pivotal == PivotalSimulated || o.Pivotal == "" && (shape.Grouped || shape.Custom != nil || o.NoStandardize),
+			Seed:     o.Seed,
+		},
+	}
+	switch o.Solver {
+	case PrimalADMM:
+		c.job.Baseline = admm.Primal.Prepared
+	case DualADMM:
+		c.job.Baseline = admm.Dual.Prepared
+	}
+	if o.Progress != nil {
+		c.job.Progress = path.NewProgress(func(r path.Report) {
+			o.Progress(Progress{Done: r.Done, Total: r.Total, Fold: r.Fold, Lambda: r.Lambda, Step: (*pmm.Progress)(r.Step)})
+		})
+	}
+	return err
+}
+
+// openExpanded returns the columns that a model of this degree is fitted on.
+func openExpanded(reader *design.Reader, x mat.Matrix, degree int) (_ design.Source, err error) {
+	if err = design.CheckMatrix(x); err == nil && degree > 0 {
+		x, err = linalg.NewPolynomial(x, degree)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return reader.Open(x)
+}

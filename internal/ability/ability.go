@@ -1,0 +1,51 @@
+// Package ability declares what a penalty may offer beyond sparsecore.Norm and
+// sparsecore.Screener. Package sparsecore checks its own penalties against these
+// at compile time, and package penalty looks for them, once.
+//
+// The type parameters stand for types of sparsecore, which imports this package.
+package ability
+
+// Checker is a penalty that can tell whether it suits a number of columns.
+type Checker interface {
+	Check(columns int) error
+}
+
+// Blockwise is a sum over blocks of columns, so that each block can have a σ of its own.
+type Blockwise[Factor any] interface {
+	// ProxEach is Prox with step t[j] for the block of column j.
+	ProxEach(dst, z, t []float64, jacobian *Factor)
+	// Equalise replaces each value by the mean over its block.
+	Equalise(values []float64)
+}
+
+// Separable is Σ wⱼ·|βⱼ|, perhaps under β ≥ 0.
+type Separable interface {
+	// Weights returns w, or nil if all are 1.
+	Weights() (w []float64, positive bool)
+}
+
+// Smooth is a penalty that has derivatives on the support of β.
+type Smooth interface {
+	// Derivatives sets the gradient of λp − q on the support. Unless addHessian is
+	// nil, it also passes it the entries of the Hessian there.
+	Derivatives(gradient, beta []float64, lambda float64, addHessian func(i, j int, h float64))
+}
+
+// Concave is a penalty λp − q with a concave part: SCAD and MCP.
+type Concave[Norm any] interface {
+	// Convex returns p alone.
+	Convex() Norm
+	// Total returns λp(β) − q(β).
+	Total(beta []float64, lambda float64) float64
+	// Tilt sets dst to ∇q(β).
+	Tilt(dst, beta []float64, lambda float64)
+	// Majorise sets tilt, and a level of λ for each column, such that p at those
+	// levels minus ⟨tilt, ·⟩ lies above λp − q, up to a constant, and touches it at β.
+	Majorise(levels, tilt, beta []float64, lambda float64)
+	// Stationarity is the largest distance from v + ∇q(β) to λ∂p(β), over λ.
+	Stationarity(beta, v []float64, lambda float64) float64
+	// WholeProx is the prox of t·(λp − q).
+	WholeProx(dst, z []float64, t, lambda float64)
+	// ContinuousProx reports that WholeProx has no jump at t = 1.
+	ContinuousProx() bool
+}

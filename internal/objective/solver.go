@@ -1,0 +1,127 @@
+package objective
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/sqrtreg/sqrtreg/blas"
+)
+
+// Solver minimises a sequence of functions on one regression.
+type Solver interface {
+	// Minimise starts from where the last convex problem ended, or from a start that
+	// is not nil. The caller has checked g.
+	Minimise(ctx context.Context, e *blas.Engine, g Function, from *Start) *Answer
+}
+
+// Start is a point to begin from.
+type Start struct {
+	// Support increases.
+	Support      []int
+	Coefficients []float64
+}
+
+// StartAt returns the nonzeros of beta.
+func StartAt(beta []float64) *Start {
+	s := &Start{}
+	for j, b := range beta {
+		if b != 0 {
+			s.Support, s.Coefficients = append(s.Support, j), append(s.Coefficients, b)
+		}
+	}
+	return s
+}
+
+// Beta returns all coefficients of so many columns, zeros included.
+func (s *Start) Beta(columns int) []float64 {
+	beta := make([]float64, columns)
+	for k, j := range s.Support {
+		beta[j] = s.Coefficients[k]
+	}
+	return beta
+}
+
+// DefaultTolerance is the paper's.
+const DefaultTolerance = 1e-6
+
+// Limits say when a solve ends, and whom to tell on the way.
+type Limits struct {
+	Tolerance float64
+	// MaxIterations is 0 for the solver's default.
+	MaxIterations int
+	// Report, if not nil, is called after each iteration.
+	Report func(Step)
+}
+
+// Reached returns the limit that ends a solve after these iterations, or "" for none.
+func (l *Limits) Reached(ctx context.Context, iterations int) Status {
+	status := Interruption(ctx)
+	if status == "" && iterations >= l.MaxIterations {
+		return IterationLimit
+	}
+	return status
+}
+
+// Step has the fields of pmm.Progress.
+type Step struct {
+	Stage                int
+	Iteration            int
+	Objective            float64
+	Error                float64
+	WorkingSet, Nonzeros int
+	NewtonSteps          int
+	Passes               float64
+}
+
+// Stage returns 2 for a function with a concave part, and otherwise 1.
+func (g Function) Stage() int {
+	if g.Norm.Concave != nil {
+		return 2
+	}
+	return 1
+}
+
+// Work counts what a solve did.
+type Work struct {
+	Iterations, NewtonSteps int
+	Passes                  float64
+}
+
+// Add counts more work.
+func (w *Work) Add(more Work) {
+	*w = Work{w.Iterations + more.Iterations, w.NewtonSteps + more.NewtonSteps, w.Passes + more.Passes}
+}
+
+// Answer is a solution and its certificate, as pmm.Result describes them.
+type Answer struct {
+	Start
+	Work
+	Status                  Status
+	Objective, ResidualNorm float64
+	// Error is the gap, or the stationarity if Concave.
+	Error, KKT float64
+	Concave    bool
+	// Dual belongs to the solver, and is valid until its next call.
+	Dual []float64
+}
+
+// Measures returns the gap and the stationarity. The one that does not apply is NaN.
+func (a *Answer) Measures() (gap, stationarity float64) {
+	if a.Concave {
+		return math.NaN(), a.Error
+	}
+	return a.Error, math.NaN()
+}
+
+// Err returns nil for an answer that has converged.
+func (a *Answer) Err(ctx context.Context, tolerance float64) error {
+	if a.Status == Converged {
+		return nil
+	}
+	measure := "gap"
+	if a.Concave {
+		measure = "stationarity"
+	}
+	return a.Status.Err(ctx, fmt.Sprintf("with %s %.2g and KKT residual %.2g, at tolerance %g", measure, a.Error, a.KKT, tolerance))
+}

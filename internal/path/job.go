@@ -1,0 +1,80 @@
+// Package path fits problems at one λ, along a grid, and along a grid in each fold.
+//
+// Its calls return a result and a nil error, a result and an error that wraps
+// objective.ErrStopped, or no result and an error about the input.
+package path
+
+import (
+	"context"
+	"time"
+
+	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/objective"
+	"github.com/sqrtreg/sqrtreg/internal/problem"
+	"github.com/sqrtreg/sqrtreg/internal/tuning"
+)
+
+// Job is what one call is to do. Nothing changes it.
+type Job struct {
+	Data    problem.Data
+	Spec    *problem.Spec
+	Pivotal tuning.Pivotal
+	Limits  objective.Limits
+	// Baseline, if not nil, takes the place of PMM, except in the search for a knee scale.
+	Baseline func(*design.Regression, objective.Limits) objective.Solver
+	Progress *Progress // may be nil
+	Started  time.Time
+}
+
+// Point is the model at one λ. Its Work and Took include any preparation that no
+// earlier point has counted.
+type Point struct {
+	*problem.Facts
+	objective.Answer
+	Lambda, Knee float64
+	Fit          *problem.Fit
+	Took         time.Duration
+	// stopped is nil if the point converged.
+	stopped error
+}
+
+// Fit fits one λ, or that multiple of the pivotal level.
+func (j *Job) Fit(ctx context.Context, e *blas.Engine, lambda float64, timesPivotal bool) (*Point, error) {
+	w, err := j.walkAll(e)
+	if err != nil {
+		return nil, err
+	}
+	j.Progress.expect(1)
+	if timesPivotal && lambda > 0 {
+		lambda *= w.pivotalLevel(ctx, e)
+	}
+	point, err := w.fit(ctx, e, lambda)
+	if err != nil {
+		return nil, err
+	}
+	return point, point.stopped
+}
+
+// PivotalLevel returns the pivotal level of all rows.
+func (j *Job) PivotalLevel(ctx context.Context, e *blas.Engine) (float64, error) {
+	w, err := j.walkAll(e)
+	if err != nil {
+		return 0, err
+	}
+	return w.pivotalLevel(ctx, e), w.cutShort.err()
+}
+
+// LambdaMax returns the least λ at which every penalised coefficient is zero.
+func (j *Job) LambdaMax(_ context.Context, e *blas.Engine) (float64, error) {
+	w, err := j.walkAll(e)
+	if err != nil {
+		return 0, err
+	}
+	return w.problem.LambdaMax, nil
+}
+
+func (j *Job) walkAll(e *blas.Engine) (*walker, error) {
+	p, err := problem.New(e, j.Spec, j.Data)
+	return &walker{job: j, problem: p, clock: j.Started}, err
+}

@@ -1,0 +1,52 @@
+// Package problem turns a user's data and options into the solver's problem, and
+// the solver's answer back into the user's units.
+package problem
+
+import (
+	"math"
+
+	"github.com/sqrtreg/sqrtreg/internal/penalty"
+)
+
+// Choices are the options that define the problem, whatever the rows. They are checked.
+type Choices struct {
+	Columns                int
+	Shape                  penalty.Shape
+	Factors                []float64
+	Intercept, Standardize bool
+	Positive, Refit        bool
+	Ridge                  float64
+}
+
+// Spec is the choices, with the norm built. Problems on different rows share it.
+type Spec struct {
+	Choices
+	// Norm is the penalty before SCAD or MCP bend it, which takes a knee scale.
+	Norm        penalty.Norm
+	viewFactors []float64
+}
+
+// NewSpec builds the norm.
+func NewSpec(c Choices) (s *Spec, err error) {
+	s = &Spec{Choices: c}
+	s.Norm, s.viewFactors, err = c.Shape.Build(c.Columns, penalty.Terms{Factors: c.Factors, Positive: c.Positive, Ridge: c.Ridge > 0})
+	return s, err
+}
+
+// Unpenalised returns the spec of least squares on the columns that are not excluded.
+// The projection then does all the work, and any λ certifies the answer.
+func (s *Spec) Unpenalised() (*Spec, error) {
+	c := s.Choices
+	c.Shape, c.Factors = penalty.Shape{}, make([]float64, c.Columns)
+	for j, f := range s.Factors {
+		if math.IsInf(f, 1) {
+			c.Factors[j] = f
+		}
+	}
+	return NewSpec(c)
+}
+
+// Bent returns SCAD or MCP with one knee scale, or one a column.
+func (s *Spec) Bent(knees ...float64) penalty.Norm {
+	return penalty.Resolve(s.Shape.Bend(s.Norm.Norm, s.Shape.Gamma, knees...))
+}
