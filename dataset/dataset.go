@@ -28,7 +28,8 @@ import (
 )
 
 // Data is a regression problem as read from a file. Its values are finite,
-// except that [Map] does not look at the matrix.
+// except that [Map] does not look at the matrix, and that under Options.Tolerant
+// a response or a weight may be NaN.
 type Data struct {
 	// X has one row for each observation. It is a *linalg.Sparse for LIBSVM, .npz
 	// and Matrix Market coordinate files, a *linalg.Dense32 for an .npy file of
@@ -49,8 +50,10 @@ type Data struct {
 	// the same label have the same number.
 	Labels map[string][]int
 	// Dropped lists the data rows, counted from 0, that were left out for their
-	// missing values.
+	// missing values. A row of empty cells inside a table is one of them.
 	Dropped []int
+	// Absent lists the columns of X that the file lacked, under Options.HeldOut.
+	Absent []int
 	// Notes tells the user what was skipped, encoded or assumed.
 	Notes []string
 	// Schema reads further data into the same columns: see Options.Schema.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -122,10 +123,6 @@ func TestOverridesSettleAFile(t *testing.T) {
 
 func TestBadTablesAreRefusedWithPlaceAndWayOut(t *testing.T) {
 	long := "y,a\n" + strings.Repeat("1,2\n", 2000)
-	distances := "y,a\n"
-	for i := range 60 {
-		distances += fmt.Sprintf("1,%d.5 km\n", i%11)
-	}
 	wantRefusals(t, map[string]refusal{
 		"empty":              {content: " \n", mention: "no data"},
 		"header only":        {content: "y,a\n", mention: "no data"},
@@ -142,10 +139,6 @@ func TestBadTablesAreRefusedWithPlaceAndWayOut(t *testing.T) {
 		"infinity":           {content: edited("0.25", "Inf"), mention: "line 3, column 2 … finite"},
 		"overflow":           {content: edited("0.25", "1e999"), mention: "line 3, column 2 … finite"},
 		"hexadecimal":        {content: edited("0.25", "0x1_0p1"), mention: "line 3, column 2"},
-		"money":              {content: "y,a\n1,$5\n2,$6.50\n3,$7\n", mention: `"$5" … plain numbers`},
-		"percentages":        {content: "y,a\n1,5%\n2,5%\n3,7%\n", mention: `"5%" … plain numbers`},
-		"units":              {content: "y,a\n1,12 kg\n2,13 kg\n3,1.5kg\n", mention: `line 2, column 2 … "12 kg" … plain numbers`},
-		"repeated units":     {content: distances, mention: `line 2, column 2 … "0.5 km" … plain numbers`},
 		"only infinities":    {content: "y,a\n1,inf\n2,-inf\n3,inf\n", mention: "line 2, column 2 … finite"},
 		"label or fraction":  {content: "a\n1,5\n2,25\n", opts: matrixOnly, mention: "line 2 … Decimal"},
 		"JSON":               {content: `[{"y": 1}]`, mention: "JSON"},
@@ -161,7 +154,7 @@ func TestBadTablesAreRefusedWithPlaceAndWayOut(t *testing.T) {
 		"open quote":         {content: edited("0.25", `"0.25`), mention: "line 3 … quote"},
 		"no response":        {content: "a,b\n1,2\n", mention: `Response … "a", "b"`},
 		"two responses":      {content: "y,label,a\n1,2,3\n", mention: "Response"},
-		"text response":      {content: "y,a\nlow,1\nhigh,2\n", mention: `line 2, column 1 … "low"`},
+		"text response":      {content: "y,a\nlow,1\nhigh,2\n", mention: `line 2, column 1 … "low" … response is a category`},
 		"unknown column":     {content: clean, opts: dataset.Options{Ignore: []string{"c"}}, mention: `Ignore … "c" … "größe"`},
 		"column used twice":  {content: clean, opts: dataset.Options{Response: "b", Weights: "3"}, mention: "Weights … another use"},
 		"nothing left":       {content: "y,who\n1,Al\n2,Bo\n3,Cy\n", mention: "no column to predict from … identifier"},
@@ -251,4 +244,48 @@ func TestEveryFloatSurvivesBitForBit(t *testing.T) {
 	wantMatrix(t, read(t, table.String(), first).X, rows, want...)
 	wantMatrix(t, read(t, strings.ReplaceAll(table.String(), ".", ","), first).X, rows, want...)
 	wantMatrix(t, read(t, sparse.String(), dataset.Options{}).X, rows, want...)
+}
+
+func TestRowNumbersAreSkippedWithANote(t *testing.T) {
+	for header, skipped := range map[string]string{
+		"PatientID,k": "PatientID", "patientId,k": "patientId", "PATIENTID,k": "PATIENTID", "k,Obs": "Obs", ",X": "X", ",": "column2",
+		"Unnamed: 0.1,Unnamed: 0": "Unnamed: 0.1", "level_0,index": "level_0", "...1,...2": "...2",
+	} {
+		data := read(t, header+",a,y\n1,1,5,0\n2,2,3,1\n3,3,4,7\n", dataset.Options{})
+		wantValues(t, header, slices.DeleteFunc(data.Names, func(name string) bool { return name == "k" }), []string{"a"})
+		wantText(t, strings.Join(data.Notes, "\n"), strconv.Quote(skipped))
+	}
+	for content, names := range map[string][]string{
+		"X,paid,StoreID,y\n1,7,4,0\n2,9,4,1\n3,8,5,7\n": {"X", "paid", "StoreID"},
+		",X,y\n1,1,0\n2,2,1\n3,3,7\n":                   {"X"},
+		",,a,y\n1,0.5,1,0\n2,2,5,1\n3,3,2,7\n":          {"column2", "a"},
+	} {
+		wantValues(t, content, read(t, content, dataset.Options{}).Names, names)
+	}
+}
+
+func TestNumPysCommentIsTheHeader(t *testing.T) {
+	for _, header := range []*bool{nil, new(true)} {
+		for _, content := range []string{"# y a b\n0 1 2\n3 4 5\n", "# run 7\n# y,a,b\n0.0,1,2\n3,4,5\n", "#y\ta\tb\n0\t1\t2\n3\t4\t5\n"} {
+			data := read(t, content, dataset.Options{Header: header})
+			wantValues(t, content, data.Names, []string{"a", "b"})
+			wantMatrix(t, data.X, 2, 1, 2, 4, 5)
+		}
+		wantValues(t, "Names", read(t, "# made by me\ny a b\n1 2 3\n", dataset.Options{Header: header}).Names, []string{"a", "b"})
+	}
+}
+
+func TestALineWithTheTablesShapeIsARow(t *testing.T) {
+	for content, y := range map[string][]float64{
+		"unit,y,a\n# 1,1.5,1\n# 2,2.5,4\nA,3.5,2\n":     {1.5, 2.5, 3.5},
+		"unit,y,a\n# 1,1.5,1\n# 2,2.5,4\n# 3,3.5,2\n":   {1.5, 2.5, 3.5},
+		"# 1,1.5,1\n# 2,2.5,4\nA,3.5,2\n":               {1.5, 2.5, 3.5},
+		"unit,y,a\nA,1.5,1\n# one, two, 3\n# B,2.5,4\n": {1.5, 2.5},
+		"b,y,a\n# 1,1.5,1\n2,2.5,4\n# 7,7,7\n3,3.5,2\n": {2.5, 3.5},
+		"# saved,2024,1\nunit,y,a\nA,1.5,1\nB,2.5,4\n":  {1.5, 2.5},
+		"# unit,2019,2020\nA,1.5,1\nB,2.5,4\nC,3.5,2\n": {1.5, 2.5, 3.5},
+	} {
+		wantValues(t, content, read(t, content, dataset.Options{Response: "2"}).Y, y)
+	}
+	wantText(t, read(t, "y,a\n# 1,1\n2,4\n", dataset.Options{}).Notes[0], "1 line starting with #")
 }

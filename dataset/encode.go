@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -37,52 +36,69 @@ func (t *table) encode(ctx context.Context) (*Data, error) {
 			data.Dropped = append(data.Dropped, i)
 		}
 	}
-	rows := t.rows - len(data.Dropped)
-	if rows == 0 {
-		return nil, errors.New("every row has a missing value: " + option.Ignore + " the columns that have most, or pass " + option.MissingMean)
-	} else if rows < t.rows {
-		t.notef("left out %d of %d rows for their missing values", len(data.Dropped), t.rows)
-	}
-
 	if schema == nil {
 		if schema, err = t.newSchema(drop); err != nil {
 			return nil, err
 		}
 	}
-	if err := limit.CheckDense(int64(rows), int64(schema.Width)); err != nil {
-		return nil, err
-	}
-	x := t.gather(rows, schema.Width, drop)
-	start := 0
-	for _, c := range t.predictors {
-		end := start + rows*c.saved.width()
-		c.fill(x[start:end], rows)
-		start = end
-	}
+	t.noteAmounts()
+	t.noteFilled()
+	t.noteNewLevels()
 	data.Schema, data.Names, data.Groups, data.Notes = schema, schema.names(), schema.groups(), t.notes
-	if data.X, err = linalg.NewDense(rows, schema.Width, linalg.ColMajor, x); err != nil {
+	if len(data.Dropped) < t.rows {
+		err = t.setX(data, drop)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return data, nil
 }
 
+func (t *table) setX(data *Data, drop []bool) (err error) {
+	rows, width := t.rows-len(data.Dropped), data.Schema.Width
+	if err := limit.CheckDense(int64(rows), int64(width)); err != nil {
+		return err
+	}
+	x := t.gather(rows, width, drop)
+	first := 0
+	for _, c := range t.predictors {
+		end := first + c.saved.width()
+		c.fill(x[first*rows:end*rows], rows, t.opts.missing() == MissingKeep)
+		for j := first; c.absent && j < end; j++ {
+			data.Absent = append(data.Absent, j)
+		}
+		first = end
+	}
+	data.X, err = linalg.NewDense(rows, width, linalg.ColMajor, x)
+	return err
+}
+
 func (t *table) responseAndWeights(ctx context.Context) (y, weights []float64, err error) {
-	if y, weights, err = readSideFiles(ctx, t.opts, t.rows, t.empty, t.opts.missing() != MissingError); err != nil {
+	side, err := readSideFiles(ctx, t.opts, t.rows, t.empty, t.opts.missing() != MissingError || t.opts.predicting())
+	if err != nil {
 		return nil, nil, err
 	}
+	y, weights, t.notes = side.y, side.weights, append(t.notes, side.notes...)
 	for _, c := range t.withRole(weight) {
 		weights = t.column(c)
 	}
 	for _, c := range t.withRole(response) {
 		y = t.column(c)
+		if s := c.strange; s.count > 0 {
+			t.notef("ignored the response in %s where it is not a number, first %s on %s %d", message.Count(s.count, "row"), message.Quote(s.first), t.rowNoun, s.line)
+		}
 		// New data needs no response, so gaps in it cost no rows unless the user says so.
-		blank := !slices.ContainsFunc(y, func(v float64) bool { return !math.IsNaN(v) })
-		if t.opts.Schema != nil && c.firstGap > 0 && (blank || t.opts.Missing != MissingDrop) {
-			t.notef("ignored the response %s, which is missing on %s %d", message.Quote(c.name), t.rowNoun, c.firstGap)
-			y, c.role = nil, skipped
+		if t.opts.Schema != nil && (isBlank(y) || c.firstGap > 0 && !t.opts.Tolerant && t.opts.Missing != MissingDrop) {
+			if y, c.role = nil, skipped; c.firstGap > 0 {
+				t.notef("ignored the response %s, which is missing on %s %d", message.Quote(c.name), t.rowNoun, c.firstGap)
+			}
 		}
 	}
 	return y, weights, nil
+}
+
+func isBlank(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) })
 }
 
 func (t *table) keptLabels(drop []bool) map[string][]int {
@@ -120,21 +136,29 @@ func without[T any](values []T, drop []bool) []T {
 
 // newSchema describes the predictors. Their means are left to fill.
 func (t *table) newSchema(drop []bool) (*Schema, error) {
-	s := &Schema{Columns: make([]Column, len(t.predictors)), Fields: len(t.columns), Impute: t.opts.Missing == MissingMean}
+	s := &Schema{Columns: make([]Column, len(t.predictors)), Fields: len(t.columns), Impute: t.opts.Missing == MissingMean, KeepGaps: t.opts.Missing == MissingKeep}
 	for _, c := range t.withRole(response) {
 		s.Response, s.ResponseField = c.name, c.field+1
 	}
 	var encoded []string
 	for k, c := range t.predictors {
 		c.saved = &s.Columns[k]
-		*c.saved = Column{Name: c.name, Field: c.field + 1}
+		*c.saved = Column{Name: c.name, Field: c.field + 1, Unit: c.quantity.Unit}
+		if c.quantity.Mark != 0 && c.kind == numeric {
+			c.saved.Decimal = string(c.quantity.Mark)
+		}
 		if c.kind == textual || c.firstGap > 0 {
-			kept := slices.DeleteFunc(without(t.column(c), drop), math.IsNaN)
+			all := without(t.column(c), drop)
+			kept := slices.DeleteFunc(all, math.IsNaN)
 			if len(kept) == 0 {
 				return nil, t.errorAt(c, c.firstGap, "no row that has a response has a value: "+option.Ignore+" the column")
 			}
-			if c.kind == textual {
+			keepsGaps := s.KeepGaps && len(kept) < len(all)
+			if c.saved.GapIndicator = keepsGaps && c.kind == numeric; c.kind == textual {
 				c.saved.Levels, encoded = c.levelsAmong(kept), append(encoded, c.name)
+				if keepsGaps {
+					c.saved.Levels = slices.Insert(c.saved.Levels, 0, gapLevel)
+				}
 			}
 		}
 		s.Width += c.saved.width()

@@ -16,12 +16,14 @@ var ErrInput = fault.ErrInput
 
 // A wordedError is an error as the caller gets it.
 type wordedError struct {
-	text   string
-	causes []error
+	text    string
+	cause   error
+	isInput bool
 }
 
-func (e *wordedError) Error() string   { return e.text }
-func (e *wordedError) Unwrap() []error { return e.causes }
+func (e *wordedError) Error() string        { return e.text }
+func (e *wordedError) Unwrap() error        { return e.cause }
+func (e *wordedError) Is(target error) bool { return e.isInput && target == ErrInput }
 
 // explain words the options that err mentions, and marks it as ErrInput unless
 // it is the system's.
@@ -29,12 +31,10 @@ func (o *Options) explain(err error) error {
 	if err == nil {
 		return nil
 	}
-	worded := &wordedError{option.Word(err.Error(), o.Wording), []error{err}}
 	_, fromFile := errors.AsType[*fs.PathError](err)
-	if !fromFile && !errors.Is(err, context.Canceled) && !errors.Is(err, context.DeadlineExceeded) {
-		worded.causes = append(worded.causes, ErrInput)
-	} else if worded.text == err.Error() {
-		return err
+	isInput := !fromFile && !errors.Is(err, context.Canceled) && !errors.Is(err, context.DeadlineExceeded)
+	if text := option.Word(err.Error(), o.Wording); isInput || text != err.Error() {
+		return &wordedError{text, err, isInput}
 	}
-	return worded
+	return err
 }

@@ -22,11 +22,13 @@ func (t *table) gather(rows, width int, drop []bool) []float64 {
 		dropped := drop[first:][:s.rows]
 		whole, start, kept := !slices.Contains(dropped, true), done, 0
 		for _, c := range t.predictors {
-			run := s.column(c.slot)
-			if !whole {
-				run = without(run, dropped)
+			if c.role == predictor {
+				run := s.column(c.slot)
+				if !whole {
+					run = without(run, dropped)
+				}
+				kept = copy(x[start:], run)
 			}
-			kept = copy(x[start:], run)
 			start += rows * c.saved.width()
 		}
 		first, done = first+s.rows, done+kept
@@ -40,7 +42,7 @@ func (t *table) gather(rows, width int, drop []bool) []float64 {
 func (t *table) fitsInPlace(width int) bool {
 	end, previous := 0, -1
 	for _, c := range t.predictors {
-		if end > c.slot || c.slot < previous {
+		if c.role != predictor || end > c.slot || c.slot < previous {
 			return false
 		}
 		end, previous = end+c.saved.width(), c.slot
@@ -50,16 +52,32 @@ func (t *table) fitsInPlace(width int) bool {
 
 // fill completes a predictor's columns of X: it spreads codes into indicators,
 // takes the means unless they are known, and puts them in for missing values.
-func (c *column) fill(x []float64, rows int) {
-	if c.kind == textual {
-		c.spread(x, rows)
+// Under keep, a gap shows in an indicator if the column has one for it.
+func (c *column) fill(x []float64, rows int, keep bool) {
+	switch {
+	case c.absent:
+		for at := range x {
+			x[at] = math.NaN()
+		}
+	case c.role != predictor: // the model does not use it
+		return
+	case c.kind == textual:
+		c.spread(x, rows, keep && slices.Contains(c.saved.Levels, gapLevel))
+	case c.saved.GapIndicator:
+		for i, v := range x[:rows] {
+			if x[rows+i] = 0; math.IsNaN(v) && keep {
+				x[rows+i] = 1
+			} else if math.IsNaN(v) {
+				x[rows+i] = v
+			}
+		}
 	}
 	if c.saved.Means == nil {
 		for part := range slices.Chunk(x, rows) {
 			c.saved.Means = append(c.saved.Means, mean(part))
 		}
 	}
-	if c.firstGap == 0 {
+	if c.firstGap == 0 && c.strange.count == 0 && !c.absent {
 		return
 	}
 	for at, v := range x {
@@ -69,22 +87,27 @@ func (c *column) fill(x []float64, rows int) {
 	}
 }
 
-// spread replaces the codes in the first column of x by indicators.
-func (c *column) spread(x []float64, rows int) {
+// spread replaces the codes in the first column of x by indicators, or by NaN where
+// the level is not known.
+func (c *column) spread(x []float64, rows int, gapIsLevel bool) {
 	indicators := map[string]int{}
 	for k, level := range c.saved.indicators() {
 		indicators[level] = k
 	}
 	clear(x[rows:])
 	for i, code := range x[:rows] {
-		if math.IsNaN(code) {
+		level := gapLevel
+		switch {
+		case code >= 0:
+			level = c.levels[int(code)]
+		case code == newLevel || !gapIsLevel:
 			for at := i; at < len(x); at += rows {
-				x[at] = code
+				x[at] = math.NaN()
 			}
 			continue
 		}
 		x[i] = 0
-		if k, ok := indicators[c.levels[int(code)]]; ok {
+		if k, ok := indicators[level]; ok {
 			x[k*rows+i] = 1
 		}
 	}

@@ -14,6 +14,19 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
+const (
+	// gapLevel is the level of missing text under MissingKeep. No cell has it, since
+	// an empty one is missing.
+	gapLevel = ""
+	// newLevel is the code of any level that the schema lacks.
+	newLevel = -1
+)
+
+func (c *column) hasLevel(text string) bool {
+	_, seen := c.codes[text]
+	return seen || c.saved != nil && slices.Contains(c.saved.Levels, text)
+}
+
 // readLevel returns the code of a level.
 func (t *table) readLevel(c *column, cell []byte, line int) (float64, error) {
 	code, known := c.codes[string(cell)]
@@ -22,6 +35,16 @@ func (t *table) readLevel(c *column, cell []byte, line int) (float64, error) {
 		if code, err = t.newSpelling(c, string(cell), line); err != nil {
 			return 0, err
 		}
+		// Past the limit no more levels are recorded, so this cannot wait for the end.
+		if len(c.levels) > limit.Levels && c.isQuantity(len(c.levels)) {
+			if err := t.makeQuantity(c); err != nil {
+				return 0, err
+			}
+			return t.readCell(c, cell, line)
+		}
+	}
+	if code == newLevel {
+		c.addStrange(string(cell), line)
 	}
 	return float64(code), nil
 }
@@ -36,7 +59,7 @@ func (t *table) newSpelling(c *column, text string, line int) (int, error) {
 	switch {
 	case known:
 	case c.saved != nil:
-		if code = t.findLevel(c.levels, level); code < 0 {
+		if code = t.findLevel(c.levels, level); code == newLevel && !t.opts.Tolerant {
 			return 0, t.errorAt(c, line, "the model has never seen the level %s; it knows %s", message.Quote(text), message.List(c.levels))
 		}
 	case c.categorical && len(c.levels) == limit.Levels:
@@ -50,7 +73,7 @@ func (t *table) newSpelling(c *column, text string, line int) (int, error) {
 }
 
 // findLevel allows for what saving a file again does to a level: 1 becomes 1.0,
-// and True becomes TRUE.
+// and True becomes TRUE. It returns newLevel if none matches.
 func (t *table) findLevel(levels []string, text string) int {
 	if code := slices.Index(levels, text); code >= 0 {
 		return code
@@ -60,6 +83,15 @@ func (t *table) findLevel(levels []string, text string) int {
 		v, ok := number.Parse([]byte(levels[code]))
 		return ok && isValue && v == value || strings.EqualFold(levels[code], text)
 	})
+}
+
+func (t *table) noteNewLevels() {
+	for _, c := range t.predictors {
+		if s := c.strange; s.count > 0 {
+			t.notef("column %s has a level that the model has never seen in %s, first %s on %s %d: used the levels' training shares",
+				message.Quote(c.name), message.Count(s.count, "row"), message.Quote(s.first), t.rowNoun, s.line)
+		}
+	}
 }
 
 // levelsAmong returns the levels with the given codes: numbers by value, then words.

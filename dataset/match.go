@@ -7,42 +7,77 @@ import (
 	"strings"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
 // matchSchema finds the columns of a schema in a table of new data.
 func (t *table) matchSchema(s *Schema) error {
-	wanted := s.Columns
+	wanted, byName := s.Columns, t.named
 	if len(wanted) == 0 { // the model was fitted to a matrix
-		if s.Width > len(t.columns) {
+		byName = t.named && (t.findName(defaultName(0)) >= 0 || t.hasUsedNames())
+		if s.Width > len(t.columns) && (!byName || t.opts.Used == nil || s.Width > limit.TableColumns) {
 			return t.widthError(len(t.columns), s.Width)
 		}
 		for j := range s.Width {
 			wanted = append(wanted, Column{Name: defaultName(j)})
 		}
 	}
-	var found []*column
 	var err error
-	if t.named && (len(s.Columns) > 0 || t.findName(defaultName(0)) >= 0) {
-		found, err = t.matchNames(wanted)
-	} else {
-		found, err = t.matchPositions(s, wanted)
-	}
-	if err != nil {
+	if byName {
+		t.predictors = t.matchNames(wanted)
+	} else if t.predictors, err = t.matchPositions(s, wanted); err != nil {
 		return err
 	}
-	for k, c := range found {
-		if c.role != unassigned {
-			return fmt.Errorf("column %d cannot be the model's %s: it has another use already", c.field+1, message.Quote(wanted[k].Name))
-		}
-		c.role, c.kind, c.saved, c.name, c.levels = predictor, numeric, &wanted[k], wanted[k].Name, wanted[k].Levels
-		if len(c.levels) > 0 {
-			c.kind = textual
+	var absent []string
+	first := 0
+	for k, c := range t.predictors {
+		w := &wanted[k]
+		used := t.opts.Used == nil || slices.Contains(t.opts.Used[first:][:w.width()], true)
+		first += w.width()
+		switch {
+		case c == nil || !used && c.role != unassigned:
+			if t.predictors[k] = (&column{name: w.Name, role: skipped, saved: w, absent: used}); used {
+				absent = append(absent, w.Name)
+			}
+		case c.role != unassigned:
+			return fmt.Errorf("column %d cannot be the model's %s: it has another use already", c.field+1, message.Quote(w.Name))
+		case used:
+			c.adopt(w)
+		default:
+			c.role, c.saved = skipped, w
 		}
 	}
-	t.predictors = found
 	t.matchResponse(s)
+	return t.checkAbsent(absent)
+}
+
+// adopt makes a column the predictor that a schema describes.
+func (c *column) adopt(saved *Column) {
+	c.role, c.kind, c.saved, c.name, c.levels = predictor, numeric, saved, saved.Name, saved.Levels
+	if len(c.levels) > 0 {
+		c.kind = textual
+	}
+	if saved.Decimal != "" {
+		c.quantity.Mark = saved.Decimal[0]
+	}
+}
+
+// hasUsedNames looks for x2, x7, …, the columns of a matrix that a model uses.
+func (t *table) hasUsedNames() bool {
+	j := slices.Index(t.opts.Used, true)
+	return j >= 0 && t.findName(defaultName(j)) >= 0
+}
+
+func (t *table) checkAbsent(absent []string) error {
+	switch {
+	case len(absent) == 0:
+	case t.opts.HeldOut && len(absent) < len(t.opts.Schema.Columns):
+		t.notef("the file lacks %s: filled in the training means", message.List(absent))
+	default:
+		return fmt.Errorf("the file lacks %s that the model needs: %s; %s", message.Count(len(absent), "column"), message.List(absent), t.describeColumns())
+	}
 	return nil
 }
 
@@ -63,8 +98,9 @@ func (t *table) matchResponse(s *Schema) {
 	}
 }
 
-// matchNames takes a name in another case if no other column can be meant.
-func (t *table) matchNames(wanted []Column) ([]*column, error) {
+// matchNames takes a name in another case if no other column can be meant. It
+// gives nil for a column that is not there.
+func (t *table) matchNames(wanted []Column) []*column {
 	exact, folded := map[string]*column{}, map[string][]*column{}
 	for j := range t.columns {
 		exact[t.columns[j].name] = &t.columns[j]
@@ -77,21 +113,15 @@ func (t *table) matchNames(wanted []Column) ([]*column, error) {
 	for name, c := range spare {
 		folded[strings.ToLower(name)] = append(folded[strings.ToLower(name)], c)
 	}
-	var found []*column
-	var absent []string
-	for _, w := range wanted {
-		if c, ok := exact[w.Name]; ok {
-			found = append(found, c)
-		} else if alike := folded[strings.ToLower(w.Name)]; len(alike) == 1 {
-			found = append(found, alike[0])
+	found := make([]*column, len(wanted))
+	for k, w := range wanted {
+		if alike := folded[strings.ToLower(w.Name)]; exact[w.Name] == nil && len(alike) == 1 {
+			found[k] = alike[0]
 		} else {
-			absent = append(absent, w.Name)
+			found[k] = exact[w.Name]
 		}
 	}
-	if len(absent) > 0 {
-		return nil, fmt.Errorf("the file lacks %s that the model needs: %s; %s", message.Count(len(absent), "column"), message.List(absent), t.describeColumns())
-	}
-	return found, nil
+	return found
 }
 
 // matchPositions takes a table that is laid out like the model's, with or

@@ -16,54 +16,36 @@ import (
 )
 
 func readMatrix(ctx context.Context, m *format.Matrix, opts *Options) (*Data, error) {
-	if m.Sparse == nil && needsTable(opts, m.Cols) {
-		return matrixAsTable(ctx, m, opts)
+	if m.Sparse != nil {
+		if err := cmp.Or(checkSparseOptions(opts), checkFinite(m.Sparse)); err != nil {
+			return nil, err
+		}
+		return wholeMatrix(ctx, m, opts)
 	}
-	if err := cmp.Or(checkSparseOptions(opts), checkFinite(m)); err != nil {
-		return nil, err
+	// Gaps are a table's business, be it only to describe them.
+	if needsTable(opts, m.Cols) || max(number.FirstNonFinite(m.Double), number.FirstNonFinite(m.Single)) >= 0 {
+		return matrixAsTable(ctx, m, opts)
 	}
 	return wholeMatrix(ctx, m, opts)
 }
 
 // needsTable reports whether a dense matrix must be taken apart column by column.
 func needsTable(opts *Options, cols int) bool {
-	if opts.columnOption() != "" || opts.missing() != MissingError {
+	s := opts.Schema
+	if opts.columnOption() != "" || cmp.Or(opts.Missing, MissingError) != MissingError {
 		return true
 	}
-	s := opts.Schema
-	return s != nil && len(s.Columns) > 0 &&
-		(cols != s.Width || slices.ContainsFunc(s.Columns, func(c Column) bool { return len(c.Levels) > 0 }))
+	return s != nil && len(s.Columns) > 0 && (s.Impute || s.KeepGaps ||
+		cols != s.Width || slices.ContainsFunc(s.Columns, func(c Column) bool { return len(c.Levels) > 0 }))
 }
 
-func checkFinite(m *format.Matrix) (err error) {
-	if m.Sparse != nil {
-		m.Sparse.DoNonZero(func(i, j int, v float64) {
-			if err == nil && (math.IsNaN(v) || math.IsInf(v, 0)) {
-				err = fmt.Errorf("row %d, column %d: the value is %v, and a sparse file must be finite", i+1, j+1, v)
-			}
-		})
-		return err
-	}
-	k := max(number.FirstNonFinite(m.Double), number.FirstNonFinite(m.Single))
-	if k < 0 {
-		return nil
-	}
-	i, j := k/m.Cols, k%m.Cols
-	if m.Order == linalg.ColMajor {
-		i, j = k%m.Rows, k/m.Rows
-	}
-	x, err := m.Wrap()
-	if err != nil {
-		return err
-	}
-	return nonFinite(i, j, x.At(i, j))
-}
-
-func nonFinite(i, j int, v float64) error {
-	if math.IsNaN(v) {
-		return fmt.Errorf("row %d, column %d: the value is NaN; %s", i+1, j+1, missingAdvice)
-	}
-	return fmt.Errorf("row %d, column %d: the value is infinite", i+1, j+1)
+func checkFinite(x *linalg.Sparse) (err error) {
+	x.DoNonZero(func(i, j int, v float64) {
+		if err == nil && (math.IsNaN(v) || math.IsInf(v, 0)) {
+			err = fmt.Errorf("row %d, column %d: the value is %v, and a sparse file must be finite", i+1, j+1, v)
+		}
+	})
+	return err
 }
 
 // wholeMatrix takes the whole matrix as X.
@@ -94,7 +76,9 @@ func matrixAsTable(ctx context.Context, m *format.Matrix, opts *Options) (*Data,
 	if err != nil {
 		return nil, err
 	}
-	t.rowNoun = "row"
+	if t.rowNoun, t.gapName = "row", "missing (NaN)"; t.wantsResponse() && opts.Schema == nil {
+		return nil, errNoResponse
+	}
 	if err := t.start(); err != nil {
 		return nil, err
 	}
@@ -110,19 +94,22 @@ func matrixAsTable(ctx context.Context, m *format.Matrix, opts *Options) (*Data,
 	return t.encode(ctx)
 }
 
+var errNoResponse = errors.New("the file holds a matrix and no response: pass " + option.ResponseFile + ", or a column's number with " + option.Response)
+
 // complete adds what goes with a matrix that was taken whole.
 func (d *Data) complete(ctx context.Context, opts *Options) error {
 	rows, _ := d.X.Dims()
-	y, weights, err := readSideFiles(ctx, opts, rows, nil, false)
+	side, err := readSideFiles(ctx, opts, rows, nil, opts.predicting())
 	if err != nil {
 		return err
 	}
-	if y != nil {
-		d.Y = y
+	if side.y != nil {
+		d.Y = side.y
 	}
 	if d.Y == nil && opts.Schema == nil && !opts.NoResponse {
-		return errors.New("the file holds a matrix and no response: pass " + option.ResponseFile + ", or a column's number with " + option.Response)
+		return errNoResponse
 	}
-	d.Weights, d.Names, d.Groups = weights, d.Schema.names(), d.Schema.groups()
+	d.Weights, d.Names, d.Groups = side.weights, d.Schema.names(), d.Schema.groups()
+	d.Notes = append(d.Notes, side.notes...)
 	return nil
 }

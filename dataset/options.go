@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
 )
@@ -38,7 +39,12 @@ const (
 	// MissingMean fills in the column's mean, and leaves out the rows that lack
 	// a response or a weight.
 	MissingMean Missing = "mean"
+	// MissingKeep is MissingMean, but lets a model see the gaps. In text they are a
+	// level of their own, and numbers gain an indicator "NAME is missing".
+	MissingKeep Missing = "keep"
 )
+
+func (m Missing) fills() bool { return m == MissingMean || m == MissingKeep }
 
 // Options controls reading. The zero value detects everything from the content.
 // A column is given by its name, or by its number in the file, counted from 1.
@@ -65,8 +71,8 @@ type Options struct {
 	// and not as predictors. A key says what its column is for: it is the key in
 	// Data.Labels, and the name of the option in messages.
 	Labels map[string]string
-	// Missing defaults to MissingError, or to MissingMean with a
-	// Schema that was made under it.
+	// Missing defaults to MissingError, or to MissingMean or MissingKeep with a
+	// Schema that was made under it. See also Tolerant and HeldOut.
 	Missing Missing
 
 	// Schema, if set, makes X have the columns of the data that it came from.
@@ -74,6 +80,20 @@ type Options struct {
 	// names; others are skipped; the response may be absent. Ignore,
 	// Categorical and Labels have no effect.
 	Schema *Schema
+	// Tolerant, with a Schema, reads as many rows as can be predicted. A new level
+	// gets the training shares of the levels. Missing defaults to MissingDrop in
+	// place of MissingError. A row is kept if it lacks only its response or weight,
+	// which is then NaN. If no row is left, X is nil.
+	Tolerant bool
+	// Used, with Tolerant, tells for each column of X whether the model uses it; nil
+	// stands for all. A column of a table that gives none in use is not read and need
+	// not be there. X has zeros for it.
+	Used []bool
+	// HeldOut, with Tolerant, is for rows that are to judge models not yet fitted.
+	// Missing defaults to MissingMean, and rows without a response or a weight are
+	// left out. A column that the file lacks gets its training means, and is listed
+	// in Data.Absent.
+	HeldOut bool
 
 	// Format overrides the detected format.
 	Format Format
@@ -113,8 +133,8 @@ func (o *Options) check() error {
 	switch {
 	case !slices.Contains([]Format{"", CSV, LIBSVM, NPY, MatrixMarket, Parquet, Excel, NPZ}, o.Format):
 		return fmt.Errorf(option.Format+" is %q: use csv, libsvm, npy, mtx, parquet, xlsx or npz", o.Format)
-	case !slices.Contains([]Missing{"", MissingError, MissingDrop, MissingMean}, o.Missing):
-		return fmt.Errorf(option.Missing+" is %q: use error, drop or mean", o.Missing)
+	case !slices.Contains([]Missing{"", MissingError, MissingDrop, MissingMean, MissingKeep}, o.Missing):
+		return fmt.Errorf(option.Missing+" is %q: use error, drop, mean or keep", o.Missing)
 	case o.Delimiter != 0 && !delimited.CanDelimit(o.Delimiter):
 		return fmt.Errorf(option.Delimiter+" is %q: use a tab, a space or ASCII punctuation that is no part of a number", o.Delimiter)
 	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
@@ -129,6 +149,12 @@ func (o *Options) check() error {
 		return errors.New("NoResponse contradicts Response and ResponseFile")
 	case o.Weights != "" && o.WeightsFile != "":
 		return errors.New("give " + option.Weights + " or " + option.WeightsFile + ", not both")
+	case o.Tolerant && o.Schema == nil:
+		return errors.New("without a Schema, Tolerant does not apply")
+	case !o.Tolerant && (o.Used != nil || o.HeldOut):
+		return errors.New("without Tolerant, Used and HeldOut do not apply")
+	case o.Used != nil && len(o.Used) != o.Schema.Width:
+		return fmt.Errorf("the Schema has %s, but Used has %d", message.Count(o.Schema.Width, "column"), len(o.Used))
 	}
 	if _, err := textfile.NamedEncoding(o.Encoding); err != nil {
 		return err
@@ -166,9 +192,18 @@ func (o *Options) missing() Missing {
 		return o.Missing
 	case o.Schema != nil && o.Schema.Impute:
 		return MissingMean
+	case o.Schema != nil && o.Schema.KeepGaps:
+		return MissingKeep
+	case o.HeldOut && len(o.Schema.Columns) > 0:
+		return MissingMean
+	case o.Tolerant:
+		return MissingDrop
 	}
 	return MissingError
 }
+
+// predicting reports whether a row is of use without its response.
+func (o *Options) predicting() bool { return o.Tolerant && !o.HeldOut }
 
 // columnOption returns an option in use that picks out columns, or "".
 func (o *Options) columnOption() string {

@@ -89,7 +89,7 @@ func TestProstateReadsAlikeHoweverItIsSaved(t *testing.T) {
 func TestOtherProjectsFilesAreReadOrRefusedByName(t *testing.T) {
 	// Both tables go by a part of the file's name.
 	refused := map[string]string{
-		"complex": "complex", "2x3x4": "3-D", "example_": "3-D", "scalar": "scalar", "nans_inf": "row 1, column 1", "multilabel": "multi-label",
+		"complex": "complex", "2x3x4": "3-D", "example_": "3-D", "scalar": "scalar", "nans_inf": "infinite", "multilabel": "multi-label",
 	}
 	counting := []float64{0, 1, 2, 3, 4, 5}
 	known := map[string]mat.Matrix{

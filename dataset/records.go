@@ -64,10 +64,10 @@ func (t *table) isFooter(r delimited.Record) bool {
 	if len(first) == 0 || number.IsDigit(first[0]) || first[0] == '-' || t.rows == 0 || len(t.columns) == 1 {
 		return false
 	}
-	if _, isLevel := t.columns[0].codes[string(first)]; isLevel {
+	if t.columns[0].hasLevel(string(first)) {
 		return false
 	}
-	return r.Extent() == 1 && cells.IsWord(first) || totalLabel.Match(first)
+	return r.Extent() == 1 && cells.IsWord(first) && !cells.IsAmount(first) || totalLabel.Match(first)
 }
 
 func (t *table) addRecords(ctx context.Context, l *delimited.Layout) error {

@@ -20,6 +20,7 @@ func (t *table) setNames(header []string) {
 	for _, name := range header {
 		taken[name] = true
 	}
+	t.unnamed = max(0, slices.IndexFunc(header, func(name string) bool { return name != "" }))
 	repeats := map[string]int{}
 	var renamed []string
 	for j, name := range header {

@@ -26,6 +26,8 @@ type Schema struct {
 	ResponseField int `json:"response_field,omitempty"`
 	// Impute is true if missing values were to be replaced by means.
 	Impute bool `json:"impute,omitempty"`
+	// KeepGaps is true if the table was read under MissingKeep.
+	KeepGaps bool `json:"keep_gaps,omitempty"`
 	// IndexBase is the index of the first column, if the file was LIBSVM.
 	IndexBase *int `json:"index_base,omitempty"`
 }
@@ -37,8 +39,16 @@ type Column struct {
 	// Field is its number in the table, counted from 1.
 	Field int `json:"field"`
 	// Levels lists the values of a categorical column. Each has an indicator,
-	// but of two levels only the second does.
+	// but of two levels only the second does. The level "" stands for a missing value.
 	Levels []string `json:"levels,omitempty"`
+	// GapIndicator is true if a column of numbers is followed in X by an indicator
+	// of its missing values.
+	GapIndicator bool `json:"gap_indicator,omitempty"`
+	// Unit is the currency or unit that its numbers were written with. Under "%"
+	// they were divided by 100.
+	Unit string `json:"unit,omitempty"`
+	// Decimal is the decimal mark that those amounts showed, if they showed one.
+	Decimal string `json:"decimal,omitempty"`
 	// Means has the mean of each column of X that this one gives.
 	Means []float64 `json:"means"`
 }
@@ -51,7 +61,12 @@ func (c *Column) indicators() []string {
 	return c.Levels
 }
 
-func (c *Column) width() int { return max(1, len(c.indicators())) }
+func (c *Column) width() int {
+	if c.GapIndicator {
+		return 2
+	}
+	return max(1, len(c.indicators()))
+}
 
 // names returns the name of each column of X, or nil if they have none.
 func (s *Schema) names() []string {
@@ -60,8 +75,15 @@ func (s *Schema) names() []string {
 		if len(c.Levels) == 0 {
 			names = append(names, c.Name)
 		}
+		if c.GapIndicator {
+			names = append(names, c.Name+" is missing")
+		}
 		for _, level := range c.indicators() {
-			names = append(names, c.Name+"="+level)
+			if level == gapLevel {
+				names = append(names, c.Name+" is missing")
+			} else {
+				names = append(names, c.Name+"="+level)
+			}
 		}
 	}
 	return names
@@ -96,7 +118,7 @@ func (s *Schema) fault() string {
 		return fmt.Sprintf("its index base is %d, not 0 or 1", *s.IndexBase)
 	case s.Fields < 0 || s.ResponseField < 0 || s.ResponseField > s.Fields:
 		return fmt.Sprintf("the response is column %d of %d", s.ResponseField, s.Fields)
-	case s.Impute && len(s.Columns) == 0:
+	case (s.Impute || s.KeepGaps) && len(s.Columns) == 0:
 		return "it has no means to impute"
 	}
 	names := map[string]bool{"": true, s.Response: true}
@@ -109,6 +131,10 @@ func (s *Schema) fault() string {
 			return fmt.Sprintf("column %s cannot be number %d", message.Quote(c.Name), c.Field)
 		case len(slices.Compact(slices.Sorted(slices.Values(c.Levels)))) != len(c.Levels):
 			return fmt.Sprintf("column %s repeats a level", message.Quote(c.Name))
+		case len(c.Levels) > 0 && (c.GapIndicator || c.Unit != ""):
+			return fmt.Sprintf("column %s is both a category and a number", message.Quote(c.Name))
+		case c.Decimal != "" && c.Decimal != "." && c.Decimal != ",":
+			return fmt.Sprintf("column %s has the decimal mark %s", message.Quote(c.Name), message.Quote(c.Decimal))
 		case len(c.Means) != c.width() || number.FirstNonFinite(c.Means) >= 0:
 			return fmt.Sprintf("column %s needs %s", message.Quote(c.Name), message.Count(c.width(), "finite mean"))
 		}

@@ -2,7 +2,9 @@ package dataset_test
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
+	"hash/crc32"
 	"io"
 	"strings"
 	"testing"
@@ -92,4 +94,31 @@ func TestProgressIsReportedAndCancellingStops(t *testing.T) {
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestZerosAfterCompressedDataArePadding(t *testing.T) {
+	head, tail := clean[:20], clean[20:]
+	for name, content := range map[string]string{
+		"gzip":  gzipped(t, head) + "\x00\x00" + gzipped(t, "") + gzipped(t, tail),
+		"bzip2": cleanBzip2,
+		"xz":    compressed(t, head, xz.NewWriter) + "\x00\x00\x00\x00" + compressed(t, tail, xz.WriterConfig{BlockSize: 7, CheckSum: xz.SHA256}.NewWriter),
+		"zstd":  compressed(t, head, newZstd) + compressed(t, tail, newZstd),
+	} {
+		for _, zeros := range []int{0, 4, 7, 100_000} {
+			wantClean(t, read(t, content+strings.Repeat("\x00", zeros), dataset.Options{}))
+		}
+		wantRefusals(t, map[string]refusal{name: {content: content + strings.Repeat("\x00", 100) + "more text than a header", mention: name}})
+	}
+}
+
+func TestAnXZDictionaryIsLimitedInEveryBlock(t *testing.T) {
+	sound := compressed(t, clean, xz.NewWriter)
+	const block, dictionary, checksum = 12, 16, 20 // offsets in a file without sizes in its block header
+	greedy := []byte(sound)
+	greedy[dictionary] = 40
+	binary.LittleEndian.PutUint32(greedy[checksum:], crc32.ChecksumIEEE(greedy[block:checksum]))
+	wantRefusals(t, map[string]refusal{
+		"first": {content: string(greedy), mention: "xz … limit of 256 MiB"},
+		"later": {content: sound + string(greedy), mention: "xz … limit of 256 MiB"},
+	})
 }

@@ -32,6 +32,10 @@ func readLIBSVM(ctx context.Context, src *source, opts *Options) (*Data, error) 
 	} else if cols > int64(data.Schema.Width) {
 		data.notef("ignored the indices above %d, which the model does not have", data.Schema.Width-1+base)
 	}
+	if base == 1 && rows.ZeroLine > 0 {
+		data.notef("ignored index 0, first on line %d, which the training file lacked; the other indices mean what they did there "+
+			"(if this file instead numbers every column one lower, see "+option.IndexBase+")", rows.ZeroLine)
+	}
 	if rows.Ends.Len == 0 {
 		return nil, message.ErrNoData
 	}
@@ -69,6 +73,11 @@ func indexBase(s *libsvm.Rows, opts *Options) (int, error) {
 		return 0, nil
 	case base == nil:
 		return 1, nil
+	case *base == 1 && s.ZeroLine > 0 && opts.IndexBase == nil:
+		if !opts.Tolerant {
+			return 0, fmt.Errorf("line %d: index 0 occurs, which the training file lacked: if that counted from 0 too, fit it again with "+
+				option.IndexBaseZero+"; only if it counted from 1, pass that here", s.ZeroLine)
+		}
 	case *base == 1 && s.ZeroLine > 0:
 		return 0, fmt.Errorf("line %d: index 0 occurs, but indices were to start at 1; if this file counts from 0, pass "+option.IndexBaseZero, s.ZeroLine)
 	}

@@ -1,6 +1,7 @@
 package dataset_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -61,4 +62,37 @@ func TestLabelsAreOneForEachColumn(t *testing.T) {
 	wantValues(t, "labels", got, []string{"age", "age", "blood"})
 	_, err := dataset.ReadLabels(t.Context(), writeFile(t, "a\na\nb\nb\n"), 3, dataset.Options{})
 	wantError(t, err, "4 labels", "3 are needed")
+}
+
+func TestASeriesLosesItsRowLabels(t *testing.T) {
+	for _, content := range []string{
+		"\"x\"\n\"1\" 5\n\"2\" 7\n\"3\" 3\n",
+		"\"x\"\n\"1\",5\n\"2\",7\n\"3\",3\n",
+		"\"1\" 5\n\"2\" 7\n\"3\" 3\n",
+		"x\n1\t5\n2\t7\n3\t3\n",
+		"row,y\n0,5\n1,7\n2,3\n",
+		"patient,0\n4,5\n8,7\n9,3\n",
+		"id,y\n9,5\n4,7\n8,3\n",
+		"case;y\n9;5\n4;7\n8;3\n",
+	} {
+		path := writeFile(t, content)
+		values, err := dataset.ReadVector(t.Context(), path, dataset.Options{})
+		labels, labelErr := dataset.ReadLabels(t.Context(), path, 3, dataset.Options{})
+		if got := fmt.Sprint(values, err, labels, labelErr); got != "[5 7 3] <nil> [5 7 3] <nil>" {
+			t.Errorf("%q gives %s", content, got)
+		}
+	}
+	for content, want := range map[string][]float64{
+		"x\n1 1.5\n2 -2\n":                        {1.5, -2},
+		"date,y\n2024-01-01,1.5\n2024-01-02,-2\n": {1.5, -2},
+		"\"x\"\n\"Mazda RX4\" 1,5\n\"Fiat\" -2\n": {1.5, -2},
+		"my y\n1 234\n2 345\n":                    {1234, 2345},
+	} {
+		got, _ := dataset.ReadVector(t.Context(), writeFile(t, content), dataset.Options{})
+		wantValues(t, content, got, want)
+	}
+	_, err := dataset.ReadVector(t.Context(), writeFile(t, "y,id\n7,0.5\n9,1.5\n"), dataset.Options{})
+	wantError(t, err, "line 2")
+	labels, _ := dataset.ReadLabels(t.Context(), writeFile(t, "the group\n1 a\n2 a\n"), 2, dataset.Options{})
+	wantValues(t, "labels with spaces", labels, []string{"1 a", "2 a"})
 }

@@ -19,6 +19,7 @@ type cvTask struct {
 	*job
 	foldsFile  string
 	validation struct{ path, responseFile, weightsFile string }
+	held       *dataset.Data // the validation rows
 	cv         *sqrtreg.CVResult
 }
 
@@ -45,12 +46,13 @@ func (t *cvTask) define(s section) {
 	s.input(&t.validation.path, "validation", "held-out rows instead of folds, read as DATA is")
 	s.input(&t.validation.responseFile, "validation-response-file", "their response, for an .npy or .mtx matrix")
 	s.input(&t.validation.weightsFile, "validation-weights-file", "their weights")
+	t.reader.defineStrict(s, "a validation file")
 	defineChoice(s, &t.opts.Rule, "rule min|1se", "the least error (default), or the largest λ within one standard error of it",
 		sqrtreg.MinError, sqrtreg.OneStandardError)
 }
 
 func (t *cvTask) settle() error {
-	return onlyIf(t.cmd, t.validation.path != "", "with --validation", "validation-response-file", "validation-weights-file")
+	return onlyIf(t.cmd, t.validation.path != "", "with --validation", "validation-response-file", "validation-weights-file", "strict")
 }
 
 func (t *cvTask) readSideFiles(ctx context.Context) error {
@@ -79,6 +81,7 @@ func (t *cvTask) readValidation(ctx context.Context) error {
 	v, r := t.validation, t.reader
 	// The schema finds the response, wherever it stands in this file.
 	r.Schema, r.Response, r.ResponseFile, r.WeightsFile = t.data.Schema, "", v.responseFile, v.weightsFile
+	r.Tolerant, r.HeldOut = !r.strict, !r.strict
 	if v.weightsFile != "" {
 		r.Weights = ""
 	}
@@ -90,11 +93,15 @@ func (t *cvTask) readValidation(ctx context.Context) error {
 		return fmt.Errorf("%s needs a response in every row; that of a matrix comes from --validation-response-file", v.path)
 	}
 	t.opts.Validation = &sqrtreg.Validation{X: data.X, Y: data.Y, Weights: data.Weights}
-	return nil
+	t.held = data
+	return checkAbsentAhead(ctx, t.data, data, &t.opts)
 }
 
 func (t *cvTask) solve(ctx context.Context) (err error) {
 	t.cv, err = sqrtreg.CrossValidate(ctx, t.data.X, t.data.Y, &t.opts)
+	if t.held != nil && t.cv != nil {
+		return cmp.Or(checkAbsent(t.cv.Model, t.held), err)
+	}
 	return err
 }
 

@@ -142,6 +142,7 @@ func (j *job) deliver(t task) error {
 	}
 	if chosen != nil {
 		j.notes(chosen.Notes)
+		noteRowCounters(j.console, chosen, j.data)
 	}
 	plotErr := j.plot.write(func(w io.Writer) error {
 		_ = j.console.out.Flush() // the plot may go to the same descriptor, and an error sticks

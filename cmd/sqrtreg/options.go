@@ -16,7 +16,7 @@ func (j *job) defineColumns(s section) {
 	r.defineRoles(s, "the one named y, target, response or label")
 	s.columns(&r.Ignore, "ignore", "skip the columns `A,B`")
 	s.columns(&r.Categorical, "categorical", "encode the columns `A,B` as indicators, whatever they hold")
-	r.defineMissing(s, "on an empty cell: error (default), drop the row, or fill in the mean")
+	r.defineMissing(s, "on an empty cell: error (default), drop the row, fill in the mean, or keep the gap as a level or an indicator")
 	define(s, &j.opts.Degree, "degree D", wholeFrom(1), "use every monomial of the columns up to this degree")
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -26,8 +27,9 @@ func newPredict(c *console) *cobra.Command {
 		Use:   "predict MODEL DATA",
 		Short: "Apply a saved model to new data",
 		Long: `Print the header "prediction", then one value for each row of DATA. Columns are
-matched by name, and encoded and expanded as they were for the fit. If DATA has
-the response, RMSE and R² go to standard error.
+matched by name, and encoded and expanded as they were for the fit. Only those that
+the model uses are needed. If DATA has the response, RMSE and R² go to standard
+error.
 
 MODEL is a file from --out, or from --json of fit, cv or path --select.
 ` + dataHelp,
@@ -46,8 +48,9 @@ MODEL is a file from --out, or from --json of fit, cv or path --select.
 	}
 	columns := section{cmd, "Columns"}
 	p.reader.defineRoles(columns, "the model's, if it is there")
-	p.reader.defineMissing(columns, "on an empty cell: error, drop (predict NaN), or fill in the training mean "+
-		"(default: mean if the fit had it, else error)")
+	p.reader.defineMissing(columns, "on an empty cell: error, drop (predict NaN), mean (fill in the training mean) or keep "+
+		"(default: mean or keep if the fit had it, else drop)")
+	p.reader.defineStrict(columns, "data")
 	p.reader.defineLayout(cmd)
 	s := section{cmd, "Output"}
 	s.toggle(&p.json, "json", "give the predictions and the score as JSON")
@@ -64,20 +67,24 @@ func (p *predictor) run(ctx context.Context, modelPath, dataPath string) error {
 	if model.Status != sqrtreg.Converged {
 		p.notef("the model did not converge: its status is %q", model.Status)
 	}
-	p.reader.Schema = schema
+	if p.reader.Schema, p.reader.Tolerant = schema, !p.reader.strict; p.reader.Tolerant {
+		if p.reader.Used, err = usedInputs(model); err != nil {
+			return err
+		}
+	}
 	data, err := p.reader.read(ctx, p.console, dataPath)
 	if err != nil {
 		return err
 	}
-	predictions, err := model.Predict(data.X)
-	if err != nil {
-		return err
-	}
-	score := sqrtreg.Score{RMSE: math.NaN(), R2: math.NaN()}
-	if data.Y != nil {
-		if score, err = model.Score(data.X, data.Y, data.Weights); err != nil {
+	var predictions []float64
+	if data.X != nil {
+		if predictions, err = model.Predict(data.X); err != nil {
 			return err
 		}
+	}
+	score, scored, err := scoreKnownRows(model, data)
+	if err != nil {
+		return err
 	}
 
 	if err := p.write(ctx, alignRows(predictions, data), score); err != nil {
@@ -86,10 +93,30 @@ func (p *predictor) run(ctx context.Context, modelPath, dataPath string) error {
 	if len(data.Dropped) > 0 {
 		p.notef("a row that was left out keeps its place, with the prediction NaN")
 	}
-	if data.Y != nil {
-		p.inform("RMSE = %s, R² = %s on %s", rounded(score.RMSE, 6), share(score.R2), count(len(data.Y), "row"))
+	if scored > 0 {
+		p.inform("RMSE = %s, R² = %s on %s", rounded(score.RMSE, 6), share(score.R2), count(scored, "row"))
 	}
 	return nil
+}
+
+// scoreKnownRows scores the rows that have a response and a weight, and counts them.
+func scoreKnownRows(model *sqrtreg.Model, data *dataset.Data) (score sqrtreg.Score, rows int, err error) {
+	y, weights := slices.Clone(data.Y), slices.Clone(data.Weights)
+	rows = len(y)
+	for i := range y {
+		if !math.IsNaN(y[i]) && (weights == nil || !math.IsNaN(weights[i])) {
+			continue
+		}
+		if weights == nil {
+			weights = slices.Repeat([]float64{1}, len(y))
+		}
+		y[i], weights[i], rows = 0, 0, rows-1
+	}
+	if rows == 0 || rows < len(y) && slices.Max(weights) == 0 {
+		return sqrtreg.Score{RMSE: math.NaN(), R2: math.NaN()}, 0, nil
+	}
+	score, err = model.Score(data.X, y, weights)
+	return score, rows, err
 }
 
 // alignRows returns one value for each row of the file, with NaN for those that were dropped.

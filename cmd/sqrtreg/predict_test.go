@@ -83,9 +83,9 @@ func TestPredictNamesWhatIsWrong(t *testing.T) {
 		s.refuses(exitFailure, "predict bad.json houses.csv", words)
 	}
 	s.write("renamed.csv", strings.Replace(houses, "garden", "yard", 1))
-	s.refuses(exitFailure, "predict m.json renamed.csv", `"garden"`)
+	s.refuses(exitFailure, "predict --strict m.json renamed.csv", `"garden"`)
 	s.write("level.csv", strings.Replace(houses, "suburb", "island", 1))
-	s.refuses(exitFailure, "predict m.json level.csv", `"island"`)
+	s.refuses(exitFailure, "predict --strict m.json level.csv", `"island"`)
 }
 
 func TestADroppedRowKeepsItsPlace(t *testing.T) {
@@ -103,12 +103,12 @@ func TestADroppedRowKeepsItsPlace(t *testing.T) {
 	want[2], want[6], want[299] = math.NaN(), math.NaN(), math.NaN()
 	s.write("gaps.csv", joinCells(rows, ","))
 
-	s.refuses(exitFailure, "predict m.json gaps.csv", "--missing")
-	result := s.ok("predict m.json gaps.csv --missing drop")
+	s.refuses(exitFailure, "predict --strict m.json gaps.csv", "--missing")
+	result := s.ok("predict --strict m.json gaps.csv --missing drop")
 	if s.contains(result.log, "NaN"); slices.Compare(s.predictions(result.out), want) != 0 {
 		t.Errorf("got\n%s", result.out)
 	}
-	asJSON := decode[struct{ Predictions []*float64 }](s, s.ok("predict m.json gaps.csv --missing drop --json").out).Predictions
+	asJSON := decode[struct{ Predictions []*float64 }](s, s.ok("predict --strict m.json gaps.csv --missing drop --json").out).Predictions
 	if len(asJSON) != 300 || asJSON[2] != nil || *asJSON[3] != want[3] {
 		t.Errorf("got %v", asJSON)
 	}

@@ -21,7 +21,7 @@ const stdinName = "-"
 // reader holds the flags that say how to read DATA.
 type reader struct {
 	dataset.Options
-	mmap bool
+	mmap, strict bool
 }
 
 func (r *reader) defineRoles(s section, responseDefault string) {
@@ -32,7 +32,11 @@ func (r *reader) defineRoles(s section, responseDefault string) {
 }
 
 func (r *reader) defineMissing(s section, usage string) {
-	defineChoice(s, &r.Missing, "missing HOW", usage, dataset.MissingError, dataset.MissingDrop, dataset.MissingMean)
+	defineChoice(s, &r.Missing, "missing HOW", usage, dataset.MissingError, dataset.MissingDrop, dataset.MissingMean, dataset.MissingKeep)
+}
+
+func (r *reader) defineStrict(s section, what string) {
+	s.toggle(&r.strict, "strict", "refuse "+what+" with a new level, a gap or an absent column, even one that the model does not use")
 }
 
 func (r *reader) defineLayout(cmd *cobra.Command) {
@@ -160,7 +164,10 @@ func (r *reader) shouldMap(ctx context.Context, c *console, path string) (bool, 
 
 // droppedRows tells, for each row of the file, whether it was left out.
 func droppedRows(data *dataset.Data) []bool {
-	kept, _ := data.X.Dims()
+	kept := 0
+	if data.X != nil {
+		kept, _ = data.X.Dims()
+	}
 	dropped := make([]bool, kept+len(data.Dropped))
 	for _, i := range data.Dropped {
 		dropped[i] = true

@@ -54,7 +54,7 @@ func TestValidationErrorIsThatOfPredict(t *testing.T) {
 
 	held[5][0] = ""
 	s.write("gap.csv", joinCells(held, ","))
-	s.refuses(exitFailure, "cv train.csv --validation gap.csv", "gap.csv")
+	s.refuses(exitFailure, "cv train.csv --validation gap.csv --strict", "gap.csv")
 	s.contains(s.ok("cv train.csv --validation gap.csv --missing drop --n-lambda 5").out, "99 validation rows")
 	s.write("none.csv", strings.Replace(s.read("held.csv"), "target", "other", 1))
 	s.refuses(exitFailure, "cv train.csv --validation none.csv", "response")

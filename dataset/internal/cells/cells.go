@@ -2,6 +2,7 @@
 package cells
 
 import (
+	"cmp"
 	"iter"
 	"regexp"
 	"strings"
@@ -33,13 +34,10 @@ func IsWord(cell []byte) bool { return !IsMissingNumber(cell) && !number.Is(cell
 const monthPattern = `(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?`
 
 var (
-	// amount matches a number with a currency sign, a percent sign, the
+	// formatted matches a number with a currency sign, a percent sign, the
 	// brackets or trailing minus of a debit, full-width digits or Fortran's
-	// exponent. It is not read, but must not pass for a category.
-	amount = regexp.MustCompile(`^[-+−(]?(\p{Sc}\s?[-+−]?[\d.,]+\)?|[\d.,\s\x{a0}\x{202f}]*\d[\s\x{a0}\x{202f}]?([-%)]|\p{Sc})|[－．，０-９]+|\d*\.\d+[dD][-+]\d+)$`)
-
-	// measurement matches a number with a unit. A few of them make a category.
-	measurement = regexp.MustCompile(`^[-+−]?(\d+ |\d*[.,]\d+ ?)[\pL°/²³]{1,8}$`)
+	// exponent. Whether or not it can be read, it must not pass for a category.
+	formatted = regexp.MustCompile(`^[-+−(]?(\p{Sc}\s?[-+−]?[\d.,]+\)?|[\d.,\s\x{a0}\x{202f}]*\d[\s\x{a0}\x{202f}]?([-%)]|\p{Sc})|[－．，０-９]+|\d*\.\d+[dD][-+]\d+)$`)
 
 	// bound matches a value past a limit of detection, or the end of a range.
 	bound = regexp.MustCompile(`^([<>]=?|[≤≥]) ?[-+−]?[\d.,]+$`)
@@ -55,13 +53,17 @@ var (
 )
 
 // IsFormatted reports a number with a currency sign, a unit or the like.
-func IsFormatted(cell []byte) bool { return amount.Match(cell) || measurement.Match(cell) }
+func IsFormatted(cell []byte) bool { return formatted.Match(cell) || IsAmount(cell) }
 
 // A Tally counts the different numbers and words of a column.
 type Tally struct {
 	Numbers, Words              int
 	Dates, Measurements, bounds int // among the words
 	marks                       int // of missing numbers, which text may have as levels
+	Amounts                     int // among the numbers and the words
+
+	unit  string // of the first amount
+	mixed bool
 }
 
 // Add counts a value that the column has not had before.
@@ -70,20 +72,37 @@ func (t *Tally) Add(cell []byte) {
 	case IsMissing(cell):
 	case IsMissingNumber(cell):
 		t.marks++
-	case number.Is(cell) || amount.Match(cell) || number.Infinity(cell) != 0:
+	case number.Is(cell) || number.Infinity(cell) != 0:
 		t.Numbers++
+	case formatted.Match(cell):
+		t.Numbers++
+		t.addAmount(cell)
 	default:
 		t.Words++
 		switch {
 		case date.Match(cell):
 			t.Dates++
-		case measurement.Match(cell):
-			t.Measurements++
+		case IsAmount(cell):
+			if a := t.addAmount(cell); !a.attached {
+				t.Measurements++
+			}
 		case bound.Match(cell):
 			t.bounds++
 		}
 	}
 }
+
+func (t *Tally) addAmount(cell []byte) Amount {
+	a, ok := ParseAmount(cell)
+	if ok {
+		t.Amounts, t.unit = t.Amounts+1, cmp.Or(t.unit, a.Unit)
+		t.mixed = t.mixed || !SameUnit(a.Unit, t.unit)
+	}
+	return a
+}
+
+// HasOneUnit reports whether all values are amounts of the same unit.
+func (t Tally) HasOneUnit() bool { return t.Amounts > 0 && t.Amounts == t.Numbers+t.Words && !t.mixed }
 
 // IsText weighs different values, not cells, so that a word for "not measured"
 // cannot outvote the numbers however often it occurs. Beside numbers, bounds
@@ -110,3 +129,10 @@ func Count(column iter.Seq[[]byte]) (t Tally) {
 	}
 	return t
 }
+
+// identifierName matches the names that people, pandas, R and Spark give to row numbers.
+var identifierName = regexp.MustCompile(`^((?i:id|.*[ _.-]id|index|row|row[ _.]?(names?|num|number))|.*[\p{Ll}\d]I[Dd]|Unnamed: \d+(\.\d+)*|\.\.\.\d+|__index_level_\d+__)$`)
+
+// IsIdentifierName reports whether a column of different integers with this name
+// only identifies the rows.
+func IsIdentifierName(name string) bool { return identifierName.MatchString(name) }

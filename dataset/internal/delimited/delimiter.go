@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
 )
@@ -43,10 +44,24 @@ func detectDelimiter(lines *textfile.Reader, decimal byte) byte {
 	return best
 }
 
+func isValue(cell []byte) bool { return number.Is(cell) || cells.IsAmount(cell) }
+
+// isOneColumn recognises new data with a lone predictor, whose values may hold
+// what would pass for a delimiter.
+func isOneColumn(sample []textfile.Line, predictors []string) bool {
+	if len(sample) < 2 || !slices.Contains(predictors, string(bytes.TrimSpace(sample[0].Text))) {
+		return false
+	}
+	// R's write.table puts a row label before the value, and no name above it.
+	first := bytes.TrimSpace(sample[1].Text)
+	label, _ := textfile.CutWord(first)
+	return isValue(first) || len(predictors) > 1 && !number.Is(label) && !bytes.ContainsAny(first, "\"\t")
+}
+
 // splitsHeader reports whether a row of names has the same width as rows with numbers.
 func splitsHeader(records []Record, width int) bool {
 	i := slices.IndexFunc(records, func(r Record) bool { return len(r.Cells) == width })
-	return i >= 0 && i+1 < len(records) && isAllWords(records[i]) && slices.ContainsFunc(records[i+1].Cells, number.Is)
+	return i >= 0 && i+1 < len(records) && isAllWords(records[i]) && slices.ContainsFunc(records[i+1].Cells, isValue)
 }
 
 // numericBytes counts the bytes of numbers in the records of the given width,
@@ -58,7 +73,7 @@ func numericBytes(records []Record, width int) (n int) {
 		}
 		n++
 		for _, cell := range r.Cells {
-			if number.Is(cell) {
+			if isValue(cell) {
 				n += len(cell)
 			}
 		}

@@ -27,14 +27,10 @@ func (l *Layout) findHeader(opts *Hints) error {
 		l.above = titles[top-1].Line
 	}
 	isHeader, err := l.isHeader(first, opts)
-	if err != nil {
+	if names := l.commentedNames(titles, first, opts); names != nil {
+		l.Header, titles, isHeader = names, titles[:top-1], false
+	} else if err != nil {
 		return err
-	}
-	if opts.Header == nil && !isHeader && top > 0 {
-		// NumPy's savetxt writes its header as a comment.
-		if names := headerNames(titles[top-1]); titles[top-1].Hash && len(names) == l.Width {
-			l.Header, titles = names, titles[:top-1]
-		}
 	}
 	if isHeader {
 		l.Header, l.Rows, l.above = headerNames(first), l.Rows[1:], first.Line
@@ -49,20 +45,58 @@ func (l *Layout) findHeader(opts *Hints) error {
 	return nil
 }
 
+// commentedNames returns the header that NumPy's savetxt writes as a comment, if
+// one stands right above the first row of data.
+func (l *Layout) commentedNames(titles []Record, first Record, opts *Hints) []string {
+	if len(titles) == 0 || !titles[len(titles)-1].Hash || opts.Header != nil && !*opts.Header {
+		return nil
+	}
+	unaided := *opts
+	unaided.Header = nil
+	isHeader, err := l.isHeader(first, &unaided)
+	if names := headerNames(titles[len(titles)-1]); len(names) == l.Width && !isHeader && (err == nil || !slices.ContainsFunc(first.Cells, cells.IsWord)) {
+		return names
+	}
+	return nil
+}
+
+// isAmount reports whether cell j of a record is a value like those below it,
+// and not a name such as "400 nm" above plain numbers.
+func (l *Layout) isAmount(r Record, j int) bool {
+	if !cells.IsAmount(r.Cells[j]) {
+		return false
+	}
+	below := slices.IndexFunc(l.Rows, func(other Record) bool { return other.Line > r.Line })
+	return below < 0 || cells.Count(column(l.Rows[below:], j)).Amounts > 0
+}
+
+// isNames reports whether a record has only words, and no amounts among them.
+func (l *Layout) isNames(r Record) bool {
+	if !isAllWords(r) {
+		return false
+	}
+	for j := range r.Cells {
+		if l.isAmount(r, j) {
+			return false
+		}
+	}
+	return true
+}
+
 // isTitle reports whether a record above the data is neither data nor a header.
 func (l *Layout) isTitle(r, next Record) bool {
 	filled := r.filled()
 	switch {
 	case l.IsComment(r):
 		return true
-	case isAllWords(next) && (filled < next.filled() || namesResponse(next) && !namesResponse(r) && isAllWords(r)):
+	case l.isNames(next) && (r.Hash && namesResponse(next) || filled < next.filled() || namesResponse(next) && !namesResponse(r) && isAllWords(r)):
 		return true
 	case !slices.ContainsFunc(r.Cells, cells.IsWord):
 		return false
 	case len(r.Cells) < l.Width-1 || r.Extent() > l.Width:
 		// A header of the wrong width is kept, to be reported.
 		mayBeHeader := 2*filled > l.Width || filled > 1 && namesResponse(r)
-		return !mayBeHeader || l.Delimiter == ' ' || isAllWords(next)
+		return !mayBeHeader || l.Delimiter == ' ' || l.isNames(next)
 	}
 	return l.Width > 2 && filled == 1 && len(r.Cells[0]) > 0
 }
@@ -105,7 +139,7 @@ func (l *Layout) isHeader(first Record, opts *Hints) (bool, error) {
 			continue
 		}
 		numeric++
-		if cells.IsWord(cell) {
+		if cells.IsWord(cell) && !l.isAmount(first, j) {
 			words, word = words+1, cell
 		} else if bytes.ContainsAny(cell, ".,") {
 			fractions++
@@ -121,7 +155,7 @@ func (l *Layout) isHeader(first Record, opts *Hints) (bool, error) {
 	case countsFromZero(first.Cells) && len(first.Cells) > 2 && len(l.Rows) > 1:
 		return false, fmt.Errorf("%s %d is 0, 1, 2, …, which pandas writes for unnamed columns: pass "+option.HeaderTrue+" or "+option.HeaderFalse, l.RowNoun, first.Line)
 	}
-	return numeric == 0 && isAllWords(first) && !opts.NewData, nil
+	return numeric == 0 && l.isNames(first) && !opts.NewData, nil
 }
 
 func countsFromZero(row [][]byte) bool {

@@ -2,7 +2,6 @@
 package delimited
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"iter"
@@ -26,8 +25,10 @@ type Layout struct {
 	Notes     []string
 	RowNoun   string // what messages call the place of a record
 
-	above int // the last line of the titles and the header
-	next  func() (Record, error)
+	above    int                 // the last line of the titles and the header
+	unmarked []Record            // the sampled rows that have the width, and no # in front
+	kinds    map[int]cells.Tally // of the columns of those rows
+	next     func() (Record, error)
 }
 
 // Hints is what is known of a table before it is read. Any field may be zero.
@@ -46,7 +47,9 @@ func Detect(lines *textfile.Reader, opts *Hints) (*Layout, error) {
 		l.Delimiter = cmp.Or(l.Delimiter, hint[1][0])
 		lines.Next()
 	}
-	if l.Delimiter == 0 {
+	if l.Delimiter == 0 && isOneColumn(lines.Ahead, opts.Predictors) {
+		l.Delimiter = '\t'
+	} else if l.Delimiter == 0 {
 		l.Delimiter = detectDelimiter(lines, byte(opts.Decimal))
 	}
 	var err error
@@ -59,13 +62,14 @@ func Detect(lines *textfile.Reader, opts *Hints) (*Layout, error) {
 
 // findTable leaves only data in l.Rows. The sample may have ended at an error.
 func (l *Layout) findTable(opts *Hints, sampleErr error) error {
+	l.unmarked = slices.DeleteFunc(slices.Clone(l.Rows), func(r Record) bool { return r.Hash || len(r.Cells) != l.Width })
 	if err := l.findHeader(opts); err != nil {
 		return err
 	}
 	if len(l.Rows) == 0 {
 		return cmp.Or(sampleErr, fmt.Errorf("the file has a header but no data; if that %s is data, pass "+option.HeaderFalse, l.RowNoun))
 	}
-	l.Rows = slices.DeleteFunc(l.Rows, l.IsComment)
+	l.Rows = slices.DeleteFunc(slices.Clone(l.Rows), l.IsComment)
 	if len(l.Rows) == 0 {
 		return message.ErrNoData
 	}
@@ -125,15 +129,6 @@ func usualWidth(records []Record) (width int) {
 		}
 	}
 	return width
-}
-
-// IsComment tells a remark from a row whose first cell starts with #.
-func (l *Layout) IsComment(r Record) bool {
-	if !r.Hash || cells.IsMissing(r.Cells[0]) {
-		return false
-	}
-	return len(r.Cells) != l.Width || r.filled() == 1 || bytes.HasPrefix(r.Cells[0], []byte("# ")) ||
-		l.Delimiter == ' ' && len(r.Cells[0]) == 1
 }
 
 // CanDelimit reports whether r may stand between cells.

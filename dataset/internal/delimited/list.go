@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
@@ -13,17 +14,21 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
 )
 
-// ReadList returns the values of text, each as a record of its own.
-func ReadList(lines *textfile.Reader, decimal rune) (rows []Record, err error) {
+// ReadList returns the values of text, each as a record of its own, and whether it
+// has left out a header. They are numbers, or else labels of any kind.
+func ReadList(lines *textfile.Reader, decimal rune, numbers bool) (rows []Record, labeled bool, err error) {
 	first := lines.Ahead[0].Text
 	r := Reader{lines: lines, delimiter: '\n'} // so that a line is one cell
 	oneLine := len(lines.Ahead) == 1
-	labeled := !oneLine && bytes.IndexAny(bytes.TrimPrefix(first, []byte(`""`)), ",;\t") == 0
+	labeled = !oneLine && bytes.IndexAny(bytes.TrimPrefix(first, []byte(`""`)), ",;\t") == 0
+	header := labeled
 	if oneLine || labeled {
 		r.delimiter = detectDelimiter(lines, byte(decimal))
 		if r.delimiter == '\t' && !bytes.ContainsAny(first, "\t") {
 			r.delimiter = ' '
 		}
+	} else if d, named := seriesDelimiter(lines, byte(decimal), numbers); d != 0 {
+		r.delimiter, labeled, header = d, true, named
 	}
 	for r.Next() {
 		switch row := r.Clone(); {
@@ -32,21 +37,60 @@ func ReadList(lines *textfile.Reader, decimal rune) (rows []Record, err error) {
 			for j := range row.Extent() {
 				rows = append(rows, Record{Line: row.Line, Cells: row.Cells[j : j+1]})
 			}
+		case header:
+			header = false
 		case labeled && len(row.Cells) != 2:
-			return nil, fmt.Errorf("line %d has %s, but one value is expected after the row label", row.Line, message.Count(len(row.Cells), "cell"))
+			return nil, false, fmt.Errorf("line %d has %s, but one value is expected after the row label", row.Line, message.Count(len(row.Cells), "cell"))
 		case labeled:
 			rows = append(rows, Record{Line: row.Line, Cells: row.Cells[1:]})
 		default:
 			rows = append(rows, row)
 		}
 	}
-	if labeled && len(rows) > 0 {
-		rows = rows[1:]
-	}
 	if r.Err == nil && len(rows) == 0 {
-		return nil, message.ErrNoData
+		return nil, false, message.ErrNoData
 	}
-	return rows, r.Err
+	return rows, labeled, r.Err
+}
+
+// seriesDelimiter returns the delimiter between row labels and values, or 0 if the
+// lines are values alone, and whether a header stands above them.
+func seriesDelimiter(lines *textfile.Reader, decimal byte, numbers bool) (delimiter byte, header bool) {
+	// A label and a value can look like one number: 1,5 or 1 234.
+	whole := !slices.ContainsFunc(lines.Ahead[1:], func(l textfile.Line) bool {
+		text := bytes.TrimSpace(l.Text)
+		return !isValue(text) && !cells.IsMissingNumber(text)
+	})
+	for _, d := range []byte(delimiters) {
+		rows, err := sampleRecords(lines, d)
+		rows = slices.DeleteFunc(rows, func(r Record) bool { return r.Hash })
+		if d == decimal || err != nil || len(rows) < 2 {
+			continue
+		}
+		names := rows[0].Cells
+		switch {
+		case !numbers && d == ' ' && !bytes.HasPrefix(lines.Ahead[1].Text, []byte(`"`)): // a label may have spaces
+		case whole && (d != ',' || len(names) != 2 || !isNamedIndex(rows)):
+		case len(names) == 2 && string(names[0]) == "1" && lines.Ahead[0].Text[0] == '"' && hasLabels(rows, numbers):
+			return d, false // R's write.table, without column names
+		case isSeries(rows, numbers):
+			return d, true
+		}
+	}
+	return 0, false
+}
+
+// isNamedIndex reports whether the first column has the name of an identifier, or rises.
+func isNamedIndex(rows []Record) bool {
+	previous := int64(-1)
+	for _, r := range rows[1:] {
+		n, ok := number.ParseCount(r.Cells[0])
+		if !ok || n <= previous {
+			return cells.IsIdentifierName(string(rows[0].Cells[0]))
+		}
+		previous = n
+	}
+	return true
 }
 
 // ReadSheetList returns the values of a sheet, each as a record of its own.
@@ -93,13 +137,17 @@ func isSeries(rows []Record, numbers bool) bool {
 	if len(header) > 2 || len(header) == 2 && len(header[0]) > 0 && (!cells.IsWord(header[0]) || IsResponseName(string(header[0]))) {
 		return false
 	}
+	return (len(header) == 2 || cells.IsWord(header[0])) && hasLabels(rows[1:], numbers)
+}
+
+func hasLabels(rows []Record, numbers bool) bool {
 	seen := map[string]bool{}
-	for _, r := range rows[1:] {
+	for _, r := range rows {
 		if len(r.Cells) != 2 {
 			return false
 		}
 		_, isCount := number.ParseCount(r.Cells[0])
-		if isCount && seen[string(r.Cells[0])] || !isCount && !(numbers && cells.IsWord(r.Cells[0])) {
+		if isCount && seen[string(r.Cells[0])] || !isCount && (!numbers || !cells.IsWord(r.Cells[0])) {
 			return false
 		}
 		seen[string(r.Cells[0])] = true

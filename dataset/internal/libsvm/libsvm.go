@@ -132,7 +132,7 @@ func (s *Rows) ByColumns(base, cols int) (*linalg.Sparse, error) {
 	start := make([]int, cols+2)
 	for _, block := range s.indices.Blocks() {
 		for _, index := range block {
-			if j := int(index) - base; j < cols {
+			if j := int(index) - base; j >= 0 && j < cols {
 				start[j+2]++
 			}
 		}
@@ -150,7 +150,7 @@ func (s *Rows) ByColumns(base, cols int) (*linalg.Sparse, error) {
 				row++
 			}
 			seen++
-			if j := int(index) - base; j < cols {
+			if j := int(index) - base; j >= 0 && j < cols {
 				at := start[j+1]
 				rowIndex[at], values[at] = row, valueBlocks[b][k]
 				start[j+1]++

@@ -47,20 +47,21 @@ func (s *Stream) decompress(raw *meter) error {
 	in := &inflater{raw: raw}
 	switch {
 	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
-		in.name = "gzip"
-		in.r, err = gzip.NewReader(s.Reader)
+		members := gzipMembers{packed: s.Reader}
+		members.Reader, err = gzip.NewReader(s.Reader)
+		in.name, in.r = "gzip", members
 	case len(head) > 9 && string(head[:3]) == "BZh" && (string(head[4:10]) == "1AY&SY" || head[4] == 0x17):
-		in.name, in.r = "bzip2", bzip2.NewReader(s.Reader)
+		in.name, in.r = "bzip2", &padded{bzip2.NewReader(s.Reader), s.Reader, bzip2.StructuralError("bad magic value in continuation file")}
 	case bytes.HasPrefix(head, []byte("\xfd7zXZ\x00")):
 		in.name = "xz"
-		in.r, err = xz.NewReader(&xzEndChecker{r: s.Reader})
+		in.r, err = xz.NewReader(newXZFrames(s.Reader))
 	case isZstd(head):
 		var z *zstd.Decoder
 		z, err = zstd.NewReader(s.Reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(limit.WindowBytes))
 		if err == nil {
 			s.Close = z.Close
 		}
-		in.name, in.r = "zstd", z
+		in.name, in.r = "zstd", &padded{z, s.Reader, zstd.ErrMagicMismatch}
 	default:
 		return nil
 	}
@@ -85,25 +86,6 @@ var errCutShort = errors.New("the data is cut short")
 // EndedEarly reports whether a read that needed more bytes found none.
 func EndedEarly(err error) bool {
 	return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, errCutShort)
-}
-
-// An xzEndChecker requires the letters that end an xz stream, before any zeros
-// of padding. The decoder alone takes a file cut between two blocks for whole.
-type xzEndChecker struct {
-	r    io.Reader
-	last [2]byte
-}
-
-func (c *xzEndChecker) Read(p []byte) (int, error) {
-	n, err := c.r.Read(p)
-	text := bytes.TrimRight(p[:n], "\x00")
-	for _, b := range text[max(0, len(text)-len(c.last)):] {
-		c.last = [2]byte{c.last[1], b}
-	}
-	if err == io.EOF && string(c.last[:]) != "YZ" {
-		err = errCutShort
-	}
-	return n, err
 }
 
 // An inflater holds a decompressor to the limits, and names it in its errors.

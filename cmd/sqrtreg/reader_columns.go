@@ -1,0 +1,86 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/dataset"
+)
+
+// checkAbsent refuses a model that uses a column which the validation rows lack.
+func checkAbsent(m *sqrtreg.Model, held *dataset.Data) error {
+	if m == nil || len(held.Absent) == 0 {
+		return nil
+	}
+	used, err := usedInputs(m)
+	if err != nil {
+		return err
+	}
+	for _, j := range held.Absent {
+		if used[j] {
+			return fmt.Errorf("--validation: the file lacks the column for %q, which the model needs: add it there, or give it to --ignore", held.Names[j])
+		}
+	}
+	return nil
+}
+
+// checkAbsentAhead does so for the fit at the pivotal λ. Without a column that plainly
+// matters, the validation rows would favour a model that has too little to need it.
+func checkAbsentAhead(ctx context.Context, train, held *dataset.Data, opts *sqrtreg.Options) error {
+	if len(held.Absent) == 0 {
+		return nil
+	}
+	m, err := sqrtreg.Fit(ctx, train.X, train.Y, &sqrtreg.Options{
+		Weights: opts.Weights, Degree: opts.Degree, PenaltyFactors: opts.PenaltyFactors, Threads: opts.Threads, TimeLimit: opts.TimeLimit,
+	})
+	if err != nil && !errors.Is(err, sqrtreg.ErrStopped) {
+		return err
+	}
+	return checkAbsent(m, held)
+}
+
+// noteRowCounters tells of a selected column that rises by one from row to row. It may
+// be a time, but is more often a row number, which says nothing about new rows.
+func noteRowCounters(c *console, m *sqrtreg.Model, data *dataset.Data) {
+	used, err := usedInputs(m)
+	if err != nil {
+		return // the model could not have been fitted
+	}
+	dropped := droppedRows(data)
+	for j := range used {
+		if !used[j] || !countsRows(data.X, j, dropped) {
+			continue
+		}
+		name := "x" + strconv.Itoa(j+1)
+		if data.Names != nil {
+			name = data.Names[j]
+		}
+		c.notef("the selected column %q only counts the rows: if it is a row number and not a time, leave it out with --ignore", name)
+	}
+}
+
+// countsRows reports whether column j is a whole number plus the row's place in the file.
+func countsRows(x mat.Matrix, j int, dropped []bool) bool {
+	const fewestRows = 5 // fewer may count by chance
+	var offset float64
+	kept := 0
+	for i := range dropped {
+		if dropped[i] {
+			continue
+		}
+		if kept == 0 {
+			offset = math.Trunc(x.At(0, j)) - float64(i)
+		}
+		if x.At(kept, j) != offset+float64(i) {
+			return false
+		}
+		kept++
+	}
+	return kept >= fewestRows
+}
