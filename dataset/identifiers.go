@@ -11,7 +11,7 @@ import (
 var (
 	// counterName matches names that an identifier may have, but a measurement too.
 	// Only a column that counts the rows is skipped for one.
-	counterName = regexp.MustCompile(`^((?i:.*id|id[ _.].*|idx|obs|no\.?|nr\.?|#)|level_0|_c0)$`)
+	counterName = regexp.MustCompile(`^(.*ID|(?i:(case|customer|item|patient|person|record|row|sample|subject|user)id|id[ _.].*|idx|obs|no\.?|nr\.?|#)|level_0|_c0)$`)
 	// rereadLabels matches what R calls the row labels of a file that it reads.
 	rereadLabels = regexp.MustCompile(`^X(\.\d+)?$`)
 )

@@ -40,7 +40,7 @@ func isCurrency(text []byte) bool {
 // ParseAmount takes an amount apart. A plain number is none.
 func ParseAmount(cell []byte) (a Amount, ok bool) {
 	const longest = 64
-	if len(cell) > longest {
+	if len(cell) > longest || bytes.IndexByte(cell, '\t') >= 0 {
 		return a, false
 	}
 	isDigit := func(r rune) bool { return '0' <= r && r <= '9' }

@@ -101,6 +101,11 @@ func (t *Tally) addAmount(cell []byte) Amount {
 	return a
 }
 
+// HasUnit reports whether the first amount has the given unit.
+func (t Tally) HasUnit(unit string) bool {
+	return t.Amounts > 0 && (unit == "" || SameUnit(unit, t.unit))
+}
+
 // HasOneUnit reports whether all values are amounts of the same unit.
 func (t Tally) HasOneUnit() bool { return t.Amounts > 0 && t.Amounts == t.Numbers+t.Words && !t.mixed }
 

@@ -61,7 +61,11 @@ func isOneColumn(sample []textfile.Line, predictors []string) bool {
 // splitsHeader reports whether a row of names has the same width as rows with numbers.
 func splitsHeader(records []Record, width int) bool {
 	i := slices.IndexFunc(records, func(r Record) bool { return len(r.Cells) == width })
-	return i >= 0 && i+1 < len(records) && isAllWords(records[i]) && slices.ContainsFunc(records[i+1].Cells, isValue)
+	if i < 0 || i+1 == len(records) || !isAllWords(records[i]) {
+		return false
+	}
+	names, next := records[i], records[i+1]
+	return slices.ContainsFunc(next.Cells, number.Is) || names.countCells(cells.IsAmount) == 0 && next.countCells(cells.IsAmount) == width
 }
 
 // numericBytes counts the bytes of numbers in the records of the given width,

@@ -63,11 +63,12 @@ func (l *Layout) commentedNames(titles []Record, first Record, opts *Hints) []st
 // isAmount reports whether cell j of a record is a value like those below it,
 // and not a name such as "400 nm" above plain numbers.
 func (l *Layout) isAmount(r Record, j int) bool {
-	if !cells.IsAmount(r.Cells[j]) {
+	a, ok := cells.ParseAmount(r.Cells[j])
+	if !ok {
 		return false
 	}
 	below := slices.IndexFunc(l.Rows, func(other Record) bool { return other.Line > r.Line })
-	return below < 0 || cells.Count(column(l.Rows[below:], j)).Amounts > 0
+	return below < 0 || cells.Count(column(l.Rows[below:], j)).HasUnit(a.Unit)
 }
 
 // isNames reports whether a record has only words, and no amounts among them.
