@@ -99,7 +99,7 @@ def main(name: str) -> None:
         elif isinstance(peer, Lasso):
             in_child(partial(with_defaults, peer, verb, x, y, words))
         else:
-            in_child(partial(race, peer, x, y, words))
+            in_child(partial(race, peer, np.asarray(x), y, words))
 
 
 if __name__ == "__main__":
