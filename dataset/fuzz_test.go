@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"math"
 	"runtime/metrics"
+	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -43,8 +45,25 @@ func checkAnyInput(t *testing.T, input []byte, opts dataset.Options) {
 	}
 	opts.Schema = throughJSON(t, data.Schema)
 	again, err := dataset.Read(t.Context(), bytes.NewReader(input), opts)
-	if err == nil && opts.Missing == "" {
+	if err == nil && (opts.Missing == "" || opts.Missing == dataset.MissingKeep) && slices.Equal(again.Dropped, data.Dropped) {
 		wantValues(t, "X under its own schema", storedValues(again.X), storedValues(data.X))
+	}
+	if cols <= len(input) {
+		checkTolerantReading(t, input, opts)
+	}
+}
+
+// checkTolerantReading reads the input, and its first half, for a model that uses every other column.
+func checkTolerantReading(t *testing.T, input []byte, opts dataset.Options) {
+	opts.Tolerant, opts.HeldOut, opts.Missing = true, len(input)%2 == 0, ""
+	for j := range opts.Schema.Width {
+		opts.Used = append(opts.Used, j%2 == 0)
+	}
+	for _, content := range [][]byte{input, input[:len(input)/2]} {
+		data, err := dataset.Read(t.Context(), bytes.NewReader(content), opts)
+		if err == nil && data.X != nil && slices.ContainsFunc(storedValues(data.X), math.IsNaN) {
+			t.Fatalf("%q gives\n%v", content, mat.Formatted(data.X))
+		}
 	}
 }
 
@@ -81,12 +100,17 @@ func FuzzDelimited(f *testing.F) {
 		"\xff\xfey\x00\t\x00a\x00\n\x001\x00\t\x002\x00",
 		"id|y|caf\xe9\n1|2|$3\n2|?|5%\n",
 		"1,5\n2,25\ninf\n",
+		"y;a;b;c\n(1);R$ 1.200,50;5 kg;7%\n;;;\n2;-R$ 3;;8,5%\n3;R$ 4;6 kg;\n4;R$ 5;7kg;0\n",
+		",,unit,y,PatientID\n0,0,# 1,$1,1\n0,1,# 2,$ -,2\n1,0,,\"$(1,200)\",3\n",
+		"\"x\"\n\"1\" 5\n\"2\" 7\n",
 	} {
 		f.Add([]byte(seed), uint8(i))
 		f.Add([]byte(seed), uint8(0))
 	}
 	choices := []dataset.Options{
 		{},
+		{Missing: dataset.MissingKeep},
+		{Missing: dataset.MissingKeep, Labels: map[string]string{"Folds": "2"}},
 		{Missing: dataset.MissingDrop},
 		{Missing: dataset.MissingMean, Categorical: []string{"2"}},
 		{Response: "1", Weights: "2", Missing: dataset.MissingMean},
@@ -105,6 +129,26 @@ func FuzzDelimited(f *testing.F) {
 		}
 		if labels, err := dataset.ReadLabels(t.Context(), path, 2, dataset.Options{}); err == nil && len(labels) != 2 {
 			t.Fatalf("%d labels, not 2", len(labels))
+		}
+	})
+}
+
+// FuzzSheet takes its input as the cells of a fakeSheet.
+func FuzzSheet(f *testing.F) {
+	f.Add("Title\n\n|y|a|zone\n|1|'0,5|n\n\n|2||s\n|3|$4|\n|Total|6", uint8(0))
+	f.Add("|0\n0|1.5\n1|2\n", uint8(1))
+	f.Add("# y|a\n1|5 kg\n2|6 kg\n3|7 kg|\n", uint8(2))
+	choices := []dataset.Options{{Missing: dataset.MissingKeep}, {NoResponse: true}, {Response: "1", SkipRows: 1, Missing: dataset.MissingDrop}}
+	f.Fuzz(func(t *testing.T, sheet string, choice uint8) {
+		file := workbook(t, sheet)
+		if k := int(choice) % (len(choices) + 1); k < len(choices) {
+			checkAnyInput(t, []byte(file), choices[k])
+		} else if values, err := dataset.ReadVector(t.Context(), writeFile(t, file), dataset.Options{}); err == nil && len(values) == 0 {
+			t.Fatal("an empty vector and no error")
+		}
+		// A panic would have become an error.
+		if _, err := dataset.Read(t.Context(), strings.NewReader(file), choices[int(choice)%len(choices)]); err != nil && strings.Contains(err.Error(), "xlsx data is damaged") {
+			t.Fatal(err)
 		}
 	})
 }

@@ -67,6 +67,13 @@ func TestARowOfEmptyCellsKeepsItsPlace(t *testing.T) {
 			t.Errorf("%q gives the labels %v, %v", response, labels, err)
 		}
 	}
+	for _, response := range []string{"y\n7\n\"\"\n9\n", workbook(t, "y\n7\n\n9")} {
+		const full = "a\n1\n2\n3\n"
+		opts := dataset.Options{ResponseFile: writeFile(t, response)}
+		wantRefusals(t, map[string]refusal{"gap": {full, opts, " 3: value 2 is missing … Missing=drop"}})
+		opts.Missing = dataset.MissingDrop
+		wantMatrix(t, read(t, full, opts).X, 2, 1, 3)
+	}
 	opts := schemaOf(t, content, dataset.Options{NoResponse: true, Missing: dataset.MissingMean})
 	opts.Tolerant = true
 	wantMatrix(t, read(t, content, opts).X, 3, 1, 1, 2, 3, 3, 5)

@@ -59,7 +59,7 @@ const maxFooter = 20
 var totalLabel = regexp.MustCompile(`(?i)^((grand )?totals?|sum|average|mean|median|summe|gesamt):?$`)
 
 // isFooter reports whether r, if no data follows it, is a remark or a row of totals.
-func (t *table) isFooter(r delimited.Record) bool {
+func (t *table) isFooter(r *delimited.Record) bool {
 	first := r.Cells[0]
 	if len(first) == 0 || number.IsDigit(first[0]) || first[0] == '-' || t.rows == 0 || len(t.columns) == 1 {
 		return false
@@ -75,25 +75,30 @@ func (t *table) addRecords(ctx context.Context, l *delimited.Layout) error {
 	var comments, empty, firstEmpty int
 	for {
 		r, err := l.Next()
+		if err == nil && r.Numbers != nil { // a sheet may be in memory, with no read that would fail
+			err = ctx.Err()
+		}
 		if errors.Is(err, io.EOF) {
 			break
-		} else if err = cmp.Or(err, ctx.Err()); err != nil {
+		} else if err != nil {
 			return err
 		}
 		if empty > 0 { // they stood above a comment
 			r.EmptyAbove, r.FirstEmpty, empty = r.EmptyAbove+empty, firstEmpty, 0
 		}
 		switch {
-		case l.IsComment(r):
+		case r.Hash && l.IsComment(*r):
 			comments, empty, firstEmpty = comments+1, r.EmptyAbove, r.FirstEmpty
 		case len(held) < maxFooter && t.isFooter(r):
 			held = append(held, r.Clone())
 		default:
-			held = append(held, r)
 			for k := range held {
 				if err := t.addRecord(&held[k], l); err != nil {
 					return err
 				}
+			}
+			if err := t.addRecord(r, l); err != nil {
+				return err
 			}
 			held = held[:0]
 		}
@@ -123,6 +128,12 @@ func (t *table) addRecord(r *delimited.Record, l *delimited.Layout) (err error) 
 	}
 	row, step := t.addRow()
 	for _, c := range t.stored {
+		if c.plain && r.Numbers == nil { // nearly every cell of a large file
+			if v, ok := t.notation.Parse(r.Cells[c.field]); ok {
+				row[c.slot*step] = v
+				continue
+			}
+		}
 		if v, stored := r.Number(c.field); stored {
 			row[c.slot*step], err = t.readNumber(c, v, r.Line)
 		} else {

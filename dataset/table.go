@@ -36,6 +36,7 @@ type column struct {
 	slot        int // position among the stored columns
 	role        role
 	kind        kind
+	plain       bool    // any further plain number can be stored without a check
 	categorical bool    // by the user's word
 	absent      bool    // the schema has it, and the file has not
 	unreadable  string  // why its format cannot give its values

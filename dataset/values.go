@@ -68,6 +68,7 @@ func (t *table) readNumber(c *column, v float64, line int) (float64, error) {
 		if err := c.quantity.Plain(v); err != nil && (c.role != response || !t.opts.predicting()) {
 			return 0, t.errorAt(c, line, "%v%s", err, c.otherUses())
 		}
+		c.plain = c.plain || v != 0 && c.role != weight && c.quantity.Unit == ""
 	}
 	return v, t.checkWeight(c, v, line)
 }

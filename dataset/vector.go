@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -97,7 +98,9 @@ func readSideFiles(ctx context.Context, opts *Options, rows int, empty []int, ma
 			_, isEmpty := slices.BinarySearch(empty, i)
 			return !math.IsInf(v, 0) && (mayLack || !math.IsNaN(v) || isEmpty && n == rows)
 		})
-		if err != nil {
+		if errors.Is(err, errGap) {
+			return nil, fmt.Errorf("%s: %w; unless the data is sparse, "+option.MissingDrop+" leaves out such rows", by, err)
+		} else if err != nil {
 			return nil, fmt.Errorf("%s: %w", by, err)
 		}
 		if len(values) == rows-len(empty) {
@@ -127,6 +130,8 @@ func spaceOut[T any](values []T, empty []int, filler T) []T {
 	return append(spaced, values...)
 }
 
+var errGap = errors.New("missing (NaN)")
+
 // readVector asks of each value, the i-th of n, whether it is allowed; a missing one
 // is NaN. It reads amounts only if it has a Quantity for them.
 func readVector(ctx context.Context, path string, opts *Options, amounts *cells.Quantity, allowed func(i int, v float64, n int) bool) ([]float64, error) {
@@ -145,13 +150,13 @@ func readVector(ctx context.Context, path string, opts *Options, amounts *cells.
 		if i == n {
 			return content.numbers, nil
 		}
-		place, fault := fmt.Sprintf("value %d", i+1), "infinite"
+		place := fmt.Sprintf("value %d", i+1)
 		if content.rows != nil {
 			place = fmt.Sprintf("%s %d: %s", content.rowNoun, content.rows[i].Line, place)
 		}
 		if math.IsNaN(content.numbers[i]) {
-			fault = "missing (NaN)"
+			return nil, fmt.Errorf("%s is %w", place, errGap)
 		}
-		return nil, fmt.Errorf("%s is %s", place, fault)
+		return nil, fmt.Errorf("%s is infinite", place)
 	})
 }

@@ -28,7 +28,7 @@ type Layout struct {
 	above    int                 // the last line of the titles and the header
 	unmarked []Record            // the sampled rows that have the width, and no # in front
 	kinds    map[int]cells.Tally // of the columns of those rows
-	next     func() (Record, error)
+	next     func() (*Record, error)
 }
 
 // Hints is what is known of a table before it is read. Any field may be zero.
@@ -79,14 +79,17 @@ func (l *Layout) findTable(opts *Hints, sampleErr error) error {
 
 // Next returns the next record below the header, or io.EOF. It is valid until the
 // one after it is read.
-func (l *Layout) Next() (Record, error) {
+func (l *Layout) Next() (*Record, error) {
 	for {
 		r, err := l.next()
-		if err != nil || r.Line > l.above {
+		if err != nil {
+			return nil, err
+		}
+		if r.Line > l.above {
 			if l.Header == nil && r.FirstEmpty <= l.above+1 && l.above > 0 { // a space below the titles
 				r.EmptyAbove = 0
 			}
-			return r, err
+			return r, nil
 		}
 	}
 }

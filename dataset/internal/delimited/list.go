@@ -31,6 +31,9 @@ func ReadList(lines *textfile.Reader, decimal rune, numbers bool) (rows []Record
 		r.delimiter, labeled, header = d, true, named
 	}
 	for r.Next() {
+		if !labeled && !oneLine {
+			rows = appendGaps(rows, &r.Record)
+		}
 		switch row := r.Clone(); {
 		case row.Hash && !cells.IsMissing(row.Cells[0]):
 		case oneLine:
@@ -105,6 +108,9 @@ func ReadSheetList(sheet format.Sheet) (values []Record, err error) {
 	}
 	for {
 		r, err := s.next()
+		if err == nil && !labeled {
+			values = appendGaps(values, r)
+		}
 		switch {
 		case errors.Is(err, io.EOF):
 			return values, nil
@@ -122,6 +128,14 @@ func ReadSheetList(sheet format.Sheet) (values []Record, err error) {
 			return nil, fmt.Errorf("row %d has %s, but one value is expected", r.Line, message.Count(r.Extent(), "cell"))
 		}
 	}
+}
+
+// appendGaps appends a missing value for each empty row above r.
+func appendGaps(values []Record, r *Record) []Record {
+	for k := range r.EmptyAbove {
+		values = append(values, Record{Line: r.FirstEmpty + k, Cells: make([][]byte, 1)})
+	}
+	return values
 }
 
 // cell returns cell j as a record of its own.

@@ -104,11 +104,11 @@ func (r *Reader) Next() bool {
 	return false
 }
 
-func (r *Reader) read() (Record, error) {
+func (r *Reader) read() (*Record, error) {
 	if r.Next() {
-		return r.Record, nil
+		return &r.Record, nil
 	}
-	return Record{}, cmp.Or(r.Err, io.EOF)
+	return nil, cmp.Or(r.Err, io.EOF)
 }
 
 var errTooWide = fmt.Errorf("the table is wider than the limit of %d columns: save it as .npy or LIBSVM", limit.TableColumns)

@@ -116,16 +116,18 @@ func (s *sheetReader) align(r Record) Record {
 	return r
 }
 
-func (s *sheetReader) next() (r Record, err error) {
+func (s *sheetReader) next() (*Record, error) {
 	if len(s.ahead) > 0 {
-		r, s.ahead = s.ahead[0], s.ahead[1:]
+		r := &s.ahead[0]
+		s.ahead = s.ahead[1:]
 		return r, nil
 	}
-	if r, err = s.read(); err != nil {
-		return r, err
+	r, err := s.read()
+	if err != nil {
+		return nil, err
 	}
 	if r.indent() < s.margin && !r.isRemark() {
-		return r, fmt.Errorf("row %d has a value to the left of the table", r.Line)
+		return nil, fmt.Errorf("row %d has a value to the left of the table", r.Line)
 	}
-	return s.align(r), nil
+	return new(s.align(r)), nil
 }
