@@ -38,7 +38,7 @@ func readColumnar(ctx context.Context, source format.Table, opts *Options) (*Dat
 	}
 	t.rowNoun = "row"
 	for j, d := range described {
-		t.columns[j].unreadable = d.Skip
+		t.columns[j].unreadable, t.columns[j].isIndex = d.Skip, d.RowLabels
 	}
 	if err := t.start(); err != nil {
 		return nil, err

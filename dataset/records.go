@@ -134,6 +134,9 @@ func (t *table) addRecord(r *delimited.Record, l *delimited.Layout) (err error) 
 				continue
 			}
 		}
+		if c.field < len(r.Faults) && r.Faults[c.field] != "" {
+			return t.errorAt(c, r.Line, "%s", r.Faults[c.field])
+		}
 		if v, stored := r.Number(c.field); stored {
 			row[c.slot*step], err = t.readNumber(c, v, r.Line)
 		} else {

@@ -55,7 +55,7 @@ func (f fakeTable) Groups() []int { return f.groups }
 
 func (f fakeTable) Columns() (described []format.Column) {
 	for _, c := range f.columns {
-		described = append(described, format.Column{Name: c.name, Text: c.words != nil, Skip: c.skip})
+		described = append(described, format.Column{Name: c.name, Text: c.words != nil, Skip: c.skip, RowLabels: c.name == "index"})
 	}
 	return described
 }
@@ -94,6 +94,9 @@ func (s *fakeSheet) Next() (int, []format.Cell, error) {
 	for text := range strings.SplitSeq(s.lines[s.row], "|") {
 		v, err := strconv.ParseFloat(text, 64)
 		row = append(row, format.Cell{IsNumber: err == nil, Number: v, Text: strings.TrimPrefix(text, "'")})
+		if strings.HasPrefix(text, "=") {
+			row[len(row)-1].Fault = "the formula has no result"
+		}
 	}
 	s.row++
 	return s.row, row, nil
@@ -116,6 +119,7 @@ func TestAFormatThatIsNotImportedIsRefusedByName(t *testing.T) {
 		"xls":          {content: "\xd0\xcf\x11\xe0", mention: ".xls workbook"},
 		"xlsb":         {content: zipped(t, "xl/workbook.bin"), mention: ".xlsb"},
 		"ods":          {content: zipped(t, "content.xml"), mention: ".ods"},
+		"encrypted":    {content: "PARE\x20\x00\x00\x00", mention: "encrypted Parquet"},
 		"zip":          {content: zipped(t, "data.csv"), mention: "unpack it"},
 		"not Parquet":  {clean, dataset.Options{Format: dataset.Parquet}, "not a Parquet file"},
 		"other format": {parquetStart, dataset.Options{Format: dataset.Excel}, "a Parquet file, not xlsx"},
@@ -156,6 +160,21 @@ func TestEveryFormatGivesTheTableThatTextDoes(t *testing.T) {
 
 func TestAStoredNumberIgnoresTheDecimalMark(t *testing.T) {
 	wantMatrix(t, read(t, workbook(t, "y|a\n1|1.234\n2|'2,5"), dataset.Options{}).X, 2, 1.234, 2.5)
+}
+
+func TestAFaultyCellMattersOnlyWhereItIsNeeded(t *testing.T) {
+	book := workbook(t, "|=TODAY()\n|a|y|b\n|1|2|=B3\n|3|4|5\n|Total|=SUM(C3:C4)")
+	wantMatrix(t, read(t, book, dataset.Options{Ignore: []string{"b"}}).X, 2, 1, 3)
+	wantRefusals(t, map[string]refusal{"needed": {content: book, mention: `row 3, column 3 ("b"): the formula has no result`}})
+	_, err := dataset.ReadLabels(t.Context(), writeFile(t, workbook(t, "u\n=A1")), 2, dataset.Options{})
+	wantError(t, err, "row 2: the formula")
+}
+
+func TestAnIndexIsSkippedUnlessItIsNamed(t *testing.T) {
+	values := []float64{1.5, 2}
+	provideTable(t, []int{2}, fakeColumn{name: "y", numbers: values}, fakeColumn{name: "a", numbers: values}, fakeColumn{name: "index", numbers: values})
+	wantText(t, read(t, parquetStart, dataset.Options{}).Notes[0], `"index": pandas' row labels`)
+	wantValues(t, "labels", read(t, parquetStart, dataset.Options{Labels: map[string]string{"Folds": "index"}}).Labels["Folds"], []int{0, 1})
 }
 
 func TestFaultsOfATypedTableAreNamed(t *testing.T) {
@@ -222,7 +241,7 @@ func TestVectorsComeFromEveryFormat(t *testing.T) {
 		check(workbook(t, sheet))
 	}
 	y := fakeColumn{name: "y", numbers: []float64{1.234, 5, 6}}
-	provideTable(t, []int{1, 2}, y, fakeColumn{name: "index", skip: "row labels"})
+	provideTable(t, []int{1, 2}, y, fakeColumn{name: "index"})
 	check(parquetStart)
 	provideTable(t, []int{3}, y, y)
 	_, err := dataset.ReadVector(t.Context(), writeFile(t, parquetStart), dataset.Options{})

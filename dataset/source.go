@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -76,7 +77,6 @@ func (s *source) openFolder(ctx context.Context, folder string, opts *Options) (
 // foreignFormats are those that users are likely to try, by their signatures.
 var foreignFormats = []struct{ magic, what string }{
 	{"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password: save it as .xlsx without one, or as CSV"},
-	{"PARE\x15", "an encrypted Parquet file: save it without encryption"},
 	{"ARROW1\x00", "an Arrow file: save it as Parquet or CSV"},
 	{"\x89HDF", "an HDF5 file: save it as CSV or .npy"},
 	{`{"`, "JSON: save it as CSV"},
@@ -100,6 +100,9 @@ func (s *source) recognize(opts *Options) error {
 	_, optional := optionalFormats[s.format]
 	if optional || isParquet(head) || bytes.HasPrefix(head, []byte(zipMagic)) {
 		return s.recognizeOptional(head)
+	}
+	if bytes.HasPrefix(head, []byte("PARE")) && bytes.IndexByte(head, 0) >= 0 { // unlike PARENT in a header
+		return errors.New("this is an encrypted Parquet file: save it without encryption")
 	}
 	for _, f := range foreignFormats {
 		if bytes.HasPrefix(head, []byte(f.magic)) {

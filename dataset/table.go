@@ -38,6 +38,7 @@ type column struct {
 	kind        kind
 	plain       bool    // any further plain number can be stored without a check
 	categorical bool    // by the user's word
+	isIndex     bool    // its format says that it labels the rows
 	absent      bool    // the schema has it, and the file has not
 	unreadable  string  // why its format cannot give its values
 	saved       *Column // what a schema says of it
@@ -90,11 +91,16 @@ func (t *table) start() error {
 		return err
 	}
 	for j := range t.columns {
-		switch c := &t.columns[j]; {
+		c := &t.columns[j]
+		optional := c.role == predictor && !c.categorical && c.saved == nil
+		if optional && c.isIndex {
+			c.unreadable = "pandas' row labels"
+		}
+		switch {
 		case c.role <= skipped:
 		case c.unreadable == "":
 			c.slot, t.stored = len(t.stored), append(t.stored, c)
-		case c.role != predictor || c.categorical || c.saved != nil:
+		case !optional:
 			return fmt.Errorf("column %d (%s) cannot be used: %s", j+1, message.Quote(c.name), c.unreadable)
 		}
 	}

@@ -61,7 +61,7 @@ func columnList(table format.Table) (*valueList, error) {
 	var names []string
 	last := 0
 	for j, c := range table.Columns() {
-		if c.Skip == "" {
+		if c.Skip == "" && !c.RowLabels {
 			names, last = append(names, c.Name), j
 		}
 	}

@@ -116,6 +116,8 @@ func ReadSheetList(sheet format.Sheet) (values []Record, err error) {
 			return values, nil
 		case err != nil:
 			return nil, err
+		case len(r.Faults) > 0:
+			return nil, fmt.Errorf("row %d: %s", r.Line, r.Faults[len(r.Faults)-1])
 		case oneRow:
 			for j := range r.Cells {
 				values = append(values, r.cell(j))

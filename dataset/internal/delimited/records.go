@@ -23,6 +23,9 @@ type Record struct {
 	// Numbers has the values of a sheet's cells that are stored as numbers, and NaN
 	// for the others. It may be shorter than Cells.
 	Numbers []float64
+	// Faults says, for the cells of a sheet that should have a value and have none, why.
+	// It too may be shorter.
+	Faults []string
 	// EmptyAbove counts the rows of empty cells just above, from line FirstEmpty on.
 	// A blank line is no row.
 	EmptyAbove, FirstEmpty int

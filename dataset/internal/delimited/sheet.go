@@ -94,7 +94,9 @@ func (s *sheetReader) read() (Record, error) {
 			} else {
 				text = append(text, lineBreaks.Replace(strings.TrimSpace(cell.Text))...)
 			}
-			r.Cells[j] = text[start:]
+			if r.Cells[j] = text[start:]; cell.Fault != "" {
+				r.Faults = append(append(r.Faults, make([]string, j-len(r.Faults))...), cell.Fault)
+			}
 		}
 		if r.Cells = r.Cells[:r.Extent()]; len(r.Cells) > 0 {
 			r.EmptyAbove, r.FirstEmpty, s.lastRow = max(line-s.lastRow-1, 0), s.lastRow+1, line
@@ -109,7 +111,7 @@ var lineBreaks = strings.NewReplacer("\r\n", " ", "\n", " ", "\r", " ")
 // align cuts off the margin, and fills the row up to the width.
 func (s *sheetReader) align(r Record) Record {
 	cut := min(s.margin, r.indent())
-	r.Cells, r.Numbers = r.Cells[cut:], r.Numbers[cut:]
+	r.Cells, r.Numbers, r.Faults = r.Cells[cut:], r.Numbers[cut:], r.Faults[min(cut, len(r.Faults)):]
 	r.Cells = append(r.Cells, make([][]byte, max(s.width-len(r.Cells), 0))...)
 	// An error value such as #DIV/0! starts no comment.
 	r.Hash = bytes.HasPrefix(r.Cells[0], []byte("# "))

@@ -67,6 +67,8 @@ type Column struct {
 	Name string
 	Text bool   // its values go to Sink.Text
 	Skip string // why it cannot be read, such as "holds dates"; "" if it can
+	// RowLabels marks an index, which is skipped unless an option or a schema names it.
+	RowLabels bool
 }
 
 // A Sink takes the values of a column. It keeps none of the slices.
@@ -89,4 +91,7 @@ type Cell struct {
 	IsNumber bool
 	Number   float64
 	Text     string
+	// Fault says why the cell has no value, such as a formula without a result. Text
+	// then shows what it has. It is an error only where the value is needed.
+	Fault string
 }
