@@ -46,8 +46,10 @@ func (c *column) isQuantity(present int) bool {
 func (t *table) makeQuantity(c *column) (err error) {
 	c.kind = numeric
 	c.quantity.Survey(func(yield func([]byte) bool) {
-		for k := 0; k < len(c.levels) && yield([]byte(c.levels[k])); k++ {
-			continue
+		for _, level := range c.levels {
+			if !yield([]byte(level)) {
+				return
+			}
 		}
 	})
 	values := make([]float64, len(c.levels))

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -185,37 +184,4 @@ func cleanText(value []byte) []byte {
 		value = bytes.ToValidUTF8(value, []byte("\uFFFD"))
 	}
 	return bytes.TrimSpace(value)
-}
-
-// A collector is a sink that keeps the first values of a column.
-type collector struct {
-	valueList
-	most int
-}
-
-var errEnough = errors.New("enough values")
-
-func collect(source format.Table, column, most int) (*valueList, error) {
-	sink := collector{valueList{rowNoun: "row", headless: true}, most}
-	for g := range source.Groups() {
-		if err := source.Read(g, column, &sink); errors.Is(err, errEnough) {
-			break
-		} else if err != nil {
-			return nil, err
-		}
-	}
-	return &sink.valueList, nil
-}
-
-func (c *collector) Numbers(values []float64) error {
-	c.numbers = append(c.numbers, values...)
-	return nil
-}
-
-func (c *collector) Text(value []byte) error {
-	if len(c.rows) == c.most {
-		return errEnough
-	}
-	c.rows = append(c.rows, delimited.Record{Line: len(c.rows) + 1, Cells: [][]byte{bytes.Clone(cleanText(value))}})
-	return nil
 }

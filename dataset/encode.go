@@ -84,12 +84,13 @@ func (t *table) responseAndWeights(ctx context.Context) (y, weights []float64, e
 	}
 	for _, c := range t.withRole(response) {
 		y = t.column(c)
-		if s := c.strange; s.count > 0 {
+		if s := c.unusable; s.count > 0 {
 			t.notef("ignored the response in %s where it is not a number, first %s on %s %d", message.Count(s.count, "row"), message.Quote(s.first), t.rowNoun, s.line)
 		}
 		// New data needs no response, so gaps in it cost no rows unless the user says so.
 		if t.opts.Schema != nil && (isBlank(y) || c.firstGap > 0 && !t.opts.Tolerant && t.opts.Missing != MissingDrop) {
-			if y, c.role = nil, skipped; c.firstGap > 0 {
+			y, c.role = nil, skipped
+			if c.firstGap > 0 {
 				t.notef("ignored the response %s, which is missing on %s %d", message.Quote(c.name), t.rowNoun, c.firstGap)
 			}
 		}
@@ -154,7 +155,8 @@ func (t *table) newSchema(drop []bool) (*Schema, error) {
 				return nil, t.errorAt(c, c.firstGap, "no row that has a response has a value: "+option.Ignore+" the column")
 			}
 			keepsGaps := s.KeepGaps && len(kept) < len(all)
-			if c.saved.GapIndicator = keepsGaps && c.kind == numeric; c.kind == textual {
+			c.saved.GapIndicator = keepsGaps && c.kind == numeric
+			if c.kind == textual {
 				c.saved.Levels, encoded = c.levelsAmong(kept), append(encoded, c.name)
 				if keepsGaps {
 					c.saved.Levels = slices.Insert(c.saved.Levels, 0, gapLevel)

@@ -65,10 +65,13 @@ func (c *column) fill(x []float64, rows int, keep bool) {
 		c.spread(x, rows, keep && slices.Contains(c.saved.Levels, gapLevel))
 	case c.saved.GapIndicator:
 		for i, v := range x[:rows] {
-			if x[rows+i] = 0; math.IsNaN(v) && keep {
+			switch {
+			case !math.IsNaN(v):
+				x[rows+i] = 0
+			case keep:
 				x[rows+i] = 1
-			} else if math.IsNaN(v) {
-				x[rows+i] = v
+			default:
+				x[rows+i] = math.NaN()
 			}
 		}
 	}
@@ -77,7 +80,7 @@ func (c *column) fill(x []float64, rows int, keep bool) {
 			c.saved.Means = append(c.saved.Means, mean(part))
 		}
 	}
-	if c.firstGap == 0 && c.strange.count == 0 && !c.absent {
+	if c.firstGap == 0 && c.unusable.count == 0 && !c.absent {
 		return
 	}
 	for at, v := range x {

@@ -44,7 +44,7 @@ func (t *table) readLevel(c *column, cell []byte, line int) (float64, error) {
 		}
 	}
 	if code == newLevel {
-		c.addStrange(string(cell), line)
+		c.unusable.add(cell, line)
 	}
 	return float64(code), nil
 }
@@ -87,7 +87,7 @@ func (t *table) findLevel(levels []string, text string) int {
 
 func (t *table) noteNewLevels() {
 	for _, c := range t.predictors {
-		if s := c.strange; s.count > 0 {
+		if s := c.unusable; s.count > 0 {
 			t.notef("column %s has a level that the model has never seen in %s, first %s on %s %d: used the levels' training shares",
 				message.Quote(c.name), message.Count(s.count, "row"), message.Quote(s.first), t.rowNoun, s.line)
 		}

@@ -38,7 +38,8 @@ func (t *table) matchSchema(s *Schema) error {
 		first += w.width()
 		switch {
 		case c == nil || !used && c.role != unassigned:
-			if t.predictors[k] = (&column{name: w.Name, role: skipped, saved: w, absent: used}); used {
+			t.predictors[k] = &column{name: w.Name, role: skipped, saved: w, absent: used}
+			if used {
 				absent = append(absent, w.Name)
 			}
 		case c.role != unassigned:

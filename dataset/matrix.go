@@ -76,7 +76,8 @@ func matrixAsTable(ctx context.Context, m *format.Matrix, opts *Options) (*Data,
 	if err != nil {
 		return nil, err
 	}
-	if t.rowNoun, t.gapName = "row", "missing (NaN)"; t.wantsResponse() && opts.Schema == nil {
+	t.rowNoun, t.gapName = "row", "missing (NaN)"
+	if t.wantsResponse() && opts.Schema == nil {
 		return nil, errNoResponse
 	}
 	if err := t.start(); err != nil {

@@ -52,8 +52,8 @@ type Options struct {
 	// Response is the response column. The default is the one named
 	// y, target, response or label.
 	Response string
-	// ResponseFile is the path of a file with one response for each row
-	//, in a form that ReadVector takes.
+	// ResponseFile is the path of a file with one response for each row,
+	// in a form that ReadVector takes.
 	ResponseFile string
 	// NoResponse reads the predictors alone.
 	NoResponse bool
@@ -105,15 +105,15 @@ type Options struct {
 	Delimiter rune
 	// Decimal is the decimal mark, '.' or ','.
 	Decimal rune
-	// Encoding names the encoding of text that has no byte-order mark
-	//, such as "windows-1251" or "shift_jis".
+	// Encoding names the encoding of text that has no byte-order mark,
+	// such as "windows-1251" or "shift_jis".
 	Encoding string
 	// Header says whether the first row holds names.
 	Header *bool
 	// SkipRows is the number of lines to skip at the top of text or of a sheet.
 	SkipRows int
-	// IndexBase is the index of a LIBSVM file's first column, 0 or 1
-	//. The default is 1, unless index 0 occurs.
+	// IndexBase is the index of a LIBSVM file's first column, 0 or 1.
+	// The default is 1, unless index 0 occurs.
 	IndexBase *int
 
 	// Progress, if set, is called now and then with the number of bytes read so

@@ -31,27 +31,41 @@ const (
 )
 
 type column struct {
-	name        string
-	field       int // position in the file, from 0
-	slot        int // position among the stored columns
-	role        role
-	kind        kind
-	plain       bool    // any further plain number can be stored without a check
+	name  string
+	field int // position in the file, from 0
+	slot  int // position among the stored columns
+	role  role
+	kind  kind
+	plain bool // any further plain number can be stored without a check
+
+	// What is known before it is read.
 	categorical bool    // by the user's word
 	isIndex     bool    // its format says that it labels the rows
-	absent      bool    // the schema has it, and the file has not
 	unreadable  string  // why its format cannot give its values
 	saved       *Column // what a schema says of it
-	codes       map[string]int
-	levels      []string // by code
-	levelLines  []int    // by code, the line of its first use
-	quantity    cells.Quantity
-	isText      bool // its first values are, though it has to hold numbers
-	strange     struct {
-		count, line int
-		first       string
-	} // the cells that a model has no use for
-	firstGap int // line of the first missing value
+	absent      bool    // the schema has it, and the file has not
+	holdsWords  bool    // by its first values, though its role asks for numbers
+
+	// What reading finds.
+	codes      map[string]int
+	levels     []string // by code
+	levelLines []int    // by code, the line of its first use
+	quantity   cells.Quantity
+	firstGap   int       // line of the first missing value
+	unusable   cellCount // new levels, or responses that are not numbers
+}
+
+// A cellCount counts cells for a note, and remembers the first.
+type cellCount struct {
+	count, line int
+	first       string
+}
+
+func (c *cellCount) add(cell []byte, line int) {
+	c.count++
+	if c.count == 1 {
+		c.first, c.line = string(cell), line
+	}
 }
 
 // A table collects rows before it is known which columns and rows will be kept.

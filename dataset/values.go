@@ -23,7 +23,7 @@ func (t *table) decide(c *column, sample iter.Seq[[]byte]) {
 	}
 	switch {
 	case c.kind == numeric:
-		c.isText = values.IsText() && values.Amounts == 0
+		c.holdsWords = values.IsText() && values.Amounts == 0
 	case values.IsText():
 		c.kind = textual
 	case values.Numbers > 0:
@@ -43,7 +43,7 @@ func (t *table) readCell(c *column, cell []byte, line int) (float64, error) {
 		if !cells.IsMissingNumber(cell) {
 			v, err := t.readAmount(c, cell, line)
 			if err != nil && c.role == response && t.opts.predicting() { // a prediction does not need it
-				c.addStrange(string(cell), line)
+				c.unusable.add(cell, line)
 				return math.NaN(), nil
 			}
 			return v, err
@@ -86,12 +86,6 @@ func (c *column) addGap(line int) {
 	}
 }
 
-func (c *column) addStrange(text string, line int) {
-	if c.strange.count++; c.strange.count == 1 {
-		c.strange.first, c.strange.line = text, line
-	}
-}
-
 func (t *table) strayError(c *column, cell []byte, line int) error {
 	advice := "correct it"
 	switch {
@@ -99,9 +93,9 @@ func (t *table) strayError(c *column, cell []byte, line int) error {
 		advice = "pass " + option.Decimal + " if the decimal mark was mistaken, or correct it"
 	case cells.IsFormatted(cell):
 		advice = "save the column as plain numbers"
-	case c.isText && c.role == response:
+	case c.holdsWords && c.role == response:
 		advice = "the response is a category, and only numbers can be fitted: code it as numbers, or choose another column with " + option.Response
-	case t.rows == 1 && !c.isText:
+	case t.rows == 1 && !c.holdsWords:
 		advice = "correct it, or pass " + option.SkipRows + " or " + option.Header + " if the data starts further down"
 	}
 	return t.errorAt(c, line, "%s is not a finite number: %s%s", message.Quote(cell), advice, c.otherUses())

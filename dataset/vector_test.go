@@ -39,6 +39,8 @@ func TestBadVectorFilesAreRefused(t *testing.T) {
 	for content, mention := range map[string]string{
 		"1\noops\n":             `line 2: expected one number, found "oops"`,
 		"1\nNA\n":               "line 2: value 2 is missing",
+		"mass, kg\n1,5\n2,25\n": "Decimal",
+		"a,1\nb,2\nc,3\n":       "line 2",
 		"1 2\n3 4\n":            "line 1",
 		"-1 2\n3\n":             "line 1",
 		"0,5\n1,7\n2,3\n":       "Decimal",
@@ -86,6 +88,7 @@ func TestASeriesLosesItsRowLabels(t *testing.T) {
 		"x\n1 1.5\n2 -2\n":                        {1.5, -2},
 		"date,y\n2024-01-01,1.5\n2024-01-02,-2\n": {1.5, -2},
 		"\"x\"\n\"Mazda RX4\" 1,5\n\"Fiat\" -2\n": {1.5, -2},
+		"y\n3,5\n7,25\n# remark\n":                {3.5, 7.25},
 		"my y\n1 234\n2 345\n":                    {1234, 2345},
 	} {
 		got, _ := dataset.ReadVector(t.Context(), writeFile(t, content), dataset.Options{})

@@ -67,7 +67,8 @@ func (p *predictor) run(ctx context.Context, modelPath, dataPath string) error {
 	if model.Status != sqrtreg.Converged {
 		p.notef("the model did not converge: its status is %q", model.Status)
 	}
-	if p.reader.Schema, p.reader.Tolerant = schema, !p.reader.strict; p.reader.Tolerant {
+	p.reader.Schema, p.reader.Tolerant = schema, !p.reader.strict
+	if p.reader.Tolerant {
 		if p.reader.Used, err = usedInputs(model); err != nil {
 			return err
 		}

@@ -77,7 +77,10 @@ func ParseAmount(cell []byte) (a Amount, ok bool) {
 // accountingZero recognises "$ -", which is how a spreadsheet shows no money.
 func accountingZero(cell []byte) (Amount, bool) {
 	unit := bytes.TrimSpace(bytes.Trim(cell, "-"))
-	return Amount{Unit: string(unit), numeral: []byte("0"), money: true}, bytes.Count(cell, []byte("-")) == 1 && len(unit) > 0 && bytes.ContainsFunc(unit, unicode.IsSymbol) && currencySign.Match(unit)
+	if bytes.Count(cell, []byte("-")) != 1 || !bytes.ContainsFunc(unit, unicode.IsSymbol) || !currencySign.Match(unit) {
+		return Amount{}, false
+	}
+	return Amount{Unit: string(unit), numeral: []byte("0"), money: true}, true
 }
 
 // cutSign takes a sign, or a pair of brackets, out of the text around the numeral.

@@ -36,7 +36,10 @@ func (q *Quantity) Survey(sample iter.Seq[[]byte]) {
 	for cell := range sample {
 		if a, ok := ParseAmount(cell); ok {
 			if _, _, point, comma := readings(a.numeral); point != comma {
-				q.Mark = map[bool]byte{true: '.', false: ','}[point]
+				q.Mark = '.'
+				if comma {
+					q.Mark = ','
+				}
 				return
 			}
 		}
@@ -48,7 +51,8 @@ func (q *Quantity) Plain(v float64) error {
 	if v == 0 {
 		return nil
 	}
-	if q.plain = true; q.Unit != "" {
+	q.plain = true
+	if q.Unit != "" {
 		return fmt.Errorf("%v has no unit, but %s has the unit %s: give the column one unit", v, message.Quote(q.example), message.Quote(q.Unit))
 	}
 	return nil
@@ -74,7 +78,7 @@ func (q *Quantity) Read(cell []byte, a Amount, table number.Notation, given bool
 		v = hundredth(v)
 	}
 	if a.negative {
-		v = 0 - v
+		v = 0 - v // unlike -v, this is never -0
 	}
 	if q.example == "" || q.value == 0 || q.Unit == "" && a.Unit != "" {
 		q.example, q.value = string(cell), v

@@ -51,10 +51,13 @@ func (l *Layout) commentedNames(titles []Record, first Record, opts *Hints) []st
 	if len(titles) == 0 || !titles[len(titles)-1].Hash || opts.Header != nil && !*opts.Header {
 		return nil
 	}
-	unaided := *opts
+	comment, unaided := titles[len(titles)-1], *opts
 	unaided.Header = nil
+	if hasExpectedNames(comment, opts) {
+		unaided.Predictors = nil // names that are numbers may recur in the data
+	}
 	isHeader, err := l.isHeader(first, &unaided)
-	if names := headerNames(titles[len(titles)-1]); len(names) == l.Width && !isHeader && (err == nil || !slices.ContainsFunc(first.Cells, cells.IsWord)) {
+	if names := headerNames(comment); len(names) == l.Width && !isHeader && (err == nil || !slices.ContainsFunc(first.Cells, cells.IsWord)) {
 		return names
 	}
 	return nil
@@ -199,43 +202,6 @@ func hasExpectedNames(r Record, opts *Hints) bool {
 func (l *Layout) holdsNumbers(j int) bool {
 	t := cells.Count(column(l.Rows[1:], j))
 	return t.Numbers > 0 && !t.IsText()
-}
-
-// alignHeader gives the header one name for each column, and leaves out empty
-// columns at the end.
-func (l *Layout) alignHeader() {
-	extent := 0
-	for _, r := range l.Rows {
-		if len(r.Cells) == l.Width {
-			extent = max(extent, r.Extent())
-		}
-	}
-	if l.Header == nil {
-		l.Width = max(extent, l.Width-1, 1)
-		return
-	}
-	if len(l.Header) == l.Width-1 && extent == l.Width && l.hasRowLabels() {
-		l.Header = slices.Insert(l.Header, 0, "") // as R's write.table leaves it
-	}
-	for len(l.Header) > max(extent, 1) && l.Header[len(l.Header)-1] == "" {
-		l.Header = l.Header[:len(l.Header)-1]
-	}
-	l.Width = len(l.Header)
-}
-
-// hasRowLabels reports whether the first cells are all different, and are words
-// or counts. A count, a comma and one more cell may instead be a decimal number.
-func (l *Layout) hasRowLabels() bool {
-	seen := map[string]bool{}
-	for _, r := range l.Rows {
-		label := r.Cells[0]
-		_, isCount := number.ParseCount(label)
-		if seen[string(label)] || !isCount && !cells.IsWord(label) || isCount && l.Delimiter == ',' && l.Width == 2 {
-			return false
-		}
-		seen[string(label)] = true
-	}
-	return true
 }
 
 // IsResponseName recognises the names that a response has by default.
