@@ -59,13 +59,11 @@ type Options struct {
 	NoResponse bool
 	// Weights is the column of row weights.
 	Weights string
-	// WeightsFile is the path of a file with one weight for each row
-	//.
+	// WeightsFile is the path of a file with one weight for each row.
 	WeightsFile string
 	// Ignore lists columns to skip.
 	Ignore []string
-	// Categorical lists columns to encode as indicators, whatever they hold
-	//.
+	// Categorical lists columns to encode as indicators, whatever they hold.
 	Categorical []string
 	// Labels takes columns out as labels of the rows, such as their folds or clusters,
 	// and not as predictors. A key says what its column is for: it is the key in
@@ -121,8 +119,8 @@ type Options struct {
 	Progress func(bytes int64)
 	// Wording, if set, gives what errors and notes call an option, for a program
 	// whose users know it by another name. The name is that of a field here, a
-	// key of Labels, "Map" or "PenaltyFactors". The value is "" unless one is advised, as in
-	// ("Missing", "drop") and ("Header", "true").
+	// key of Labels, "Map" or "PenaltyFactors". The value is "" unless one is
+	// advised, as in ("Missing", "drop") and ("Header", "true").
 	Wording func(name, value string) string
 }
 

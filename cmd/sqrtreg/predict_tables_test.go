@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -148,4 +149,14 @@ func TestRealTablesGoFromTrainingToPredictions(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestASavedModelWithGapsAndUnitsStillOpens(t *testing.T) {
+	s := newShell(t)
+	s.write("m.json", s.readPath(filepath.Join(projectRoot, "testdata", "format1", "gaps.json")))
+	s.write("new.csv", "pool;rate;price\nyes;3%;R$ 1.000\n;;R$ 500\n")
+	const intercept, price, rate, noRate, pool = -2.1148661612484005, 0.003014516795118015, 46.280212574124775, -0.24557261864711796, 1.6935810115495313
+	got := s.predictions(s.ok("predict m.json new.csv").out)
+	s.near("a whole row", got[0], intercept+1000*price+0.03*rate+pool, 1e-14)
+	s.near("a row with gaps", got[1], intercept+500*price+0.054*rate+noRate, 1e-14)
 }
