@@ -97,6 +97,8 @@ func TestTolerantReadingNeedsOnlyWhatIsUsed(t *testing.T) {
 	wantMatrix(t, data.X, 3, 0, 0.5, 0.25, 0.25, 0, 0, 1, 0, 0, 0, 0, 0.5, 0.25, 0.25, 0)
 	wantText(t, strings.Join(data.Notes, "\n"), `2 rows, first "Zone 1" on line 2`)
 
+	wantMatrix(t, read(t, "zone\nn.\nｗ\n", onlyNorth).X, 2, 0, 1, 0, 0, 0, 0, 0, 0, 1, 0)
+
 	ofMatrix := dataset.Options{Schema: &dataset.Schema{Width: 3}, Tolerant: true, Used: []bool{false, true, false}}
 	wantMatrix(t, read(t, "x2\n7\n", ofMatrix).X, 1, 0, 7, 0)
 	wantMatrix(t, read(t, npyFile("<f8", false, "1, 3", []float64{math.NaN(), 7, 1}), ofMatrix).X, 1, 0, 7, 0)

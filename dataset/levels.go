@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -59,7 +60,7 @@ func (t *table) newSpelling(c *column, text string, line int) (int, error) {
 	switch {
 	case known:
 	case c.saved != nil:
-		if code = t.findLevel(c.levels, level); code == newLevel && !t.opts.Tolerant {
+		if code = t.findLevel(c, level); code == newLevel && !t.opts.Tolerant {
 			return 0, t.errorAt(c, line, "the model has never seen the level %s; it knows %s", message.Quote(text), message.List(c.levels))
 		}
 	case c.categorical && len(c.levels) == limit.Levels:
@@ -72,17 +73,44 @@ func (t *table) newSpelling(c *column, text string, line int) (int, error) {
 	return code, nil
 }
 
-// findLevel allows for what saving a file again does to a level: 1 becomes 1.0,
-// and True becomes TRUE. It returns newLevel if none matches.
-func (t *table) findLevel(levels []string, text string) int {
-	if code := slices.Index(levels, text); code >= 0 {
-		return code
+// findLevel looks for a schema's level by each of the spellings of a text in turn.
+// It returns newLevel unless one of them leads to a single level.
+func (t *table) findLevel(c *column, text string) int {
+	if c.spelled == nil {
+		c.spelled = map[spelling][]int{}
+		for code, level := range c.levels {
+			for _, s := range t.spellings(level, number.Parse) {
+				c.spelled[s] = append(c.spelled[s], code)
+			}
+		}
 	}
-	value, isValue := t.notation.Parse([]byte(text))
-	return onlyIndex(len(levels), func(code int) bool {
-		v, ok := number.Parse([]byte(levels[code]))
-		return ok && isValue && v == value || strings.EqualFold(levels[code], text)
-	})
+	for _, s := range t.spellings(text, t.notation.Parse) {
+		if codes := c.spelled[s]; len(codes) == 1 && c.levels[codes[0]] != gapLevel {
+			return codes[0]
+		}
+	}
+	return newLevel
+}
+
+// A spelling is a text with some of its differences from others taken away.
+type spelling struct{ ignoring, text string }
+
+// spellings allows for what saving a file again does to a level: 1 becomes 1.0, and
+// True becomes TRUE. Tolerant reading also allows for slips in typing.
+func (t *table) spellings(text string, parse func([]byte) (float64, bool)) []spelling {
+	all := []spelling{{"nothing", text}, {"case", strings.ToLower(strings.ToUpper(text))}}
+	if v, ok := parse([]byte(text)); ok {
+		all = append(all, spelling{"notation", strconv.FormatFloat(v, 'g', -1, 64)})
+	}
+	if t.opts.Tolerant {
+		all = append(all, spelling{"slips", withoutSlips(text)})
+	}
+	return all
+}
+
+// withoutSlips evens out case, spaces, the width of letters and a final full stop.
+func withoutSlips(level string) string {
+	return strings.ToLower(strings.TrimRight(strings.Join(strings.Fields(norm.NFKC.String(level)), " "), ".,;"))
 }
 
 func (t *table) noteNewLevels() {

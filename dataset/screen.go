@@ -5,9 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
@@ -103,7 +100,7 @@ func (c *column) isMostlyUnique(present int) bool {
 func (t *table) noteLookalikes(c *column) {
 	seen := map[string]string{}
 	for _, level := range c.levels {
-		key := strings.ToLower(strings.TrimRight(strings.Join(strings.Fields(norm.NFKC.String(level)), " "), ".,;"))
+		key := withoutSlips(level)
 		if other, ok := seen[key]; ok {
 			t.notef("column %s has both %s and %s, which count as different levels", message.Quote(c.name), message.Quote(other), message.Quote(level))
 			return

@@ -48,8 +48,9 @@ type column struct {
 
 	// What reading finds.
 	codes      map[string]int
-	levels     []string // by code
-	levelLines []int    // by code, the line of its first use
+	levels     []string           // by code
+	levelLines []int              // by code, the line of its first use
+	spelled    map[spelling][]int // the codes of a schema's levels
 	quantity   cells.Quantity
 	firstGap   int       // line of the first missing value
 	unusable   cellCount // new levels, or responses that are not numbers
