@@ -127,6 +127,7 @@ func TestBadTablesAreRefusedWithPlaceAndWayOut(t *testing.T) {
 		"empty":              {content: " \n", mention: "no data"},
 		"header only":        {content: "y,a\n", mention: "no data"},
 		"stray word":         {content: edited("0.25", "oops"), mention: `line 3, column 2 ("größe") … "oops" … Categorical … Ignore`},
+		"failed formula":     {"a\n1\n#REF!\n3\n", matrixOnly, `line 3 … "#REF!"`},
 		"late stray word":    {content: long + "1,oops\n", mention: `line 2002, column 2 … "oops"`},
 		"frequent word":      {content: "y,a\n1,nd\n2,nd\n3,nd\n4,nd\n5,0.5\n6,0.7\n", mention: `line 2 … "nd"`},
 		"numbers after word": {content: "y,a\n" + strings.Repeat("1,nd\n", 2000) + "2,3\n2,4\n", mention: `line 2, … "nd"`},

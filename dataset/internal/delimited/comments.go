@@ -7,6 +7,9 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 )
 
+// errorValue matches what a spreadsheet saves for a formula that failed.
+var errorValue = regexp.MustCompile(`^#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)`)
+
 // numberSign matches a label like "# 12".
 var numberSign = regexp.MustCompile(`^# +\d+$`)
 

@@ -15,6 +15,11 @@ import (
 // ReadList returns the values of text, each as a record of its own, and whether it
 // has left out a header. They are numbers, or else labels of any kind.
 func ReadList(lines *textfile.Reader, decimal rune, numbers bool) (rows []Record, labeled bool, err error) {
+	if len(lines.Ahead) > 1 && excelHint.Match(lines.Ahead[0].Text) {
+		lines.Next()
+	}
+	lines.CutSuffix([]byte(","))
+	lines.CutSuffix([]byte(";"))
 	first := lines.Ahead[0].Text
 	r := Reader{lines: lines, delimiter: '\n'} // so that a line is one cell
 	oneLine := len(lines.Ahead) == 1

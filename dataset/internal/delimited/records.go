@@ -19,7 +19,7 @@ import (
 type Record struct {
 	Line  int
 	Cells [][]byte
-	Hash  bool // the line starts with '#'
+	Hash  bool // the line starts with '#', and not with an error value
 	// Numbers has the values of a sheet's cells that are stored as numbers, and NaN
 	// for the others. It may be shorter than Cells.
 	Numbers []float64
@@ -90,7 +90,7 @@ func (r *Reader) Next() bool {
 			empty, firstEmpty = empty+tabs, cmp.Or(firstEmpty, r.lines.Number-tabs)
 		}
 		text := r.lines.Text
-		r.Record = Record{Line: r.lines.Number, Cells: r.Cells[:0], Hash: text[0] == '#', EmptyAbove: empty, FirstEmpty: firstEmpty}
+		r.Record = Record{Line: r.lines.Number, Cells: r.Cells[:0], Hash: text[0] == '#' && !errorValue.Match(text), EmptyAbove: empty, FirstEmpty: firstEmpty}
 		if r.Err = r.split(text); r.Err != nil {
 			if r.lines.Err != nil {
 				break

@@ -39,6 +39,7 @@ type Reader struct {
 	Ahead       []Line // read already, to be yielded first
 	scanner     *bufio.Scanner
 	scanned     int
+	suffix      []byte // is cut from each line
 	afterCR     bool
 	FirstLegacy int // the first line that was not UTF-8
 	Err         error
@@ -106,6 +107,7 @@ func (l *Reader) Next() bool {
 		l.scanned++
 		text := bytes.TrimPrefix(l.scanner.Bytes(), []byte(byteOrderMark))
 		text = bytes.TrimSuffix(text, []byte("\x1a")) // DOS's end of file
+		text = bytes.TrimSuffix(text, l.suffix)
 		if !utf8.Valid(text) {
 			if text, l.Err = charmap.Windows1252.NewDecoder().Bytes(text); l.Err != nil {
 				return false
@@ -148,6 +150,19 @@ func (l *Reader) Sample(skip int) ([]Line, error) {
 	}
 	l.Ahead = sample
 	return sample, nil
+}
+
+// CutSuffix takes a suffix off all lines to come, if each sampled one has it after other text.
+func (l *Reader) CutSuffix(suffix []byte) {
+	for _, line := range l.Ahead {
+		if rest, found := bytes.CutSuffix(line.Text, suffix); !found || len(bytes.TrimSpace(rest)) == 0 {
+			return
+		}
+	}
+	for k := range l.Ahead {
+		l.Ahead[k].Text = bytes.TrimSuffix(l.Ahead[k].Text, suffix)
+	}
+	l.suffix = suffix
 }
 
 // Preview returns a reader of the sampled lines that l has yet to yield.
