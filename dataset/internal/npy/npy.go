@@ -2,19 +2,15 @@
 package npy
 
 import (
-	"bufio"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/sqrtreg/sqrtreg/dataset/internal/blocks"
-	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/unpack"
@@ -43,7 +39,8 @@ var npyKinds = map[string]string{
 
 // A Header describes an array.
 type Header struct {
-	Rows, Cols int64
+	Shape      []int64
+	Rows, Cols int64 // the first axis, and all the others together
 	Order      linalg.Order
 	Dtype      string // kind and size, as "f8"
 	ItemBytes  int64
@@ -51,8 +48,37 @@ type Header struct {
 	Offset     int64 // of the first value
 }
 
-// ReadHeader reads the header of a file of the given size, or of size -1 if unknown.
+// ReadHeader reads the header of a matrix in a file of the given size, or of
+// size -1 if unknown. A vector is one column.
 func ReadHeader(r io.Reader, size int64) (*Header, error) {
+	h, err := parseHeader(r)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(h.Shape) == 0:
+		return nil, errors.New("the array is a scalar (0-D), not a matrix")
+	case len(h.Shape) > 2:
+		return nil, fmt.Errorf("the array is %d-D, not a matrix: reshape it to two dimensions", len(h.Shape))
+	}
+	if err := limit.CheckShape(h.Rows, h.Cols); err != nil {
+		return nil, err
+	}
+	return h, h.checkSize(size)
+}
+
+// ReadArrayHeader takes an array of any shape, even an empty one, in a file of known size.
+func ReadArrayHeader(r io.Reader, size int64) (*Header, error) {
+	h, err := parseHeader(r)
+	if err != nil {
+		return nil, err
+	}
+	if h.Cols > 0 && h.Rows > size/h.Cols {
+		return nil, fmt.Errorf("the header claims %d × %d values in %d bytes", h.Rows, h.Cols, size)
+	}
+	return h, h.checkSize(size)
+}
+
+func parseHeader(r io.Reader) (*Header, error) {
 	text, offset, err := ReadDictionary(r)
 	if unpack.EndedEarly(err) {
 		return nil, errors.New("the .npy header is cut short")
@@ -74,16 +100,17 @@ func ReadHeader(r io.Reader, size int64) (*Header, error) {
 		return nil, fmt.Errorf("the element type %s is not supported: save the array as float64", message.Quote(h.Dtype))
 	}
 	h.ItemBytes = int64(h.Dtype[1] - '0')
-	if err := h.setShape(shape[1]); err != nil {
-		return nil, err
+	return h, h.setShape(shape[1])
+}
+
+func (h *Header) checkSize(size int64) error {
+	if size >= 0 && size-h.Offset < h.DataBytes() {
+		return h.cutShort((size - h.Offset) / h.ItemBytes)
 	}
-	if size >= 0 && size-offset < h.DataBytes() {
-		return nil, h.cutShort((size - offset) / h.ItemBytes)
+	if size-h.Offset > h.DataBytes() {
+		return errNPYTail
 	}
-	if size-offset > h.DataBytes() {
-		return nil, errNPYTail
-	}
-	return h, nil
+	return nil
 }
 
 var errNPYTail = errors.New("more data follows the array: save one array in a file")
@@ -116,24 +143,21 @@ func ReadDictionary(r io.Reader) (text string, end int64, err error) {
 	return string(dictionary), int64(len(start) + lengthBytes + len(dictionary)), err
 }
 
-// setShape takes a vector as one column.
 func (h *Header) setShape(tuple string) error {
-	sizes := strings.FieldsFunc(tuple, func(r rune) bool { return r < '0' || r > '9' })
-	switch {
-	case len(sizes) == 0:
-		return errors.New("the array is a scalar (0-D), not a matrix")
-	case len(sizes) > 2:
-		return fmt.Errorf("the array is %d-D, not a matrix: reshape it to two dimensions", len(sizes))
-	}
-	shape := [2]int64{1, 1}
-	for i, size := range sizes {
-		var err error
-		if shape[i], err = strconv.ParseInt(size, 10, 64); err != nil {
-			return fmt.Errorf("the size %s is past the limit of %d", message.Quote(size), limit.Rows)
+	h.Rows, h.Cols = 1, 1
+	for axis, text := range strings.FieldsFunc(tuple, func(r rune) bool { return r < '0' || r > '9' }) {
+		size, err := strconv.ParseInt(text, 10, 64)
+		switch {
+		case err != nil || size > 0 && h.Cols > math.MaxInt64/size:
+			return fmt.Errorf("the size %s is past the limit of %d", message.Quote(text), limit.Rows)
+		case axis == 0:
+			h.Rows = size
+		default:
+			h.Cols *= size
 		}
+		h.Shape = append(h.Shape, size)
 	}
-	h.Rows, h.Cols = shape[0], shape[1]
-	return limit.CheckShape(h.Rows, h.Cols)
+	return nil
 }
 
 // DataBytes is the size of the values in the file.
@@ -144,90 +168,4 @@ func (h *Header) cutShort(found int64) error {
 		return fmt.Errorf("%w, and the file holds only %d", err, found)
 	}
 	return fmt.Errorf("the header claims %d × %d values, but the file holds only %d", h.Rows, h.Cols, found)
-}
-
-// npyDecoders read one little-endian element of each type.
-var npyDecoders = map[string]func([]byte) float64{
-	"f8": func(b []byte) float64 { return math.Float64frombits(binary.LittleEndian.Uint64(b)) },
-	"f4": func(b []byte) float64 { return float64(math.Float32frombits(binary.LittleEndian.Uint32(b))) },
-	"f2": func(b []byte) float64 { return fromHalf(binary.LittleEndian.Uint16(b)) },
-	"i8": func(b []byte) float64 { return float64(int64(binary.LittleEndian.Uint64(b))) },
-	"i4": func(b []byte) float64 { return float64(int32(binary.LittleEndian.Uint32(b))) },
-	"i2": func(b []byte) float64 { return float64(int16(binary.LittleEndian.Uint16(b))) },
-	"i1": func(b []byte) float64 { return float64(int8(b[0])) },
-	"u8": func(b []byte) float64 { return float64(binary.LittleEndian.Uint64(b)) },
-	"u4": func(b []byte) float64 { return float64(binary.LittleEndian.Uint32(b)) },
-	"u2": func(b []byte) float64 { return float64(binary.LittleEndian.Uint16(b)) },
-	"u1": func(b []byte) float64 { return float64(b[0]) },
-	"b1": func(b []byte) float64 { return float64(min(b[0], 1)) },
-}
-
-// fromHalf widens an IEEE 754 binary16: a sign, 5 bits of exponent, 10 of fraction.
-func fromHalf(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&0x1f), float64(bits&0x3ff)
-	var v float64
-	switch {
-	case exponent == 0:
-		v = math.Ldexp(fraction, -24)
-	case exponent < 0x1f:
-		v = math.Ldexp(1024+fraction, exponent-25)
-	case fraction == 0:
-		v = math.Inf(1)
-	default:
-		v = math.NaN()
-	}
-	if bits>>15 == 1 {
-		return -v
-	}
-	return v
-}
-
-// Read reads an array from a file of the given size, or of size -1 if unknown.
-func Read(r *bufio.Reader, size int64) (*format.Matrix, error) {
-	h, err := ReadHeader(r, size)
-	if err != nil {
-		return nil, err
-	}
-	if err := limit.CheckDense(h.Rows, h.Cols); err != nil {
-		return nil, err
-	}
-	m := &format.Matrix{Rows: int(h.Rows), Cols: int(h.Cols), Order: h.Order}
-	if h.Dtype == "f4" {
-		m.Single, err = Values[float32](r, h, size >= 0)
-	} else {
-		m.Double, err = Values[float64](r, h, size >= 0)
-	}
-	return m, err
-}
-
-// Values allocates the whole array ahead only if the file is known to hold it.
-func Values[T float32 | float64](r *bufio.Reader, h *Header, sized bool) ([]T, error) {
-	var values blocks.List[T]
-	total, size, decode := int(h.Rows*h.Cols), int(h.ItemBytes), npyDecoders[h.Dtype]
-	if sized {
-		values.Reserve(total)
-	}
-	buffer := make([]byte, r.Size())
-	for values.Len < total {
-		n, err := io.ReadFull(r, buffer[:size*min(total-values.Len, len(buffer)/size)])
-		if unpack.EndedEarly(err) {
-			return nil, h.cutShort(int64(values.Len + n/size))
-		} else if err != nil {
-			return nil, err
-		}
-		for at := 0; at < n; at += size {
-			item := buffer[at : at+size]
-			if h.BigEndian {
-				slices.Reverse(item)
-			}
-			values.Push(T(decode(item)))
-		}
-	}
-	// Reading to the end also makes a decompressor verify its checksum.
-	if _, err := r.ReadByte(); err == nil {
-		return nil, errNPYTail
-	} else if !errors.Is(err, io.EOF) {
-		return nil, err
-	}
-	return values.Slice(), nil
 }

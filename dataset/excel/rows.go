@@ -1,0 +1,158 @@
+package excel
+
+import (
+	"encoding/xml"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+)
+
+// A rowReader streams the rows of a sheet that have something in them.
+type rowReader struct {
+	book  *workbook
+	name  string
+	xml   *scanner
+	ended bool
+
+	row, column int // of the last cell, from 1
+	cells       []format.Cell
+	stored      storedCell
+
+	// What has been given out, to hold against the limits.
+	rows, width, textBytes int64
+}
+
+func (b *workbook) openSheet(s sheet) (*rowReader, error) {
+	r := &rowReader{book: b, name: s.name}
+	var err error
+	if r.xml, err = b.scan(s.part); err != nil {
+		return nil, r.locate(err)
+	}
+	_, found, err := r.xml.find("sheetData")
+	if err != nil {
+		r.close()
+		return nil, r.locate(err)
+	}
+	r.ended = !found // as in a sheet that is a chart
+	return r, nil
+}
+
+func (r *rowReader) close() { r.xml.member.Close() }
+
+func (r *rowReader) locate(err error) error {
+	place := "sheet " + message.Quote(r.name)
+	if cell, invalid := excelize.CoordinatesToCellName(r.column, r.row); invalid == nil {
+		place += ", cell " + cell
+	} else if r.row > 0 {
+		place += fmt.Sprintf(", row %d", r.row)
+	}
+	return fmt.Errorf("%s: %w", place, err)
+}
+
+func (r *rowReader) Next() (int, []format.Cell, error) {
+	for r.cells = r.cells[:0]; len(r.cells) == 0; {
+		if r.ended {
+			return 0, nil, io.EOF
+		}
+		if err := r.readRow(); err != nil {
+			return 0, nil, r.locate(err)
+		}
+	}
+	if err := r.checkSize(); err != nil {
+		return 0, nil, r.locate(err)
+	}
+	return r.row, r.cells, nil
+}
+
+// checkSize is there because empty cells and repeated strings take no room in the file.
+func (r *rowReader) checkSize() error {
+	size := r.book.size
+	r.rows, r.width = r.rows+1, max(r.width, int64(len(r.cells)))
+	if most := limit.Values(size); r.rows*r.width > most {
+		return fmt.Errorf("the sheet spreads over %d × %d cells or more; the limit for a file of %d bytes is %d", r.rows, r.width, size, most)
+	}
+	if most := limit.Unpacked(size); r.textBytes > most {
+		return fmt.Errorf("the cells hold %d bytes of text or more; the limit for a file of %d bytes is %d", r.textBytes, size, most)
+	}
+	return nil
+}
+
+func attribute(element xml.StartElement, name string) string {
+	for _, a := range element.Attr {
+		if a.Name.Local == name && a.Name.Space == "" {
+			return a.Value
+		}
+	}
+	return ""
+}
+
+func (r *rowReader) readRow() error {
+	r.column = 0
+	element, found, err := r.xml.find("row")
+	if err != nil {
+		return err
+	}
+	if r.ended = !found; r.ended {
+		return r.xml.finish()
+	}
+	row := r.row + 1
+	if label := attribute(element, "r"); label != "" {
+		if row, err = strconv.Atoi(label); err != nil || row <= r.row {
+			return damaged("the next row is numbered %s", message.Quote(label))
+		}
+	}
+	if r.row = row; row > excelize.TotalRows {
+		return fmt.Errorf("the limit of a sheet is %d rows", excelize.TotalRows)
+	}
+	for {
+		element, found, err := r.xml.find("c")
+		if !found {
+			return err
+		}
+		if err := r.readCell(element); err != nil {
+			return err
+		}
+	}
+}
+
+func (r *rowReader) readCell(element xml.StartElement) error {
+	column := r.column + 1
+	if label := attribute(element, "r"); label != "" {
+		var row int
+		if column, row = parseCellName(label); row != r.row || column <= r.column {
+			return damaged("the next cell is named %s", message.Quote(label))
+		}
+	}
+	if r.column = column; column > excelize.MaxColumns {
+		return fmt.Errorf("the limit of a sheet is %d columns", excelize.MaxColumns)
+	}
+	if err := r.stored.read(r.xml, element); err != nil {
+		return err
+	}
+	cell, err := r.book.interpret(&r.stored)
+	if cell != (format.Cell{}) {
+		r.cells = append(append(r.cells, make([]format.Cell, column-1-len(r.cells))...), cell)
+		r.textBytes += int64(len(cell.Text))
+	}
+	return err
+}
+
+// parseCellName reads a name like AB12, and returns zeros for anything else.
+func parseCellName(name string) (column, row int) {
+	const mostLetters = 3
+	letters := 0
+	for ; letters < min(len(name), mostLetters) && name[letters]&^0x20-'A' < 26; letters++ {
+		column = 26*column + int(name[letters]&^0x20-'A') + 1
+	}
+	row, err := strconv.Atoi(name[letters:])
+	if err != nil {
+		return 0, 0
+	}
+	return column, row
+}

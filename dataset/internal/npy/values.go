@@ -1,0 +1,122 @@
+package npy
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/blocks"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/unpack"
+)
+
+// npyDecoders read one little-endian element of each type.
+var npyDecoders = map[string]func([]byte) float64{
+	"f8": func(b []byte) float64 { return math.Float64frombits(binary.LittleEndian.Uint64(b)) },
+	"f4": func(b []byte) float64 { return float64(math.Float32frombits(binary.LittleEndian.Uint32(b))) },
+	"f2": func(b []byte) float64 { return FromHalf(binary.LittleEndian.Uint16(b)) },
+	"i8": func(b []byte) float64 { return float64(int64(binary.LittleEndian.Uint64(b))) },
+	"i4": func(b []byte) float64 { return float64(int32(binary.LittleEndian.Uint32(b))) },
+	"i2": func(b []byte) float64 { return float64(int16(binary.LittleEndian.Uint16(b))) },
+	"i1": func(b []byte) float64 { return float64(int8(b[0])) },
+	"u8": func(b []byte) float64 { return float64(binary.LittleEndian.Uint64(b)) },
+	"u4": func(b []byte) float64 { return float64(binary.LittleEndian.Uint32(b)) },
+	"u2": func(b []byte) float64 { return float64(binary.LittleEndian.Uint16(b)) },
+	"u1": func(b []byte) float64 { return float64(b[0]) },
+	"b1": func(b []byte) float64 { return float64(min(b[0], 1)) },
+}
+
+// FromHalf widens an IEEE 754 binary16: a sign, 5 bits of exponent, 10 of fraction.
+func FromHalf(bits uint16) float64 {
+	exponent, fraction := int(bits>>10&0x1f), float64(bits&0x3ff)
+	var v float64
+	switch {
+	case exponent == 0:
+		v = math.Ldexp(fraction, -24)
+	case exponent < 0x1f:
+		v = math.Ldexp(1024+fraction, exponent-25)
+	case fraction == 0:
+		v = math.Inf(1)
+	default:
+		v = math.NaN()
+	}
+	if bits>>15 == 1 {
+		return -v
+	}
+	return v
+}
+
+// Read reads an array from a file of the given size, or of size -1 if unknown.
+func Read(r *bufio.Reader, size int64) (*format.Matrix, error) {
+	h, err := ReadHeader(r, size)
+	if err != nil {
+		return nil, err
+	}
+	return h.ReadMatrix(r, size >= 0)
+}
+
+// ReadMatrix reads what follows the header. It allocates the whole array ahead
+// only if the file is known to hold it.
+func (h *Header) ReadMatrix(r *bufio.Reader, sized bool) (m *format.Matrix, err error) {
+	if err := limit.CheckDense(h.Rows, h.Cols); err != nil {
+		return nil, err
+	}
+	m = &format.Matrix{Rows: int(h.Rows), Cols: int(h.Cols), Order: h.Order}
+	if h.Dtype == "f4" {
+		m.Single, err = readValues[float32](r, h, sized)
+	} else {
+		m.Double, err = readValues[float64](r, h, sized)
+	}
+	return m, err
+}
+
+func readValues[T float32 | float64](r *bufio.Reader, h *Header, sized bool) ([]T, error) {
+	var values blocks.List[T]
+	if sized {
+		values.Reserve(int(h.Rows * h.Cols))
+	}
+	err := h.Scan(r, func(run []float64) error {
+		for _, v := range run {
+			values.Push(T(v))
+		}
+		return nil
+	})
+	return values.Slice(), err
+}
+
+// Scan gives the values that follow the header to use, a run at a time.
+func (h *Header) Scan(r *bufio.Reader, use func(run []float64) error) error {
+	size, decode := int(h.ItemBytes), npyDecoders[h.Dtype]
+	total := h.Rows * h.Cols
+	run := make([]float64, min(total, int64(r.Size()/size)))
+	buffer := make([]byte, size*len(run))
+	for done := int64(0); done < total; done += int64(len(run)) {
+		run = run[:min(int64(len(run)), total-done)]
+		if n, err := io.ReadFull(r, buffer[:size*len(run)]); unpack.EndedEarly(err) {
+			return h.cutShort(done + int64(n/size))
+		} else if err != nil {
+			return err
+		}
+		for k := range run {
+			item := buffer[k*size:][:size]
+			if h.BigEndian {
+				slices.Reverse(item)
+			}
+			run[k] = decode(item)
+		}
+		if err := use(run); err != nil {
+			return err
+		}
+	}
+	// Reading to the end also makes a decompressor verify its checksum.
+	if _, err := r.ReadByte(); err == nil {
+		return errNPYTail
+	} else if !errors.Is(err, io.EOF) {
+		return err
+	}
+	return nil
+}

@@ -1,0 +1,183 @@
+package npz
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/npy"
+	"github.com/sqrtreg/sqrtreg/linalg"
+)
+
+// stored is what all of SciPy's layouts have: a shape, and the array "data".
+type stored struct {
+	arrays
+	rows, cols int
+	data       []float64
+	header     *npy.Header // of data
+}
+
+var layouts = map[string]func(*stored) (*linalg.Sparse, error){
+	"csr": (*stored).fromRows,
+	"csc": (*stored).fromColumns,
+	"coo": (*stored).fromCoordinates,
+	"bsr": (*stored).fromBlocks,
+	"dia": (*stored).fromDiagonals,
+}
+
+func readSparse(a arrays) (*format.Matrix, error) {
+	layout, err := a.word("format")
+	if err != nil {
+		return nil, err
+	}
+	build := layouts[layout]
+	if build == nil {
+		return nil, fmt.Errorf("the sparse format %s is not supported: save the matrix as CSR or CSC", message.Quote(layout))
+	}
+	shape, err := integers[int](a, "shape", 0, limit.Rows)
+	if err != nil {
+		return nil, err
+	}
+	if len(shape) != 2 {
+		return nil, fmt.Errorf("the sparse array is %d-D, not a matrix: reshape it to two dimensions", len(shape))
+	}
+	s := &stored{arrays: a, rows: shape[0], cols: shape[1]}
+	if s.data, s.header, err = a.numbers("data"); err != nil {
+		return nil, err
+	}
+	if err := limit.CheckSparse(int64(s.rows), int64(s.cols), int64(len(s.data))); err != nil {
+		return nil, err
+	}
+	x, err := build(s)
+	return &format.Matrix{Rows: s.rows, Cols: s.cols, Sparse: x}, err
+}
+
+// compressed reads the index of so many entries, kept in lines (rows or columns)
+// of the given length. Line k has the entries from starts[k] up to starts[k+1].
+func (s *stored) compressed(lines, length, entries int) (starts []int, index []int32, err error) {
+	if starts, err = integers[int](s.arrays, "indptr", 0, entries); err != nil {
+		return nil, nil, err
+	}
+	if len(starts) != lines+1 || starts[0] != 0 || !slices.IsSorted(starts) {
+		return nil, nil, fmt.Errorf(`array "indptr": it must have %d values that rise from 0`, lines+1)
+	}
+	if index, err = s.index("indices", length, entries); err != nil {
+		return nil, nil, err
+	}
+	return starts, index[:starts[lines]], nil // SciPy may leave spare room at the end
+}
+
+func (s *stored) index(name string, length, entries int) ([]int32, error) {
+	index, err := integers[int32](s.arrays, name, 0, length-1)
+	if err == nil && len(index) != entries {
+		err = fmt.Errorf("array %q: it has %s, but there are %d entries", name, message.Count(len(index), "value"), entries)
+	}
+	return index, err
+}
+
+func (s *stored) fromRows() (*linalg.Sparse, error) {
+	starts, colIndex, err := s.compressed(s.rows, s.cols, len(s.data))
+	if err != nil {
+		return nil, err
+	}
+	return linalg.SparseFromRows(s.rows, s.cols, starts, colIndex, s.data[:len(colIndex)])
+}
+
+func (s *stored) fromColumns() (*linalg.Sparse, error) {
+	starts, rowIndex, err := s.compressed(s.cols, s.rows, len(s.data))
+	if err != nil {
+		return nil, err
+	}
+	values := s.data[:len(rowIndex)]
+	if x, err := linalg.NewSparse(s.rows, s.cols, starts, rowIndex, values); err == nil {
+		return x, nil
+	}
+	// SciPy also allows rows out of order, and repeated ones.
+	colIndex := make([]int32, len(rowIndex))
+	for j := range s.cols {
+		for k := starts[j]; k < starts[j+1]; k++ {
+			colIndex[k] = int32(j)
+		}
+	}
+	return linalg.SparseFromTriplets(s.rows, s.cols, rowIndex, colIndex, values)
+}
+
+func (s *stored) fromCoordinates() (*linalg.Sparse, error) {
+	rowIndex, rowErr := s.index("row", s.rows, len(s.data))
+	colIndex, colErr := s.index("col", s.cols, len(s.data))
+	if err := cmp.Or(rowErr, colErr); err != nil {
+		return nil, err
+	}
+	return linalg.SparseFromTriplets(s.rows, s.cols, rowIndex, colIndex, s.data)
+}
+
+// fromBlocks reads compressed rows whose entries are dense blocks: data[k, i, j].
+func (s *stored) fromBlocks() (*linalg.Sparse, error) {
+	shape := s.header.Shape
+	if len(shape) != 3 || s.header.Cols == 0 || int64(s.rows)%shape[1] != 0 || int64(s.cols)%shape[2] != 0 {
+		return nil, errors.New(`array "data": it must hold blocks that tile the matrix`)
+	}
+	blocks, height, width := int(s.header.Rows), int(shape[1]), int(shape[2])
+	starts, blockCol, err := s.compressed(s.rows/height, s.cols/width, blocks)
+	if err != nil {
+		return nil, err
+	}
+	var entries triplets
+	for blockRow := range s.rows / height {
+		for k := starts[blockRow]; k < starts[blockRow+1]; k++ {
+			for i := range height {
+				for j := range width {
+					entries.add(blockRow*height+i, int(blockCol[k])*width+j, s.at(k, i, j, height, width))
+				}
+			}
+		}
+	}
+	return entries.matrix(s.rows, s.cols)
+}
+
+// fromDiagonals reads data[k, j], which stands in column j and row j − offsets[k].
+func (s *stored) fromDiagonals() (*linalg.Sparse, error) {
+	offsets, err := integers[int](s.arrays, "offsets", -limit.Rows, limit.Rows)
+	if err != nil {
+		return nil, err
+	}
+	if len(s.header.Shape) != 2 || s.header.Rows != int64(len(offsets)) {
+		return nil, errors.New(`array "data": it must have one row for each offset`)
+	}
+	var entries triplets
+	length := int(s.header.Cols)
+	for k, offset := range offsets {
+		for j := max(offset, 0); j < min(length, s.cols) && j-s.rows < offset; j++ {
+			entries.add(j-offset, j, s.at(k, 0, j, 1, length))
+		}
+	}
+	return entries.matrix(s.rows, s.cols)
+}
+
+// at returns data[k, i, j], where i runs over height and j over width.
+func (s *stored) at(k, i, j, height, width int) float64 {
+	if s.header.Order == linalg.ColMajor {
+		return s.data[(j*height+i)*int(s.header.Rows)+k]
+	}
+	return s.data[(k*height+i)*width+j]
+}
+
+// triplets collects entries, without the zeros that pad blocks and diagonals.
+type triplets struct {
+	rowIndex, colIndex []int32
+	values             []float64
+}
+
+func (t *triplets) add(i, j int, v float64) {
+	if v != 0 {
+		t.rowIndex, t.colIndex, t.values = append(t.rowIndex, int32(i)), append(t.colIndex, int32(j)), append(t.values, v)
+	}
+}
+
+func (t *triplets) matrix(rows, cols int) (*linalg.Sparse, error) {
+	return linalg.SparseFromTriplets(rows, cols, t.rowIndex, t.colIndex, t.values)
+}

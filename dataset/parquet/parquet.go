@@ -1,0 +1,128 @@
+// Package parquet lets package dataset read Parquet files, and folders of them
+// as Spark writes them. It is imported for that effect alone:
+//
+//	import _ "github.com/sqrtreg/sqrtreg/dataset/parquet"
+package parquet
+
+// The metadata and the encodings are decoded by parquet-go. Its reader of whole
+// files is not used, because it takes as much memory as a damaged file asks for,
+// and no program recovers from that. So this package walks the pages itself, and
+// checks each size before a library sees it. It starts no goroutine.
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+)
+
+func init() { format.Register(format.Parquet, open) }
+
+// A table is the row groups of all parts, one below the other.
+type table struct {
+	columns []format.Column
+	groups  []group
+	cursor  cursor
+	codecs  codecs
+	budget  budget
+}
+
+// A group has one chunk for each column of the table.
+type group struct {
+	file     *format.File
+	firstRow int64 // in its file, from 0
+	rows     int
+	chunks   []chunk
+}
+
+func open(_ context.Context, in format.Input) (format.Content, error) {
+	t := &table{}
+	parts := make([]*part, len(in.Files))
+	for k := range in.Files {
+		file := &in.Files[k]
+		var err error
+		if parts[k], err = readPart(file); err != nil {
+			return format.Content{}, inPart(file, err)
+		}
+		t.budget.size += file.Size
+	}
+	if err := t.join(parts); err != nil {
+		return format.Content{}, err
+	}
+	return format.Content{Table: t, Close: t.codecs.close}, t.checkSize()
+}
+
+func inPart(file *format.File, err error) error {
+	if file.Name == "" {
+		return err
+	}
+	return fmt.Errorf("part %q: %w", file.Name, err)
+}
+
+func damaged(cause string, args ...any) error {
+	return fmt.Errorf("the file is damaged: "+cause, args...)
+}
+
+func (t *table) checkSize() error {
+	var rows, columns int64
+	for _, g := range t.groups {
+		rows += int64(g.rows)
+	}
+	for _, c := range t.columns {
+		if c.Skip == "" {
+			columns++
+		}
+	}
+	if most := limit.Values(t.budget.size); rows > most/max(columns, 1) {
+		return fmt.Errorf("the table claims %d × %d values; the limit for %d bytes of Parquet is %d", rows, columns, t.budget.size, most)
+	}
+	return nil
+}
+
+func (t *table) Columns() []format.Column { return t.columns }
+
+func (t *table) Groups() []int {
+	rows := make([]int, len(t.groups))
+	for k, g := range t.groups {
+		rows[k] = g.rows
+	}
+	return rows
+}
+
+func (t *table) Read(group, column int, to format.Sink) error {
+	g, described := &t.groups[group], t.columns[column]
+	c := &g.chunks[column]
+	if c.field.constant {
+		return repeat(c.field.value, described.Text, g.rows, to)
+	}
+	t.cursor.start(g, c, &t.codecs, &t.budget)
+	for t.cursor.rowsLeft > 0 {
+		row := g.firstRow + int64(g.rows-t.cursor.rowsLeft) + 1
+		if err := t.cursor.nextPage(); err != nil {
+			return inPart(g.file, fmt.Errorf("column %s, from row %d: %w", message.Quote(described.Name), row, err))
+		}
+		if err := t.cursor.send(t.cursor.page.rows, to); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A budget bounds the bytes that the pages of a table unpack to.
+type budget struct {
+	size  int64 // of the files
+	spent int64
+}
+
+func (b *budget) spend(c *chunk, bytes int64) error {
+	c.spent, b.spent = c.spent+bytes, b.spent+bytes
+	if most := limit.Unpacked(b.size); b.spent > most {
+		return fmt.Errorf("the data claims to unpack to %d bytes or more; the limit for %d bytes of Parquet is %d", b.spent, b.size, most)
+	}
+	return nil
+}
+
+// refund lets a chunk be read again.
+func (b *budget) refund(c *chunk) { c.spent, b.spent = 0, b.spent-c.spent }
