@@ -73,6 +73,8 @@ func (c *call) prepare(x mat.Matrix, y []float64) error {
 	if err = cmp.Or(err,
 		checkLength(o.Weights, "weights", rows, "rows"),
 		checkLength(o.FoldLabels, "fold labels", rows, "rows"),
+		checkLength(o.FoldGroups, "fold groups", rows, "rows"),
+		checkLength(o.Clusters, "cluster labels", rows, "rows"),
 		checkLength(o.Names, "names", c.inputs, "columns"),
 		checkLength(o.PenaltyFactors, "penalty factors", columns, "columns (indicators and monomials count)"),
 		design.CheckResponse(y, rows),
@@ -84,10 +86,11 @@ func (c *call) prepare(x mat.Matrix, y []float64) error {
 	}
 	spec, err := problem.NewSpec(problem.Choices{
 		Columns: columns, Shape: shape, Factors: o.PenaltyFactors, Intercept: !o.NoIntercept, Standardize: !o.NoStandardize,
-		Positive: o.Positive, Ridge: o.Ridge, Refit: o.Refit,
+		Positive: o.Positive, Ridge: o.Ridge, Refit: o.Refit, Counts: o.CountWeights,
 	})
 	c.job = &path.Job{
 		Data: problem.Data{X: source, Y: y, Weights: o.Weights}, Spec: spec, Started: started,
+		Robust: o.Errors == RobustErrors || o.Clusters != nil, Clusters: o.Clusters,
 		Limits: objective.Limits{Tolerance: cmp.Or(o.Tolerance, objective.DefaultTolerance), MaxIterations: o.MaxIterations},
 		Pivotal: tuning.Pivotal{
 			Simulate: o.Pivotal == PivotalSimulated || o.Pivotal == "" && (shape.Grouped || shape.Custom != nil || o.NoStandardize),
@@ -102,7 +105,7 @@ func (c *call) prepare(x mat.Matrix, y []float64) error {
 	}
 	if o.Progress != nil {
 		c.job.Progress = path.NewProgress(func(r path.Report) {
-			o.Progress(Progress{Done: r.Done, Total: r.Total, Fold: r.Fold, Lambda: r.Lambda, Step: (*pmm.Progress)(r.Step)})
+			o.Progress(Progress{Done: r.Done, Total: r.Total, MayEndEarly: r.MayEndEarly, Fold: r.Fold, Lambda: r.Lambda, Step: (*pmm.Progress)(r.Step)})
 		})
 	}
 	return err

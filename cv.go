@@ -19,6 +19,10 @@ type Validation struct {
 	Weights []float64
 }
 
+// Split lists rows, from 0, on which to fit and on which to compare models. A row that
+// is listed twice counts with twice its weight.
+type Split struct{ Train, Test []int }
+
 // Rule picks λ from a curve of held-out errors.
 type Rule string
 
@@ -39,9 +43,15 @@ type CVResult struct {
 	LambdaMin, Lambda1SE float64
 	// Model is fitted on all rows of x, at the choice of Options.Rule.
 	Model *Model
-	// Status is Converged only if every fit in every fold converged. If the context
-	// or the time limit ends the call, the curve is that of the folds that came furthest.
+	// Status is Converged only if every fit in every fold converged.
 	Status Status
+	// End says why the curve ends where it does, and Planned is the length of the whole grid.
+	End     GridEnd
+	Planned int
+	// Folds is the number of folds that the curve rests on. If the context or the time
+	// limit ends the call, the curve goes as far as all folds have come; if some have not
+	// begun, it is that of those that came furthest.
+	Folds int
 }
 
 // CrossValidate picks λ by the error on held-out rows, then fits all rows. Every
@@ -61,15 +71,25 @@ func CrossValidate(ctx context.Context, x mat.Matrix, y []float64, opts *Options
 		}
 		return &CVResult{
 			Lambdas: curve.Lambdas, MSE: curve.MSE, SE: curve.SE, LambdaMin: curve.Lambdas[curve.Least], Lambda1SE: curve.Lambdas[curve.Within],
-			Model: c.model(curve.Chosen), Status: Status(curve.Status),
+			Model: c.model(curve.Chosen), Status: Status(curve.Status), End: GridEnd(curve.End), Planned: curve.Planned, Folds: curve.Folds,
 		}, stopped
 	})
 }
 
 func (c *call) splits() ([]path.Split, error) {
 	o, v := c.options, c.options.Validation
+	if len(o.Splits) > 0 {
+		splits := make([]path.Split, len(o.Splits))
+		for k, s := range o.Splits {
+			var err error
+			if splits[k], err = path.Given(c.job.Data, s.Train, s.Test); err != nil {
+				return nil, fmt.Errorf("in split %d (from 0): %w", k, err)
+			}
+		}
+		return splits, nil
+	}
 	if v == nil {
-		return path.Folds(c.job.Data, path.Dealing{Count: o.Folds, Labels: o.FoldLabels, Seed: o.Seed})
+		return path.Folds(c.job.Data, path.Dealing{Count: o.Folds, Labels: o.FoldLabels, Together: [2][]int{o.FoldGroups, o.Clusters}, Seed: o.Seed})
 	}
 	x, err := openFor(c.e, c.reader, v.X, c.inputs, o.Degree)
 	if err == nil {

@@ -33,7 +33,7 @@ func Fit(ctx context.Context, x mat.Matrix, y []float64, opts *Options) (*Model,
 func (c *call) model(p *path.Point) *Model {
 	fit := p.Fit
 	m := &Model{
-		Rows: int(math.Round(p.Rows)), Inputs: c.inputs, Degree: c.options.Degree, Columns: c.job.Spec.Columns,
+		Rows: int(min(math.Round(p.Rows), math.MaxInt/2)), Inputs: c.inputs, Degree: c.options.Degree, Columns: c.job.Spec.Columns,
 		Penalty: c.job.Spec.Shape.Name, Lambda: p.Lambda, LambdaMax: p.LambdaMax, KneeScale: p.Knee, Refit: c.options.Refit,
 		Intercept: fit.Intercept, Coefficients: make([]Coefficient, len(fit.Support)), Sigma: fit.Residual / math.Sqrt(p.Rows),
 
@@ -44,8 +44,8 @@ func (c *call) model(p *path.Point) *Model {
 	m.Gap, m.Stationarity = p.Measures()
 	m.R2 = stats.Explained(m.Sigma*m.Sigma, p.Variance)
 	for k, j := range fit.Support {
-		m.Coefficients[k] = Coefficient{Index: j, Name: c.name(j), Value: fit.Values[k], Effect: fit.Values[k] * fit.Spreads[k]}
+		m.Coefficients[k] = Coefficient{Index: j, Name: c.name(j), Value: fit.Values[k], Effect: fit.Values[k] * p.Spread(j)}
 	}
-	m.Notes = notes(p)
+	m.Notes = notes(m, p)
 	return m
 }

@@ -1,11 +1,15 @@
 package sqrtreg
 
-import "encoding/json"
+import (
+	"encoding/json"
+
+	"github.com/sqrtreg/sqrtreg/internal/monomial"
+)
 
 // Model is a fitted linear model, in the units of the data. Package encoding/json
 // saves and loads it, with every number exact and null for NaN.
 type Model struct {
-	// Rows counts the training rows of positive weight.
+	// Rows counts the training rows of positive weight, or under CountWeights adds up the weights.
 	Rows int `json:"rows"`
 	// Inputs is the number of columns of the data. Columns is their number after
 	// expansion to Degree, and the same if Degree is 0.
@@ -92,4 +96,24 @@ func (m *Model) Beta() []float64 {
 		beta[c.Index] = c.Value
 	}
 	return beta
+}
+
+// UsedInputs reports, for each of the Inputs, whether a coefficient depends on it. It
+// returns nil for a model that is inconsistent.
+func (m *Model) UsedInputs() []bool {
+	if m.check() != nil {
+		return nil
+	}
+	factors := func(column int) []int { return []int{column} }
+	if m.Degree > 0 {
+		table, _ := monomial.NewTable(m.Inputs, m.Degree) // check has seen to its size
+		factors = func(column int) []int { return table.Factors(nil, column) }
+	}
+	used := make([]bool, m.Inputs)
+	for _, c := range m.Coefficients {
+		for _, j := range factors(c.Index) {
+			used[j] = true
+		}
+	}
+	return used
 }

@@ -7,12 +7,15 @@ import (
 )
 
 // notes explains what may surprise in a model.
-func notes(p *path.Point) (notes []string) {
+func notes(m *Model, p *path.Point) (notes []string) {
 	switch {
 	case p.Variance == 0 && p.BNorm == 0:
 		notes = append(notes, "The response is constant, so there is nothing to explain.")
 	case p.Exact(p.Fit.Residual):
 		notes = append(notes, "The fit is exact, so σ̂ is no estimate of the noise.")
+		if len(m.Coefficients) == 1 && m.Rows > 2 {
+			notes = append(notes, fmt.Sprintf("The column %q alone gives the response, and may be the response itself.", m.Coefficients[0].Name))
+		}
 	}
 	if count := p.Redundant; count > 0 {
 		notes = append(notes, fmt.Sprintf(

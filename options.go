@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/monomial"
 	"github.com/sqrtreg/sqrtreg/pmm"
@@ -35,6 +37,14 @@ type Options struct {
 	Names []string
 	// Weights has one relative weight a row. Weight 0 is the same as no row.
 	Weights []float64
+	// CountWeights makes each weight a number of repeated rows, which may be fractional.
+	CountWeights bool
+	// Errors says what is assumed of the noise. Under [RobustErrors] each column's penalty
+	// gets a loading, so that the pivotal level holds for uneven noise too.
+	Errors Errors
+	// Clusters has one label a row. Rows with one label may share their noise, get loadings
+	// that allow for it, and stay in one fold.
+	Clusters []int
 	// PenaltyFactors has one multiplier of λ a column. Factor 0 leaves a column
 	// unpenalised, and free of Ridge and Positive too; +Inf excludes it.
 	PenaltyFactors []float64
@@ -53,14 +63,23 @@ type Options struct {
 	Lambdas        []float64
 	NumLambdas     int
 	LambdaMinRatio float64
+	// StopEarly leaves out the tail of the grid, once it is of no use. [GridEnd] has the rules.
+	StopEarly bool
+	// MaxNonzeros, if not 0, ends the grid before the first model on all rows that has more
+	// coefficients.
+	MaxNonzeros int
 	// Select is the criterion by which [Path] picks a model. The default is none.
 	Select Criterion
 
 	// Folds is the number of random folds of [CrossValidate]. The default is 10,
 	// or one a row if there are fewer rows.
 	Folds int
+	// FoldGroups has one label a row. Rows with one label go into the same random fold.
+	FoldGroups []int
 	// FoldLabels gives the folds instead: rows with equal labels are held out together.
 	FoldLabels []int
+	// Splits gives any training and held-out rows instead of folds.
+	Splits []Split
 	// Validation gives held-out rows instead of folds.
 	Validation *Validation
 	// Rule picks λ from the error curve. The default is [MinError].
@@ -72,7 +91,7 @@ type Options struct {
 	// default is 1e-6.
 	Tolerance float64
 	// MaxIterations limits each solve: one for each λ, and those that estimate a
-	// knee scale. The default is 2000 for PMM, and 10,000 for an ADMM.
+	// knee scale. A start that is proposed to PMM may take as many linear solves. The default is 2000 for PMM, and 10,000 for an ADMM.
 	MaxIterations int
 	// TimeLimit limits the whole call. The default is none.
 	TimeLimit time.Duration
@@ -97,10 +116,23 @@ const (
 	DualADMM   Solver = "dadmm"
 )
 
+// Errors is an assumption about the noise.
+type Errors string
+
+// The default is ClassicalErrors for a fit, and RobustErrors for intervals.
+const (
+	// ClassicalErrors are independent, with one variance.
+	ClassicalErrors Errors = "classical"
+	// RobustErrors are independent, and each may have a variance of its own.
+	RobustErrors Errors = "robust"
+)
+
 // Progress says how far a call has come.
 type Progress struct {
 	// Done of Total fits are finished. There is one for each λ in each fold.
 	Done, Total int
+	// MayEndEarly reports that Total is only an upper bound so far.
+	MayEndEarly bool
 	// Fold counts from 1. It is 0 for a fit on all rows.
 	Fold   int
 	Lambda float64
@@ -139,8 +171,20 @@ func (o *Options) checkModel() error {
 		o.checkLambda(o.Lambda.name(), o.Lambda.value()),
 		checkParameter("the ridge", o.Ridge),
 		checkWeights(o.Weights),
+		o.checkNoise(),
 		checkChoice("the pivotal rule", o.Pivotal, PivotalFormula, PivotalSimulated),
 	)
+}
+
+func (o *Options) checkNoise() error {
+	const mostRows = 1e15 // a float64 counts exactly so far
+	if total := floats.Sum(o.Weights); o.CountWeights && o.Weights != nil && !(total >= 1 && total <= mostRows) {
+		return fault.Input("the weights are counts of rows and add up to %g; that must be from 1 to %g", total, mostRows)
+	}
+	if o.Errors == ClassicalErrors && o.Clusters != nil {
+		return fault.Input("classical errors are independent, and allow no clusters")
+	}
+	return checkChoice("the kind of errors", o.Errors, ClassicalErrors, RobustErrors)
 }
 
 func (o *Options) checkLambda(name string, lambda float64) error {
@@ -156,6 +200,8 @@ func (o *Options) checkGrid() error {
 		return fault.Input("the number of lambdas is %d; it must be from 1 to %d", cmp.Or(o.NumLambdas, len(o.Lambdas)), maxLambdas)
 	case !inRange(o.LambdaMinRatio) || o.LambdaMinRatio >= 1:
 		return fault.Input("the ratio of the smallest lambda to the largest is %v; it must be between 0 and 1", o.LambdaMinRatio)
+	case o.MaxNonzeros < 0:
+		return fault.Input("the most nonzeros are %d; that must be positive, or 0 for no limit", o.MaxNonzeros)
 	case len(o.Lambdas) > 0 && (o.NumLambdas != 0 || o.LambdaMinRatio != 0):
 		return fault.Input("give either a list of lambdas, or their number and ratio, not both")
 	}
@@ -173,6 +219,10 @@ func (o *Options) checkFolds() error {
 		return fault.Input("the number of folds is %d; it must be at least 2", o.Folds)
 	case o.Folds != 0 && o.FoldLabels != nil, o.Validation != nil && (o.Folds != 0 || o.FoldLabels != nil):
 		return fault.Input("give only one of a number of folds, fold labels and a validation set")
+	case len(o.Splits) > 0 && (o.Folds != 0 || o.FoldLabels != nil || o.Validation != nil):
+		return fault.Input("splits take the place of folds and of a validation set: give only one of them")
+	case o.FoldGroups != nil && (o.FoldLabels != nil || o.Validation != nil || len(o.Splits) > 0):
+		return fault.Input("fold groups are dealt into random folds, and do not go with fold labels, splits or a validation set")
 	}
 	return checkChoice("the rule", o.Rule, MinError, OneStandardError)
 }

@@ -19,7 +19,33 @@ type PathResult struct {
 	Scores []float64
 	// Selected is the position of the lowest finite score, or −1.
 	Selected int
+	// End says why the models end where they do, and Planned is the length of the whole grid.
+	End     GridEnd
+	Planned int
 }
+
+// GridEnd says why a grid ended.
+type GridEnd string
+
+// All but the first two need Options.StopEarly or Options.MaxNonzeros.
+const (
+	WholeGrid GridEnd = path.WholeGrid
+	// Interrupted means that the context or the time limit ended the call.
+	Interrupted GridEnd = path.Interrupted
+	// ExactFit means that the last model fits exactly, in every fold. Later ones would be the same.
+	ExactFit GridEnd = path.ExactFit
+	// SmallPenalty means that λ‖r‖ fell below 1% of its first value with more columns than
+	// rows, and otherwise below 0.01%.
+	SmallPenalty GridEnd = path.SmallPenalty
+	// NoGain means that R² gained less than 1e-5 of itself a point, over five points of the default grid.
+	NoGain GridEnd = path.NoGain
+	// ErrorRises means that five held-out errors in a row were more than one standard error above the least.
+	ErrorRises GridEnd = path.ErrorRises
+	// CriterionSettled means that five models in a row were too large for Options.Select to pick.
+	CriterionSettled GridEnd = path.CriterionSettled
+	// TooManyNonzeros means that the next model has more than Options.MaxNonzeros coefficients.
+	TooManyNonzeros GridEnd = path.TooManyNonzeros
+)
 
 // Path fits a decreasing grid of λ. Each fit starts from the one before, and
 // agrees with [Fit] at its λ.
@@ -32,6 +58,7 @@ func Path(ctx context.Context, x mat.Matrix, y []float64, opts *Options) (*PathR
 			return nil, stopped
 		}
 		result := &PathResult{Models: make([]*Model, len(walked.Points)), Scores: walked.Scores, Selected: walked.Selected}
+		result.End, result.Planned = GridEnd(walked.End), walked.Planned
 		for k, point := range walked.Points {
 			result.Models[k] = c.model(point)
 		}
@@ -40,5 +67,5 @@ func Path(ctx context.Context, x mat.Matrix, y []float64, opts *Options) (*PathR
 }
 
 func (o *Options) grid() path.Grid {
-	return path.Grid{Lambdas: o.Lambdas, Count: o.NumLambdas, MinRatio: o.LambdaMinRatio}
+	return path.Grid{Lambdas: o.Lambdas, Count: o.NumLambdas, MinRatio: o.LambdaMinRatio, StopEarly: o.StopEarly, MaxNonzeros: o.MaxNonzeros}
 }

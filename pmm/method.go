@@ -82,7 +82,7 @@ func (s *method) zeroIsOptimal(g objective.Function) bool {
 		return false
 	}
 	bNorm := linsolve.Norm(s.data.B)
-	return bNorm == 0 || g.Norm.Dual(s.data.Correlations)/bNorm*(1+g.Tau*bNorm) <= g.Lambda
+	return bNorm == 0 || objective.NearLambdaMax*g.Norm.Dual(s.data.Correlations)/bNorm*(1+g.Tau*bNorm) <= g.Lambda
 }
 
 // refresh computes the residual from X itself, and takes u from it.

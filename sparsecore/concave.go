@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/internal/ability"
+	"github.com/sqrtreg/sqrtreg/internal/ramp"
 )
 
 // SCAD returns the penalty Σ s·P(|βⱼ|/s), where P′(t) is λ up to t = λ and then
@@ -101,15 +102,19 @@ func (p *concave) Restrict(columns []int) Norm {
 func (p *concave) Convex() Norm { return p.blockwise }
 
 // eachRamp visits every block with its profile at λ.
-func (p *concave) eachRamp(n int, lambda float64, visit func(members []int, r ramp)) {
+func (p *concave) eachRamp(n int, lambda float64, visit func(members []int, r ramp.Ramp)) {
 	p.eachBlock(n, func(members []int, weight float64) {
-		knee := p.knees[0]
-		if len(p.knees) > 1 {
-			knee = p.knees[members[0]]
-		}
-		top := lambda * weight
-		visit(members, ramp{top, p.flat * knee * top, p.gamma * knee * top})
+		visit(members, p.Ramp(members[0], lambda*weight))
 	})
+}
+
+// Ramp returns the profile of the block of a column, given its slope at zero.
+func (p *concave) Ramp(column int, top float64) ramp.Ramp {
+	knee := p.knees[0]
+	if len(p.knees) > 1 {
+		knee = p.knees[column]
+	}
+	return ramp.Ramp{Top: top, Start: p.flat * knee * top, End: p.gamma * knee * top}
 }
 
 // Total returns λp(β) − q(β), without the cancellation of that difference.
@@ -118,14 +123,14 @@ func (p *concave) Total(beta []float64, lambda float64) float64 {
 		return math.Inf(1)
 	}
 	sum := 0.0
-	p.eachRamp(len(beta), lambda, func(members []int, r ramp) { sum += r.value(blockNorm(beta, members)) })
+	p.eachRamp(len(beta), lambda, func(members []int, r ramp.Ramp) { sum += r.Value(blockNorm(beta, members)) })
 	return sum
 }
 
 // Tilt sets dst to ∇q(β).
 func (p *concave) Tilt(dst, beta []float64, lambda float64) {
-	p.eachRamp(len(beta), lambda, func(members []int, r ramp) {
-		radialDerivatives(dst, beta, members, r.top-r.slope(blockNorm(beta, members)), 0, nil)
+	p.eachRamp(len(beta), lambda, func(members []int, r ramp.Ramp) {
+		radialDerivatives(dst, beta, members, r.Top-r.Slope(blockNorm(beta, members)), 0, nil)
 	})
 }
 
@@ -134,12 +139,12 @@ func (p *concave) Tilt(dst, beta []float64, lambda float64) {
 // paper's bound rises when β_g changes direction at the same length, which the
 // penalty does not, and so allows only small turns at each step.
 func (p *concave) Majorise(levels, tilt, beta []float64, lambda float64) {
-	p.eachRamp(len(beta), lambda, func(members []int, r ramp) {
-		slope := r.slope(blockNorm(beta, members))
+	p.eachRamp(len(beta), lambda, func(members []int, r ramp.Ramp) {
+		slope := r.Slope(blockNorm(beta, members))
 		for _, j := range members {
-			levels[j], tilt[j] = lambda*slope/r.top, 0
+			levels[j], tilt[j] = lambda*slope/r.Top, 0
 			if len(members) == 1 {
-				levels[j], tilt[j] = lambda, math.Copysign(r.top-slope, beta[j])
+				levels[j], tilt[j] = lambda, math.Copysign(r.Top-slope, beta[j])
 			}
 		}
 	})
@@ -147,9 +152,9 @@ func (p *concave) Majorise(levels, tilt, beta []float64, lambda float64) {
 
 // Derivatives gives the gradient and the Hessian of λp − q on the support of β.
 func (p *concave) Derivatives(gradient, beta []float64, lambda float64, addHessian func(i, j int, h float64)) {
-	p.eachRamp(len(beta), lambda, func(members []int, r ramp) {
+	p.eachRamp(len(beta), lambda, func(members []int, r ramp.Ramp) {
 		t := blockNorm(beta, members)
-		radialDerivatives(gradient, beta, members, r.slope(t), r.curvature(t), addHessian)
+		radialDerivatives(gradient, beta, members, r.Slope(t), r.Curvature(t), addHessian)
 	})
 }
 
@@ -157,16 +162,16 @@ func (p *concave) Derivatives(gradient, beta []float64, lambda float64, addHessi
 // λ∂p(β), in units of the block's slope.
 func (p *concave) Stationarity(beta, v []float64, lambda float64) float64 {
 	largest := 0.0
-	p.eachRamp(len(beta), lambda, func(members []int, r ramp) {
+	p.eachRamp(len(beta), lambda, func(members []int, r ramp.Ramp) {
 		t, squares := blockNorm(beta, members), 0.0
 		for _, j := range members {
 			d := p.magnitude(v[j])
 			if beta[j] != 0 {
-				d = v[j] - r.slope(t)*beta[j]/t
+				d = v[j] - r.Slope(t)*beta[j]/t
 			}
 			squares += d * d
 		}
-		distance := math.Sqrt(squares) / r.top
+		distance := math.Sqrt(squares) / r.Top
 		if t == 0 {
 			distance--
 		}
@@ -177,12 +182,12 @@ func (p *concave) Stationarity(beta, v []float64, lambda float64) float64 {
 
 // WholeProx sets dst to a minimiser of t·(λp − q)(x) + ½‖x − z‖².
 func (p *concave) WholeProx(dst, z []float64, t, lambda float64) {
-	p.eachRamp(len(z), lambda, func(members []int, r ramp) {
+	p.eachRamp(len(z), lambda, func(members []int, r ramp.Ramp) {
 		for _, j := range members {
 			dst[j] = p.shrink(z[j], 0)
 		}
 		if norm := blockNorm(dst, members); norm > 0 {
-			kept := r.prox(norm, t) / norm
+			kept := r.Prox(norm, t) / norm
 			for _, j := range members {
 				dst[j] *= kept
 			}
@@ -192,4 +197,6 @@ func (p *concave) WholeProx(dst, z []float64, t, lambda float64) {
 
 // ContinuousProx reports whether q curves by less than 1, so that WholeProx at t = 1
 // is continuous and its fixed points are exactly the stationary points.
-func (p *concave) ContinuousProx() bool { return slices.Min(p.knees)*(p.gamma-p.flat) > 1 }
+func (p *concave) ContinuousProx() bool {
+	return len(p.knees) == 0 || slices.Min(p.knees)*(p.gamma-p.flat) > 1
+}

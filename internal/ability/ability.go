@@ -5,6 +5,8 @@
 // The type parameters stand for types of sparsecore, which imports this package.
 package ability
 
+import "github.com/sqrtreg/sqrtreg/internal/ramp"
+
 // Checker is a penalty that can tell whether it suits a number of columns.
 type Checker interface {
 	Check(columns int) error
@@ -35,6 +37,8 @@ type Smooth interface {
 type Concave[Norm any] interface {
 	// Convex returns p alone.
 	Convex() Norm
+	// Ramp returns the profile of the block of a column, given its slope at zero.
+	Ramp(column int, top float64) ramp.Ramp
 	// Total returns λp(β) − q(β).
 	Total(beta []float64, lambda float64) float64
 	// Tilt sets dst to ∇q(β).

@@ -21,8 +21,11 @@ type Compressor struct {
 
 // NewCompressor returns a Compressor of data.
 func NewCompressor(data *Regression) *Compressor {
-	return &Compressor{data: data, cache: gram.NewCache(&streamed{view: data.View})}
+	return &Compressor{data: data, cache: NewStreamedCache(data.View)}
 }
+
+// NewStreamedCache returns a cache that reads the view again for new products, and keeps no copy.
+func NewStreamedCache(v *View) *gram.Cache { return gram.NewCache(&streamed{view: v}) }
 
 // Compress returns the compressed columns and response, valid until the next call,
 // or nil if rounding error is in the way.
@@ -60,4 +63,21 @@ func (s *streamed) Cross(e *blas.Engine, products blas.Matrix, from, to int) {
 		s.view.Gather(w, panel, s.columns[:to], i0)
 		addCross(w, panel, 1, sum)
 	})
+}
+
+// FromNormal returns a regression with a row for each column, and one more, that has the
+// given normal equations. It returns nil if rounding error is in the way.
+func FromNormal(e *blas.Engine, g *gram.Normal) *Regression {
+	t, ok := new(gram.Root).Of(e, g.Products, g.Correlations, g.Squares)
+	if !ok {
+		return nil
+	}
+	n := len(g.Norms)
+	for j, norm := range g.Norms {
+		if norm == 0 {
+			clear(t.Row(j))
+		}
+	}
+	data, _ := Prepare(e, colMajor{t.Slice(0, n, 0, n+1)}, t.Row(n), Transform{}) // nil if it is out of range
+	return data
 }

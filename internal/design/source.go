@@ -110,6 +110,9 @@ func collect(x mat.NonZeroDoer, rows, cols int, transposed bool) (Source, error)
 	return newSparse(s), nil
 }
 
+// CopyColumns sets row k of dst to column cols[k] of x.
+func CopyColumns(x Source, dst blas.Matrix, cols []int) { x.fill(dst, cols, 0) }
+
 // CheckFinite sums the rows in one pass, and looks closer where a sum is not finite.
 func CheckFinite(e *blas.Engine, x Source) error {
 	rows, cols := x.Dims()

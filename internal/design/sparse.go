@@ -5,6 +5,7 @@ import (
 	"sort"
 
 	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
@@ -19,25 +20,10 @@ type sparseVector struct {
 	values []float64
 }
 
-func (x sparseVector) dot(u []float64) float64 {
-	rows, values := x.rows, x.values[:len(x.rows)]
-	var even, odd float64
-	k := 0
-	for ; k+1 < len(rows); k += 2 {
-		even += values[k] * u[rows[k]]
-		odd += values[k+1] * u[rows[k+1]]
-	}
-	if k < len(rows) {
-		even += values[k] * u[rows[k]]
-	}
-	return even + odd
-}
+func (x sparseVector) dot(u []float64) float64 { return linsolve.SparseDot(x.rows, x.values, u) }
 
 func (x sparseVector) addTo(coef float64, y []float64) {
-	values := x.values[:len(x.rows)]
-	for k, i := range x.rows {
-		y[i] += coef * values[k]
-	}
+	linsolve.SparseAxpy(coef, x.rows, x.values, y)
 }
 
 type sparse struct {

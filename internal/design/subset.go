@@ -66,3 +66,17 @@ func (s *Subset) Cost(cols []int) (product, cache float64, sparse bool) {
 	}
 	return product, missingEntries * (float64(s.Known()) + missing/2), s.sparse
 }
+
+// AddSlots adds coef[k] times the column in slots[k] to y.
+func (s *Subset) AddSlots(e *blas.Engine, slots []int, coef, y []float64) {
+	if len(slots) > 0 {
+		s.store.addTo(e, slots, coef, y)
+	}
+}
+
+// SparseColumn returns the column in a slot of a sparse subset: the values in some rows,
+// less Q times the offsets.
+func (s *Subset) SparseColumn(slot int) (rows []int32, values, offsets []float64) {
+	c := s.store.(*sparseStore).columns[slot]
+	return c.rows, c.values, c.offsets
+}

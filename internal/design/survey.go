@@ -33,7 +33,7 @@ const (
 // newView sets up the weights and Q. Its columns are yet to be surveyed.
 func newView(e *blas.Engine, x Source, t Transform) (*View, error) {
 	rows, cols := x.Dims()
-	v := &View{source: x, rows: rows, Count: rows, Total: float64(rows), Norms: pages.Floats(cols)}
+	v := &View{source: x, member: t.Member, rows: rows, Count: rows, Total: float64(rows), Norms: pages.Floats(cols)}
 	v.setWeights(t)
 	if t.Intercept {
 		v.mean = pages.Floats(cols)

@@ -24,6 +24,8 @@ type Transform struct {
 	// unpenalised: it is projected out of the others and of y. That column, and one
 	// of factor +Inf, is zero in the view. Any other is divided by its factor.
 	Factors []float64
+	// Member, if not nil, makes the passes together with the rest of its crew.
+	Member *Member
 }
 
 // View is the matrix (I − QQᵀ)·D·X·S, where D
@@ -38,6 +40,7 @@ type View struct {
 	Norms []float64
 
 	source        Source
+	member        *Member
 	rows          int
 	weights, root []float64 // nil without weights
 	dropped       []int     // the rows of weight 0
@@ -88,10 +91,8 @@ func (v *View) Without(cols ...int) *View {
 
 // Entries returns the number of values that a pass multiplies.
 func (v *View) Entries() float64 {
-	if source, ok := v.source.(sparseSource); ok {
-		return float64(source.size())
-	}
-	return float64(v.rows) * float64(len(v.Norms))
+	entries, _ := Entries(v.source)
+	return entries
 }
 
 // PickCost is the cost of one column in Dots over its cost in MulTrans.
@@ -142,7 +143,11 @@ func (v *View) MulTrans(e *blas.Engine, u, out []float64) { v.MulTransMany(e, as
 func (v *View) MulTransMany(e *blas.Engine, u, out blas.Matrix) {
 	space := borrow()
 	defer spaces.Put(space)
-	v.source.mulTrans(e, v.pullBack(e, u, space), out)
+	multiply := v.source.mulTrans
+	if v.member != nil {
+		multiply = v.member.mulTrans
+	}
+	multiply(e, v.pullBack(e, u, space), out)
 	for k := range u.Rows {
 		row := out.Row(k)
 		if v.scale != nil {

@@ -31,6 +31,36 @@ func (c *Cholesky) Border(count int) blas.Matrix {
 // Extend factors the count columns of the last Border. If A would not be
 // positive definite it reports false, and the factor stays as it was.
 func (c *Cholesky) Extend(e *blas.Engine, count int) bool {
+	if !e.Cholesky(c.complement(e, count)) {
+		return false
+	}
+	c.order += count
+	return true
+}
+
+// ExtendIndependent is Extend for columns that may depend on the earlier ones. A column
+// whose squared pivot is at most its floor, or that comes after room others were taken,
+// is left as a deleted position, and its floor is set to +Inf.
+func (c *Cholesky) ExtendIndependent(e *blas.Engine, floors []float64, room int) {
+	old, corner := c.order, c.complement(e, len(floors))
+	c.order += len(floors)
+	for k, floor := range floors {
+		row := corner.Row(k)[k:]
+		if !(row[0] > floor) || room == 0 {
+			floors[k] = math.Inf(1)
+			c.blank(old + k)
+			continue
+		}
+		room--
+		blas.Scale(1/math.Sqrt(row[0]), row)
+		for i := 1; i < len(row); i++ {
+			blas.Axpy(-row[i], row[i:], corner.Row(k + i)[k+i:])
+		}
+	}
+}
+
+// complement eliminates the factored columns from the last Border, and returns its corner.
+func (c *Cholesky) complement(e *blas.Engine, count int) blas.Matrix {
 	old, n := c.order, c.order+count
 	corner := c.r.Slice(old, n, old, n)
 	if old > 0 && count > 0 {
@@ -38,33 +68,56 @@ func (c *Cholesky) Extend(e *blas.Engine, count int) bool {
 		e.Trsm(c.r.Slice(0, old, 0, old), side)
 		e.Syrk(true, -1, side, 1, corner)
 	}
-	if !e.Cholesky(corner) {
-		return false
-	}
-	c.order = n
-	return true
+	return corner
 }
 
-// Delete turns row and column k of A into those of the identity, so that other
-// positions keep their numbers. Row k of R is rotated into the rows below it,
-// which is cheap for a late k.
-func (c *Cholesky) Delete(k int) {
-	n := c.order
-	c.spill = Resize(c.spill, c.r.Cols)
+// blank makes row and column k of R those of the identity.
+func (c *Cholesky) blank(k int) {
 	row := c.r.Row(k)
-	copy(c.spill[k:n], row[k:n])
-	clear(row[k:n])
+	clear(row[k:c.order])
 	row[k] = 1
 	for i := range k {
 		c.r.Data[i*c.r.Stride+k] = 0
 	}
+}
+
+// Delete turns row and column k of A into those of the identity, so that other
+// positions keep their numbers. Row k of R is rotated into the rows below it,
+// which is cheap for a late k. Each carried vector R⁻ᵀx stays that, with xₖ = 0.
+func (c *Cholesky) Delete(k int, carried ...[]float64) {
+	n := c.order
+	c.spill = Resize(c.spill, c.r.Cols)
+	copy(c.spill[k:n], c.r.Row(k)[k:n])
+	c.blank(k)
 	for i := k + 1; i < n; i++ {
 		if s := c.spill[i]; s != 0 {
-			row = c.r.Row(i)
-			length := math.Sqrt(row[i]*row[i] + s*s)
-			blas.Rot(row[i:n], c.spill[i:n], row[i]/length, s/length)
+			row := c.r.Row(i)
+			inverse := 1 / math.Sqrt(row[i]*row[i]+s*s)
+			cos, sin := row[i]*inverse, s*inverse
+			blas.Rot(row[i:n], c.spill[i:n], cos, sin)
+			for _, y := range carried {
+				y[i], y[k] = cos*y[i]+sin*y[k], cos*y[k]-sin*y[i]
+			}
 		}
 	}
+	for _, y := range carried {
+		y[k] = 0
+	}
+}
+
+// Keep closes up the deleted positions. It takes the others, in order.
+func (c *Cholesky) Keep(positions []int) {
+	same := 0
+	for same < len(positions) && positions[same] == same {
+		same++
+	}
+	for i, from := range positions {
+		row, old := c.r.Row(i), c.r.Row(from)
+		for j := max(i, same); j < len(positions); j++ {
+			row[j] = old[positions[j]]
+		}
+	}
+	c.order = len(positions)
 }
 
 // Factor returns R. Only its upper triangle has a meaning.

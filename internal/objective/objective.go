@@ -28,6 +28,10 @@ type Point struct {
 // λ, σ₀ and τ₀ stay within these, so that products with them are in range.
 const smallestLambda, LargestParameter = 1e-70, 1e150
 
+// NearLambdaMax is the share of λmax from which β = 0 is the answer: two ways to compute
+// λmax may differ by that much.
+const NearLambdaMax = 1 - 1e-13
+
 // CheckLambda reports a λ out of range.
 func (g Function) CheckLambda() error {
 	if !(g.Lambda >= smallestLambda && g.Lambda <= LargestParameter) {

@@ -42,6 +42,25 @@ func (s *Start) Beta(columns int) []float64 {
 	return beta
 }
 
+// Extrapolate returns the point so many steps beyond last, on the line from before. Only
+// last's support moves, and a coefficient that would change sign becomes zero.
+func Extrapolate(before, last Start, steps float64) (next Start) {
+	at := 0
+	for k, j := range last.Support {
+		for at < len(before.Support) && before.Support[at] < j {
+			at++
+		}
+		b, earlier := last.Coefficients[k], 0.0
+		if at < len(before.Support) && before.Support[at] == j {
+			earlier = before.Coefficients[at]
+		}
+		if moved := b + min(steps, 2)*(b-earlier); moved*b > 0 {
+			next.Support, next.Coefficients = append(next.Support, j), append(next.Coefficients, moved)
+		}
+	}
+	return next
+}
+
 // DefaultTolerance is the paper's.
 const DefaultTolerance = 1e-6
 

@@ -4,12 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/gram"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/internal/problem"
 	"github.com/sqrtreg/sqrtreg/internal/stats"
@@ -23,59 +22,72 @@ type Curve struct {
 	Least, Within int
 	Chosen        *Point
 	Status        objective.Status
+	End           End
+	// Planned is the length of the whole grid, and Folds the number that the curve rests on.
+	Planned, Folds int
 }
 
-// fold is a split, and its errors along the grid.
+// fold is a split on its way along the grid.
 type fold struct {
-	Split
-	weight                 float64 // the total over the held-out rows
-	fits                   []*problem.Fit
+	number  int
+	walker  *walker // nil before the first stretch, and between stretches if memory is short
+	heldOut *heldOut
+	// last is the latest solution, if the penalty is convex.
+	last objective.Start
+
 	errors, standardErrors []float64
-	stops                  stops
+	exact                  []bool
+	// The first fold keeps its solutions and its problem, for a start of the fit on all rows.
+	starts  []objective.Start
+	problem *problem.Problem
+	stops   stops
+	err     error
 }
+
+const (
+	// Folds walk in waves of at least leastWave, and of more as far as waveEntries of memory allow.
+	leastWave, waveEntries = 16, 1 << 26
+	// With several waves, each stretch of the grid sets up the folds anew, and so is longer.
+	longStretch = 25
+)
 
 // CrossValidate walks the grid in each split, and fits all rows at the least error or,
 // if cautious, at the largest λ within one standard error of it.
 func (j *Job) CrossValidate(ctx context.Context, e *blas.Engine, g Grid, splits []Split, cautious bool) (*Curve, error) {
-	all, err := j.walkAll(e)
+	j.Progress.expect(len(splits)*g.len()+1, g.StopEarly || g.MaxNonzeros > 0)
+	s := j.share(e, splits, g.len())
+	all, err := s.walkAll(ctx, e)
 	if err != nil {
 		return nil, err
 	}
 	grid := g.on(all.problem)
-	j.Progress.expect(len(splits)*len(grid) + 1)
-	folds, failures := make([]*fold, len(splits)), make([]error, len(splits))
-	work := func(w *blas.Engine, _, k int) {
-		folds[k] = &fold{Split: splits[k]}
-		if k > 0 && ctx.Err() != nil { // the first gives a result at least
-			folds[k].stops = interruption(ctx, "the folds")
-			return
+	c := &Curve{End: WholeGrid, Planned: len(grid)}
+	if g.MaxNonzeros > 0 {
+		if grid, err = s.within(ctx, e, grid, g.MaxNonzeros); err != nil {
+			return nil, err
 		}
-		failures[k] = folds[k].run(ctx, w, j, k+1, grid)
 	}
-	if len(splits) == 1 {
-		work(e, 0, 0)
-	} else {
-		e.Run(len(splits), work)
-	}
-	if err := cmp.Or(failures...); err != nil {
+	folds, err := s.walkFolds(ctx, e, c, grid, g.StopEarly)
+	if err != nil {
 		return nil, err
 	}
+	if c.Lambdas = grid[:len(c.MSE)]; c.End == WholeGrid && len(grid) < c.Planned {
+		c.End = TooManyNonzeros
+	}
+
 	var stops stops
-	reach := 0
 	for _, f := range folds {
 		stops.merge(f.stops)
-		reach = max(reach, len(f.errors))
 	}
-	folds = slices.DeleteFunc(folds, func(f *fold) bool { return len(f.errors) < reach })
-
-	c := curveOf(folds, grid[:reach])
 	chosen := c.Least
 	if cautious {
 		chosen = c.Within
 	}
-	if ctx.Err() != nil { // no time is left to fit, so a fold's model is the best iterate
-		all.start = all.problem.StartFrom(folds[0].fits[chosen])
+	// A fold's model is a good start, and the best iterate if no time is left.
+	if f := folds[0]; len(f.starts) > 0 && (ctx.Err() != nil || all.problem.Spec.Shape.Convex()) {
+		all.solving.startFrom(all.problem.Borrow(f.problem, f.starts[min(chosen, len(f.starts)-1)]))
 	}
+	j.Progress.oneMore()
 	if c.Chosen, err = all.fit(ctx, e, grid[chosen]); err != nil {
 		return nil, err
 	}
@@ -84,39 +96,146 @@ func (j *Job) CrossValidate(ctx context.Context, e *blas.Engine, g Grid, splits 
 	return c, stops.err()
 }
 
-// run fits the grid on the training rows, and scores each model.
-func (f *fold) run(ctx context.Context, e *blas.Engine, j *Job, number int, grid []float64) error {
-	p, err := problem.New(e, j.Spec, f.training(j.Data))
+// within cuts a grid before the first model on all rows that has too many coefficients.
+func (s *shared) within(ctx context.Context, e *blas.Engine, grid []float64, nonzeros int) ([]float64, error) {
+	silent, job := *s, *s.job
+	silent.job, job.Progress = &job, nil
+	w, err := silent.walkAll(ctx, e)
 	if err != nil {
-		return fmt.Errorf("in fold %d: %w", number, err)
+		return nil, err
 	}
-	w, weights, squares := &walker{job: j, problem: p, fold: number}, f.weights(), make([]float64, len(f.rows))
-	f.weight = floats.Sum(weights)
-	return w.walk(ctx, e, grid, &f.stops, func(p *Point) {
-		predicted := p.Fit.Predict(e, f.data.X)
-		for k, i := range f.rows {
-			squares[k] = (predicted[i] - f.data.Y[i]) * (predicted[i] - f.data.Y[i])
-		}
-		mse := stats.Mean(squares, weights)
-		if math.IsNaN(mse) { // a prediction overflowed
-			mse = math.Inf(1)
-		}
-		f.fits, f.errors = append(f.fits, p.Fit), append(f.errors, mse)
-		f.standardErrors = append(f.standardErrors, stats.StandardError(squares, weights))
-	})
+	walk, err := w.path(ctx, e, Grid{Lambdas: grid, MaxNonzeros: nonzeros}, nil)
+	if walk == nil {
+		return nil, err
+	}
+	if walk.End == TooManyNonzeros {
+		grid = grid[:len(walk.Points)]
+	}
+	return grid, nil
 }
 
-// curveOf weighs each fold by the total weight of its held-out rows.
-func curveOf(folds []*fold, grid []float64) *Curve {
-	c := &Curve{Lambdas: grid, MSE: folds[0].errors, SE: folds[0].standardErrors}
-	errors, weights := make([]float64, len(folds)), make([]float64, len(folds))
-	for point := 0; point < len(grid) && len(folds) > 1; point++ {
-		for k, f := range folds {
-			errors[k], weights[k] = f.errors[point], f.weight
-		}
-		c.MSE[point], c.SE[point] = stats.Mean(errors, weights), stats.StandardError(errors, weights)
+// wave returns how many folds walk side by side.
+func (s *shared) wave() int {
+	rows, cols := s.job.Data.X.Dims()
+	set := float64(min(cols, 2*rows))
+	each := 8*float64(rows+cols) + set*(float64(rows)+2*set) // the view, a working set, its products and a factor
+	if s.total != nil {
+		return len(s.splits)
 	}
-	c.Least = slices.Index(c.MSE, slices.Min(c.MSE))
+	return min(max(int(waveEntries/each), leastWave), len(s.splits))
+}
+
+// walkFolds takes all folds along one stretch of the grid after another, and extends the curve.
+func (s *shared) walkFolds(ctx context.Context, e *blas.Engine, c *Curve, grid []float64, stopEarly bool) ([]*fold, error) {
+	folds, wave := make([]*fold, len(s.splits)), s.wave()
+	for k := range folds {
+		folds[k] = &fold{number: k + 1}
+	}
+	for c.End == WholeGrid && len(c.MSE) < len(grid) {
+		length := maxDepth
+		switch {
+		case wave < len(folds):
+			length = longStretch
+		case stopEarly && len(c.MSE) > 0 && c.rising() > 0:
+			length = patience - c.rising()
+		}
+		stretch := grid[len(c.MSE):min(len(c.MSE)+length, len(grid))]
+		for some := range slices.Chunk(folds, wave) {
+			s.each(e, len(some), func(w *blas.Engine, k int, member *design.Member) {
+				f := some[k]
+				if f.err = f.walk(ctx, w, s, stretch, wave, member); wave < len(folds) {
+					f.walker, f.heldOut.copies, f.heldOut.place = nil, blas.Matrix{}, nil
+				}
+			})
+		}
+		for _, f := range folds {
+			if f.err != nil {
+				return nil, fmt.Errorf("in fold %d: %w", f.number, f.err)
+			}
+		}
+		if ctx.Err() != nil && slices.ContainsFunc(folds, func(f *fold) bool { return len(f.errors) < len(grid) }) {
+			c.interrupt(folds)
+			folds[0].stops.merge(interruption(ctx, "the folds"))
+			break
+		}
+		for range stretch {
+			point := len(c.MSE)
+			if c.extend(folds); stopEarly && point+1 < len(grid) {
+				if c.rising() >= patience {
+					c.End = ErrorRises
+					break
+				}
+				if !slices.ContainsFunc(folds, func(f *fold) bool { return !f.exact[point] }) {
+					c.End = ExactFit
+					break
+				}
+			}
+		}
+	}
+	return folds, nil
+}
+
+// walk fits a stretch of the grid on the training rows, and scores each model.
+func (f *fold) walk(ctx context.Context, e *blas.Engine, s *shared, stretch []float64, wave int, member *design.Member) (err error) {
+	if f.heldOut == nil {
+		var sums *gram.Sums
+		if s.total != nil && s.partOf != nil {
+			sums = s.parts[f.number-1]
+		}
+		f.heldOut = newHeldOut(&s.splits[f.number-1], sums, s.job.Spec.Counts)
+	}
+	if ctx.Err() != nil && (f.number > 1 || f.errors != nil) { // the first gives a result at least
+		return nil
+	}
+	if f.walker == nil {
+		if f.walker, err = s.walker(ctx, e, f.number, wave, member); err != nil {
+			return err
+		}
+		f.walker.solving.startFrom(f.last)
+	}
+	_, err = f.walker.walk(ctx, e, stretch, func(p *Point) bool {
+		mse, se := f.heldOut.score(e, p.Fit, len(s.splits) == 1)
+		f.errors, f.standardErrors, f.exact = append(f.errors, mse), append(f.standardErrors, se), append(f.exact, p.Exact(p.ResidualNorm))
+		if !p.Concave {
+			f.last = p.Start
+		}
+		if f.number == 1 {
+			f.starts, f.problem = append(f.starts, p.Start), f.walker.problem
+		}
+		f.stops.add(p)
+		return true
+	})
+	return err
+}
+
+// extend adds the next point of these folds, each weighed by the total weight of its held-out rows.
+func (c *Curve) extend(folds []*fold) {
+	point := len(c.MSE)
+	mse, se := folds[0].errors[point], folds[0].standardErrors[point]
+	if len(folds) > 1 {
+		errors, weights := make([]float64, len(folds)), make([]float64, len(folds))
+		for k, f := range folds {
+			errors[k], weights[k] = f.errors[point], f.heldOut.weight
+		}
+		mse, se = stats.Mean(errors, weights), stats.StandardError(errors, weights)
+	}
+	c.MSE, c.SE, c.Folds = append(c.MSE, mse), append(c.SE, se), len(folds)
+	if mse < c.MSE[c.Least] {
+		c.Least = point
+	}
 	c.Within = slices.IndexFunc(c.MSE, func(mse float64) bool { return !(mse > c.MSE[c.Least]+c.SE[c.Least]) })
-	return c
+}
+
+// interrupt ends the curve where every fold has been. If that is nowhere, it is the curve of
+// the folds that came furthest.
+func (c *Curve) interrupt(folds []*fold) {
+	byReach := func(a, b *fold) int { return len(a.errors) - len(b.errors) }
+	reach := len(slices.MinFunc(folds, byReach).errors)
+	if reach == 0 {
+		reach = len(slices.MaxFunc(folds, byReach).errors)
+		folds = slices.DeleteFunc(slices.Clone(folds), func(f *fold) bool { return len(f.errors) < reach })
+	}
+	for c.End = Interrupted; len(c.MSE) < reach; {
+		c.extend(folds)
+	}
 }

@@ -5,6 +5,7 @@
 package path
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -20,7 +21,10 @@ type Job struct {
 	Data    problem.Data
 	Spec    *problem.Spec
 	Pivotal tuning.Pivotal
-	Limits  objective.Limits
+	// Robust asks for penalty loadings: by the Clusters, or for nil row by row.
+	Robust   bool
+	Clusters []int
+	Limits   objective.Limits
 	// Baseline, if not nil, takes the place of PMM, except in the search for a knee scale.
 	Baseline func(*design.Regression, objective.Limits) objective.Solver
 	Progress *Progress // may be nil
@@ -34,20 +38,27 @@ type Point struct {
 	objective.Answer
 	Lambda, Knee float64
 	Fit          *problem.Fit
-	Took         time.Duration
+	// Spread is that of the problem.
+	Spread func(column int) float64
+	Took   time.Duration
 	// stopped is nil if the point converged.
 	stopped error
 }
 
 // Fit fits one λ, or that multiple of the pivotal level.
 func (j *Job) Fit(ctx context.Context, e *blas.Engine, lambda float64, timesPivotal bool) (*Point, error) {
-	w, err := j.walkAll(e)
+	j.Progress.expect(1, false)
+	w, err := j.single(e, j.Spec)
+	if err == nil && timesPivotal && lambda > 0 {
+		var level float64
+		level, err = w.pivotalLevel(ctx, e)
+		lambda *= level
+	}
+	if err == nil && lambda > 0 {
+		w, err = w.loaded(ctx, e, lambda, func(spec *problem.Spec) (*walker, error) { return j.single(e, spec) })
+	}
 	if err != nil {
 		return nil, err
-	}
-	j.Progress.expect(1)
-	if timesPivotal && lambda > 0 {
-		lambda *= w.pivotalLevel(ctx, e)
 	}
 	point, err := w.fit(ctx, e, lambda)
 	if err != nil {
@@ -58,23 +69,28 @@ func (j *Job) Fit(ctx context.Context, e *blas.Engine, lambda float64, timesPivo
 
 // PivotalLevel returns the pivotal level of all rows.
 func (j *Job) PivotalLevel(ctx context.Context, e *blas.Engine) (float64, error) {
-	w, err := j.walkAll(e)
+	w, err := j.single(e, j.Spec)
 	if err != nil {
 		return 0, err
 	}
-	return w.pivotalLevel(ctx, e), w.cutShort.err()
+	level, err := w.pivotalLevel(ctx, e)
+	return level, cmp.Or(err, w.cutShort.err())
 }
 
 // LambdaMax returns the least λ at which every penalised coefficient is zero.
-func (j *Job) LambdaMax(_ context.Context, e *blas.Engine) (float64, error) {
-	w, err := j.walkAll(e)
+func (j *Job) LambdaMax(ctx context.Context, e *blas.Engine) (float64, error) {
+	w, err := j.share(e, nil, 1).walkAll(ctx, e)
 	if err != nil {
 		return 0, err
 	}
-	return w.problem.LambdaMax, nil
+	return w.problem.LambdaMax, w.cutShort.err()
 }
 
-func (j *Job) walkAll(e *blas.Engine) (*walker, error) {
-	p, err := problem.New(e, j.Spec, j.Data)
-	return &walker{job: j, problem: p, clock: j.Started}, err
+// single returns the walker of all rows, for one λ.
+func (j *Job) single(e *blas.Engine, spec *problem.Spec) (*walker, error) {
+	p, err := problem.New(e, spec, j.Data, nil)
+	if err != nil {
+		return nil, err
+	}
+	return j.newWalker(p, 0, 0), nil
 }

@@ -9,6 +9,7 @@ import (
 // Report has the fields of sqrtreg.Progress.
 type Report struct {
 	Done, Total, Fold int
+	MayEndEarly       bool
 	Lambda            float64
 	Step              *objective.Step
 }
@@ -19,14 +20,23 @@ type Progress struct {
 	tell        func(Report)
 	turn        sync.Mutex
 	done, total int
+	open        bool
 }
 
 // NewProgress returns a Progress that reports to tell.
 func NewProgress(tell func(Report)) *Progress { return &Progress{tell: tell} }
 
-func (p *Progress) expect(fits int) {
+// expect announces a number of fits, or if the end is open an upper bound.
+func (p *Progress) expect(fits int, open bool) {
 	if p != nil {
-		p.total = fits
+		p.total, p.open = fits, open
+	}
+}
+
+// oneMore announces that the next fit to finish is the last.
+func (p *Progress) oneMore() {
+	if p != nil && p.open {
+		p.total, p.open = p.done+1, false
 	}
 }
 
@@ -40,5 +50,5 @@ func (p *Progress) report(fold int, lambda float64, step *objective.Step) {
 	if step == nil {
 		p.done++
 	}
-	p.tell(Report{Done: p.done, Total: p.total, Fold: fold, Lambda: lambda, Step: step})
+	p.tell(Report{Done: p.done, Total: p.total, MayEndEarly: p.open && p.done < p.total, Fold: fold, Lambda: lambda, Step: step})
 }

@@ -2,7 +2,6 @@ package path
 
 import (
 	"cmp"
-	"maps"
 	"math/rand/v2"
 	"slices"
 
@@ -14,28 +13,52 @@ import (
 // Split is a set of held-out rows. A fold is held out by giving its rows weight 0
 // in training, so X is never copied.
 type Split struct {
-	data   problem.Data
-	rows   []int
-	isFold bool
+	data problem.Data
+	rows []int
+	// own reports that the rows are the job's. train lists those to fit, or is nil for the others.
+	own   bool
+	train []int
 }
 
 // Validation returns the split whose held-out rows are other data.
-func Validation(data problem.Data) Split { return Split{data: data, rows: weightedRows(data)} }
-
-func weightedRows(data problem.Data) (rows []int) {
-	for i := range data.Y {
-		if data.Weights == nil || data.Weights[i] > 0 {
-			rows = append(rows, i)
-		}
-	}
-	return rows
+func Validation(data problem.Data) Split {
+	return Split{data: data, rows: weighted(data, linsolve.Positions(len(data.Y)))}
 }
 
-// Dealing says how rows go into folds: by their labels, or else into Count random ones.
+// weighted drops the rows of weight 0, in place.
+func weighted(data problem.Data, rows []int) []int {
+	if data.Weights == nil {
+		return rows
+	}
+	return slices.DeleteFunc(rows, func(i int) bool { return data.Weights[i] == 0 })
+}
+
+// Given returns the split of two lists of rows, which may have repeats.
+func Given(data problem.Data, train, test []int) (Split, error) {
+	uses := make([]int, len(data.Y))
+	for _, i := range slices.Concat(train, test) {
+		if i < 0 || i >= len(uses) {
+			return Split{}, fault.Input("it has the row %d, outside 0 to %d", i, len(uses)-1)
+		}
+		uses[i]++
+	}
+	s := Split{data: data, rows: weighted(data, slices.Clone(test)), own: true, train: weighted(data, slices.Clone(train))}
+	if len(s.rows) == 0 || len(s.train) == 0 {
+		return Split{}, fault.Input("it needs a row of positive weight to train on, and one to test on")
+	}
+	if slices.Min(uses) == 1 && slices.Max(uses) == 1 {
+		s.train = nil
+	}
+	return s, nil
+}
+
+// Dealing says how rows go into folds: by their Labels, or else into Count random ones.
+// Rows that agree in one of the Together stay in one fold. Any list may be nil.
 type Dealing struct {
-	Count  int
-	Labels []int
-	Seed   uint64
+	Count    int
+	Labels   []int
+	Together [2][]int
+	Seed     uint64
 }
 
 // foldStream keeps the folds apart from other uses of the seed.
@@ -43,52 +66,120 @@ const defaultFolds, foldStream = 10, 2
 
 // Folds deals out the rows.
 func Folds(data problem.Data, d Dealing) ([]Split, error) {
-	rows, byLabel := weightedRows(data), map[int][]int{}
-	if d.Labels != nil {
-		for _, i := range rows {
-			byLabel[d.Labels[i]] = append(byLabel[d.Labels[i]], i)
-		}
-	} else {
-		if d.Count > len(rows) {
-			return nil, fault.Input("%d folds for %d rows; there can be at most one a row", d.Count, len(rows))
-		}
-		count := cmp.Or(d.Count, defaultFolds)
-		for k, place := range rand.New(rand.NewPCG(d.Seed, foldStream)).Perm(len(rows)) {
-			byLabel[place%count] = append(byLabel[place%count], rows[k])
-		}
+	rows := weighted(data, linsolve.Positions(len(data.Y)))
+	random := rand.New(rand.NewPCG(d.Seed, foldStream))
+	var folds [][]int
+	var err error
+	switch {
+	case d.Labels != nil:
+		folds = byLabel(rows, d.Labels)
+	case d.Together[0] != nil:
+		folds, err = dealGroups(byLabel(rows, d.Together[0]), d.Count, random)
+	case d.Together[1] != nil:
+		folds, err = dealGroups(byLabel(rows, d.Together[1]), d.Count, random)
+	default:
+		folds, err = dealRows(rows, d.Count, random)
 	}
-	if len(byLabel) < 2 {
+	if err = cmp.Or(err, checkTogether(folds, d.Together[1])); err != nil {
+		return nil, err
+	}
+	if len(folds) < 2 {
 		return nil, fault.Input("cross-validation needs at least 2 folds, and the rows (%d) make only one", len(rows))
 	}
-	var splits []Split
 	// In order of their first rows, so that not even rounding depends on the labels' values.
-	for _, rows := range slices.SortedFunc(maps.Values(byLabel), func(a, b []int) int { return a[0] - b[0] }) {
-		splits = append(splits, Split{data: data, rows: rows, isFold: true})
+	slices.SortFunc(folds, func(a, b []int) int { return a[0] - b[0] })
+	splits := make([]Split, len(folds))
+	for k, rows := range folds {
+		splits[k] = Split{data: data, rows: rows, own: true}
 	}
 	return splits, nil
 }
 
-// training returns all with the held-out rows at weight 0.
-func (s *Split) training(all problem.Data) problem.Data {
-	if s.isFold {
-		if all.Weights = slices.Clone(all.Weights); all.Weights == nil {
-			all.Weights = slices.Repeat([]float64{1}, len(all.Y))
+// byLabel returns the rows of each label, in order of their first rows.
+func byLabel(rows, labels []int) (groups [][]int) {
+	number := map[int]int{}
+	for _, i := range rows {
+		k, seen := number[labels[i]]
+		if !seen {
+			k, number[labels[i]], groups = len(groups), len(groups), append(groups, nil)
 		}
-		for _, i := range s.rows {
-			all.Weights[i] = 0
-		}
+		groups[k] = append(groups[k], i)
 	}
-	return all
+	return groups
 }
 
-// weights returns those of the held-out rows, over the largest of all.
-func (s *Split) weights() []float64 {
-	if s.data.Weights == nil {
-		return slices.Repeat([]float64{1}, len(s.rows))
+func dealRows(rows []int, count int, random *rand.Rand) ([][]int, error) {
+	if count > len(rows) {
+		return nil, fault.Input("%d folds for %d rows; there can be at most one a row", count, len(rows))
 	}
-	weights, largest := linsolve.Pick(s.data.Weights, s.rows), slices.Max(s.data.Weights)
-	for k := range weights {
-		weights[k] /= largest
+	folds := make([][]int, min(cmp.Or(count, defaultFolds), len(rows)))
+	for k := range folds {
+		folds[k] = make([]int, 0, len(rows)/len(folds)+1)
 	}
-	return weights
+	for k, place := range random.Perm(len(rows)) {
+		fold := &folds[place%len(folds)]
+		*fold = append(*fold, rows[k])
+	}
+	return folds, nil
+}
+
+// dealGroups gives each group, the largest first, to the fold that has fewest rows.
+func dealGroups(groups [][]int, count int, random *rand.Rand) ([][]int, error) {
+	if count > len(groups) {
+		return nil, fault.Input("%d folds for %d groups of rows; there can be at most one a group", count, len(groups))
+	}
+	random.Shuffle(len(groups), func(a, b int) { groups[a], groups[b] = groups[b], groups[a] })
+	slices.SortStableFunc(groups, func(a, b []int) int { return len(b) - len(a) })
+	folds := make([][]int, min(cmp.Or(count, defaultFolds), len(groups)))
+	for _, group := range groups {
+		smallest := 0
+		for k, fold := range folds {
+			if len(fold) < len(folds[smallest]) {
+				smallest = k
+			}
+		}
+		folds[smallest] = append(folds[smallest], group...)
+	}
+	for _, fold := range folds {
+		slices.Sort(fold)
+	}
+	return folds, nil
+}
+
+func checkTogether(folds [][]int, clusters []int) error {
+	type place struct{ fold, row int }
+	first := map[int]place{}
+	for k := 0; k < len(folds) && clusters != nil; k++ {
+		for _, i := range folds[k] {
+			if at, seen := first[clusters[i]]; !seen {
+				first[clusters[i]] = place{k, i}
+			} else if at.fold != k {
+				return fault.Input("rows %d and %d (from 0) are in one cluster but not in one fold; a cluster must stay together", at.row, i)
+			}
+		}
+	}
+	return nil
+}
+
+// training returns all with the weights of the training rows.
+func (s *Split) training(all problem.Data) problem.Data {
+	if !s.own {
+		return all
+	}
+	weights := slices.Clone(all.Weights)
+	if weights == nil {
+		weights = slices.Repeat([]float64{1}, len(all.Y))
+	}
+	if s.train == nil {
+		for _, i := range s.rows {
+			weights[i] = 0
+		}
+		all.Weights = weights
+		return all
+	}
+	all.Weights = make([]float64, len(weights))
+	for _, i := range s.train {
+		all.Weights[i] += weights[i]
+	}
+	return all
 }

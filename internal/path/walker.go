@@ -10,8 +10,6 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/internal/penalty"
 	"github.com/sqrtreg/sqrtreg/internal/problem"
-	"github.com/sqrtreg/sqrtreg/internal/tuning"
-	"github.com/sqrtreg/sqrtreg/pmm"
 )
 
 // walker fits one problem at one λ after another, each from where the last ended.
@@ -19,108 +17,151 @@ type walker struct {
 	job     *Job
 	problem *problem.Problem
 	fold    int
+	solving solving
+	// baseline is nil until the job's is first used.
+	baseline objective.Solver
 
 	pivotal float64      // 0 until it is needed
 	penalty penalty.Norm // with a nil Norm until the knee scale is known
 	knee    float64
-	// cutShort records an interruption of the search for the pivotal level or the
-	// knee scale. No model that rests on those counts as converged.
+	// cutShort records an interruption of the search for the pivotal level, the loadings or
+	// the knee scale. No model that rests on those counts as converged.
 	cutShort stops
-
-	method, baseline objective.Solver
-	start            *objective.Start // for the next solve
-	lambda           float64          // of the solve under way
 
 	// spent counts the work that no point has yet reported, and clock is when it began.
 	spent objective.Work
 	clock time.Time
 }
 
-// fit returns the point at λ. Its error is bad input.
-func (w *walker) fit(ctx context.Context, e *blas.Engine, lambda float64) (*Point, error) {
-	defer w.job.Progress.report(w.fold, lambda, nil)
-	if lambda == 0 {
-		return w.leastSquares(ctx, e)
+// newWalker takes the number of problems that are walked along a grid side by side, which
+// is 0 for a single λ.
+func (j *Job) newWalker(p *problem.Problem, fold, problems int) *walker {
+	w := &walker{job: j, problem: p, fold: fold, knee: math.NaN(), clock: j.Started}
+	w.solving = solving{problem: p, limits: j.Limits, alongGrid: problems > 0, problems: max(problems, 1)}
+	if j.Progress != nil {
+		w.solving.limits.Report = func(step objective.Step) { j.Progress.report(fold, w.solving.lambda, &step) }
 	}
-	w.completePenalty(ctx, e)
-	g, err := w.problem.Function(w.penalty, lambda)
-	if err != nil {
-		return nil, err
+	if p.Normal != nil || problems > 0 && p.Spec.Norm.Separable != nil {
+		w.spent.Passes = 1 // the first, which PMM would count
 	}
-	return w.point(ctx, e, lambda, w.solve(ctx, e, g, w.job.Baseline != nil))
+	return w
 }
 
-func (w *walker) leastSquares(ctx context.Context, e *blas.Engine) (*Point, error) {
-	free := &walker{job: w.job, fold: w.fold, knee: math.NaN(), clock: w.clock}
-	spec, err := w.problem.Spec.Unpenalised()
-	if err == nil {
-		free.problem, err = problem.New(e, spec, w.problem.Data)
+// walk visits the point at each λ, and at least the first, until visit returns false. It
+// reports whether the context ended it before that. Its error is bad input.
+func (w *walker) walk(ctx context.Context, e *blas.Engine, grid []float64, visit func(*Point) bool) (interrupted bool, err error) {
+	for len(grid) > 0 {
+		points, err := w.next(ctx, e, grid)
+		if err != nil {
+			return false, err
+		}
+		for _, point := range points {
+			more := visit(point)
+			w.job.Progress.report(w.fold, point.Lambda, nil)
+			if grid = grid[1:]; !more || len(grid) > 0 && ctx.Err() != nil {
+				return more, nil
+			}
+		}
 	}
-	if err != nil {
-		return nil, fmt.Errorf("λ = 0 is least squares: %w", err)
-	}
-	free.problem.LambdaMax = w.problem.LambdaMax
-	point, err := free.point(ctx, e, 0, free.solve(ctx, e, objective.Function{Norm: spec.Norm, Lambda: 1}, false))
-	w.clock = free.clock
+	return false, nil
+}
+
+// fit returns the point at one λ.
+func (w *walker) fit(ctx context.Context, e *blas.Engine, lambda float64) (point *Point, err error) {
+	_, err = w.walk(ctx, e, []float64{lambda}, func(p *Point) bool { point = p; return true })
 	return point, err
 }
 
-// pivotalLevel is found once, from the problem's own rows.
-func (w *walker) pivotalLevel(ctx context.Context, e *blas.Engine) float64 {
-	if w.pivotal == 0 && w.job.Pivotal.Simulate {
-		level, passes, whole := tuning.Simulate(ctx, e, w.problem.Regression.View, w.problem.Spec.Norm, w.job.Pivotal.Seed)
-		if w.pivotal, w.spent.Passes = level, w.spent.Passes+passes; !whole {
-			w.cutShort.merge(interruption(ctx, "the simulation of the pivotal level"))
+// next returns the points at the first few λ of a grid.
+func (w *walker) next(ctx context.Context, e *blas.Engine, grid []float64) ([]*Point, error) {
+	if grid[0] == 0 {
+		point, err := w.leastSquares(ctx, e)
+		return []*Point{point}, err
+	}
+	if err := w.completePenalty(ctx, e); err != nil {
+		return nil, err
+	}
+	var gs []objective.Function
+	for _, lambda := range grid[:min(len(grid), maxDepth)] {
+		g, err := w.problem.Function(w.penalty, lambda)
+		if err != nil && gs == nil {
+			return nil, err
+		} else if err == nil {
+			gs = append(gs, g)
 		}
 	}
-	if w.pivotal == 0 { // also when X is all zero, and any level will do
-		w.pivotal = tuning.Formula(w.problem.Spec.Columns)
-	}
-	return w.pivotal
-}
-
-func (w *walker) completePenalty(ctx context.Context, e *blas.Engine) {
-	if w.penalty.Norm != nil {
-		return
-	}
-	w.penalty, w.knee = tuning.Complete(w.problem, func(norm penalty.Norm) (float64, bool) {
-		g, err := w.problem.Function(norm, w.pivotalLevel(ctx, e))
-		if err != nil { // the level is next to 0 or to +Inf
-			return w.problem.BNorm, false
+	answers, err := w.minimise(ctx, e, gs)
+	points := make([]*Point, len(answers))
+	for k := 0; k < len(answers) && err == nil; k++ {
+		if points[k], err = w.point(ctx, e, grid[k], answers[k]); err == nil && points[k].stopped != nil {
+			points[k] = w.withoutFaintFactors(ctx, e, gs[k], points[k])
 		}
-		// A fit that stopped early still has a residual, and the next round goes on from it.
-		residual := w.solve(ctx, e, g, false).ResidualNorm
-		w.cutShort.merge(interruption(ctx, "the search for the knee scale"))
-		return residual, w.cutShort.cause == nil
-	})
+	}
+	return points, err
 }
 
-func (w *walker) solve(ctx context.Context, e *blas.Engine, g objective.Function, byBaseline bool) *objective.Answer {
-	solver, prepared := &w.method, pmm.Prepared
-	if byBaseline {
-		solver, prepared = &w.baseline, w.job.Baseline
+func (w *walker) minimise(ctx context.Context, e *blas.Engine, gs []objective.Function) ([]*objective.Answer, error) {
+	if w.job.Baseline == nil {
+		return w.solving.minimise(ctx, e, gs)
 	}
-	if *solver == nil {
-		limits := w.job.Limits
-		if w.job.Progress != nil {
-			limits.Report = func(step objective.Step) { w.job.Progress.report(w.fold, w.lambda, &step) }
+	var from *objective.Start
+	if w.baseline == nil {
+		data, err := w.problem.Regression(e)
+		if err != nil {
+			return nil, err
 		}
-		*solver = prepared(w.problem.Regression, limits)
+		if w.baseline = w.job.Baseline(data, w.solving.limits); !w.solving.resumes {
+			from = &w.solving.last
+		}
 	}
-	w.lambda = g.Lambda
-	answer := (*solver).Minimise(ctx, e, g, w.start)
-	w.start = nil
-	w.spent.Add(answer.Work)
-	return answer
+	w.solving.lambda = gs[0].Lambda
+	return []*objective.Answer{w.baseline.Minimise(ctx, e, gs[0], from)}, nil
 }
 
-func (w *walker) point(ctx context.Context, e *blas.Engine, lambda float64, a *objective.Answer) (*Point, error) {
-	p := &Point{Facts: &w.problem.Facts, Answer: *a, Lambda: lambda, Knee: w.knee, Fit: w.problem.Restore(e, a)}
+// aside solves one function of another spec on the same rows, by PMM.
+func (w *walker) aside(ctx context.Context, e *blas.Engine, spec *problem.Spec, lambda float64, whole func(*problem.Spec) penalty.Norm) (*walker, *objective.Answer, error) {
+	p, err := problem.New(e, spec, w.problem.Data(), nil)
+	if err != nil {
+		return nil, nil, err
+	}
+	other := w.job.newWalker(p, w.fold, 0)
+	other.clock, other.knee, other.cutShort, p.LambdaMax = w.clock, w.knee, w.cutShort, w.problem.LambdaMax
+	g, err := p.Function(whole(spec), lambda)
+	if err != nil {
+		return nil, nil, err
+	}
+	answers, err := other.solving.minimise(ctx, e, []objective.Function{g})
+	if err != nil {
+		return nil, nil, err
+	}
+	return other, answers[0], nil
+}
+
+func (w *walker) leastSquares(ctx context.Context, e *blas.Engine) (*Point, error) {
+	spec, err := w.problem.Spec.Unpenalised()
+	if err != nil {
+		return nil, err
+	}
+	free, answer, err := w.aside(ctx, e, spec, 1, func(s *problem.Spec) penalty.Norm { return s.Norm })
+	if err != nil {
+		return nil, fmt.Errorf("λ = 0 is least squares: %w", err)
+	}
+	free.knee, w.clock = math.NaN(), time.Now()
+	return free.point(ctx, e, 0, answer)
+}
+
+func (w *walker) point(ctx context.Context, e *blas.Engine, lambda float64, a *objective.Answer) (p *Point, err error) {
+	p = &Point{Facts: &w.problem.Facts, Answer: *a, Lambda: lambda, Knee: w.knee, Spread: w.problem.Spread}
+	w.problem.DropDust(&p.Answer, w.job.Limits.Tolerance)
+	if p.Fit, err = w.problem.Restore(e, &p.Answer); err != nil {
+		return nil, err
+	}
 	if p.stopped = a.Err(ctx, w.job.Limits.Tolerance); p.stopped == nil && w.cutShort.cause != nil {
 		p.Status, p.stopped = w.cutShort.status, w.cutShort.err()
 	}
 	now := time.Now()
-	p.Work, p.Took, p.Dual = w.spent, now.Sub(w.clock), nil
+	p.Work.Add(w.spent)
+	p.Took, p.Dual = now.Sub(w.clock), nil
 	w.spent, w.clock = objective.Work{}, now
-	return p, p.Fit.Check()
+	return p, nil
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
+	"github.com/sqrtreg/sqrtreg/internal/gram"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/internal/penalty"
@@ -20,7 +21,7 @@ type Data struct {
 
 // Facts describe a problem.
 type Facts struct {
-	// Rows counts the rows of positive weight.
+	// Rows counts the rows of positive weight, or adds up weights that are counts.
 	Rows float64
 	// BNorm is the norm of what the intercept and the unpenalised columns leave of y.
 	BNorm, LambdaMax float64
@@ -39,30 +40,88 @@ func (f *Facts) Exact(residual float64) bool { return residual <= ExactBelow*f.B
 // a fold. Whatever it estimates comes from those rows alone.
 type Problem struct {
 	Facts
-	Spec       *Spec
-	Data       Data
-	Regression *design.Regression
+	Spec *Spec
+	// Data makes its weights anew at each call.
+	Data func() Data
+	// Norms and Correlations are those of the solver's columns.
+	Norms, Correlations []float64
+	// Normal is nil unless the problem was made from sums.
+	Normal *gram.Normal
 
-	selected *design.Selection // of the last refit
+	regression *design.Regression // nil until it is needed, if there is a Normal
+	selected   *design.Selection  // of the last refit
+	factor     linsolve.Cholesky
 }
 
-// New checks and measures the data, in one pass.
-func New(e *blas.Engine, spec *Spec, data Data) (*Problem, error) {
-	r, err := design.Prepare(e, data.X, data.Y, design.Transform{
-		Weights: data.Weights, Intercept: spec.Intercept, Standardize: spec.Standardize, Factors: spec.viewFactors,
-	})
-	if err != nil {
+// New checks and measures the data, in one pass. The member may be nil.
+func New(e *blas.Engine, spec *Spec, data Data, member *design.Member) (p *Problem, err error) {
+	p = &Problem{Spec: spec, Data: func() Data { return data }}
+	if p.regression, err = spec.prepare(e, data, member); err != nil {
 		return nil, err
 	}
-	p := &Problem{Spec: spec, Data: data, Regression: r}
+	r := p.regression
+	p.Norms, p.Correlations = r.Norms, r.Correlations
 	p.Facts = Facts{Rows: r.Total, BNorm: linsolve.Norm(r.B), Variance: stats.Variance(data.Y, data.Weights), Redundant: r.Redundant()}
+	return p, p.findLambdaMax()
+}
+
+func (s *Spec) prepare(e *blas.Engine, data Data, member *design.Member) (*design.Regression, error) {
+	return design.Prepare(e, data.X, data.Y, design.Transform{
+		Weights: data.Weights, Counts: s.Counts, Intercept: s.Intercept, Standardize: s.Standardize, Factors: s.viewFactors, Member: member,
+	})
+}
+
+func (p *Problem) findLambdaMax() error {
 	if p.BNorm > 0 {
-		p.LambdaMax = spec.Norm.Dual(r.Correlations) / p.BNorm
+		p.LambdaMax = p.Spec.Norm.Dual(p.Correlations) / p.BNorm
 	}
 	if !(p.LambdaMax >= 0 && p.LambdaMax <= math.MaxFloat64) {
-		return nil, fault.Input("the dual norm of the penalty %s gives λmax = %v", spec.Shape.Name, p.LambdaMax)
+		return fault.Input("the dual norm of the penalty %s gives λmax = %v", p.Spec.Shape.Name, p.LambdaMax)
 	}
-	return p, nil
+	return nil
+}
+
+// Summed is a set of rows by their sums, which the problem overwrites.
+type Summed struct {
+	Sums *gram.Sums
+	// Weight is the sum of the weights.
+	Weight   float64
+	Constant func(column int) bool
+	Data     func() Data
+}
+
+// FromSums returns the problem without reading its rows, or nil if the sums will not do.
+func FromSums(spec *Spec, s Summed) *Problem {
+	p := &Problem{Spec: spec, Data: s.Data}
+	if p.Rows = float64(s.Sums.Count); spec.Counts {
+		p.Rows = s.Weight
+	}
+	p.Normal = gram.NewNormal(s.Sums, gram.Scaling{
+		Intercept: spec.Intercept, Standardize: spec.Standardize, Factors: spec.viewFactors, Total: p.Rows, Constant: s.Constant,
+	})
+	if p.Normal == nil || !p.Normal.Significant() {
+		return nil
+	}
+	p.Norms, p.Correlations, p.BNorm = p.Normal.Norms, p.Normal.Correlations, math.Sqrt(p.Normal.Squares)
+	if spread := p.Normal.Spreads[spec.Columns]; spec.Intercept {
+		p.Variance = spread * spread
+	} else {
+		data := s.Data()
+		p.Variance = stats.Variance(data.Y, data.Weights)
+	}
+	if p.findLambdaMax() != nil {
+		return nil
+	}
+	return p
+}
+
+// Regression returns the problem on its rows. For one made from sums, the first call
+// takes a pass.
+func (p *Problem) Regression(e *blas.Engine) (_ *design.Regression, err error) {
+	if p.regression == nil {
+		p.regression, err = p.Spec.prepare(e, p.Data(), nil)
+	}
+	return p.regression, err
 }
 
 // Function returns the objective under a penalty, which may be bent, and a λ.

@@ -1,24 +1,21 @@
 package problem
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
-	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 )
 
 // Fit is a linear model in the user's units.
 type Fit struct {
 	Intercept float64
-	// Support increases. Spreads are those of its columns, after any centring.
-	Support         []int
-	Values, Spreads []float64
+	// Support increases.
+	Support []int
+	Values  []float64
 	// Residual is the weighted norm on the training rows.
 	Residual float64
 }
@@ -31,63 +28,82 @@ func (f *Fit) Predict(e *blas.Engine, x design.Source) []float64 {
 	return predicted
 }
 
-// Check reports a model that is beyond the range of a float64.
-func (f *Fit) Check() error {
-	for k, value := range append([]float64{f.Intercept}, f.Values...) {
-		if !(math.Abs(value) <= math.MaxFloat64) {
-			term := "intercept"
-			if k > 0 {
-				term = fmt.Sprint("coefficient of index ", f.Support[k-1])
-			}
-			return fault.Input("the model's %s is %v: change the units of the data", term, value)
-		}
+// check reports a model that is beyond the range of a float64.
+func (f *Fit) check() error {
+	notFinite := func(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }
+	if k := slices.IndexFunc(f.Values, notFinite); k >= 0 {
+		return fault.Input("the model's coefficient of index %d is %v: change the units of the data", f.Support[k], f.Values[k])
+	}
+	if notFinite(f.Intercept) {
+		return fault.Input("the model's intercept is %v: change the units of the data", f.Intercept)
 	}
 	return nil
 }
 
-// Restore turns an answer into a model, refitted if the spec asks for that.
-func (p *Problem) Restore(e *blas.Engine, a *objective.Answer) *Fit {
-	at, f := a.Start, &Fit{Residual: a.ResidualNorm}
-	if p.Spec.Refit && len(at.Support) > 0 {
-		at, f.Residual = p.refit(e, at)
+// dust is the share of ‖b‖ below which a term of an exact fit is taken for rounding error.
+const dust = 1e-9
+
+// DropDust takes out of an exact fit the coefficients that only rounding error keeps from
+// zero, as far as its certificate has room for the change.
+func (p *Problem) DropDust(a *objective.Answer, tolerance float64) {
+	if a.Status != objective.Converged || !p.Exact(a.ResidualNorm) {
+		return
 	}
-	f.Intercept, f.Support, f.Values = p.Regression.Restore(e, at.Support, at.Coefficients)
-	f.Spreads = make([]float64, len(f.Support))
-	for k, j := range f.Support {
-		f.Spreads[k] = p.Regression.Spread(j)
+	var kept objective.Start
+	room, dropped := (tolerance-a.Error)*a.Objective/2, 0.0
+	for k, j := range a.Support {
+		if size := math.Abs(a.Coefficients[k]) * p.Norms[j]; size <= dust*p.BNorm && dropped+size <= room {
+			dropped += size
+		} else {
+			kept.Support, kept.Coefficients = append(kept.Support, j), append(kept.Coefficients, a.Coefficients[k])
+		}
 	}
-	return f
+	if dropped > 0 {
+		a.Start, a.Error = kept, a.Error+dropped/a.Objective
+	}
 }
 
-// StartFrom returns a model's coefficients in the solver's units.
-func (p *Problem) StartFrom(f *Fit) *objective.Start {
-	start := &objective.Start{}
-	for k, j := range f.Support {
-		if b := f.Values[k] / p.Regression.Scale(j); !math.IsInf(b, 0) {
+// Restore turns an answer into a model, refitted if the spec asks for that.
+func (p *Problem) Restore(e *blas.Engine, a *objective.Answer) (f *Fit, err error) {
+	at, f := a.Start, &Fit{Residual: a.ResidualNorm}
+	if p.Spec.Refit && len(at.Support) > 0 {
+		if at, f.Residual, err = p.refit(e, at); err != nil {
+			return nil, err
+		}
+		refitted := objective.Answer{Start: at, Status: objective.Converged, Objective: p.BNorm, ResidualNorm: f.Residual}
+		p.DropDust(&refitted, dust)
+		at = refitted.Start
+	}
+	if p.regression == nil {
+		f.Intercept, f.Support, f.Values = p.Normal.Restore(at.Support, at.Coefficients)
+	} else {
+		f.Intercept, f.Support, f.Values = p.regression.Restore(e, at.Support, at.Coefficients)
+	}
+	return f, f.check()
+}
+
+// Scale takes a coefficient of a column from the solver's units to the user's.
+func (p *Problem) Scale(column int) float64 {
+	if p.regression == nil {
+		return p.Normal.Scales[column]
+	}
+	return p.regression.Scale(column)
+}
+
+// Spread returns the root mean square of a column in the user's units, after any centring.
+func (p *Problem) Spread(column int) float64 {
+	if p.Normal != nil {
+		return p.Normal.Spreads[column]
+	}
+	return p.regression.Spread(column)
+}
+
+// Borrow returns a point of another problem on the same columns, in this one's units.
+func (p *Problem) Borrow(other *Problem, at objective.Start) (start objective.Start) {
+	for k, j := range at.Support {
+		if b := at.Coefficients[k] * other.Scale(j) / p.Scale(j); !math.IsInf(b, 0) && p.Norms[j] > 0 {
 			start.Support, start.Coefficients = append(start.Support, j), append(start.Coefficients, b)
 		}
 	}
 	return start
-}
-
-// refit returns least squares on the support, and the norm of its residual. Of
-// columns that depend on one another, those of the largest effect stay.
-func (p *Problem) refit(e *blas.Engine, penalised objective.Start) (refitted objective.Start, residual float64) {
-	data := p.Regression
-	if p.selected == nil {
-		p.selected = design.NewSelection(data)
-	}
-	p.selected.Select(e, penalised.Support)
-	beta, order := slices.Clone(penalised.Coefficients), linsolve.Positions(len(penalised.Support))
-	effect := func(k int) float64 { return math.Abs(beta[k]) * data.Norms[penalised.Support[k]] }
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(effect(b), effect(a)) })
-	if p.Spec.Positive {
-		p.selected.NonNegativeLeastSquares(e, order, beta)
-	} else {
-		p.selected.LeastSquares(e, order, beta)
-	}
-	refitted.Support, refitted.Coefficients = linsolve.Merge(penalised.Support, beta, nil, nil)
-	r := make([]float64, len(data.B))
-	data.Residual(e, refitted.Support, refitted.Coefficients, r)
-	return refitted, linsolve.Norm(r)
 }

@@ -4,7 +4,9 @@ package problem
 
 import (
 	"math"
+	"slices"
 
+	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/penalty"
 )
 
@@ -15,7 +17,9 @@ type Choices struct {
 	Factors                []float64
 	Intercept, Standardize bool
 	Positive, Refit        bool
-	Ridge                  float64
+	// Counts makes each weight a number of repeated rows.
+	Counts bool
+	Ridge  float64
 }
 
 // Spec is the choices, with the norm built. Problems on different rows share it.
@@ -42,6 +46,24 @@ func (s *Spec) Unpenalised() (*Spec, error) {
 		if math.IsInf(f, 1) {
 			c.Factors[j] = f
 		}
+	}
+	return NewSpec(c)
+}
+
+// Times returns the spec with each penalty factor multiplied. Where the penalty needs equal
+// factors within a group, a group's columns get the root mean square of their multipliers.
+func (s *Spec) Times(multipliers []float64) (*Spec, error) {
+	c := s.Choices
+	c.Factors = slices.Clone(multipliers)
+	if c.Shape.Grouped {
+		blas.Mul(c.Factors, c.Factors, c.Factors)
+		s.Norm.Blocks.Equalise(c.Factors)
+		for j, squares := range c.Factors {
+			c.Factors[j] = math.Sqrt(squares)
+		}
+	}
+	for j, f := range s.Factors {
+		c.Factors[j] *= f
 	}
 	return NewSpec(c)
 }

@@ -8,6 +8,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
@@ -70,6 +72,9 @@ func drawNoise(e *blas.Engine, x *design.View, random *rand.Rand, u []float64) {
 	before := linsolve.Norm(u)
 	x.Project(e, u)
 	if norm := linsolve.Norm(u); norm > linsolve.Dependent*before {
+		if repeats := x.Total - float64(x.Count); repeats > 0 { // their noise differs, and adds to ‖ε‖ alone
+			norm = math.Sqrt(norm*norm + distuv.ChiSquared{K: repeats, Src: random}.Rand())
+		}
 		blas.Scale(1/norm, u)
 	} else {
 		clear(u)
