@@ -56,6 +56,9 @@ func (d *dice) gridQuestion(l layout, spoil func(y []float64)) *question {
 	if q.options.Refit = d.chance(0.1); q.options.Refit {
 		d.note("refit")
 	}
+	if q.options.StopEarly = d.chance(0.3); q.options.StopEarly {
+		d.note("stopping early")
+	}
 	return q
 }
 

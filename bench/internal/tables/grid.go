@@ -2,7 +2,6 @@ package tables
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -44,9 +43,7 @@ var modes = []mode{
 var allTools = append([]string{"early", "whole", "serial", "scad", "mcp"}, peers.Lassos...)
 
 func (m mode) options() *sqrtreg.Options {
-	opts := &sqrtreg.Options{Penalty: m.penalty, Threads: m.threads}
-	_ = json.Unmarshal(fmt.Appendf(nil, `{"StopEarly": %t}`, !m.whole), opts) // takes effect once Options has the field
-	return opts
+	return &sqrtreg.Options{Penalty: m.penalty, Threads: m.threads, StopEarly: !m.whole}
 }
 
 // run returns the models of a path, or the one that cross-validation picks.
