@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"math"
 	"runtime/debug"
@@ -84,9 +85,10 @@ const (
 	tolerance = 1e-6
 	// The solver measures its error in float64, so the true one may be this much larger.
 	measuringError = 1.01
-	// patience is a hundred times what the slowest problem should take.
-	patience = 2 * time.Minute
 )
+
+// The default is ten times what the slowest grid should take.
+var patience = flag.Duration("patience", 2*time.Minute, "call a problem hung after this time")
 
 // differs reports a difference that rounding cannot explain, NaN included.
 func differs(a, b float64, c verify.Certificate) bool {
@@ -130,8 +132,8 @@ func attempt(through entry, seed uint64, progress func(pmm.Progress)) outcome {
 	var o outcome
 	select {
 	case o = <-done:
-	case <-time.After(patience):
-		o = outcome{verdict: hung, detail: fmt.Sprintf("no answer in %v", patience)}
+	case <-time.After(*patience):
+		o = outcome{verdict: hung, detail: fmt.Sprintf("no answer in %v", *patience)}
 	}
 	o.seed, o.problem, o.elapsed = seed, d.String(), time.Since(start)
 	return o
