@@ -42,6 +42,7 @@ func (t *cvTask) define(s section) {
 	t.opts.Rule = sqrtreg.MinError
 	t.defineGrid(s)
 	define(s, &t.opts.Folds, "folds K", wholeFrom(2), "the number of random folds (default 10)")
+	t.defineLabels(s, foldByKey, "fold-by NAME", "keep the rows with one value of this column in one fold")
 	s.input(&t.foldsFile, "fold-labels", "folds of your own: one label a row")
 	s.input(&t.validation.path, "validation", "held-out rows instead of folds, read as DATA is")
 	s.input(&t.validation.responseFile, "validation-response-file", "their response, for an .npy or .mtx matrix")
@@ -52,29 +53,20 @@ func (t *cvTask) define(s section) {
 }
 
 func (t *cvTask) settle() error {
+	t.settleGrid()
 	return onlyIf(t.cmd, t.validation.path != "", "with --validation", "validation-response-file", "validation-weights-file", "strict")
 }
 
-func (t *cvTask) readSideFiles(ctx context.Context) error {
+func (t *cvTask) readSideFiles(ctx context.Context) (err error) {
+	t.opts.FoldGroups = t.data.Labels[foldByKey]
 	switch {
 	case t.foldsFile != "":
-		return within("--fold-labels", t.readFolds(ctx))
+		t.opts.FoldLabels, err = t.data.ReadLabels(ctx, t.foldsFile, t.reader.Options)
+		return within("--fold-labels", err)
 	case t.validation.path != "":
 		return within("--validation", t.readValidation(ctx))
 	}
 	return nil
-}
-
-// readFolds takes one label for each row of the file, the dropped ones too.
-func (t *cvTask) readFolds(ctx context.Context) error {
-	dropped := droppedRows(t.data)
-	labels, err := dataset.ReadLabels(ctx, t.foldsFile, len(dropped), t.reader.Options)
-	for i, label := range numberLabels(labels) {
-		if !dropped[i] {
-			t.opts.FoldLabels = append(t.opts.FoldLabels, label)
-		}
-	}
-	return err
 }
 
 func (t *cvTask) readValidation(ctx context.Context) error {
@@ -121,17 +113,25 @@ func (t *cvTask) document() any {
 		LambdaMin float64         `json:"lambda_min"`
 		Lambda1SE float64         `json:"lambda_1se"`
 		Rule      sqrtreg.Rule    `json:"rule"`
+		Folds     int             `json:"folds"`
+		End       sqrtreg.GridEnd `json:"end"`
+		Planned   int             `json:"planned"`
 		Status    sqrtreg.Status  `json:"status"`
 		Model     *sqrtreg.Model  `json:"model"`
 		Seconds   sqrtreg.Seconds `json:"seconds"`
-	}{reportFormat, cv.Lambdas, orNulls(cv.MSE), orNulls(cv.SE), cv.LambdaMin, cv.Lambda1SE, t.opts.Rule, cv.Status, cv.Model, t.seconds}
+	}{
+		reportFormat, cv.Lambdas, orNulls(cv.MSE), orNulls(cv.SE), cv.LambdaMin, cv.Lambda1SE, t.opts.Rule,
+		cv.Folds, cv.End, cv.Planned, cv.Status, cv.Model, t.seconds,
+	}
 }
 
 func (t *cvTask) report() {
 	cv := t.cv
 	t.reportData(cv.Model)
-	t.field("Held out", "%s, at %s of λ: %s in %s s\n",
+	t.field("Held out", "%s, at %s of λ: %s in %s s",
 		t.heldOut(), count(len(cv.Lambdas), "value"), describeStatus(cv.Status), rounded(t.seconds.Solve, 2))
+	t.reportEnd(cv.End, len(cv.Lambdas), cv.Planned, cv.Lambdas[len(cv.Lambdas)-1])
+	t.printf("")
 	row := func(rule sqrtreg.Rule, lambda float64) []string {
 		k, mark := slices.Index(cv.Lambdas, lambda), ""
 		if rule == t.opts.Rule {
@@ -161,7 +161,9 @@ func (t *cvTask) noteEdge() {
 		t.notef("the error is least at the start of the grid, where no penalised column is selected: none of them helps to predict held-out rows")
 	case best == cv.Lambdas[0]:
 		t.notef("the error is least at the start of the grid, so a larger λ may do better: add values up to λmax = %s to --lambdas", rounded(lambdaMax, 4))
-	case best != cv.Lambdas[last] || best == 0:
+	case best != cv.Lambdas[last] || best == 0 || cv.End == sqrtreg.ExactFit:
+	case cv.End == sqrtreg.TooManyNonzeros:
+		t.notef(smaller + "raise --max-nonzeros")
 	case t.opts.Lambdas != nil:
 		t.notef(smaller+"add values below %s to --lambdas", rounded(best, 4))
 	default:
@@ -169,15 +171,17 @@ func (t *cvTask) noteEdge() {
 	}
 }
 
+// heldOut counts the folds that the curve rests on, which are fewer than planned after an interruption.
 func (t *cvTask) heldOut() string {
-	const defaultFolds = 10
 	switch o := &t.opts; {
 	case o.Validation != nil:
 		return count(len(o.Validation.Y), "validation row")
 	case o.FoldLabels != nil:
-		return count(len(slices.Compact(slices.Sorted(slices.Values(o.FoldLabels)))), "given fold")
+		return count(t.cv.Folds, "given fold")
+	case o.FoldGroups != nil:
+		return count(t.cv.Folds, "random fold") + " by " + shownName(t.reader.Labels[foldByKey])
 	}
-	return count(cmp.Or(t.opts.Folds, min(defaultFolds, t.cv.Model.Rows)), "random fold")
+	return count(t.cv.Folds, "random fold")
 }
 
 func (t *cvTask) draw(w io.Writer, format plots.Format, words plots.Captions) error {

@@ -118,6 +118,25 @@ func TestFlagsReachTheLibrary(t *testing.T) {
 	}
 }
 
+func TestACountWeightIsThatManyRows(t *testing.T) {
+	s := newShell(t)
+	var repeated [][]float64
+	var counts []byte
+	table := gaussian(30, 6)
+	for i, row := range table {
+		repeated, counts = append(repeated, slices.Repeat([][]float64{row}, i%4)...), append(counts, "0123"[i%4], '\n')
+	}
+	s.writeTable("d.csv", table)
+	s.writeTable("repeated.csv", repeated)
+	s.write("counts", string(counts))
+	got, want := s.fit("d.csv --weights-file counts --count-weights --tol 1e-10"), s.fit("repeated.csv --tol 1e-10")
+	s.near("the objective", got.Objective, want.Objective, 1e-9)
+	s.near("the first coefficient", got.Beta()[0], want.Beta()[0], 1e-6)
+	if relative := s.fit("d.csv --weights-file counts"); math.Abs(relative.Objective/want.Objective-1) < 0.01 {
+		t.Error("relative weights gave the same fit")
+	}
+}
+
 func TestIndicatorsFormAGroup(t *testing.T) {
 	s := newShell(t)
 	s.contains(names(s.fit("houses.csv --penalty group")), "zone=centre zone=suburb zone=village")

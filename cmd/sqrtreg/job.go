@@ -70,7 +70,7 @@ func (j *job) command(t task, cmd *cobra.Command) *cobra.Command {
 }
 
 func (j *job) run(ctx context.Context, t task, path string) (err error) {
-	if err := cmp.Or(j.reader.check(j.cmd, path), j.settleModel(), t.settle(), asUsage(j.opts.Validate())); err != nil {
+	if err := cmp.Or(j.reader.check(j.cmd, path), j.checkWeights(), j.settleModel(), t.settle(), asUsage(j.opts.Validate())); err != nil {
 		return err
 	}
 	if _, known := plots.FormatOf(j.plot.path); j.plot.path != "" && !known {

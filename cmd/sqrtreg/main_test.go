@@ -20,6 +20,9 @@ import (
 
 const projectRoot = "../.."
 
+// endless asks for an accuracy that cannot be reached.
+const endless = " houses.csv --solver padmm --tol 1e-300 --max-iter 2000000000 "
+
 // executable is the command, built once with the tags of the test.
 var executable string
 
@@ -153,6 +156,8 @@ func (s *shell) fit(line string, more ...string) *sqrtreg.Model {
 type pathReport struct {
 	Path     []*sqrtreg.Model
 	Selected *int
+	End      sqrtreg.GridEnd
+	Planned  int
 }
 
 type cvReport struct {
@@ -160,6 +165,8 @@ type cvReport struct {
 	LambdaMin        float64 `json:"lambda_min"`
 	Lambda1SE        float64 `json:"lambda_1se"`
 	Model            *sqrtreg.Model
+	Folds, Planned   int
+	End              sqrtreg.GridEnd
 }
 
 func (s *shell) fitPath(line string) pathReport {

@@ -4,8 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
-	"strings"
+	"maps"
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/dataset"
@@ -14,10 +13,25 @@ import (
 func (j *job) defineColumns(s section) {
 	r := &j.reader
 	r.defineRoles(s, "the one named y, target, response or label")
+	s.toggle(&j.opts.CountWeights, "count-weights", "a weight is a number of repeated rows, not a relative weight")
 	s.columns(&r.Ignore, "ignore", "skip the columns `A,B`")
 	s.columns(&r.Categorical, "categorical", "encode the columns `A,B` as indicators, whatever they hold")
 	r.defineMissing(s, "on an empty cell: error (default), drop the row, fill in the mean, or keep the gap as a level or an indicator")
 	define(s, &j.opts.Degree, "degree D", wholeFrom(1), "use every monomial of the columns up to this degree")
+}
+
+// Keys of dataset's Options.Labels. Its messages spell them as flags.
+const foldByKey = "FoldBy"
+
+// defineLabels defines a flag that takes a column out of the predictors, as labels of the rows.
+func (j *job) defineLabels(s section, key, spec, usage string) {
+	define(s, &j.reader.Labels, spec, func(column string) (map[string]string, error) {
+		labels := map[string]string{}
+		maps.Copy(labels, j.reader.Labels)
+		labels[key] = column
+		_, err := parseText(column)
+		return labels, err
+	}, usage)
 }
 
 func (j *job) defineModel(s section) {
@@ -54,6 +68,10 @@ func (j *job) defineOutput(s section) {
 	s.toggle(&j.quiet, "quiet", "show no notes and no progress")
 }
 
+func (j *job) checkWeights() error {
+	return onlyIf(j.cmd, j.reader.Weights != "" || j.reader.WeightsFile != "", "with --weights or --weights-file", "count-weights")
+}
+
 // settleModel turns the flags into options, all but those that need the data.
 func (j *job) settleModel() error {
 	p, o := &j.penalty, &j.opts
@@ -61,14 +79,17 @@ func (j *job) settleModel() error {
 		return err
 	}
 	if j.raw {
-		o.NoIntercept, o.NoStandardize, p.kneeScale = true, true, cmp.Or(p.kneeScale, 1)
-		if !p.grouped() {
+		o.NoIntercept, o.NoStandardize, p.KneeScale = true, true, cmp.Or(p.KneeScale, 1)
+		if !p.kind().Grouped {
 			o.Pivotal = cmp.Or(o.Pivotal, sqrtreg.PivotalFormula)
 		}
 	}
-	o.Penalty = p.build()
+	var err error
+	if o.Penalty, err = p.build(); err != nil {
+		return asUsage(err)
+	}
 	setsLambda := j.cmd.Flags().Lookup("lambda-c") != nil && !given(j.cmd, "lambda")
-	setsKnee := p.folded() && p.kneeScale == 0
+	setsKnee := p.kind().Concave && p.KneeScale == 0
 	return onlyIf(j.cmd, setsLambda || setsKnee,
 		"where the pivotal λ is used: by fit without --lambda, and to estimate the knee scale of SCAD and MCP", "pivotal")
 }
@@ -85,25 +106,9 @@ func (j *job) readModelFiles(ctx context.Context) (err error) {
 	if err := j.penalty.read(ctx, j.console, j.data, o.Degree, j.reader.Options); err != nil {
 		return err
 	}
-	o.Penalty = j.penalty.build()
+	if o.Penalty, err = j.penalty.build(); err != nil {
+		return err
+	}
 	j.schema, err = json.Marshal(j.data.Schema)
 	return err
-}
-
-// defineGrid is for path and cv.
-func (j *job) defineGrid(s section) {
-	o := &j.opts
-	define(s, &o.Lambdas, "lambdas A,B,…", func(text string) ([]float64, error) {
-		lambdas := o.Lambdas // the flag may be repeated
-		for item := range strings.SplitSeq(text, ",") {
-			lambda, err := nonNegative(item)
-			if err != nil {
-				return nil, errors.New("it must be numbers that are 0 or more, with commas between")
-			}
-			lambdas = append(lambdas, lambda)
-		}
-		return lambdas, nil
-	}, "the grid of λ itself, in any order")
-	define(s, &o.NumLambdas, "n-lambda N", wholeFrom(1), "the number of points, which fall geometrically from λmax (default 100)")
-	define(s, &o.LambdaMinRatio, "lambda-min-ratio R", fraction, "the last point, as a share of λmax (default 0.001)")
 }

@@ -43,6 +43,7 @@ func (t *pathTask) define(s section) {
 }
 
 func (t *pathTask) settle() error {
+	t.settleGrid()
 	if t.out.path != "" && t.opts.Select == "" {
 		return usagef("--out saves one model: pick it with --select aic, bic or ebic, or print them all with --json")
 	}
@@ -88,16 +89,20 @@ func (t *pathTask) document() any {
 		Selected  *int              `json:"selected"`
 		Criterion sqrtreg.Criterion `json:"criterion,omitempty"`
 		Scores    []*float64        `json:"scores,omitempty"`
+		End       sqrtreg.GridEnd   `json:"end"`
+		Planned   int               `json:"planned"`
 		Status    sqrtreg.Status    `json:"status"`
 		Seconds   sqrtreg.Seconds   `json:"seconds"`
-	}{reportFormat, t.path.Models, selected, t.opts.Select, orNulls(t.path.Scores), t.status(), t.seconds}
+	}{reportFormat, t.path.Models, selected, t.opts.Select, orNulls(t.path.Scores), t.path.End, t.path.Planned, t.status(), t.seconds}
 }
 
 func (t *pathTask) report() {
 	models, chosen := t.models()
 	t.reportData(models[0])
-	t.field("Path", "%s at %s of λ: %s in %s s\n",
+	t.field("Path", "%s at %s of λ: %s in %s s",
 		models[0].Penalty, count(len(models), "value"), describeStatus(t.status()), rounded(t.seconds.Solve, 2))
+	t.reportEnd(t.path.End, len(models), t.path.Planned, models[len(models)-1].Lambda)
+	t.printf("")
 	t.reportPoints()
 
 	criterion := strings.ToUpper(string(t.opts.Select))

@@ -16,9 +16,6 @@ import (
 	"github.com/sqrtreg/sqrtreg"
 )
 
-// endless asks for an accuracy that cannot be reached.
-const endless = " houses.csv --solver padmm --tol 1e-300 --max-iter 2000000000 "
-
 // await reads until the words have come, and then discards the rest.
 func (s *shell) await(log io.Reader, words string) {
 	s.Helper()
@@ -140,7 +137,7 @@ func TestABarAppearsOnlyOnATerminal(t *testing.T) {
 	cmd.Stderr = terminal
 	s.check(cmd.Start())
 	s.check(terminal.Close())
-	s.await(screen, " of 100")
+	s.await(screen, " of at most 100")
 	s.check(cmd.Process.Signal(unix.SIGINT))
 	s.ends(cmd, exitStopped)
 	s.check(screen.Close())

@@ -24,6 +24,7 @@ type meter struct {
 	next     time.Time
 	options  []progressbar.Option
 	bar      *progressbar.ProgressBar
+	total    int64
 }
 
 func (c *console) newMeter(options ...progressbar.Option) *meter {
@@ -40,7 +41,9 @@ func (m *meter) show(label string, done, total int64) {
 		return
 	}
 	m.next = time.Now().Add(barRefresh)
-	if m.bar == nil {
+	if m.bar == nil || total != m.total {
+		m.clear()
+		m.total = total
 		m.bar = progressbar.NewOptions64(total, append(m.options,
 			progressbar.OptionSetWriter(m.terminal), progressbar.OptionSetWidth(30), progressbar.OptionSetPredictTime(false),
 			progressbar.OptionSetElapsedTime(true), progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionClearOnFinish(),
@@ -70,11 +73,19 @@ func (c *console) watchSolve() (progress func(sqrtreg.Progress), done func()) {
 	m := c.newMeter()
 	return func(p sqrtreg.Progress) {
 		if p.Total > 1 {
-			m.show(fmt.Sprintf("fit %d of %d", min(p.Done+1, p.Total), p.Total), int64(p.Done), int64(p.Total))
+			m.show(describeProgress(p), int64(p.Done), int64(p.Total))
 		} else if s := p.Step; s != nil {
 			m.show(fmt.Sprintf("iteration %d, error %.1e", s.Iteration, s.Error), int64(s.Iteration), unknownTotal)
 		}
 	}, m.clear
+}
+
+func describeProgress(p sqrtreg.Progress) string {
+	bound := ""
+	if p.MayEndEarly && p.Done < p.Total {
+		bound = "at most "
+	}
+	return fmt.Sprintf("fit %d of %s%d", min(p.Done+1, p.Total), bound, p.Total)
 }
 
 func (c *console) iterationLog() func(sqrtreg.Progress) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -97,4 +98,34 @@ func TestAColumnGivenAsAFilePointsToItsFlag(t *testing.T) {
 	s.refuses(exitFailure, "cv houses.csv --fold-labels zone", "use --fold-by\n")
 	s.refuses(exitFailure, "fit houses.csv --weights-file area", "use --weights\n")
 	s.refuses(exitFailure, "path houses.csv --response-file area", "use --response\n")
+}
+
+func TestFoldByKeepsASubjectInOneFold(t *testing.T) {
+	s := newShell(t)
+	// Twelve subjects have five equal rows each, so a row left in training gives its twins away.
+	var rows [][]string
+	var labels string
+	for subject, row := range gaussian(12, 30) {
+		line := []string{fmt.Sprint("s", subject)}
+		for _, x := range row[2:] {
+			line = append(line, fmt.Sprint(x))
+		}
+		rows, labels = append(rows, slices.Repeat([][]string{line}, 5)...), labels+strings.Repeat(line[0]+"\n", 5)
+	}
+	s.write("d.csv", joinCells(rows, ","))
+	s.write("subjects", labels)
+	const line = "d.csv --header no --response 2 --lambdas 3,0.01 "
+	leaky, apart := s.cv(line+"--ignore 1"), s.cv(line+"--fold-by 1 --folds 4 --out m.json")
+	if leaky.MSE[1] > 1e-6 || apart.MSE[1] < 0.1 || apart.Folds != 4 || apart.Model.Inputs != 28 {
+		t.Errorf("errors %v by row, and by subject %+v", leaky.MSE, apart)
+	}
+	if slices.Equal(apart.MSE, s.cv(line+"--fold-by 1 --folds 4 --seed 1").MSE) {
+		t.Error("the seed does not deal the subjects")
+	}
+	if got, want := s.cv(line+"--fold-by 1 --folds 12").MSE, s.cv(line+"--ignore 1 --fold-labels subjects").MSE; !slices.Equal(got, want) {
+		t.Errorf("with a fold for each subject: got %v, want %v", got, want)
+	}
+	s.contains(s.ok("cv houses.csv --fold-by zone --n-lambda 5").out, "3 random folds by zone")
+	s.refuses(exitFailure, "cv houses.csv --fold-by zone --folds 4", "4 folds")
+	s.refuses(exitFailure, "cv houses.csv --fold-by street", "--fold-by")
 }

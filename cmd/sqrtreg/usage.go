@@ -32,6 +32,8 @@ var conflicts = [][2]string{
 	{"folds", "validation"},
 	{"folds", "fold-labels"},
 	{"fold-labels", "validation"},
+	{"fold-by", "fold-labels"},
+	{"fold-by", "validation"},
 	{"verbose", "quiet"},
 }
 

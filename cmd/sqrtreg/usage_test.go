@@ -70,6 +70,9 @@ func TestWrongUsageIsRefusedByName(t *testing.T) {
 		"cv d --validation-response-file y":   "only with --validation",
 
 		"fit d --lambda 1 --lambda-c 1":          "--lambda or --lambda-c",
+		"cv d --fold-by a --fold-labels f":       "--fold-by or --fold-labels",
+		"fit d --count-weights":                  "only with --weights",
+		"path d --max-nonzeros 0":                "--max-nonzeros",
 		"fit d --verbose --quiet":                "--verbose or --quiet",
 		"cv d --folds 3 --validation v":          "--folds or --validation",
 		"cv d --lambdas 1 --n-lambda 3":          "--lambdas or --n-lambda",
