@@ -1,10 +1,9 @@
 // Read prints, as a Markdown table, the speed and the peak memory of package
-// dataset on CSV and LIBSVM files, beside pandas and scikit-learn where they
-// are installed.
+// dataset on each format, beside Python's usual readers where they are installed.
 //
 // Usage:
 //
-//	go run ./bench/read
+//	go run ./bench/read [-formats csv,parquet]
 package main
 
 import (
@@ -14,15 +13,21 @@ import (
 	"log"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/sqrtreg/sqrtreg/dataset"
+	_ "github.com/sqrtreg/sqrtreg/dataset/excel"
+	_ "github.com/sqrtreg/sqrtreg/dataset/npz"
+	_ "github.com/sqrtreg/sqrtreg/dataset/parquet"
 )
 
 func main() {
 	log.SetFlags(0)
 	once := flag.String("once", "", "read this `file` once, and print the seconds and the bytes of memory taken")
+	formats := flag.String("formats", "csv,libsvm,parquet,xlsx,npz", "the `list` of formats to measure")
 	flag.Parse()
-	run := printTable
+	run := func() error { return printTable(strings.Split(*formats, ",")) }
 	if *once != "" {
 		run = func() error { return readOnce(*once) }
 	}
@@ -31,7 +36,7 @@ func main() {
 	}
 }
 
-func printTable() (err error) {
+func printTable(formats []string) (err error) {
 	self, err := os.Executable()
 	if err != nil {
 		return err
@@ -41,16 +46,22 @@ func printTable() (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	path := filepath.Join(dir, "sample")
 
 	ours := reader{"sqrtreg", []string{self, "-once"}}
 	peers := map[dataset.Format]reader{
-		dataset.CSV:    findPeer("pandas", "pandas"),
-		dataset.LIBSVM: findPeer("scikit-learn", "sklearn"),
+		dataset.CSV:     findPeer("pandas", "pandas"),
+		dataset.LIBSVM:  findPeer("scikit-learn", "sklearn"),
+		dataset.Parquet: findPeer("pyarrow", "pyarrow"),
+		dataset.Excel:   findPeer("openpyxl", "openpyxl"),
+		dataset.NPZ:     findPeer("SciPy", "scipy"),
 	}
-	fmt.Println("| format | digits | file, MB | seconds | MB/s | peak / matrix | peer | seconds | MB/s | peak / matrix |")
-	fmt.Println("|---|--:|--:|--:|--:|--:|---|--:|--:|--:|")
+	fmt.Println("| format | digits | rows | file, MB | seconds | MB/s | peak / matrix | peer | seconds | MB/s | peak / matrix |")
+	fmt.Println("|---|--:|--:|--:|--:|--:|--:|---|--:|--:|--:|")
 	for _, s := range samples() {
+		if !slices.Contains(formats, string(s.format)) {
+			continue
+		}
+		path := filepath.Join(dir, "sample."+string(s.format))
 		size, err := s.write(path)
 		if err != nil {
 			return err
@@ -64,7 +75,7 @@ func printTable() (err error) {
 		if err != nil {
 			return err
 		}
-		fmt.Printf("| %s | %d | %.0f | %s | %s | %s |\n", s.format, s.digits, megabytes, ourCells, peer.name, peerCells)
+		fmt.Printf("| %s | %d | %d | %.1f | %s | %s | %s |\n", s.format, s.digits, s.rows, megabytes, ourCells, peer.name, peerCells)
 	}
 	return nil
 }

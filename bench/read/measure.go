@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/sqrtreg/sqrtreg/dataset"
@@ -67,8 +69,9 @@ func findPeer(name, module string) reader {
 
 // readOnce is to package dataset what peer.py is to the peers.
 func readOnce(path string) error {
+	opts := readOptions(dataset.Format(strings.TrimPrefix(filepath.Ext(path), ".")))
 	before, start := memoryStatus("VmRSS:"), time.Now()
-	if _, err := dataset.ReadFile(context.Background(), path, dataset.Options{}); err != nil {
+	if _, err := dataset.ReadFile(context.Background(), path, opts); err != nil {
 		return err
 	}
 	_, err := fmt.Println(time.Since(start).Seconds(), memoryStatus("VmHWM:")-before)

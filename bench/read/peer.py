@@ -1,14 +1,24 @@
-"""Reads a file once with pandas or scikit-learn, at their default settings.
+"""Reads a file once with one of Python's usual readers, at its default settings.
 
-Usage: peer.py pandas|sklearn FILE. Prints the seconds taken, and the growth of
-the resident memory in bytes, which is 0 on systems other than Linux.
+Usage: peer.py MODULE FILE, where MODULE is the one that decodes the file. Prints the
+seconds taken, and the growth of the resident memory in bytes, which is 0 on systems
+other than Linux.
 """
 
+import importlib
 import sys
 import time
 
+READERS = {
+    "pandas": ("pandas", "read_csv"),
+    "sklearn": ("sklearn.datasets", "load_svmlight_file"),
+    "pyarrow": ("pyarrow.parquet", "read_table"),
+    "openpyxl": ("pandas", "read_excel"),
+    "scipy": ("scipy.sparse", "load_npz"),
+}
 
-def memory_status(field):
+
+def memory_status(field: str) -> int:
     try:
         with open("/proc/self/status") as status:
             return next(int(line.split()[1]) << 10 for line in status if line.startswith(field))
@@ -17,10 +27,11 @@ def memory_status(field):
 
 
 module, path = sys.argv[1:]
-if module == "pandas":
-    from pandas import read_csv as read
-else:
-    from sklearn.datasets import load_svmlight_file as read
+importlib.import_module(module)
+home, name = READERS[module]
+read = getattr(importlib.import_module(home), name)
+if module == "pyarrow":
+    importlib.import_module("pyarrow.dataset")  # or the first read would
 
 before, start = memory_status("VmRSS:"), time.perf_counter()
 data = read(path)
