@@ -1,4 +1,4 @@
-// Generate writes houses.csv and new-houses.csv into the directory that is its argument.
+// Generate writes the example tables into the directory that is its argument.
 package main
 
 import (
@@ -27,7 +27,7 @@ func main() {
 func files() map[string][]byte {
 	random := rand.New(rand.NewPCG(2020, 226))
 	training := table(random, 300)
-	return map[string][]byte{"houses.csv": training, "new-houses.csv": table(random, 10)}
+	return map[string][]byte{"houses.csv": training, "new-houses.csv": table(random, 10), "tutoring.csv": pupils(300)}
 }
 
 func table(random *rand.Rand, rows int) []byte {
