@@ -23,6 +23,8 @@ const (
 	// Where ties leave the coefficients open, held-out errors are open too. Tilting the
 	// penalty factors this much, each way, shows by how much.
 	tilt, tiltedTolerance = 1e-4, 1e-9
+	// A tilted fit that cannot reach its tolerance is of use all the same.
+	tiltedIterations = 100
 )
 
 // cvTrial draws a problem and returns its run through sqrtreg.CrossValidate.
@@ -221,7 +223,8 @@ func (q *question) judgeError(ctx context.Context, lambda, mse float64, tilts []
 	got, want, spread := math.Sqrt(mse), math.Sqrt(squares/total), math.Sqrt(doubt/total)
 	floor := 10*tolerance*reach*stat.PopStdDev(q.y, q.options.Weights) + 1e-12*floats.Norm(q.y, math.Inf(1))
 	if !(math.Abs(got-want) <= curveTolerance*want+3*spread+floor) {
-		o.include(fault(q.mismatch(q.options.Refit), "%.6g, and separate fits give %.6g ± %.1g", got, want, spread), "the held-out RMSE")
+		open := q.options.Refit || spread > curveTolerance*want // two tilts do not span all that ties allow
+		o.include(fault(q.mismatch(open), "%.6g, and separate fits give %.6g ± %.1g", got, want, spread), "the held-out RMSE")
 	}
 	return o
 }
@@ -232,7 +235,7 @@ func (q *question) tilted(by float64, tilts []float64) *sqrtreg.Options {
 	if by == 0 {
 		return &o
 	}
-	if o.Tolerance = tiltedTolerance; q.penalty.Sorted {
+	if o.Tolerance, o.MaxIterations = tiltedTolerance, tiltedIterations; q.penalty.Sorted {
 		return &o
 	}
 	o.PenaltyFactors = make([]float64, len(tilts))

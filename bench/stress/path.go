@@ -133,8 +133,9 @@ func (q *question) againstFit(ctx context.Context, model *sqrtreg.Model) outcome
 	return outcome{}
 }
 
-func (q *question) mismatch(refit bool) verdict {
-	if q.penalty.Fold != "" || refit {
+// mismatch is a fault unless the answer may be open, as under any concave penalty.
+func (q *question) mismatch(open bool) verdict {
+	if q.penalty.Fold != "" || open {
 		return elsewhere
 	}
 	return disagrees

@@ -20,7 +20,7 @@ const (
 	// unproved is said to have converged, and the checker can neither confirm nor refute it.
 	unproved
 	// elsewhere is sound as far as can be told, but at odds with a separate fit where the
-	// answer need not be unique: under a concave penalty, or a refit of tied columns.
+	// answer need not be unique: under a concave penalty, or with tied columns.
 	elsewhere
 	stopped
 	// disagrees is at odds with a separate fit, or with a run on other threads.
