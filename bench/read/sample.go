@@ -69,8 +69,8 @@ func columnName(j int) string {
 	return fmt.Sprint("x", j)
 }
 
-func (s sample) allRows() iter.Seq[*row] {
-	return func(yield func(*row) bool) {
+func (s sample) allRows() iter.Seq[row] {
+	return func(yield func(row) bool) {
 		rng := rand.New(rand.NewPCG(1, 2))
 		var r row
 		var text []byte
@@ -82,7 +82,7 @@ func (s sample) allRows() iter.Seq[*row] {
 				text = strconv.AppendFloat(text[:0], rng.NormFloat64(), 'g', s.digits, 64)
 				r.values[j], _ = strconv.ParseFloat(string(text), 64) // it is a number
 			}
-			if !yield(&r) {
+			if !yield(r) {
 				return
 			}
 		}

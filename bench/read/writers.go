@@ -50,12 +50,13 @@ func (s sample) writeParquet(w io.Writer) error {
 		fields[j] = reflect.StructField{Name: fmt.Sprint("F", j), Type: reflect.TypeFor[float64](), Tag: reflect.StructTag(tag)}
 	}
 	file := parquet.NewWriter(w, parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface()), parquet.DataPageVersion(1))
-	values := make(parquet.Row, len(fields))
-	for r := range s.allRows() {
-		for j, v := range r.values {
-			values[j] = parquet.DoubleValue(v).Level(0, 1, j)
+	rows := slices.Collect(s.allRows())
+	values := make([]parquet.Value, len(rows))
+	for j, column := range file.ColumnWriters() {
+		for i := range rows {
+			values[i] = parquet.DoubleValue(rows[i].values[j]).Level(0, 1, j)
 		}
-		if _, err := file.WriteRows([]parquet.Row{values}); err != nil {
+		if _, err := column.WriteRowValues(values); err != nil {
 			return err
 		}
 	}

@@ -29,6 +29,8 @@ func TestDamageIsNamed(t *testing.T) {
 		{stylesPart, "<styleSheet" + namespace + "><cellXfs>", "XML cannot be read"},
 		{stylesPart, strings.Repeat("<", maxDescriptionItems+1), "tags and attributes; the limit"},
 		{mainPart, "<workbook" + namespace + "/>", "lists no sheets"},
+		{mainPart, strings.Replace(parts("")[mainPart], "</sheets>", `<sheet name="Twin" r:id="worksheet"/></sheets>`, 1), `"Twin" has no part`},
+		{stylesPart, strings.Replace(parts("")[stylesPart], "d/m/yy", strings.Repeat("0", maxFormatsBytes+1), 1), "number formats take more"},
 		{"_rels/.rels", "", "damaged"},
 	} {
 		book := parts(twoRows)

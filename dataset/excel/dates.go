@@ -1,6 +1,7 @@
 package excel
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -17,11 +18,12 @@ import (
 var builtInDates = [][2]int{{14, 22}, {45, 47}, {27, 36}, {50, 58}, {71, 81}}
 
 const (
-	maxFormatBytes = 1 << 10   // Excel allows 255 characters
-	lastDay        = 2_958_465 // the last of the year 9999
+	maxFormatBytes  = 1 << 10   // Excel allows 255 characters
+	maxFormatsBytes = 1 << 20   // and a few hundred formats
+	lastDay         = 2_958_465 // the last of the year 9999
 )
 
-func findDateStyles(file *excelize.File) (isDate []bool) {
+func findDateStyles(file *excelize.File) (isDate []bool, err error) {
 	formats := map[int]bool{}
 	for _, span := range builtInDates {
 		for id := span[0]; id <= span[1]; id++ {
@@ -29,7 +31,11 @@ func findDateStyles(file *excelize.File) (isDate []bool) {
 		}
 	}
 	if custom := file.Styles.NumFmts; custom != nil {
+		total := 0
 		for _, f := range custom.NumFmt {
+			if total += len(f.FormatCode); total > maxFormatsBytes {
+				return nil, fmt.Errorf("the number formats take more than the limit of %d bytes", maxFormatsBytes)
+			}
 			formats[f.NumFmtID] = len(f.FormatCode) <= maxFormatBytes && showsDate(f.FormatCode)
 		}
 	}
@@ -38,7 +44,7 @@ func findDateStyles(file *excelize.File) (isDate []bool) {
 			isDate = append(isDate, style.NumFmtID != nil && formats[*style.NumFmtID])
 		}
 	}
-	return isDate
+	return isDate, nil
 }
 
 // showsDate looks at what a format shows first of a positive number. So mm:ss.0

@@ -136,19 +136,24 @@ func (b *workbook) describe(main string, links links) error {
 	}
 	defer func() { _ = file.Close() }() // it has no temporary files to remove
 	book := file.WorkBook
+	taken := map[string]bool{}
 	for _, s := range book.Sheets.Sheet {
-		b.sheets = append(b.sheets, sheet{s.Name, links.byID[s.ID], s.State != "" && s.State != "visible"})
+		part := strings.ToLower(links.byID[s.ID])
+		if part == "" && s.State == "veryHidden" { // a module of macros from an old workbook
+			continue
+		}
+		if taken[part] {
+			return damaged("the sheet %s has no part of its own", message.Quote(s.Name))
+		}
+		b.sheets, taken[part] = append(b.sheets, sheet{s.Name, part, s.State != "" && s.State != "visible"}), true
 	}
-	switch {
-	case len(b.sheets) == 0:
+	if len(b.sheets) == 0 {
 		return damaged("it lists no sheets")
-	case len(b.sheets) > len(b.parts.Names):
-		return damaged("it lists more sheets than it has parts")
 	}
 	b.date1904 = book.WorkbookPr != nil && book.WorkbookPr.Date1904
 	b.stale = book.CalcPr != nil && book.CalcPr.FullCalcOnLoad != nil && *book.CalcPr.FullCalcOnLoad
-	b.isDate = findDateStyles(file)
-	return nil
+	b.isDate, err = findDateStyles(file)
+	return err
 }
 
 // outline returns the workbook with only its list of sheets and its styles,

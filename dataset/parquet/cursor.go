@@ -6,6 +6,7 @@ import (
 	"hash/crc32"
 	"io"
 
+	"github.com/parquet-go/parquet-go/encoding/thrift"
 	meta "github.com/parquet-go/parquet-go/format"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
@@ -26,6 +27,28 @@ const (
 	freeTextBytes = 256
 )
 
+// A pageHeader is Parquet's PageHeader without the statistics, which take the
+// longest to decode.
+type pageHeader struct {
+	Type       meta.PageType `thrift:"1,required"`
+	Size       int32         `thrift:"2,required"`
+	PackedSize int32         `thrift:"3,required"`
+	Checksum   int32         `thrift:"4,optional"`
+	V1         struct {
+		Rows         int32         `thrift:"1,required"`
+		Encoding     meta.Encoding `thrift:"2,required"`
+		MarkEncoding meta.Encoding `thrift:"3,required"`
+	} `thrift:"5,optional"`
+	Dictionary meta.DictionaryPageHeader `thrift:"7,optional"`
+	V2         struct {
+		Rows         int32             `thrift:"1,required"`
+		Encoding     meta.Encoding     `thrift:"4,required"`
+		MarkBytes    int32             `thrift:"5,required"`
+		RepeatBytes  int32             `thrift:"6,required"`
+		IsCompressed thrift.Null[bool] `thrift:"7,optional"`
+	} `thrift:"8,optional"`
+}
+
 // A cursor goes down a chunk, and holds one page of it at a time. Cursors of
 // several columns can be in use together, to read a batch of rows.
 type cursor struct {
@@ -39,6 +62,7 @@ type cursor struct {
 	window   []byte // a stretch of the file
 	windowAt int64
 	unpacked []byte
+	headers  recordDecoder[pageHeader]
 
 	page       page
 	dictionary dictionary
@@ -59,13 +83,13 @@ func (c *cursor) nextPage() error {
 		switch {
 		case err != nil:
 			return err
-		case h.Type == meta.DictionaryPage && h.DictionaryPageHeader.Valid:
+		case h.Type == meta.DictionaryPage:
 			if err := c.readDictionary(h, body); err != nil {
 				return err
 			}
-		case h.Type == meta.DataPage && h.DataPageHeader.Valid:
+		case h.Type == meta.DataPage:
 			return c.readDataV1(h, body)
-		case h.Type == meta.DataPageV2 && h.DataPageHeaderV2.Valid:
+		case h.Type == meta.DataPageV2:
 			return c.readDataV2(h, body)
 		case h.Type != meta.IndexPage:
 			return damaged("a page is of no known kind")
@@ -85,7 +109,7 @@ func (c *cursor) peek(n int) ([]byte, error) {
 	return c.window[c.at-c.windowAt:][:n], nil
 }
 
-func (c *cursor) readHeader() (*meta.PageHeader, error) {
+func (c *cursor) readHeader() (*pageHeader, error) {
 	if c.at >= c.chunk.end {
 		return nil, damaged("the column ends %d rows early", c.rowsLeft)
 	}
@@ -94,11 +118,10 @@ func (c *cursor) readHeader() (*meta.PageHeader, error) {
 		if err != nil {
 			return nil, err
 		}
-		var h meta.PageHeader
-		n, err := decodeRecord(data, &h)
+		h, n, err := c.headers.decode(data)
 		if err == nil {
 			c.at += int64(n)
-			return &h, nil
+			return h, nil
 		}
 		if cutShort := errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF); !cutShort || len(data) < size || size >= maxHeaderBytes {
 			return nil, damaged("the header of a page cannot be read: %w", err)
@@ -106,22 +129,22 @@ func (c *cursor) readHeader() (*meta.PageHeader, error) {
 	}
 }
 
-func (c *cursor) readPage() (*meta.PageHeader, []byte, error) {
+func (c *cursor) readPage() (*pageHeader, []byte, error) {
 	h, err := c.readHeader()
 	if err != nil {
 		return nil, nil, err
 	}
-	if h.CompressedPageSize < 0 || h.UncompressedPageSize < 0 || int64(h.CompressedPageSize) > c.end-c.at {
+	if h.PackedSize < 0 || h.Size < 0 || int64(h.PackedSize) > c.end-c.at {
 		return nil, nil, damaged("a page does not fit in its column")
 	}
-	if err := c.claim(int64(max(h.CompressedPageSize, h.UncompressedPageSize))); err != nil {
+	if err := c.claim(int64(max(h.PackedSize, h.Size))); err != nil {
 		return nil, nil, err
 	}
-	body, err := c.peek(int(h.CompressedPageSize))
+	body, err := c.peek(int(h.PackedSize))
 	if err != nil {
 		return nil, nil, err
 	}
-	if h.CRC != 0 && crc32.ChecksumIEEE(body) != uint32(h.CRC) {
+	if h.Checksum != 0 && crc32.ChecksumIEEE(body) != uint32(h.Checksum) {
 		return nil, nil, damaged("the checksum of a page is wrong")
 	}
 	c.at += int64(len(body))
@@ -148,10 +171,10 @@ func (c *cursor) unpack(body []byte, size int32) ([]byte, error) {
 }
 
 // resize returns n elements of any content, in the same memory if they fit. It
-// leaves some room, since the pages of a column differ a little in size.
+// leaves some room, since pages differ a little in size, and runs end on a multiple of 8.
 func resize[T byte | int32 | float64](buffer []T, n int) []T {
 	if n > cap(buffer) {
-		return make([]T, n, n+n/8)
+		return make([]T, n, n+n/8+8)
 	}
 	return buffer[:n]
 }

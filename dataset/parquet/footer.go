@@ -83,14 +83,14 @@ func readFooter(file *format.File) (*footer, error) {
 	if _, err := file.ReadAt(data, file.Size-tailBytes-length); err != nil {
 		return nil, err
 	}
-	var f footer
-	if _, err := decodeRecord(data, &f); err != nil {
+	f, _, err := new(recordDecoder[footer]).decode(data)
+	if err != nil {
 		return nil, damaged("its footer cannot be read: %w", err)
 	}
 	if f.Encryption.Valid {
 		return nil, errors.New("this is an encrypted Parquet file: save it without encryption")
 	}
-	return &f, nil
+	return f, nil
 }
 
 func readPart(file *format.File) (*part, error) {

@@ -32,17 +32,20 @@ type dictionary struct {
 	numbers []float64
 }
 
-func (c *cursor) readDictionary(h *meta.PageHeader, body []byte) error {
-	header, d, f := &h.DictionaryPageHeader.V, &c.dictionary, c.chunk.field
+func (c *cursor) readDictionary(h *pageHeader, body []byte) error {
+	header, d, f := &h.Dictionary, &c.dictionary, c.chunk.field
 	if header.Encoding != meta.Plain && header.Encoding != meta.PlainDictionary {
 		return unsupported(header.Encoding)
 	}
-	data, err := c.unpack(body, h.UncompressedPageSize)
+	data, err := c.unpack(body, h.Size)
 	if err != nil {
 		return err
 	}
-	d.stored = append(d.stored[:0], data...)
-	if err := d.decode(f, meta.Plain, d.stored, int(header.NumValues), c.claim); err != nil {
+	if f.Text { // it must outlast the page
+		d.stored = append(d.stored[:0], data...)
+		data = d.stored
+	}
+	if err := d.decode(f, meta.Plain, data, int(header.NumValues), c.claim); err != nil {
 		return err
 	}
 	if f.Text {
@@ -58,38 +61,38 @@ func (c *cursor) readDictionary(h *meta.PageHeader, body []byte) error {
 }
 
 // readDataV1 reads a page in which the marks of nulls are compressed with the values.
-func (c *cursor) readDataV1(h *meta.PageHeader, body []byte) error {
-	header := &h.DataPageHeader.V
-	data, err := c.unpack(body, h.UncompressedPageSize)
+func (c *cursor) readDataV1(h *pageHeader, body []byte) error {
+	header := &h.V1
+	data, err := c.unpack(body, h.Size)
 	if err != nil {
 		return err
 	}
 	var marks []byte
 	if c.chunk.field.optional {
-		if header.DefinitionLevelEncoding != meta.RLE {
-			return unsupported(header.DefinitionLevelEncoding)
+		if header.MarkEncoding != meta.RLE {
+			return unsupported(header.MarkEncoding)
 		}
 		if marks, data, err = cutCounted(data); err != nil {
 			return err
 		}
 	}
-	return c.decodePage(int(header.NumValues), marks, header.Encoding, data)
+	return c.decodePage(int(header.Rows), marks, header.Encoding, data)
 }
 
 // readDataV2 reads a page in which they stand before the compressed values.
-func (c *cursor) readDataV2(h *meta.PageHeader, body []byte) (err error) {
-	header := &h.DataPageHeaderV2.V
-	start, length := header.RepetitionLevelsByteLength, header.DefinitionLevelsByteLength
-	if start < 0 || length < 0 || int64(start)+int64(length) > int64(min(h.CompressedPageSize, h.UncompressedPageSize)) {
+func (c *cursor) readDataV2(h *pageHeader, body []byte) (err error) {
+	header := &h.V2
+	start, length := header.RepeatBytes, header.MarkBytes
+	if start < 0 || length < 0 || int64(start)+int64(length) > int64(min(h.PackedSize, h.Size)) {
 		return errValues
 	}
 	marks, data := body[start:start+length], body[start+length:]
 	if header.IsCompressed.V || !header.IsCompressed.Valid {
-		if data, err = c.unpack(data, h.UncompressedPageSize-start-length); err != nil {
+		if data, err = c.unpack(data, h.Size-start-length); err != nil {
 			return err
 		}
 	}
-	return c.decodePage(int(header.NumValues), marks, header.Encoding, data)
+	return c.decodePage(int(header.Rows), marks, header.Encoding, data)
 }
 
 func (c *cursor) decodePage(rows int, marks []byte, encoding meta.Encoding, data []byte) (err error) {

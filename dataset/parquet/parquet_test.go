@@ -77,9 +77,9 @@ func TestDecimalsAreRoundedCorrectly(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for range 5000 {
 		m := big.NewInt(rng.Int64() >> rng.IntN(63))
-		m.Mul(m, big.NewInt(int64(rng.Uint64())>>rng.IntN(64)))
+		m.Mul(m, big.NewInt(int64(rng.Uint64())>>rng.IntN(64))).Lsh(m, uint(rng.IntN(128)))
 		d := decimal{scale: rng.IntN(39)}
-		stored := new(big.Int).Mod(m, new(big.Int).Lsh(big.NewInt(1), 128)).FillBytes(make([]byte, 16))
+		stored := new(big.Int).Mod(m, new(big.Int).Lsh(big.NewInt(1), 256)).FillBytes(make([]byte, 32))
 		want, _ := new(big.Rat).SetFrac(m, new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(d.scale)), nil)).Float64()
 		if got := d.fromBytes(stored); got != want {
 			t.Fatalf("%v at scale %d is %v, want %v", m, d.scale, got, want)

@@ -105,6 +105,13 @@ func (t *table) join(parts []*part) error {
 	if len(first.fields) == 0 {
 		return inPart(first.file, message.ErrNoData)
 	}
+	if len(parts) == 1 {
+		t.groups, t.columns = first.groups, make([]format.Column, len(first.fields))
+		for j, f := range first.fields {
+			t.columns[j] = f.Column
+		}
+		return nil
+	}
 	places, seen := map[columnKey]int{}, make([]sighting, len(first.fields))
 	for j, key := range first.keys() {
 		places[key], seen[j] = j, sighting{first, first.fields[j]}

@@ -5,7 +5,6 @@ import (
 	"io"
 
 	"github.com/parquet-go/parquet-go/encoding/thrift"
-	meta "github.com/parquet-go/parquet-go/format"
 )
 
 // maxNesting is several times the depth of Parquet's own records.
@@ -13,12 +12,25 @@ const maxNesting = 32
 
 var errNesting = errors.New("its records are nested in a way that Parquet's never are")
 
-// decodeRecord decodes the Thrift record that starts data, and returns its length.
-func decodeRecord[T footer | meta.PageHeader](data []byte, record *T) (int, error) {
-	var protocol thrift.CompactProtocol
-	r := &guardedReader{BytesReader: protocol.NewReaderFromBytes(data), size: len(data)}
-	err := thrift.NewDecoder(r).Decode(record)
-	return r.BytesRead(), err
+// A recordDecoder decodes one record after another in the same memory.
+type recordDecoder[T footer | pageHeader] struct {
+	record  T
+	reader  guardedReader
+	decoder *thrift.Decoder
+}
+
+// decode returns the Thrift record that starts data, and its length.
+func (d *recordDecoder[T]) decode(data []byte) (*T, int, error) {
+	r := &d.reader
+	if d.decoder == nil {
+		r.BytesReader = new(thrift.CompactProtocol).NewReaderFromBytes(nil)
+		d.decoder = thrift.NewDecoder(r)
+	}
+	var blank T
+	d.record, r.size, r.pending = blank, len(data), r.pending[:0]
+	r.ResetBytes(data)
+	err := d.decoder.Decode(&d.record)
+	return &d.record, r.BytesRead(), err
 }
 
 // A guardedReader keeps the decoder from allocating a list that the data cannot
