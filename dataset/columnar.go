@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
@@ -29,7 +28,7 @@ func readColumnar(ctx context.Context, source format.Table, opts *Options) (*Dat
 	}
 	header := make([]string, len(described))
 	for j, d := range described {
-		header[j] = norm.NFC.String(strings.TrimSpace(d.Name))
+		header[j] = norm.NFC.String(string(cleanText([]byte(d.Name))))
 	}
 	t, err := newTable(len(header), header, opts)
 	if err != nil {

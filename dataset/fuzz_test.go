@@ -137,6 +137,7 @@ func FuzzDelimited(f *testing.F) {
 func FuzzSheet(f *testing.F) {
 	f.Add("Title\n\n|y|a|zone\n|1|'0,5|n\n\n|2||s\n|3|$4|\n|Total|6", uint8(0))
 	f.Add("# y|0\n0|1\n2|3\n", uint8(0))
+	f.Add("y|a\n1|u\xfe\n2|u\xff", uint8(0))
 	f.Add("|0\n0|1.5\n1|2\n", uint8(1))
 	f.Add("# y|a\n1|5 kg\n2|6 kg\n3|7 kg|\n", uint8(2))
 	choices := []dataset.Options{{Missing: dataset.MissingKeep}, {NoResponse: true}, {Response: "1", SkipRows: 1, Missing: dataset.MissingDrop}}

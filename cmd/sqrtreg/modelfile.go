@@ -12,7 +12,6 @@ import (
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/dataset"
-	"github.com/sqrtreg/sqrtreg/internal/monomial"
 )
 
 // loadModel reads what --out saves, or what --json prints for fit, cv and path --select.
@@ -87,25 +86,4 @@ func schemaOf(m *sqrtreg.Model) (*dataset.Schema, error) {
 		return nil, fmt.Errorf("the schema is damaged: it has %s, and the model %d", count(schema.Width, "column"), m.Inputs)
 	}
 	return &schema, (&dataset.Options{Schema: &schema}).Validate()
-}
-
-// usedInputs tells for each column of the data whether some term of the model has it.
-func usedInputs(m *sqrtreg.Model) ([]bool, error) {
-	used := make([]bool, m.Inputs)
-	if m.Degree == 0 {
-		for _, c := range m.Coefficients {
-			used[c.Index] = true
-		}
-		return used, nil
-	}
-	table, err := monomial.NewTable(m.Inputs, m.Degree)
-	if err != nil {
-		return nil, err
-	}
-	for _, c := range m.Coefficients {
-		for _, j := range table.Factors(nil, c.Index) {
-			used[j] = true
-		}
-	}
-	return used, nil
 }

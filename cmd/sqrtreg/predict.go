@@ -69,9 +69,7 @@ func (p *predictor) run(ctx context.Context, modelPath, dataPath string) error {
 	}
 	p.reader.Schema, p.reader.Tolerant = schema, !p.reader.strict
 	if p.reader.Tolerant {
-		if p.reader.Used, err = usedInputs(model); err != nil {
-			return err
-		}
+		p.reader.Used = model.UsedInputs()
 	}
 	data, err := p.reader.read(ctx, p.console, dataPath)
 	if err != nil {

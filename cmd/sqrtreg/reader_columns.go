@@ -18,10 +18,7 @@ func checkAbsent(m *sqrtreg.Model, held *dataset.Data) error {
 	if m == nil || len(held.Absent) == 0 {
 		return nil
 	}
-	used, err := usedInputs(m)
-	if err != nil {
-		return err
-	}
+	used := m.UsedInputs()
 	for _, j := range held.Absent {
 		if used[j] {
 			return fmt.Errorf("--validation: the file lacks the column for %q, which the model needs: add it there, or give it to --ignore", held.Names[j])
@@ -48,11 +45,7 @@ func checkAbsentAhead(ctx context.Context, train, held *dataset.Data, opts *sqrt
 // noteRowCounters tells of a selected column that rises by one from row to row. It may
 // be a time, but is more often a row number, which says nothing about new rows.
 func noteRowCounters(c *console, m *sqrtreg.Model, data *dataset.Data) {
-	used, err := usedInputs(m)
-	if err != nil {
-		return // the model could not have been fitted
-	}
-	dropped := droppedRows(data)
+	used, dropped := m.UsedInputs(), droppedRows(data)
 	for j := range used {
 		if !used[j] || !countsRows(data.X, j, dropped) {
 			continue

@@ -92,7 +92,7 @@ func (s *sheetReader) read() (Record, error) {
 			if r.Numbers[j] = math.NaN(); cell.IsNumber {
 				r.Numbers[j], text = cell.Number, strconv.AppendFloat(text, cell.Number, 'f', -1, 64)
 			} else {
-				text = append(text, lineBreaks.Replace(strings.TrimSpace(cell.Text))...)
+				text = append(text, lineBreaks.Replace(strings.TrimSpace(strings.ToValidUTF8(cell.Text, "\uFFFD")))...)
 			}
 			if r.Cells[j] = text[start:]; cell.Fault != "" {
 				r.Faults = append(append(r.Faults, make([]string, j-len(r.Faults))...), cell.Fault)
