@@ -25,7 +25,7 @@ type cvTask struct {
 
 func newCV(c *console) *cobra.Command {
 	t := &cvTask{job: &job{console: c}}
-	return t.command(t, &cobra.Command{
+	return t.modelCommand(t, &cobra.Command{
 		Use:   "cv DATA",
 		Short: "Pick λ by the error on held-out rows, then fit all rows",
 		Long: `Pick λ by the error on held-out rows, then fit all rows of DATA at that λ. The
@@ -180,6 +180,8 @@ func (t *cvTask) heldOut() string {
 		return count(t.cv.Folds, "given fold")
 	case o.FoldGroups != nil:
 		return count(t.cv.Folds, "random fold") + " by " + shownName(t.reader.Labels[foldByKey])
+	case o.Clusters != nil:
+		return count(t.cv.Folds, "random fold") + " of whole clusters"
 	}
 	return count(t.cv.Folds, "random fold")
 }

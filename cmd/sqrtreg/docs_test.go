@@ -27,7 +27,7 @@ func TestTheDocumentedCommandsRun(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip(err)
 	}
-	for _, page := range []string{"README.md", "docs/cli.md", "examples/README.md"} {
+	for _, page := range []string{"README.md", "docs/cli.md", "docs/inference.md", "examples/README.md"} {
 		t.Run(page, func(t *testing.T) {
 			s := newShell(t)
 			text, err := os.ReadFile(filepath.Join(projectRoot, page))

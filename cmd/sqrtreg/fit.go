@@ -18,7 +18,7 @@ type fitTask struct {
 
 func newFit(c *console) *cobra.Command {
 	t := &fitTask{job: &job{console: c}}
-	return t.command(t, &cobra.Command{
+	return t.modelCommand(t, &cobra.Command{
 		Use:   "fit DATA",
 		Short: "Fit one model",
 		Long: `Fit one model. By default it is the square-root Lasso with an intercept and

@@ -3,9 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"time"
 
@@ -16,61 +14,61 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset"
 )
 
-// job is what fit, path and cv share: their flags, and the way from a file to a result.
+// job is what fit, path, cv and infer share: their flags, and the way from a file to a result.
 type job struct {
 	*console
-	cmd *cobra.Command
+	cmd          *cobra.Command
+	unit, onStop string
 
 	reader      reader
 	penalty     penalty
 	opts        sqrtreg.Options
 	raw         bool
 	factorsFile string
+	clusterFile string
 
 	json      bool
 	out, plot output
 
 	data    *dataset.Data
-	schema  json.RawMessage
 	seconds sqrtreg.Seconds
 }
 
-// task is what sets fit, path and cv apart. The methods are called in this order.
-type task interface {
-	// define adds the flags that choose λ.
-	define(s section)
-	// settle checks them, and completes the options.
+// analysis is the work of a command and its result.
+type analysis interface {
+	// settle checks the flags, and turns them into options.
 	settle() error
 	// solve keeps its result even if the error wraps ErrStopped.
 	solve(ctx context.Context) error
-	// models returns all that were fitted, and the one to save, if there is one.
-	models() (all []*sqrtreg.Model, chosen *sqrtreg.Model)
 	status() sqrtreg.Status
 	document() any
 	report()
 	draw(w io.Writer, format plots.Format, words plots.Captions) error
 }
 
-// sideReader is a task with files of its own.
-type sideReader interface {
-	readSideFiles(ctx context.Context) error
+// task is all that a job needs of its command.
+type task interface {
+	analysis
+	// prepare completes the options from the data, before the solve.
+	prepare(ctx context.Context) error
+	// complete adds to the result what only the command knows.
+	complete() error
+	// save writes the file of --out.
+	save(w io.Writer) error
+	// remark gives the notes on the result.
+	remark()
 }
 
-func (j *job) command(t task, cmd *cobra.Command) *cobra.Command {
-	j.cmd = cmd
+// bind makes a command run a task. Its progress is counted in units, and onStop
+// tells what an interruption keeps.
+func (j *job) bind(t task, cmd *cobra.Command, unit, onStop string) {
+	j.cmd, j.unit, j.onStop = cmd, unit, onStop
 	cmd.Args = arguments("DATA")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return j.run(cmd.Context(), t, args[0]) }
-	j.defineColumns(section{cmd, "Columns"})
-	t.define(section{cmd, "Choice of λ"})
-	j.defineModel(section{cmd, "Model"})
-	j.reader.defineLayout(cmd)
-	j.defineSolver(section{cmd, "Solver"})
-	j.defineOutput(section{cmd, "Output"})
-	return cmd
 }
 
 func (j *job) run(ctx context.Context, t task, path string) (err error) {
-	if err := cmp.Or(j.reader.check(j.cmd, path), j.checkWeights(), j.settleModel(), t.settle(), asUsage(j.opts.Validate())); err != nil {
+	if err := cmp.Or(j.reader.check(j.cmd, path), j.checkWeights(), j.checkNoise(), t.settle(), asUsage(j.opts.Validate())); err != nil {
 		return err
 	}
 	if _, known := plots.FormatOf(j.plot.path); j.plot.path != "" && !known {
@@ -88,17 +86,16 @@ func (j *job) run(ctx context.Context, t task, path string) (err error) {
 	if j.data, err = j.reader.read(ctx, j.console, path); err != nil {
 		return err
 	}
-	if err := j.readModelFiles(ctx); err != nil {
+	j.opts.Names, j.opts.Weights = j.data.Names, j.data.Weights
+	if err := j.readClusters(ctx); err != nil {
 		return err
 	}
-	if side, ok := t.(sideReader); ok {
-		if err := side.readSideFiles(ctx); err != nil {
-			return err
-		}
+	if err := t.prepare(ctx); err != nil {
+		return err
 	}
 	j.seconds.Load = time.Since(start).Seconds()
 
-	stop := j.solve(j.interruptible(ctx, "keeping the best iterate"), t)
+	stop := j.solve(j.interruptible(ctx, j.onStop), t)
 	if stop != nil && !errors.Is(stop, sqrtreg.ErrStopped) {
 		return stop
 	}
@@ -109,7 +106,7 @@ func (j *job) run(ctx context.Context, t task, path string) (err error) {
 }
 
 func (j *job) solve(ctx context.Context, t task) error {
-	progress, done := j.watchSolve()
+	progress, done := j.watchSolve(j.unit)
 	defer done()
 	j.opts.Progress = progress
 	start := time.Now()
@@ -119,31 +116,19 @@ func (j *job) solve(ctx context.Context, t task) error {
 }
 
 // deliver tries every output, so that one failure does not lose the result. The
-// model is saved first, since standard output may block.
+// file is saved first, since standard output may block.
 func (j *job) deliver(t task) error {
-	all, chosen := t.models()
-	for _, m := range all {
-		m.Seconds.Load, m.Schema = j.seconds.Load, j.schema
+	if err := t.complete(); err != nil {
+		return err
 	}
-	if chosen != nil && chosen.Status != t.status() {
-		chosen.Notes = append(chosen.Notes, fmt.Sprintf("This λ was chosen by a search that stopped early (%s).", t.status()))
-	}
-	saveErr := j.out.write(func(w io.Writer) error {
-		if chosen == nil {
-			return errors.New("no model was selected: " + nothingSelected)
-		}
-		return writeJSON(w, chosen)
-	})
+	saveErr := j.out.write(t.save)
 	var printErr error
 	if j.json {
 		printErr = writeJSON(j.console.out, t.document())
 	} else {
 		t.report()
 	}
-	if chosen != nil {
-		j.notes(chosen.Notes)
-		noteRowCounters(j.console, chosen, j.data)
-	}
+	t.remark()
 	plotErr := j.plot.write(func(w io.Writer) error {
 		_ = j.console.out.Flush() // the plot may go to the same descriptor, and an error sticks
 		format, _ := plots.FormatOf(j.plot.path)

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"maps"
 
 	"github.com/sqrtreg/sqrtreg"
@@ -21,7 +20,7 @@ func (j *job) defineColumns(s section) {
 }
 
 // Keys of dataset's Options.Labels. Its messages spell them as flags.
-const foldByKey = "FoldBy"
+const foldByKey, clusterKey = "FoldBy", "Cluster"
 
 // defineLabels defines a flag that takes a column out of the predictors, as labels of the rows.
 func (j *job) defineLabels(s section, key, spec, usage string) {
@@ -53,18 +52,22 @@ func (j *job) defineSolver(s section) {
 	o := &j.opts
 	defineChoice(s, &o.Solver, "solver NAME", "pmm (default), or the far slower baselines padmm and dadmm",
 		sqrtreg.PMM, sqrtreg.PrimalADMM, sqrtreg.DualADMM)
+	j.defineLimits(s)
+	define(s, &o.Seed, "seed N", parseSeed, "the seed of random folds and of the simulated pivotal λ (default 0)")
+}
+
+func (j *job) defineLimits(s section) {
+	o := &j.opts
 	define(s, &o.Tolerance, "tol T", fraction, "the bound on the relative gap and the KKT residual (default 1e-6)")
 	define(s, &o.MaxIterations, "max-iter N", wholeFrom(1), "the most iterations at each λ (default 2000 for pmm)")
 	define(s, &o.TimeLimit, "timeout TIME", parseDuration, "stop solving after this time, such as 30s")
 	define(s, &o.Threads, "threads N", wholeFrom(1), "the most threads to use (default: one a core)")
-	define(s, &o.Seed, "seed N", parseSeed, "the seed of random folds and of the simulated pivotal λ (default 0)")
 }
 
-func (j *job) defineOutput(s section) {
+func (j *job) defineOutput(s section, saves string) {
 	s.toggle(&j.json, "json", "print the result as JSON")
-	j.out.define(s, "out", "save the model, for predict")
+	j.out.define(s, "out", saves)
 	j.plot.define(s, "plot", "draw the result to an .svg, .png or .pdf file", "svg", "png", "pdf")
-	s.toggle(&j.verbose, "verbose", "log one row an iteration")
 	s.toggle(&j.quiet, "quiet", "show no notes and no progress")
 }
 
@@ -97,7 +100,6 @@ func (j *job) settleModel() error {
 // readModelFiles completes the options from the data and the files that go with its columns.
 func (j *job) readModelFiles(ctx context.Context) (err error) {
 	o := &j.opts
-	o.Names, o.Weights = j.data.Names, j.data.Weights
 	if j.factorsFile != "" {
 		if o.PenaltyFactors, err = dataset.ReadVector(ctx, j.factorsFile, j.reader.Options); err != nil {
 			return within("--penalty-factors", err)
@@ -106,9 +108,6 @@ func (j *job) readModelFiles(ctx context.Context) (err error) {
 	if err := j.penalty.read(ctx, j.console, j.data, o.Degree, j.reader.Options); err != nil {
 		return err
 	}
-	if o.Penalty, err = j.penalty.build(); err != nil {
-		return err
-	}
-	j.schema, err = json.Marshal(j.data.Schema)
+	o.Penalty, err = j.penalty.build()
 	return err
 }

@@ -38,6 +38,7 @@ func TestPlotsAreOfTheFormatNamed(t *testing.T) {
 	for line, words := range map[string][]string{
 		"fit":                            {"zone=centre", "observed target"},
 		"path --n-lambda 9 --select bic": {"station_km", "BIC: λ"},
+		"infer --level 0.9":              {"90% intervals", "station_km"},
 		"cv --lambdas 4,1,0":             {"min: λ", "1se: λ"},
 	} {
 		for _, name := range []string{"p.svg", "p.PNG", "p.pdf"} {
@@ -71,7 +72,7 @@ func TestHostileNamesStayText(t *testing.T) {
 	s.write("d.csv", table.String())
 
 	printed := s.exits(exitFailure, "fit d.csv").log + s.exits(exitFailure, "fit", hostile[0]).log
-	for _, line := range []string{"fit", "fit --json", "cv --n-lambda 5", "path --n-lambda 5"} {
+	for _, line := range []string{"fit", "fit --json", "cv --n-lambda 5", "path --n-lambda 5", "infer"} {
 		result := s.ok(line + " d.csv --response 1 --plot p.svg")
 		printed += result.out + result.log + s.svgText()
 	}

@@ -23,7 +23,7 @@ type pathTask struct {
 
 func newPath(c *console) *cobra.Command {
 	t := &pathTask{job: &job{console: c}}
-	return t.command(t, &cobra.Command{
+	return t.modelCommand(t, &cobra.Command{
 		Use:   "path DATA",
 		Short: "Fit a decreasing grid of λ",
 		Long: `Fit a decreasing grid of λ, and show the order in which the columns enter.
@@ -148,14 +148,7 @@ func entering(before, after []sqrtreg.Coefficient) string {
 			names = append(names, c.Name)
 		}
 	}
-	var shown []string
-	for _, name := range names[:min(len(names), named)] {
-		shown = append(shown, shownName(name))
-	}
-	if rest := len(names) - named; rest > 0 {
-		shown = append(shown, strconv.Itoa(rest)+" more")
-	}
-	return strings.Join(shown, ", ")
+	return listNames(names, named)
 }
 
 func (t *pathTask) draw(w io.Writer, format plots.Format, words plots.Captions) error {

@@ -65,27 +65,27 @@ func (c *console) watchRead(size int64) (progress func(bytes int64), done func()
 	return func(bytes int64) { m.show("reading", bytes, size) }, m.clear
 }
 
-// watchSolve is like watchRead, for a solve.
-func (c *console) watchSolve() (progress func(sqrtreg.Progress), done func()) {
+// watchSolve is like watchRead, for a solve that counts units such as fits.
+func (c *console) watchSolve(unit string) (progress func(sqrtreg.Progress), done func()) {
 	if c.verbose {
 		return c.iterationLog(), func() {}
 	}
 	m := c.newMeter()
 	return func(p sqrtreg.Progress) {
 		if p.Total > 1 {
-			m.show(describeProgress(p), int64(p.Done), int64(p.Total))
+			m.show(describeProgress(unit, p), int64(p.Done), int64(p.Total))
 		} else if s := p.Step; s != nil {
 			m.show(fmt.Sprintf("iteration %d, error %.1e", s.Iteration, s.Error), int64(s.Iteration), unknownTotal)
 		}
 	}, m.clear
 }
 
-func describeProgress(p sqrtreg.Progress) string {
+func describeProgress(unit string, p sqrtreg.Progress) string {
 	bound := ""
 	if p.MayEndEarly && p.Done < p.Total {
 		bound = "at most "
 	}
-	return fmt.Sprintf("fit %d of %s%d", min(p.Done+1, p.Total), bound, p.Total)
+	return fmt.Sprintf("%s %d of %s%d", unit, min(p.Done+1, p.Total), bound, p.Total)
 }
 
 func (c *console) iterationLog() func(sqrtreg.Progress) {

@@ -17,9 +17,16 @@ func (c *console) field(label, format string, args ...any) {
 }
 
 func (j *job) reportData(m *sqrtreg.Model) {
-	size := count(m.Rows, "row") + ", " + count(m.Inputs, "column")
-	if m.Degree > 0 {
-		size += fmt.Sprintf(", expanded to %d at degree %d", m.Columns, m.Degree)
+	j.reportSize(m.Rows, m.Columns)
+	j.reportNoise()
+}
+
+// reportSize takes the number of columns after expansion.
+func (j *job) reportSize(rows, columns int) {
+	_, inputs := j.data.X.Dims()
+	size := count(rows, "row") + ", " + count(inputs, "column")
+	if j.opts.Degree > 0 {
+		size += fmt.Sprintf(", expanded to %d at degree %d", columns, j.opts.Degree)
 	}
 	if response := j.data.Schema.Response; response != "" {
 		size += "; the response is " + shownName(response)

@@ -20,6 +20,7 @@ Exit status: 0 converged, 1 bad input or a failed read or write, 2 wrong usage,
 3 stopped early (the best iterate is still printed and saved).`,
 		Example: `  sqrtreg fit houses.csv --out model.json --plot fit.png
   sqrtreg cv houses.csv --penalty mcp
+  sqrtreg infer houses.csv --of garden
   sqrtreg predict model.json new-houses.csv`,
 		Version:       release(),
 		SilenceErrors: true,
@@ -30,7 +31,7 @@ Exit status: 0 converged, 1 bad input or a failed read or write, 2 wrong usage,
 	root.SetFlagErrorFunc(explainFlagError)
 	cobra.AddTemplateFunc("flagSections", flagSections)
 	root.SetUsageTemplate(usageTemplate)
-	root.AddCommand(newFit(c), newPath(c), newCV(c), newPredict(c), newSimulate(c), newVersion(c))
+	root.AddCommand(newFit(c), newPath(c), newCV(c), newInfer(c), newPredict(c), newSimulate(c), newVersion(c))
 
 	// Left to itself, cobra answers an unknown topic or shell with exit status 0.
 	root.InitDefaultHelpCmd()

@@ -38,6 +38,18 @@ func shownName(name string) string {
 	return printable.Shorten(printable.Line(name), longest)
 }
 
+// listNames shows the first few names, and counts the rest.
+func listNames(names []string, most int) string {
+	var shown []string
+	for _, name := range names[:min(len(names), most)] {
+		shown = append(shown, shownName(name))
+	}
+	if rest := len(names) - most; rest > 0 {
+		shown = append(shown, strconv.Itoa(rest)+" more")
+	}
+	return strings.Join(shown, ", ")
+}
+
 // rounded keeps some significant digits, and all those before the point up to a billion.
 func rounded(x float64, digits int) string {
 	if math.IsNaN(x) {

@@ -34,6 +34,7 @@ var conflicts = [][2]string{
 	{"fold-labels", "validation"},
 	{"fold-by", "fold-labels"},
 	{"fold-by", "validation"},
+	{"cluster", "cluster-file"},
 	{"verbose", "quiet"},
 }
 

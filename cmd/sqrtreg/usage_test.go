@@ -73,6 +73,11 @@ func TestWrongUsageIsRefusedByName(t *testing.T) {
 		"cv d --fold-by a --fold-labels f":       "--fold-by or --fold-labels",
 		"fit d --count-weights":                  "only with --weights",
 		"path d --max-nonzeros 0":                "--max-nonzeros",
+		"fit d --cluster a --cluster-file f":     "--cluster or --cluster-file",
+		"infer d --cluster a --errors classical": "not to --errors classical",
+		"infer d --level 95":                     "below 1",
+		"infer d --of=":                          "--of is empty",
+		"infer d --penalty mcp":                  "only to fit, path and cv",
 		"fit d --verbose --quiet":                "--verbose or --quiet",
 		"cv d --folds 3 --validation v":          "--folds or --validation",
 		"cv d --lambdas 1 --n-lambda 3":          "--lambdas or --n-lambda",
@@ -102,7 +107,7 @@ func TestVersionNamesTheBackEnd(t *testing.T) {
 func TestHelpHasExamples(t *testing.T) {
 	s := newShell(t)
 	s.contains(s.ok("").out, "Exit status", "predict")
-	for command := range strings.FieldsSeq("fit path cv predict simulate") {
+	for command := range strings.FieldsSeq("fit path cv infer predict simulate") {
 		s.contains(s.ok("help "+command).out, "Examples:\n  sqrtreg "+command, "--out FILE")
 	}
 }

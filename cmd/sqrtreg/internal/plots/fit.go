@@ -17,8 +17,6 @@ import (
 
 const (
 	mostBars = 20
-	// leastSlots keeps a few bars from growing thick.
-	leastSlots = 6
 	// Beyond mostDots rows, those in one cell of a cellsPerSide² grid share a dot.
 	mostDots, cellsPerSide = 2000, 100
 )
@@ -53,25 +51,18 @@ func (f Format) Fit(w io.Writer, m *sqrtreg.Model, observed, fitted []float64, w
 func (f Format) effects(coefficients []sqrtreg.Coefficient, words Captions) *plot.Plot {
 	const halfBar = 0.35
 	coefficients = coefficients[:min(len(coefficients), mostBars)]
+	var names []string
 	effects := []float64{0}
-	spare := float64(max(leastSlots-len(coefficients), 0)) / 2
-	slots := scale{low: 0.4 - float64(len(coefficients)) - spare, high: 0.6 + spare}
-	for k, c := range coefficients {
-		effects = append(effects, c.Effect)
-		slots.ticks = append(slots.ticks, plot.Tick{Value: -float64(k), Label: f.name(c.Name)})
+	for _, c := range coefficients {
+		names, effects = append(names, c.Name), append(effects, c.Effect)
 	}
-	p := newPanel()
-	linear(effects).apply(&p.X, words.Effect)
-	slots.apply(&p.Y, "")
-	p.Y.Width, p.Y.Tick.Length, p.Y.Padding = 0, 0, 2
+	p := f.listPanel(names, linear(effects), words.Effect)
 	p.Add(layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
 		for k, effect := range effects[1:] {
 			if !drawable(effect) {
 				continue
 			}
-			if c.SetColor(blue); effect < 0 {
-				c.SetColor(orange)
-			}
+			c.SetColor(signColor(effect))
 			c.Fill(vg.Rectangle{Min: at(0, -float64(k)-halfBar), Max: at(effect, -float64(k)+halfBar)}.Path())
 		}
 		c.StrokeLine2(line(muted, 0.5), at(0, 0).X, c.Min.Y, at(0, 0).X, c.Max.Y)

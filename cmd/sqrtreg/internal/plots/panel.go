@@ -79,6 +79,30 @@ func newPanel() *plot.Plot {
 	return p
 }
 
+// leastSlots keeps a few rows of a list from growing tall.
+const leastSlots = 6
+
+// listPanel has a row for each name. Row k lies at the height −k.
+func (f Format) listPanel(names []string, across scale, label string) *plot.Plot {
+	spare := float64(max(leastSlots-len(names), 0)) / 2
+	slots := scale{low: 0.4 - float64(len(names)) - spare, high: 0.6 + spare}
+	for k, name := range names {
+		slots.ticks = append(slots.ticks, plot.Tick{Value: -float64(k), Label: f.name(name)})
+	}
+	p := newPanel()
+	across.apply(&p.X, label)
+	slots.apply(&p.Y, "")
+	p.Y.Width, p.Y.Tick.Length, p.Y.Padding = 0, 0, 2
+	return p
+}
+
+func signColor(x float64) color.Color {
+	if x < 0 {
+		return orange
+	}
+	return blue
+}
+
 // layer draws on the data area of a panel. The function at converts from the data's units.
 type layer func(c draw.Canvas, at func(x, y float64) vg.Point)
 

@@ -94,6 +94,9 @@ func TestValuesThatAreNotFiniteAreLeftOut(t *testing.T) {
 	for name, paint := range map[string]func(Format, io.Writer) error{
 		"fit": func(f Format, w io.Writer) error { return f.Fit(w, m, []float64{1, 2}, []float64{inf, 1}, Captions{}) },
 		"cv":  func(f Format, w io.Writer) error { return f.CV(w, cv, Captions{}) },
+		"intervals": func(f Format, w io.Writer) error {
+			return f.Intervals(w, &sqrtreg.Inference{Estimates: []sqrtreg.Estimate{{Value: nan, Note: "none"}, {Upper: 1, Spread: inf}}}, Captions{})
+		},
 		"path": func(f Format, w io.Writer) error {
 			return f.Path(w, &sqrtreg.PathResult{Models: []*sqrtreg.Model{m}}, sqrtreg.AIC, sqrtreg.Converged, Captions{})
 		},

@@ -1,9 +1,10 @@
 // Package printable keeps text from a user's files from acting as anything but
-// text on a terminal or in a picture.
+// text on a terminal, in a picture or in a spreadsheet.
 package printable
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -52,6 +53,13 @@ func JSON(document []byte) []byte {
 	}
 	return escaped
 }
+
+// formulaStart matches where a spreadsheet would begin a formula: at the start of a
+// cell, or after a semicolon, which ends a cell in many languages' settings.
+var formulaStart = regexp.MustCompile(`(^|;)([\pZ"]*[-+=@－＋＝＠])`)
+
+// Cell is Line for a CSV file. It puts an apostrophe before what could be a formula.
+func Cell(text string) string { return formulaStart.ReplaceAllString(Line(text), "$1'$2") }
 
 // Shorten cuts text to at most limit runes. It takes out the middle, since long
 // names tend to differ at one end or the other.

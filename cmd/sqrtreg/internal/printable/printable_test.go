@@ -35,3 +35,14 @@ func TestShortenKeepsBothEnds(t *testing.T) {
 		}
 	}
 }
+
+func TestACellIsNeverAFormula(t *testing.T) {
+	for text, want := range map[string]string{
+		"zone=a-b": "zone=a-b", "a; b": "a; b", "=1+1": "'=1+1", "+1": "'+1", "-x": "'-x", "@SUM(A1)": "'@SUM(A1)", "＝1": "'＝1",
+		" =1": "' =1", "\t=1": `\t=1`, "a\r\n=1": `a\r\n=1`, "a;=1; -b": "a;'=1;' -b", `a;"=1`: `a;'"=1`,
+	} {
+		if got := Cell(text); got != want {
+			t.Errorf("%q became %q, want %q", text, got, want)
+		}
+	}
+}
