@@ -36,7 +36,7 @@ func TestIntervalsCoverOnASmallCell(t *testing.T) {
 func TestTablesPrintTheirCells(t *testing.T) {
 	var out strings.Builder
 	s := &session{Page: cell.Page{Out: &out}, ctx: t.Context(), only: "0.8", sets: 2, peerSets: 1}
-	if err := s.print([]string{"hard", "holm", "noise"}); err != nil || strings.Count(out.String(), "equal correlation 0.8") != 3 {
+	if err := s.print([]string{"hard", "holm", "noise"}); err != nil || strings.Count(out.String(), "equal correlation 0.8") != 4 {
 		t.Errorf("got %v and %s", err, &out)
 	}
 }

@@ -44,7 +44,7 @@ func main() {
 	names := flag.String("tables", "memory,grid,hard,real,holm,noise,peer,speed", "the tables to print; memory is right only if it comes first")
 	flag.StringVar(&s.only, "cells", "", "run only the cells whose name holds this `text`")
 	flag.IntVar(&s.sets, "sets", 400, "data sets in a cell; the rates of false findings take more")
-	flag.IntVar(&s.peerSets, "peer-sets", 40, "data sets in a cell that hidimstat runs too")
+	flag.IntVar(&s.peerSets, "peer-sets", 20, "data sets in a cell that hidimstat runs too")
 	flag.StringVar(&s.python, "python", "", "a Python that has hidimstat")
 	flag.DurationVar(&s.peerCap, "peer-cap", 40*time.Second, "the time after which hidimstat is stopped in the table of speed")
 	flag.Parse()

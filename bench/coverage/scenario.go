@@ -24,8 +24,9 @@ type scenario struct {
 	strong  bool
 	// opposed gives the column after each of them the opposite coefficient.
 	opposed bool
-	// uneven makes the noise's deviation proportional to 0.5 + |x|, for the first true column.
-	uneven bool
+	// uneven makes the noise's deviation proportional to 0.5 + |x|, for the first true column
+	// or else the first of all. If steep too, it is proportional to x².
+	uneven, steep bool
 	// clusters share half of the variance of the noise, and of each column.
 	clusters int
 	// weighted gives the rows random weights, which have nothing to do with their noise.
@@ -170,7 +171,9 @@ func (c scenario) cluster(random *rand.Rand, s *sample) {
 func (c scenario) roughen(noise, x []float64) {
 	deviations := make([]float64, c.rows)
 	for i := range deviations {
-		deviations[i] = 0.5 + math.Abs(x[i])
+		if deviations[i] = 0.5 + math.Abs(x[i]); c.steep {
+			deviations[i] = x[i] * x[i]
+		}
 	}
 	floats.Mul(noise, deviations)
 	floats.Scale(math.Sqrt(float64(c.rows))/floats.Norm(deviations, 2), noise)

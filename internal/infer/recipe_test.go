@@ -124,10 +124,14 @@ func byHand(t *testing.T, x *mat.Dense, y []float64, j, keep int, method sqrtreg
 func TestEstimatesFollowTheRecipe(t *testing.T) {
 	for _, c := range []struct {
 		rows, columns int
-		rho           float64
-		intercept     bool
-	}{{60, 300, 0.9, true}, {50, 90, 0, false}, {120, 12, 0.6, true}} {
+		// common is the size of a factor that all columns share.
+		rho, common float64
+		intercept   bool
+	}{{60, 300, 0.9, 0, true}, {50, 90, 0, 0, false}, {120, 12, 0.6, 0, true}, {100, 200, 0, 2, true}} {
 		x, y := drawn(c.rows, c.columns, c.rho)
+		factor := testenv.NewRandom(2).Vector(c.rows)
+		x.Apply(func(i, _ int, v float64) float64 { return v + c.common*factor[i] }, x)
+		floats.AddScaled(y, 3*c.common, factor)
 		of := []int{0, 1, 5, c.columns / 3}
 		slices.Sort(of)
 		for _, method := range methods {

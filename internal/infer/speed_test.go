@@ -21,6 +21,13 @@ func BenchmarkAllColumns(b *testing.B) {
 	}
 }
 
+func BenchmarkSaturated(b *testing.B) {
+	x, y := drawn(100, 20000, 0.5)
+	for b.Loop() {
+		infer(b, x, y, sqrtreg.Options{}, sqrtreg.Question{Of: upTo(240)})
+	}
+}
+
 func BenchmarkSparseText(b *testing.B) {
 	data := realData(b, "we8there.libsvm", "")
 	var of []int

@@ -45,17 +45,8 @@ func TestLoadingsReproduceLassopack(t *testing.T) {
 		"robust":    {nil, 3.3289869, []float64{0.5454463, 0, 0, 0.1062146, 0.0042061, 0, 0}},
 		"clustered": {runsOf(10, len(data.Y)), 3.1586141, []float64{0.5633576, 0, 0, 0.0963444, 0.0022593, 0, 0}},
 	} {
-		fit := func(loadings []float64) *sqrtreg.Model {
-			return testenv.Must(sqrtreg.Fit(t.Context(), data.X, data.Y, &sqrtreg.Options{Lambda: sqrtreg.Fixed(c.lambda), PenaltyFactors: loadings}))
-		}
-		regression := prepared(t, data.X, data.Y, design.Transform{Intercept: true, Standardize: true})
-		loadings := testenv.Must(tuning.Loadings(testenv.Engine(t), regression, c.clusters, func(loadings []float64) (support []int, _ error) {
-			for _, term := range fit(loadings).Coefficients {
-				support = append(support, term.Index)
-			}
-			return support, nil
-		}))
-		testenv.AllNear(t, name, fit(loadings).Beta(), c.want, 1e-6)
+		options := &sqrtreg.Options{Lambda: sqrtreg.Fixed(c.lambda), Errors: sqrtreg.RobustErrors, Clusters: c.clusters}
+		testenv.AllNear(t, name, testenv.Must(sqrtreg.Fit(t.Context(), data.X, data.Y, options)).Beta(), c.want, 1e-6)
 	}
 }
 
