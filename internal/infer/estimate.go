@@ -73,7 +73,7 @@ func (t *estimator) estimate(e *blas.Engine, n *neighbours) Estimate {
 func (t *estimator) weigh(e *blas.Engine, n *neighbours) (obstacle string) {
 	t.w = linsolve.Resize(t.w, len(t.Data.B))
 	if combined, ok := t.span.isolate(e, n.column, t.w); !ok {
-		return "it is a linear combination of its controls: " + t.list(combined)
+		return "it is a linear combination of its controls: " + t.list(union(combined, nil))
 	}
 	if n.combined != nil {
 		return "it is a linear combination of other columns: " + t.list(n.combined)

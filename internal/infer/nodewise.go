@@ -29,6 +29,8 @@ type neighbours struct {
 const (
 	// exactBelow is the share of a column's norm below which a fit's residual counts as zero.
 	exactBelow = 1e-6
+	// An exact fit is saturated if its support is this share of the rank. Rounding may hide a column or two.
+	saturation = 0.9
 	// A working set takes in up to fewestNewcomers columns at a time, or grows by half.
 	fewestNewcomers = 48
 	// Past maxWorkingSet, the fits of a batch would hold too much memory between them.
@@ -142,11 +144,13 @@ func strongest(columns []int, products []float64, count int) []int {
 // accept keeps what is wanted of the node's solution, which has this support. It reports
 // whether the node is finished, and otherwise halves λ.
 func (w *nodewise) accept(n *node, support []int) (finished bool) {
-	if len(support) < w.Data.Rank() && linsolve.Norm(n.r) <= exactBelow*linsolve.Norm(n.b) {
-		n.combined = slices.Clone(support)
+	if linsolve.Norm(n.r) <= exactBelow*linsolve.Norm(n.b) {
+		if n.saturated = float64(len(support)) >= saturation*float64(w.Data.Rank()); !n.saturated {
+			n.combined = slices.Clone(support)
+		}
 	}
 	if n.g.Lambda < w.Lambda {
-		n.z, n.saturated = n.u, len(support) >= w.Data.Rank()
+		n.z = n.u
 		return true
 	}
 	n.support, n.g.Lambda = support, w.Lambda/2

@@ -2,7 +2,6 @@ package infer
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 )
 
@@ -15,7 +14,7 @@ const (
 	listed = 5
 )
 
-// notes says where the intervals deserve less trust.
+// notes says where the intervals deserve less trust. It names the columns of least p first.
 func (s *study) notes(tested []*Estimate) (notes []string) {
 	switch {
 	case s.group == nil:
@@ -57,9 +56,8 @@ func (s *study) unit() string {
 	return "row"
 }
 
-// list names the first few of some columns, which it sorts.
+// list names the first few of some columns.
 func (s *study) list(columns []int) string {
-	slices.Sort(columns)
 	var names []string
 	for _, j := range columns[:min(len(columns), listed)] {
 		names = append(names, s.Name(j))

@@ -39,7 +39,8 @@ func critical(level, df float64) float64 {
 	return high
 }
 
-// test gives each estimable column its interval and p-value, and returns those columns.
+// test gives each estimable column its interval and p-value, and returns those columns by
+// increasing p-value.
 func test(estimates []Estimate, level float64) (tested []*Estimate) {
 	criticals := map[float64]float64{}
 	for k := range estimates {
@@ -54,6 +55,7 @@ func test(estimates []Estimate, level float64) (tested []*Estimate) {
 		c.Lower, c.Upper, c.P = c.Value-margin, c.Value+margin, tail(c.Value/c.SE, c.DF)
 		c.PAdjusted, tested = c.P, append(tested, c)
 	}
+	slices.SortStableFunc(tested, func(a, b *Estimate) int { return cmp.Compare(a.P, b.P) })
 	return tested
 }
 
@@ -80,7 +82,6 @@ func BenjaminiHochberg(p []float64, family int) {
 }
 
 func (adjust Adjustment) apply(tested []*Estimate, family int) {
-	slices.SortFunc(tested, func(a, b *Estimate) int { return cmp.Compare(a.P, b.P) })
 	p := make([]float64, len(tested))
 	for k, c := range tested {
 		p[k] = c.P
