@@ -1,16 +1,16 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/plots"
 	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/printable"
 )
 
-// listedNames keeps a list in a report to a line or two.
-const listedNames = 10
+const listedReasons, namesPerReason = 12, 3
 
 func (t *inferTask) report() {
 	r := t.result
@@ -21,10 +21,10 @@ func (t *inferTask) report() {
 	t.field("Status", "%s in %s s", describeStatus(r.Status), rounded(t.seconds.Solve, 2))
 	t.field("Estimated", "%d of %s", len(ranked), count(r.Columns, "column"))
 	if references := t.terms.referencesOf(listed); references != nil {
-		t.field("Reference", "%s", listNames(references, len(references)))
+		t.listField("Reference", references)
 	}
 	if len(listed) == 1 {
-		t.field("Controls", "%s", cmp.Or(listNames(listed[0].Controls, listedNames), "none"))
+		t.listField("Controls", listed[0].Controls)
 	}
 	if len(listed) > 0 {
 		t.printf("")
@@ -58,7 +58,7 @@ func (t *inferTask) reportEstimates(listed []sqrtreg.Estimate, unlisted int) {
 		starred = adjusted
 	}
 	level := plots.Percent(r.Level)
-	rows := [][]string{{"column", "estimate", "std. error", "[" + level, "interval]", "t", "df", "p", adjusted, ""}}
+	rows := [][]string{{"column", "estimate", "std. error", "lower " + level, "upper " + level, "t", "df", "p", adjusted, ""}}
 	for _, e := range listed {
 		pAdjusted := ""
 		if adjusted != "" {
@@ -73,26 +73,38 @@ func (t *inferTask) reportEstimates(listed []sqrtreg.Estimate, unlisted int) {
 	if unlisted > 0 {
 		t.printf("  … and %d with larger p-values: --json and --out list them all", unlisted)
 	}
-	t.printf("\n%s is below: *** 0.001, ** 0.01, * 0.05.", starred)
+	t.printf("\n*** %s < 0.001, ** < 0.01, * < 0.05.", starred)
 	if adjusted != "" {
-		t.printf("It allows for the number of columns estimated; p and the intervals do not.")
+		t.printf("%s allows for the number of columns estimated; p and the intervals do not.", adjusted)
 	}
 }
 
+// reportInestimable gives each reason once.
 func (t *inferTask) reportInestimable() {
-	var rows [][]string
+	var reasons []string
+	names, total := map[string][]string{}, 0
 	for _, e := range t.result.Estimates {
-		if e.Note != "" {
-			rows = append(rows, []string{shownName(e.Name), printable.Line(e.Note)})
+		if e.Note == "" {
+			continue
 		}
+		if names[e.Note] == nil {
+			reasons = append(reasons, e.Note)
+		}
+		names[e.Note], total = append(names[e.Note], e.Name), total+1
 	}
-	if rows == nil {
+	if total == 0 {
 		return
 	}
-	t.printf("\nNot estimable:")
-	t.table("ll", rows[:min(len(rows), listedNames)])
-	if rest := len(rows) - listedNames; rest > 0 {
-		t.printf("  … and %d more: --json and --out list them all", rest)
+	t.printf("\nNot estimable (%s):", count(total, "column"))
+	for _, reason := range reasons[:min(len(reasons), listedReasons)] {
+		t.printf("  %s: %s", listNames(names[reason], namesPerReason), printable.Line(reason))
+		total -= len(names[reason])
+	}
+	if total > 0 {
+		t.printf("  … and %d more: --json and --out list them all", total)
+	}
+	if slices.ContainsFunc(reasons, func(reason string) bool { return strings.Contains(reason, "linear combination") }) {
+		t.printf("To estimate a column that is a combination of others, leave one of those out with --ignore.")
 	}
 }
 

@@ -149,12 +149,12 @@ func TestTheReportRanksAndTheTableIsWhole(t *testing.T) {
 	}
 	s.writeTable("d.csv", table)
 	report := s.ok("infer d.csv --out t.csv --plot p.svg").out
-	s.contains(report, "49 of 50 columns", "std. error", "Holm p", "and 9 with larger p-values", "Not estimable:\n  x1  ")
+	s.contains(report, "49 of 50 columns", "std. error", "Holm p", "and 9 with larger p-values", "Not estimable (1 column):\n  x1: ")
 	_, rest, _ := strings.Cut(report, "Holm p\n")
 	if lines := strings.Split(rest, "\n"); !strings.HasPrefix(lines[0], "  x50 ") || !strings.HasPrefix(lines[1], "  x49 ") || strings.Count(rest, "***\n") != 2 {
 		t.Errorf("the true columns do not lead:\n%s", report)
 	}
-	s.contains(s.svgText(), "95% intervals", "25 least p-values of 49", "x50")
+	s.contains(s.svgText(), "95% confidence intervals", "25 least p-values of 49", "x50")
 
 	rows, err := csv.NewReader(strings.NewReader(s.read("t.csv"))).ReadAll()
 	s.check(err)
@@ -162,6 +162,17 @@ func TestTheReportRanksAndTheTableIsWhole(t *testing.T) {
 	if len(rows) != 51 || rows[1][2] != "" || rows[1][12] == "" || rows[50][1] != "x50" || rows[50][2] != fmt.Sprint(last.Estimate) || rows[50][8] != fmt.Sprint(last.P) {
 		t.Errorf("%d rows, among them %q and %q", len(rows), rows[1], rows[50])
 	}
+}
+
+func TestASumOfColumnsGetsAdviceThatWorks(t *testing.T) {
+	s := newShell(t)
+	table := gaussian(80, 5)
+	for _, row := range table {
+		row[3] = row[1] + row[2]
+	}
+	s.writeTable("d.csv", table)
+	s.contains(s.ok("infer d.csv --of x3").out, "x3: it is a linear combination of its controls: x1, x2", "--ignore")
+	s.near("the estimate", s.infer("d.csv --of x3 --ignore x2").Estimates[0].Estimate, -2, 0.2)
 }
 
 func TestNoNameInTheTableIsAFormula(t *testing.T) {

@@ -38,7 +38,7 @@ func TestPlotsAreOfTheFormatNamed(t *testing.T) {
 	for line, words := range map[string][]string{
 		"fit":                            {"zone=centre", "observed target"},
 		"path --n-lambda 9 --select bic": {"station_km", "BIC: λ"},
-		"infer --level 0.9":              {"90% intervals", "station_km"},
+		"infer --level 0.9":              {"90% confidence intervals", "station_km"},
 		"cv --lambdas 4,1,0":             {"min: λ", "1se: λ"},
 	} {
 		for _, name := range []string{"p.svg", "p.PNG", "p.pdf"} {

@@ -124,20 +124,32 @@ func TestABarAppearsOnlyOnATerminal(t *testing.T) {
 		t.Errorf("a bar in a pipe: %q", log)
 	}
 
+	s.interruptAt(" of at most 100", "path"+endless+"--timeout 1m")
+}
+
+func TestInferShowsProgressAndSavesAfterCtrlC(t *testing.T) {
+	s := newShell(t)
+	s.env = []string{"TERM=xterm"}
+	s.interruptAt("column ", "infer houses.csv --degree 6 --out t.csv")
+	s.contains(s.read("t.csv"), "index,name,")
+}
+
+// interruptAt runs a command on a terminal, and presses Ctrl-C once that shows the words.
+func (s *shell) interruptAt(words, line string) {
 	screen, err := os.OpenFile("/dev/ptmx", os.O_RDWR|unix.O_NOCTTY, 0)
 	if err != nil {
-		t.Skip("no terminal can be made:", err)
+		s.Skip("no terminal can be made:", err)
 	}
 	s.check(unix.IoctlSetPointerInt(int(screen.Fd()), unix.TIOCSPTLCK, 0))
 	number, err := unix.IoctlGetInt(int(screen.Fd()), unix.TIOCGPTN)
 	s.check(err)
 	terminal, err := os.OpenFile(fmt.Sprint("/dev/pts/", number), os.O_RDWR|unix.O_NOCTTY, 0)
 	s.check(err)
-	cmd := s.command("path" + endless + "--timeout 1m")
+	cmd := s.command(line)
 	cmd.Stderr = terminal
 	s.check(cmd.Start())
 	s.check(terminal.Close())
-	s.await(screen, " of at most 100")
+	s.await(screen, words)
 	s.check(cmd.Process.Signal(unix.SIGINT))
 	s.ends(cmd, exitStopped)
 	s.check(screen.Close())

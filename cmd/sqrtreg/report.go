@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/plots"
+	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/printable"
 )
 
 // listedCoefficients is about a screenful.
@@ -14,6 +16,20 @@ const listedCoefficients = 40
 
 func (c *console) field(label, format string, args ...any) {
 	c.printf("%-10s %s", label, fmt.Sprintf(format, args...))
+}
+
+// listField is a field of names, over as many lines as it takes.
+func (c *console) listField(label string, names []string) {
+	const width = 90
+	line := ""
+	for name := range strings.SplitAfterSeq(cmp.Or(listNames(names, listedCoefficients), "none"), ", ") {
+		if line != "" && printable.Width(line+name) > width {
+			c.field(label, "%s", strings.TrimSpace(line))
+			label, line = "", ""
+		}
+		line += name
+	}
+	c.field(label, "%s", line)
 }
 
 func (j *job) reportData(m *sqrtreg.Model) {

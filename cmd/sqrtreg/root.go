@@ -17,7 +17,7 @@ sparse linear models with the square-root loss, whose penalty level needs no tun
 
 Results go to standard output; notes and progress go to standard error.
 Exit status: 0 converged, 1 bad input or a failed read or write, 2 wrong usage,
-3 stopped early (the best iterate is still printed and saved).`,
+3 interrupted or not converged (the best iterate is still printed and saved).`,
 		Example: `  sqrtreg fit houses.csv --out model.json --plot fit.png
   sqrtreg cv houses.csv --penalty mcp
   sqrtreg infer houses.csv --of garden

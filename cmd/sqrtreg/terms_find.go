@@ -112,13 +112,14 @@ func (t *terms) explainUnknown(name string) error {
 
 // suggest lists the inputs whose names begin as a wrong one does, or else the first few.
 func (t *terms) suggest(wrong string) string {
+	const suggested = 10
 	start := []rune(strings.ToLower(wrong))
 	for ; len(t.data.Names) > 0; start = start[:len(start)-1] {
 		alike := slices.DeleteFunc(slices.Clone(t.data.Names), func(name string) bool {
 			return !strings.HasPrefix(strings.ToLower(name), string(start))
 		})
 		if len(alike) > 0 {
-			return "; the nearest are " + listNames(alike, listedNames)
+			return "; the nearest are " + listNames(alike, suggested)
 		}
 	}
 	return ""

@@ -33,10 +33,13 @@ func Percent(level float64) string { return fmt.Sprintf("%.12g%%", 100*level) }
 func (f Format) Intervals(w io.Writer, r *sqrtreg.Inference, words Captions) error {
 	const width, frameHeight, rowHeight, headHeight = 660, 100, 16, 16
 	ranked := BySignificance(r.Estimates)
-	title := fmt.Sprintf("%s intervals for %s", Percent(r.Level), f.name(words.Response))
+	title := fmt.Sprintf("%s confidence intervals for %s", Percent(r.Level), f.name(words.Response))
 	if len(ranked) > mostIntervals {
 		title += fmt.Sprintf(": the %d least p-values of %d", mostIntervals, len(ranked))
 		ranked = ranked[:mostIntervals]
+	}
+	if len(ranked) == 1 { // there is nothing to compare it with
+		ranked[0].Spread, words.Effect = 1, "coefficient"
 	}
 	var names, numbers []string
 	ends, numbersWidth := []float64{0}, style(smallSize, ink, 0, 0).Width(numbersHead)
