@@ -26,7 +26,7 @@ type reader struct {
 
 func (r *reader) defineRoles(s section, responseDefault string) {
 	define(s, &r.Response, "response NAME", parseText, "the response column, by name or number from 1 (default: "+responseDefault+")")
-	s.input(&r.ResponseFile, "response-file", "the response, for an .npy or .mtx matrix")
+	s.input(&r.ResponseFile, "response-file", "the response, for an .npy, .npz or .mtx matrix")
 	define(s, &r.Weights, "weights NAME", parseText, "the column of row weights")
 	s.input(&r.WeightsFile, "weights-file", "row weights, one a row")
 }
