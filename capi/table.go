@@ -1,0 +1,70 @@
+package main
+
+// #include "sqrtreg.h"
+import "C"
+
+import (
+	"context"
+	"encoding/json"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/dataset"
+)
+
+// schemaOf returns how the model reads a table. Without a schema that is by position.
+func schemaOf(m *sqrtreg.Model) (*dataset.Schema, error) {
+	schema := &dataset.Schema{Width: m.Inputs}
+	if m.Schema != nil && json.Unmarshal(m.Schema, schema) != nil || schema.Width != m.Inputs {
+		return nil, badInput("the schema is damaged: it does not describe the model's %d inputs", m.Inputs)
+	}
+	return schema, (&dataset.Options{Schema: schema}).Validate()
+}
+
+//export sqrtregPredictTable
+func sqrtregPredictTable(model *C.sqrtreg_model, csv *C.char) *C.sqrtreg_result {
+	return respond(func() (*answer, error) {
+		m, err := readModel(model)
+		if err != nil {
+			return nil, err
+		}
+		if csv == nil {
+			return nil, badInput("the table is NULL")
+		}
+		return predictTable(m, C.GoString(csv))
+	})
+}
+
+func predictTable(m *sqrtreg.Model, csv string) (*answer, error) {
+	schema, err := schemaOf(m)
+	if err != nil {
+		return nil, err
+	}
+	header := true
+	data, err := dataset.Read(context.Background(), strings.NewReader(csv), dataset.Options{
+		Schema: schema, Tolerant: true, Used: m.UsedInputs(), NoResponse: true,
+		Format: dataset.CSV, Delimiter: ',', Header: &header,
+		Wording: func(name, value string) string { // the caller has none of these options
+			return strings.TrimSpace("the command's --" + strings.ToLower(name) + " " + value)
+		},
+	})
+	if err != nil {
+		return nil, err
+	}
+	var kept []float64
+	if data.X != nil {
+		if kept, err = m.Predict(data.X); err != nil {
+			return nil, err
+		}
+	}
+	// A row that was left out keeps its place.
+	predictions := slices.Repeat([]float64{math.NaN()}, len(kept)+len(data.Dropped))
+	for i := range predictions {
+		if _, dropped := slices.BinarySearch(data.Dropped, i); !dropped {
+			predictions[i], kept = kept[0], kept[1:]
+		}
+	}
+	return reporting(&answer{predictions: predictions}, nil, append([]string{}, data.Notes...))
+}
