@@ -1,0 +1,117 @@
+"""Checks the caller's arrays, and lends them to the library."""
+
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any, Protocol
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import ArrayLike, NDArray
+
+from . import _abi
+from ._model import Floats
+
+
+class Frame(Protocol):
+    """A DataFrame of pandas or polars."""
+
+    @property
+    def columns(self) -> Iterable[object]: ...
+    def __len__(self) -> int: ...
+    def __getitem__(self, key: Any, /) -> Any: ...
+
+
+MatrixLike = ArrayLike | Frame | scipy.sparse.sparray | scipy.sparse.spmatrix
+Compressed = scipy.sparse.csc_array | scipy.sparse.csr_array | scipy.sparse.csc_matrix | scipy.sparse.csr_matrix
+Checked = NDArray[np.float64 | np.float32] | Compressed
+
+# What scikit-learn's checks may let through uncopied. The library finds values that are not finite in a pass
+# that it makes anyway.
+ACCEPTED = {"accept_sparse": ("csc", "csr"), "dtype": (np.float64, np.float32), "ensure_all_finite": False}
+
+
+def reals(name: str, values: ArrayLike, count: int | None = None, of: str = "") -> Floats:
+    array = np.asarray(values)
+    try:
+        if array.dtype.kind not in "biufO":
+            raise TypeError
+        array = array.astype(np.float64, copy=False)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must hold real numbers") from None
+    check_shape(name, array.shape, count, of)
+    return array
+
+
+def check_shape(name: str, shape: tuple[int, ...], count: int | None, of: str) -> None:
+    if count is None and len(shape) != 1:
+        raise ValueError(f"{name} must have one dimension; its shape is {shape}")
+    if count is not None and shape != (count,):
+        raise ValueError(f"{name} must have one value for each of the {count} {of}; its shape is {shape}")
+
+
+def row_weights(name: str, values: ArrayLike | None, rows: int) -> Floats | None:
+    if values is None:
+        return None
+    weights = reals(name, np.full(rows, values) if np.isscalar(values) else values, rows, "rows")
+    if not (weights.min() >= 0 and weights.max() < np.inf):
+        raise ValueError(f"{name} must be finite and not negative")
+    if not weights.any():
+        raise ValueError(f"{name} is zero for every row")
+    return weights
+
+
+def is_gap(value: object) -> bool:
+    if isinstance(value, Real):
+        return value != value
+    return value is None or type(value).__name__ in ("NAType", "NaTType")  # pandas need not be installed
+
+
+def labels(name: str, values: ArrayLike | None, count: int, of: str) -> NDArray[np.int64] | None:
+    """Numbers labels of any kind as they first appear, which is how the command does it."""
+    if values is None:
+        return None
+    array = np.asarray(values, dtype=object)
+    check_shape(name, array.shape, count, of)
+    numbers: dict[object, int] = {}
+    numbered = np.array([numbers.setdefault(label, len(numbers)) for label in array.tolist()], dtype=np.int64)
+    if any(map(is_gap, numbers)):
+        raise ValueError(f"{name} has a missing label")
+    return numbered
+
+
+def row_numbers(values: ArrayLike, rows: int) -> NDArray[np.int64]:
+    """One side of a split. As in scikit-learn, it may be a mask."""
+    array = np.asarray(values)
+    if array.dtype == bool and array.shape == (rows,):
+        return np.flatnonzero(array)
+    if array.ndim != 1 or array.size == 0 or array.dtype.kind not in "iu" or array.min() < 0 or array.max() >= rows:
+        raise ValueError(f"each split of cv must be two lists, not empty, of row numbers from 0 to {rows - 1}")
+    return array.astype(np.int64, copy=False)
+
+
+class Loan:
+    """Describes arrays to the library, and keeps them alive for as long as it lives."""
+
+    def __init__(self) -> None:
+        self._held: list[NDArray[np.generic]] = []
+
+    def array(self, values: NDArray[np.generic] | None) -> _abi.Array:
+        if values is None:
+            return _abi.Array()
+        if not (values.flags.forc and values.flags.aligned):
+            values = values.copy()
+        self._held.append(values)
+        return _abi.Array(values.ctypes.data, values.size, _abi.TYPES[values.dtype])
+
+    def matrix(self, x: Checked) -> _abi.Matrix:
+        if isinstance(x, np.ndarray):
+            if not (x.flags.forc and x.flags.aligned):
+                x = x.copy(order="K")
+            return _abi.Matrix(_abi.ROW_MAJOR if x.flags.c_contiguous else _abi.COLUMN_MAJOR, *x.shape, self.array(x))
+        indices, starts = (a if a.dtype == np.int32 else a.astype(np.int64, copy=False) for a in (x.indices, x.indptr))
+        used = slice(x.nnz)  # SciPy allows spare room at the end
+        arrays = self.array(x.data[used]), self.array(indices[used]), self.array(starts)
+        return _abi.Matrix(_abi.CSC if x.format == "csc" else _abi.CSR, *x.shape, *arrays)
+
+    def rows(self, x: Checked, y: ArrayLike, weights: Floats | None) -> _abi.Rows:
+        return _abi.Rows(self.matrix(x), self.array(reals("y", y, x.shape[0], "rows")), self.array(weights))

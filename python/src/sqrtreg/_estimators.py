@@ -1,0 +1,188 @@
+"""The two scikit-learn estimators."""
+
+import ctypes
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Number
+from typing import Literal, Protocol, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.model_selection import check_cv
+from sklearn.utils.validation import validate_data
+
+from . import _abi, _data
+from ._data import MatrixLike
+from ._options import GridOptions, ModelOptions, Request
+from ._regressor import Regressor
+from ._rules import LEVEL, one_of, option, whole
+from ._table import TrainingTable
+
+Splits = Iterable[tuple[ArrayLike, ArrayLike]]
+Validation = tuple[MatrixLike, ArrayLike] | tuple[MatrixLike, ArrayLike, ArrayLike | None]
+Choice = Literal["min", "1se"]
+
+
+class Splitter(Protocol):
+    def split(self, X: MatrixLike, y: ArrayLike, groups: ArrayLike | None, /) -> Splits: ...
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class SqrtRegressor(Regressor, ModelOptions):
+    """Minimises ‖Xβ + intercept − y‖ + penalty(β), by default at the pivotal λ, which needs no tuning.
+
+    Parameters
+    ----------
+    lam, lambda_c : float, optional
+        λ itself, or a multiple of the pivotal λ. 0 is least squares.
+    penalty : str, default "l1"
+        Or "scad", "mcp", "group", "sparse-group", "group-scad", "group-mcp", "slope".
+    gamma, knee_scale : float, optional
+        The concavity of SCAD (3.7) and MCP (3), and their scale, which by default comes from the noise.
+    groups : array, optional
+        One label a column, for the group penalties.
+    l1_ratio : float, optional
+        The share of ℓ1 in "sparse-group" (0.5) or "group" (0).
+    slope_weights : array, optional
+        One weight a column, not increasing.
+    penalty_factors : array, optional
+        One multiplier of λ a column: 0 leaves it unpenalised, and inf excludes it.
+    pivotal : {"formula", "simulated"}, optional
+        How the pivotal λ is found.
+    errors : {"classical", "robust"}, optional
+        "robust" adapts the penalty to noise of uneven variance.
+    ridge : float, default 0
+        Adds ridge·‖β‖²/(2‖b‖), where b is the centred response.
+    positive, refit : bool, default False
+        Keep β ≥ 0; finish with least squares on the selected columns.
+    fit_intercept, standardize : bool, default True
+        The coefficients are in the data's units either way.
+    raw : bool, default False
+        The paper's problem: no intercept, no standardising, and a knee scale of 1.
+    degree : int, optional
+        Fit every monomial of the columns up to this degree, in the order 1, x1, x2, x1², x1·x2, x2², …
+    count_weights : bool, default True
+        A sample weight is a number of repeated rows. If False, only the weights' ratios matter.
+    solver : {"pmm", "padmm", "dadmm"}, default "pmm"
+        The ADMMs are far slower, and are there for comparison.
+    tol : float, default 1e-6
+        The bound on the relative gap and the KKT residual.
+    max_iter, timeout, threads : optional
+        Limits on the iterations at each λ, on the seconds of the whole call, and on the threads.
+    random_state : int, RandomState or None, default 0
+        The seed of the simulated pivotal λ, and of random folds.
+    progress : callable, optional
+        Called with the numbers of fits (done, total) about 20 times a second. An exception cancels the call.
+    """
+
+    lam: float | None = option(None, LEVEL)
+    lambda_c: float | None = option(None, LEVEL)
+
+    def _flags(self) -> dict[str, object]:
+        flags = super()._flags()
+        if self.lam is not None and self.lambda_c is not None:
+            raise ValueError("give either lam or lambda_c, not both")
+        flags["lambda"] = flags.pop("lam", None)
+        return flags
+
+    def fit(
+        self, X: MatrixLike, y: ArrayLike, sample_weight: ArrayLike | None = None, *, cluster: ArrayLike | None = None
+    ) -> Self:
+        """Fits one model. `cluster` has one label a row: rows with one label may share their noise."""
+        self._fitted = None
+        request = self._request(X, y, sample_weight, cluster)
+        return self._adopt(self._solve("fit", request).models[0], TrainingTable.of(self, request.x, y))
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class SqrtRegressorCV(Regressor, GridOptions):
+    """Picks λ by the error on held-out rows, then fits all rows.
+
+    It takes the parameters of `SqrtRegressor` but `lam` and `lambda_c`, and these.
+
+    Parameters
+    ----------
+    cv : int, splitter or iterable of (train, test), optional
+        A number of random folds (10), which are the command's at the same seed; or scikit-learn's splits.
+    rule : {"min", "1se"}, default "min"
+        The least error, or the largest λ within one standard error of it.
+    n_lambda, lambda_min_ratio : optional
+        The grid has n_lambda (100) values that fall geometrically from λmax to lambda_min_ratio (0.001) times it.
+    lambdas : array, optional
+        A grid of your own instead.
+    stop_early : bool, optional
+        Leave out the tail of the grid, where the error only rises. The default is True, unless `lambdas` is given.
+    max_nonzeros : int, optional
+        End the grid before the first model with more coefficients.
+
+    Attributes
+    ----------
+    lambdas_, mse_, se_ : arrays
+        The decreasing grid, the mean squared error on held-out rows, and its standard error.
+    lambda_min_, lambda_1se_ : float
+        The choices of the two rules.
+    cv_status_, grid_end_, n_folds_
+        'converged' if every fit in every fold did; why the grid ended; how many folds the curve rests on.
+    """
+
+    cv: int | Splitter | Splits | None = None
+    rule: Choice = option("min", one_of(Choice))
+
+    def fit(
+        self,
+        X: MatrixLike,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        *,
+        groups: ArrayLike | None = None,
+        cluster: ArrayLike | None = None,
+        validation: Validation | None = None,
+    ) -> Self:
+        """Cross-validates, and fits all rows at the chosen λ.
+
+        `groups` has one label a row. It goes to a splitter; with a number of folds, rows with one label stay
+        together. `cluster` is as for `SqrtRegressor`. `validation` is (X, y) or (X, y, sample_weight): rows to
+        score instead of folds.
+        """
+        self._fitted = None
+        request = self._request(X, y, sample_weight, cluster)
+        if validation is None:
+            self._add_folds(request, y, groups)
+        elif self.cv is None and groups is None:
+            self._add_validation(request, validation)
+        else:
+            raise ValueError("validation takes the place of folds, so give neither cv nor groups with it")
+        answer = self._solve("cross_validate", request)
+
+        report = json.loads(answer.report)
+        self.lambdas_, self.mse_, self.se_ = (np.array(report[key], np.float64) for key in ("lambdas", "mse", "se"))
+        self.mse_[np.isnan(self.mse_)] = np.inf  # a prediction overflowed, and JSON has no infinity
+        self.lambda_min_, self.lambda_1se_ = float(report["lambda_min"]), float(report["lambda_1se"])
+        self.cv_status_, self.grid_end_, self.n_folds_ = str(report["status"]), str(report["end"]), int(report["folds"])
+        return self._adopt(answer.models[0], TrainingTable.of(self, request.x, y))
+
+    def _add_folds(self, request: Request, y: ArrayLike, groups: ArrayLike | None) -> None:
+        problem, loan, rows = request.problem, request.loan, request.x.shape[0]
+        if rows == 1:
+            raise ValueError("cross-validation needs at least 2 rows, and X has 1 sample")
+        if self.cv is None or isinstance(self.cv, Number):
+            if self.cv is not None:
+                request.flags["folds"] = whole(2, rows).apply(f"cv, for {rows} rows,", self.cv)
+            problem.fold_by = loan.array(_data.labels("groups", groups, rows, "rows"))
+            return
+        splits = [
+            _abi.Split(loan.array(_data.row_numbers(train, rows)), loan.array(_data.row_numbers(test, rows)))
+            for train, test in check_cv(self.cv).split(request.x, y, groups)
+        ]
+        if not splits:
+            raise ValueError("cv gives no splits. A generator is used up by one fit: pass a list, or the splitter")
+        problem.splits, problem.split_count = (_abi.Split * len(splits))(*splits), len(splits)
+
+    def _add_validation(self, request: Request, validation: Validation) -> None:
+        if not isinstance(validation, tuple | list) or len(validation) not in (2, 3):
+            raise ValueError("validation must be (X, y) or (X, y, sample_weight)")
+        x, y = validate_data(self, *validation[:2], reset=False, y_numeric=True, **_data.ACCEPTED)
+        weights = validation[2] if len(validation) == 3 else None
+        rows = request.loan.rows(x, y, _data.row_weights("the sample_weight of validation", weights, x.shape[0]))
+        request.problem.validation = ctypes.pointer(rows)

@@ -1,0 +1,220 @@
+"""The options that the estimators and the functions share. docs/python.md describes them."""
+
+import math
+import warnings
+from dataclasses import dataclass, fields
+from typing import Literal, TypedDict
+
+import numpy as np
+from numpy.random import RandomState
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.utils import Tags, check_random_state
+from sklearn.utils.validation import validate_data
+
+from . import _abi, _data
+from ._call import Answer, ProgressCallback, solve
+from ._data import Checked, Loan, MatrixLike
+from ._model import Floats
+from ._rules import BOOLEAN, FRACTION, LEVEL, SCALE, SECONDS, SEED, SHARE, number, one_of, option, whole
+
+Penalty = Literal["l1", "scad", "mcp", "group", "sparse-group", "group-scad", "group-mcp", "slope"]
+Pivotal = Literal["formula", "simulated"]
+Errors = Literal["classical", "robust"]
+Solver = Literal["pmm", "padmm", "dadmm"]
+
+CONCAVE = ("scad", "mcp", "group-scad", "group-mcp")
+GROUPED = ("group", "sparse-group", "group-scad", "group-mcp")
+PENALTIES_OF = {
+    "gamma": CONCAVE,
+    "knee_scale": CONCAVE,
+    "groups": GROUPED,
+    "l1_ratio": ("group", "sparse-group"),
+    "slope_weights": ("slope",),
+}
+MOST_LAMBDAS = 100_000
+
+
+@dataclass
+class Request:
+    """A call in the making."""
+
+    x: Checked
+    columns: int  # after expansion
+    loan: Loan
+    problem: _abi.Problem
+    flags: dict[str, object]
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class Options(BaseEstimator):
+    """What every call takes. A subclass adds its fields, and extends `_flags` and `_request` with what they mean."""
+
+    fit_intercept: bool = option(True, BOOLEAN)
+    degree: int | None = option(None, whole(1, 100))
+    penalty_factors: ArrayLike | None = None
+    errors: Errors | None = option(None, one_of(Errors))
+    count_weights: bool = option(True, BOOLEAN)
+    tol: float = option(1e-6, FRACTION)
+    max_iter: int | None = option(None, whole(1))
+    timeout: float | None = option(None, SECONDS)
+    threads: int | None = option(None, whole(1))
+    progress: ProgressCallback | None = None
+
+    def __sklearn_tags__(self) -> Tags:
+        tags: Tags = BaseEstimator.__sklearn_tags__(self)
+        tags.input_tags.sparse = tags.target_tags.required = True
+        return tags
+
+    def _flags(self) -> dict[str, object]:
+        """Checks what needs no data, and returns the library's JSON."""
+        flags = {}
+        for field in fields(self):
+            rule, value = field.metadata.get("rule"), getattr(self, field.name)
+            if rule is not None and not (value is None and field.default is None):
+                flags[field.name] = rule.apply(field.name, value)
+        flags["no_intercept"] = not flags.pop("fit_intercept")
+        if self.progress is not None and not callable(self.progress):
+            raise ValueError(f"progress must be a function of (done, total); got {self.progress!r}")
+        return flags
+
+    def _request(self, X: MatrixLike, y: ArrayLike, weights: ArrayLike | None, cluster: ArrayLike | None) -> Request:
+        flags = self._flags()
+        x, y = validate_data(self, X, y, y_numeric=True, **_data.ACCEPTED)
+        if hasattr(self, "feature_names_in_"):
+            flags["names"] = self.feature_names_in_.tolist()
+        rows, inputs = x.shape
+        columns = inputs if self.degree is None else math.comb(inputs + int(self.degree), inputs)
+        loan = Loan()
+        problem = _abi.Problem(loan.rows(x, y, _data.row_weights("sample_weight", weights, rows)))
+        problem.clusters = loan.array(_data.labels("cluster", cluster, rows, "rows"))
+        if self.penalty_factors is not None:
+            factors = _data.reals("penalty_factors", self.penalty_factors, columns, self._columns_are())
+            for extreme in extremes(factors[factors != np.inf]):
+                LEVEL.apply("each of penalty_factors that is not inf", extreme)
+            problem.penalty_factors = loan.array(factors)
+        return Request(x, columns, loan, problem, flags)
+
+    def _columns_are(self) -> str:
+        return "columns" if self.degree is None else f"monomials of degree={self.degree}"
+
+    def _solve(self, name: str, request: Request) -> Answer:
+        return solve(name, request.problem, request.flags, self.progress)
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class ModelOptions(Options):
+    """The options of a model, whatever its λ."""
+
+    penalty: Penalty = option("l1", one_of(Penalty))
+    gamma: float | None = option(None, SCALE)
+    knee_scale: float | None = option(None, SCALE)
+    groups: ArrayLike | None = None
+    l1_ratio: float | None = option(None, SHARE)
+    slope_weights: ArrayLike | None = None
+    pivotal: Pivotal | None = option(None, one_of(Pivotal))
+    ridge: float = option(0.0, LEVEL)
+    positive: bool = option(False, BOOLEAN)
+    refit: bool = option(False, BOOLEAN)
+    standardize: bool = option(True, BOOLEAN)
+    raw: bool = option(False, BOOLEAN)
+    solver: Solver = option("pmm", one_of(Solver))
+    random_state: int | RandomState | None = 0
+
+    def _flags(self) -> dict[str, object]:
+        flags = super()._flags()
+        flags["no_standardize"] = not flags.pop("standardize")
+        if self.random_state is None or isinstance(self.random_state, RandomState):
+            flags["seed"] = int(check_random_state(self.random_state).randint(2**31 - 1))
+        else:
+            flags["seed"] = SEED.apply("random_state", self.random_state)
+        for name, penalties in PENALTIES_OF.items():
+            # This is no error, so that a grid search can vary the penalty.
+            if getattr(self, name) is not None and self.penalty not in penalties:
+                warnings.warn(f"{name} has no effect with penalty={self.penalty!r}", stacklevel=2)
+        if self.penalty in CONCAVE and self.gamma is not None:
+            least = 2 if self.penalty.endswith("scad") else 1
+            number(f"above {least} for penalty={self.penalty!r}", lambda g: g > least).apply("gamma", self.gamma)
+        if self.penalty in GROUPED and self.groups is None:
+            raise ValueError(f"penalty={self.penalty!r} needs groups, with one label for each column")
+        return flags
+
+    def _request(self, X: MatrixLike, y: ArrayLike, weights: ArrayLike | None, cluster: ArrayLike | None) -> Request:
+        request = super()._request(X, y, weights, cluster)
+        problem, loan = request.problem, request.loan
+        if self.penalty in GROUPED:
+            problem.groups = loan.array(_data.labels("groups", self.groups, request.columns, self._columns_are()))
+        if self.penalty == "slope" and self.slope_weights is not None:
+            slope = _data.reals("slope_weights", self.slope_weights, request.columns, self._columns_are())
+            if not (0 < slope[0] < np.inf and slope[-1] >= 0 and (slope[1:] <= slope[:-1]).all()):
+                raise ValueError("slope_weights must start above 0, and neither rise nor go below 0")
+            problem.slope_weights = loan.array(slope)
+        return request
+
+
+def extremes(values: Floats) -> list[float]:
+    """The least and the largest value other than 0. If both are in range, all are."""
+    others = values[values != 0]
+    return [float(others.min()), float(others.max())] if others.size else []
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class GridOptions(ModelOptions):
+    """The options of a model, and of a grid of λ."""
+
+    lambdas: ArrayLike | None = None
+    n_lambda: int | None = option(None, whole(1, MOST_LAMBDAS))
+    lambda_min_ratio: float | None = option(None, FRACTION)
+    stop_early: bool | None = option(None, BOOLEAN)
+    max_nonzeros: int | None = option(None, whole(1))
+
+    def _flags(self) -> dict[str, object]:
+        flags = super()._flags()
+        flags.setdefault("stop_early", self.lambdas is None)
+        if self.lambdas is not None:
+            if self.n_lambda is not None or self.lambda_min_ratio is not None:
+                raise ValueError("give either lambdas, or n_lambda and lambda_min_ratio, not both")
+            lambdas = _data.reals("lambdas", self.lambdas)
+            whole(1, MOST_LAMBDAS).apply("the length of lambdas", len(lambdas))
+            for extreme in extremes(lambdas):
+                LEVEL.apply("each of lambdas", extreme)
+            flags["lambdas"] = lambdas.tolist()
+        return flags
+
+
+# The same fields again, for the functions' **options.
+
+
+class Keywords(TypedDict, total=False):
+    fit_intercept: bool
+    degree: int | None
+    penalty_factors: ArrayLike | None
+    errors: Errors | None
+    count_weights: bool
+    tol: float
+    max_iter: int | None
+    timeout: float | None
+    threads: int | None
+    progress: ProgressCallback | None
+
+
+class GridKeywords(Keywords, total=False):
+    penalty: Penalty
+    gamma: float | None
+    knee_scale: float | None
+    groups: ArrayLike | None
+    l1_ratio: float | None
+    slope_weights: ArrayLike | None
+    pivotal: Pivotal | None
+    ridge: float
+    positive: bool
+    refit: bool
+    standardize: bool
+    raw: bool
+    solver: Solver
+    random_state: int | RandomState | None
+    lambdas: ArrayLike | None
+    n_lambda: int | None
+    lambda_min_ratio: float | None
+    stop_early: bool | None
+    max_nonzeros: int | None

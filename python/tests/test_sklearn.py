@@ -1,0 +1,98 @@
+"""The estimators among scikit-learn's tools."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+import sklearn
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.feature_selection import SelectFromModel
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, ShuffleSplit, TimeSeriesSplit
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_dataframe_column_names_consistency, parametrize_with_checks
+
+from sqrtreg import SqrtRegressor, SqrtRegressorCV
+
+both = pytest.mark.parametrize("kind", [SqrtRegressor, SqrtRegressorCV])
+
+
+@parametrize_with_checks([SqrtRegressor(), SqrtRegressorCV()])
+@pytest.mark.filterwarnings("default")
+def test_check_estimator(estimator, check):
+    check(estimator)
+
+
+@both
+def test_column_names(kind):
+    check_dataframe_column_names_consistency(kind.__name__, kind())
+
+
+@both
+def test_grid_search_of_a_pipeline_in_two_processes(kind, data):
+    grid = {kind.__name__.lower() + "__penalty": ["l1", "mcp"]}
+    searches = [GridSearchCV(make_pipeline(StandardScaler(), kind()), grid, n_jobs=n).fit(*data) for n in (1, 2)]
+    assert_array_equal(*(search.cv_results_["mean_test_score"] for search in searches))
+    assert searches[1].best_score_ > 0.95
+
+
+@pytest.mark.parametrize("estimator", [SqrtRegressor(), SqrtRegressorCV(rule="1se", penalty="mcp")])
+def test_select_from_model(estimator, data):
+    X = pd.DataFrame(data[0], columns=list("abcdefghijkl"))
+    assert SelectFromModel(estimator, threshold=1e-5).fit(X, data[1]).get_feature_names_out().tolist() == list("adh")
+
+
+@both
+def test_pickle(kind, data):
+    fitted = kind(degree=2).fit(*data)
+    copy = pickle.loads(pickle.dumps(fitted))
+    assert_array_equal(copy.predict(data[0]), fitted.predict(data[0]))
+    assert (copy.selected_, copy.details_) == (fitted.selected_, fitted.details_)
+
+
+@pytest.mark.parametrize(
+    "splitter",
+    [KFold(4), GroupKFold(4), TimeSeriesSplit(4), ShuffleSplit(3, train_size=40, test_size=20, random_state=0)],
+)
+def test_splitters_give_the_errors_of_separate_fits(splitter, data):
+    X, y = data
+    groups = np.arange(80) % 8 if isinstance(splitter, GroupKFold) else None
+    lambdas = [3.0, 1.0, 0.3]
+    errors = [
+        np.mean(
+            [
+                np.mean((SqrtRegressor(lam=lam, tol=1e-9).fit(X[train], y[train]).predict(X[test]) - y[test]) ** 2)
+                for train, test in splitter.split(X, y, groups)
+            ]
+        )
+        for lam in lambdas
+    ]
+    cv = SqrtRegressorCV(cv=splitter, lambdas=lambdas, tol=1e-9).fit(X, y, groups=groups)
+    assert_allclose(cv.mse_, errors, rtol=1e-6)
+    assert cv.lambda_ == cv.lambda_min_ == lambdas[np.argmin(errors)]
+    assert cv.n_folds_ == splitter.get_n_splits()
+
+
+def test_a_pipeline_routes_groups(data):
+    groups = np.arange(80) % 8
+    with sklearn.config_context(enable_metadata_routing=True):
+        pipeline = make_pipeline(SqrtRegressorCV(cv=GroupKFold(4)).set_fit_request(groups=True))
+        pipeline.fit(*data, groups=groups)
+    assert_array_equal(pipeline[0].mse_, SqrtRegressorCV(cv=GroupKFold(4)).fit(*data, groups=groups).mse_)
+
+
+@pytest.mark.parametrize("penalty", ["l1", "scad"])
+def test_an_integer_weight_is_that_many_rows(penalty, data):
+    X, y = data
+    counts = np.arange(80) % 4
+    weighted = SqrtRegressor(penalty=penalty, tol=1e-9).fit(X, y, counts)
+    repeated = SqrtRegressor(penalty=penalty, tol=1e-9).fit(X.repeat(counts, axis=0), y.repeat(counts))
+    assert_allclose(weighted.coef_, repeated.coef_, rtol=1e-6)
+
+
+def test_relative_weights_have_no_scale(data):
+    weights = 1.0 + np.arange(80) % 4
+    small, large = (SqrtRegressor(count_weights=False).fit(*data, weights * scale) for scale in (1 / 1024, 1024))
+    assert_allclose(small.coef_, large.coef_)
+    assert np.count_nonzero(small.coef_) == 3
