@@ -53,6 +53,7 @@ func TestDamageIsRefusedInLittleMemory(t *testing.T) {
 		"nested lists":     {withFooter(start, bytes.Repeat([]byte{0x19}, 1<<16)), "nested"},
 		"lists of records": {withFooter(start, bytes.Repeat([]byte{0x19, 0x1c}, 1<<16)), "nested"},
 		"many children":    {edited(func(m *meta.FileMetaData, _ *meta.ColumnMetaData) { m.Schema[0].NumChildren.V = huge }), "schema"},
+		"no type":          {edited(func(m *meta.FileMetaData, _ *meta.ColumnMetaData) { m.Schema[1].Type.Valid = false }), `"a" has no type`},
 		"wrong total":      {edited(func(m *meta.FileMetaData, _ *meta.ColumnMetaData) { m.NumRows = 3 }), "claims 3 rows"},
 		"wrong count":      {edited(func(_ *meta.FileMetaData, c *meta.ColumnMetaData) { c.NumValues = 1 }), "1 values for 2 rows"},
 		"far column":       {edited(func(_ *meta.FileMetaData, c *meta.ColumnMetaData) { c.DataPageOffset = math.MaxInt64 }), "outside the file"},

@@ -12,6 +12,10 @@ import (
 // runLength is how many numbers are converted at a time: few enough to stay in cache.
 const runLength = 2048
 
+// olderDictionary is PLAIN_DICTIONARY, which many writers still use for a dictionary
+// and for the pages that refer to it.
+const olderDictionary meta.Encoding = 2
+
 // A page has some rows of a column. Null rows have no value.
 type page struct {
 	rows    int
@@ -34,7 +38,7 @@ type dictionary struct {
 
 func (c *cursor) readDictionary(h *pageHeader, body []byte) error {
 	header, d, f := &h.Dictionary, &c.dictionary, c.chunk.field
-	if header.Encoding != meta.Plain && header.Encoding != meta.PlainDictionary {
+	if header.Encoding != meta.Plain && header.Encoding != olderDictionary {
 		return unsupported(header.Encoding)
 	}
 	data, err := c.unpack(body, h.Size)
@@ -110,7 +114,7 @@ func (c *cursor) decodePage(rows int, marks []byte, encoding meta.Encoding, data
 			p.present = p.present[:0]
 		}
 	}
-	if p.indexed = encoding == meta.PlainDictionary || encoding == meta.RLEDictionary; p.indexed {
+	if p.indexed = encoding == olderDictionary || encoding == meta.RLEDictionary; p.indexed {
 		p.places, err = decodePlaces(p.places, data, count, c.dictionary.count)
 	} else {
 		err = p.values.decode(f, encoding, data, count, c.claim)

@@ -121,6 +121,9 @@ func (t *table) join(parts []*part) error {
 		if err != nil {
 			return err
 		}
+		if chunks := int64(len(t.groups)+len(p.groups)) * int64(len(order)); chunks > t.budget.size {
+			return fmt.Errorf("the parts have %d row groups times columns in %d bytes: a folder must hold one table", chunks, t.budget.size)
+		}
 		for _, g := range p.groups {
 			own := g.chunks
 			g.chunks = slices.Repeat([]chunk{{field: nulls}}, len(order))

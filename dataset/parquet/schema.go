@@ -54,6 +54,9 @@ func readSchema(tree []meta.SchemaElement) (fields []*field, leaves int, err err
 			}
 			pending += int64(tree[at].NumChildren.V) - 1
 		}
+		if leaves == f.leaf {
+			return nil, 0, damaged("column %s has no type", message.Quote(f.Name))
+		}
 	}
 	if claimed := int(tree[0].NumChildren.V); claimed != len(fields) {
 		return nil, 0, damaged("its schema has %s of %d", message.Count(len(fields), "column"), claimed)
