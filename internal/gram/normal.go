@@ -162,6 +162,9 @@ type Measurement struct {
 	Pulls, PullDoubts []float64
 	// Squares is ‖r‖², and Overlap is −⟨r, b⟩. Both are within Doubt.
 	Squares, Overlap, Doubt float64
+
+	terms []int
+	coef  []float64
 }
 
 // Measure overwrites m with the measurement of a point.
@@ -189,7 +192,7 @@ func (g *Normal) Measure(e *blas.Engine, support []int, values []float64, m *Mea
 // Restore is that of a design.Regression.
 func (g *Normal) Restore(cols []int, coef []float64) (intercept float64, support []int, values []float64) {
 	n := len(g.Norms)
-	support, values = slices.Clone(cols), make([]float64, len(cols))
+	support, values = cols, make([]float64, len(cols))
 	for k, j := range cols {
 		values[k] = coef[k] * g.Scales[j]
 	}

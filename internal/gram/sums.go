@@ -2,7 +2,6 @@ package gram
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
@@ -76,13 +75,16 @@ func (s *Sums) Weight() float64 { return s.Products.Row(len(s.Shift))[len(s.Shif
 const Faithful = 1e-8
 
 // MeanSquaredError returns that of a model on these rows, and a bound on its rounding error.
-func (s *Sums) MeanSquaredError(e *blas.Engine, intercept float64, support []int, values []float64) (mse, doubt float64) {
+// It uses m as work space.
+func (s *Sums) MeanSquaredError(e *blas.Engine, intercept float64, support []int, values []float64, m *Measurement) (mse, doubt float64) {
 	n := len(s.Shift) - 1
-	terms, coef := append(slices.Clip(support), n, n+1), append(slices.Clip(values), -1, intercept-s.Shift[n])
+	m.terms, m.coef = append(append(m.terms[:0], support...), n, n+1), append(append(m.coef[:0], values...), -1, intercept-s.Shift[n])
+	m.Pulls = linsolve.Resize(m.Pulls, n+2)
+	terms, coef, image, size := m.terms, m.coef, m.Pulls, 0.0
 	for k, j := range support {
 		coef[len(coef)-1] += values[k] * s.Shift[j]
 	}
-	image, size := make([]float64, n+2), 0.0
+	clear(image)
 	e.AddRows(s.Products, terms, coef, image)
 	for k, j := range terms {
 		mse += coef[k] * image[j]

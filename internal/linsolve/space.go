@@ -26,13 +26,16 @@ func Reshape(a *blas.Matrix, rows, cols int) blas.Matrix {
 	return *a
 }
 
+// A small matrix at least doubles when it grows, since fresh memory costs more than its entries.
+const doubledUpTo = 512
+
 // Reserve makes the square matrix a at least of order n, and keeps its leading
 // block of order kept. Its stride avoids the cache conflicts of a power of two.
 func Reserve(a *blas.Matrix, n, kept int) {
 	if n <= a.Rows {
 		return
 	}
-	n = (n+n/4+15)&^15 + 8
+	n = (max(n+n/4, min(2*a.Rows, doubledUpTo))+15)&^15 + 8
 	grown := blas.Matrix{Rows: n, Cols: n, Stride: n, Data: pages.Floats(n * n)}
 	for i := range kept {
 		copy(grown.Row(i), a.Row(i)[:kept])

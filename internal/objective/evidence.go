@@ -18,16 +18,28 @@ type Evidence struct {
 	Length, Gain float64
 }
 
-// Judge measures the evidence by the same functions that judge an iterate of PMM, with
+// Judge is the work space of verdicts on evidence.
+type Judge struct {
+	point   Point
+	r, u, b [1]float64
+	space   []float64
+	all     []int
+}
+
+// Measure takes the evidence to the same functions that judge an iterate of PMM, with
 // every doubt counted against it. The answer has the status Converged, or none. Its
 // support is left to the caller.
-func (g Function) Judge(ev *Evidence, tolerance float64) *Answer {
+func (j *Judge) Measure(g Function, ev *Evidence, tolerance float64) *Answer {
 	// Those functions look at r, u and b only through their products, so one dimension will do.
-	n, b := len(ev.Beta), []float64{-ev.Gain / ev.Length}
-	p := &Point{Beta: ev.Beta, V: ev.V, R: []float64{ev.Residual}, U: []float64{ev.Length}}
+	j.r[0], j.u[0], j.b[0] = ev.Residual, ev.Length, -ev.Gain/ev.Length
+	j.point = Point{Beta: ev.Beta, V: ev.V, R: j.r[:], U: j.u[:]}
+	n, b, p := len(ev.Beta), j.b[:], &j.point
 	a := &Answer{Objective: g.Value(ev.Beta, p.R), ResidualNorm: ev.Residual, Concave: g.Norm.Concave != nil}
-	space := make([]float64, 2*n)
-	bound, scratch := space[:n], space[n:]
+	for len(j.all) < n {
+		j.all = append(j.all, len(j.all))
+	}
+	j.space = linsolve.Resize(j.space, 2*n)
+	bound, scratch := j.space[:n], j.space[n:]
 	for k, v := range ev.V {
 		bound[k] = Worst(v, ev.Doubt[k])
 	}
@@ -39,7 +51,7 @@ func (g Function) Judge(ev *Evidence, tolerance float64) *Answer {
 		a.Error = g.Gap(a.Objective+ev.ResidualDoubt, b, p.U, bound, scratch)
 	}
 	squares := blas.Dot(ev.V, ev.V)
-	a.KKT = g.KKT(p, linsolve.Positions(n), bound, squares, scratch) + linsolve.Norm(ev.Doubt)/(1+linsolve.Norm(ev.Beta)+math.Sqrt(squares))
+	a.KKT = g.KKT(p, j.all[:n], bound, squares, scratch) + linsolve.Norm(ev.Doubt)/(1+linsolve.Norm(ev.Beta)+math.Sqrt(squares))
 	if max(distance, a.Error, a.KKT) <= tolerance {
 		a.Status = Converged
 	}

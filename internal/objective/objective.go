@@ -149,7 +149,10 @@ func (g Function) Error(p *Point, b []float64, value float64, scratch []float64)
 // the others. There z holds v, or bounds on its magnitudes; squares is ‖v‖² over
 // all columns, or a lower bound. It overwrites z and scratch, one value a column.
 func (g Function) KKT(p *Point, columns []int, z []float64, squares float64, scratch []float64) float64 {
-	descent := g.Descent(make([]float64, len(p.Beta)), p)
+	descent := p.V
+	if g.Sigma > 0 || g.Norm.Concave != nil {
+		descent = g.Descent(make([]float64, len(p.Beta)), p)
+	}
 	squares = max(squares-blas.Dot(p.V, p.V), 0) + blas.Dot(descent, descent)
 
 	continuous := g.Norm.Concave != nil && g.Norm.Concave.ContinuousProx()

@@ -46,7 +46,7 @@ func (p *proposer) bend(ctx context.Context, e *blas.Engine, gs []objective.Func
 			break
 		}
 		p.ground.measure(e, batch)
-		open = slices.DeleteFunc(open, func(s *bending) bool { return s.judge(p.limits.Tolerance) || !p.allowMore(e, s) })
+		open = slices.DeleteFunc(open, func(s *bending) bool { return s.certify(p.limits.Tolerance) || !p.allowMore(e, s) })
 	}
 	found := make([]*proposal, len(states))
 	for k, s := range states {

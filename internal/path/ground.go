@@ -19,16 +19,31 @@ type proposal struct {
 	slots []int // of the support
 	// direction is that of propose.Tracer for an exact fit, and otherwise nil.
 	direction []float64
-	work      objective.Work
+	// pausedAt is the threshold λ‖r‖ of a point on the way to g, and otherwise 0.
+	pausedAt float64
+	work     objective.Work
 
-	// measure sets these. v is −Xᵀu on all columns, and is valid until it measures again.
-	v        []float64
-	evidence objective.Evidence
-	columns  []int // those of the evidence
+	*finding // valid until its ground measures again
 	answer   *objective.Answer
 }
 
+// finding is what a measurement shows.
+type finding struct {
+	v        []float64 // −Xᵀu on all columns
+	evidence objective.Evidence
+	columns  []int // those of the evidence
+	judge    objective.Judge
+}
+
 func (p *proposal) holds() bool { return p.answer != nil && p.answer.Status == objective.Converged }
+
+// level returns the λ for which a measured proposal was solved.
+func (p *proposal) level() float64 {
+	if p.pausedAt > 0 {
+		return p.pausedAt / p.evidence.Residual
+	}
+	return p.g.Lambda
+}
 
 // ground is where proposals are made and measured: on sums, or on the rows.
 type ground interface {
@@ -43,6 +58,11 @@ type ground interface {
 	entries(slots []int) int
 	// depth is how many proposals it pays to measure at once.
 	depth() int
+	// whole reports that the working set has every column.
+	whole() bool
+	// passCost counts the entries of a pass, and affordable the columns that cost as much to admit.
+	passCost() float64
+	affordable() int
 	// measure gathers the evidence on each proposal, from all columns.
 	measure(e *blas.Engine, proposals []*proposal)
 }
@@ -56,7 +76,7 @@ func (p *proposal) gather(doubt float64, doubts []float64) {
 		p.columns = linsolve.Positions(len(p.v))
 	} else {
 		weights, _ := p.g.Norm.Separable.Weights()
-		p.columns = make([]int, 0, len(p.Support)+8)
+		p.columns = p.columns[:0]
 		support, limit := p.Support, p.g.Lambda
 		for j, v := range p.v {
 			if weights != nil {
@@ -73,8 +93,9 @@ func (p *proposal) gather(doubt float64, doubts []float64) {
 		}
 		p.columns = append(p.columns, support...)
 	}
-	n, space := len(p.columns), make([]float64, 3*len(p.columns))
-	ev.Beta, ev.V, ev.Doubt = space[:n], space[n:2*n], space[2*n:]
+	n := len(p.columns)
+	ev.Beta, ev.V, ev.Doubt = linsolve.Resize(ev.Beta, n), linsolve.Resize(ev.V, n), linsolve.Resize(ev.Doubt, n)
+	clear(ev.Beta)
 	at := 0
 	for k, j := range p.columns {
 		if ev.V[k], ev.Doubt[k] = p.v[j], doubt*doubts[j]; at < len(p.Support) && p.Support[at] == j {
@@ -84,8 +105,13 @@ func (p *proposal) gather(doubt float64, doubts []float64) {
 	}
 }
 
-func (p *proposal) judge(tolerance float64) bool {
-	p.answer = p.g.Restrict(p.columns).Judge(&p.evidence, tolerance)
+// certify sets the answer, and reports whether it holds.
+func (p *proposal) certify(tolerance float64) bool {
+	g := p.g
+	if !g.Norm.Plain() {
+		g = g.Restrict(p.columns)
+	}
+	p.answer = p.judge.Measure(g, &p.evidence, tolerance)
 	p.answer.Support, p.answer.Coefficients = p.Support, p.Coefficients
 	if p.direction != nil {
 		p.answer.Support, p.answer.Coefficients = linsolve.Merge(p.Support, p.Coefficients, nil, nil)
@@ -98,8 +124,9 @@ func (p *proposal) judge(tolerance float64) bool {
 // proportion to λ, so its evidence needs no new pass.
 func (p *proposal) at(g objective.Function) *proposal {
 	next, share := *p, g.Lambda/p.g.Lambda
+	next.g, next.work, next.finding = g, objective.Work{}, &finding{evidence: p.evidence, columns: slices.Clone(p.columns)}
 	ev := &next.evidence
-	next.g, next.work, next.v, ev.V, ev.Doubt = g, objective.Work{}, nil, slices.Clone(ev.V), slices.Clone(ev.Doubt)
+	ev.Beta, ev.V, ev.Doubt = slices.Clone(ev.Beta), slices.Clone(ev.V), slices.Clone(ev.Doubt)
 	blas.Scale(share, ev.V)
 	blas.Scale(share, ev.Doubt)
 	ev.Length, ev.Gain = share*ev.Length, share*ev.Gain
@@ -110,30 +137,46 @@ func (p *proposal) at(g objective.Function) *proposal {
 // working set, and nothing here has a value for each row.
 type onSums struct {
 	normal      *gram.Normal
-	whole       propose.System
+	set         propose.System
 	measurement gram.Measurement
 	v           blas.Matrix
+	findings    [maxDepth]finding
+	// rows, once set, measure in place of the sums.
+	rows *onRows
 }
 
 func newOnSums(p *problem.Problem) *onSums {
 	g := p.Normal
-	s := &onSums{normal: g, whole: propose.System{Products: g.Products, Correlations: g.Correlations, Squares: g.Squares, Norms: g.Norms, Rank: g.Rank}}
+	s := &onSums{normal: g, set: propose.System{Products: g.Products, Correlations: g.Correlations, Squares: g.Squares, Norms: g.Norms, Rank: g.Rank}}
 	if norm := p.Spec.Norm.Separable; norm != nil {
-		if s.whole.Weights, s.whole.Positive = norm.Weights(); s.whole.Weights == nil {
-			s.whole.Weights = slices.Repeat([]float64{1}, len(g.Norms))
+		if s.set.Weights, s.set.Positive = norm.Weights(); s.set.Weights == nil {
+			s.set.Weights = slices.Repeat([]float64{1}, len(g.Norms))
 		}
 	}
 	return s
 }
 
-func (s *onSums) system(*blas.Engine, bool) *propose.System { return &s.whole }
+func (s *onSums) system(*blas.Engine, bool) *propose.System { return &s.set }
 func (s *onSums) admit(*blas.Engine, []int)                 {}
 func (s *onSums) slot(column int) int                       { return column }
 func (s *onSums) column(slot int) int                       { return slot }
 func (s *onSums) entries([]int) int                         { return 0 }
-func (s *onSums) depth() int                                { return 1 }
+func (s *onSums) depth() int {
+	if s.rows != nil {
+		return s.rows.most
+	}
+	return maxDepth
+}
+
+func (s *onSums) whole() bool       { return true }
+func (s *onSums) passCost() float64 { return 0 }
+func (s *onSums) affordable() int   { return 0 }
 
 func (s *onSums) measure(e *blas.Engine, proposals []*proposal) {
+	if s.rows != nil {
+		s.rows.measure(e, proposals)
+		return
+	}
 	m, v := &s.measurement, linsolve.Reshape(&s.v, len(proposals), len(s.normal.Norms))
 	for k, p := range proposals {
 		s.normal.Measure(e, p.Support, p.Coefficients, m)
@@ -141,6 +184,7 @@ func (s *onSums) measure(e *blas.Engine, proposals []*proposal) {
 		// is lost in rounding error makes all of this NaN or +Inf, and proves nothing.
 		residual := math.Sqrt(m.Squares)
 		longest := math.Sqrt(m.Squares + m.Doubt)
+		p.finding = &s.findings[k]
 		p.v = v.Row(k)
 		copy(p.v, m.Pulls)
 		blas.Scale(1/residual, p.v)

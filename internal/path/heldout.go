@@ -18,7 +18,8 @@ import (
 type heldOut struct {
 	*Split
 	// sums is nil unless the sums of these rows are known and a standard error is not wanted.
-	sums *gram.Sums
+	sums  *gram.Sums
+	space gram.Measurement
 	// weight is the total of the rows' weights, over the largest of all. count is the
 	// number of rows, or under counts the total itself.
 	weight, count float64
@@ -52,7 +53,7 @@ func newHeldOut(s *Split, sums *gram.Sums, counts bool) *heldOut {
 // score returns the mean squared error, and its standard error over the rows if that is wanted.
 func (h *heldOut) score(e *blas.Engine, f *problem.Fit, withError bool) (mse, se float64) {
 	if h.sums != nil && !withError {
-		if mse, doubt := h.sums.MeanSquaredError(e, f.Intercept, f.Support, f.Values); doubt <= gram.Faithful*mse {
+		if mse, doubt := h.sums.MeanSquaredError(e, f.Intercept, f.Support, f.Values, &h.space); doubt <= gram.Faithful*mse {
 			return mse, 0
 		}
 	}

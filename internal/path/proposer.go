@@ -28,17 +28,24 @@ type proposer struct {
 	last, before, exact *proposal
 	// traced reports that the tracer is at last, and noSweeps that sweeps have failed.
 	traced, noSweeps bool
-	task             propose.Task
-	from             []float64
+	// spare counts the last newcomers, and entered the growth of the support since.
+	spare, entered int
+	task           propose.Task
+	keys           []uint64
+	batch          [maxDepth]*proposal
+	from           []float64
 }
 
 const (
-	// The working set gains this many columns after a pass, or this share of the support.
-	leastNewcomers, newcomerShare = 30, 0.4
-	// A newcomer is pulled by at least this share of λ for each point that it looks ahead.
-	nearness = 0.9
+	// After a pass the working set gains at least leastNewcomers, or growth times the columns
+	// that have just entered, of those that have the share nearness of the pull that they need.
+	leastNewcomers, growth, nearness = 30, 3, 0.75
+	// Once this share of the newcomers has entered, others will have too.
+	usedShare = 0.3
+	// Solving goes on until it has read this many times the entries of a pass.
+	passesAhead = 2
 	// maxFailures passes in a row without a certified point leave the next to PMM.
-	maxFailures = 40
+	maxFailures = 200
 	// A solve on a factor costs about the square of the support, and sweeps cost a multiple of
 	// its entries. Beyond this ratio, and leastSwept columns, sweeps are cheaper.
 	sweepRatio, leastSwept = 4, 100
@@ -67,88 +74,89 @@ func (p *proposer) slotsOf(columns []int) []int {
 	return slots
 }
 
-// widen admits the strongest outsiders whose pull is above a floor, and reports whether there were any.
-func (p *proposer) widen(e *blas.Engine, v []float64, floor float64) bool {
-	if _, whole := p.ground.(*onSums); whole {
-		return false
+// widen admits the strongest outsiders whose pull is above a floor.
+func (p *proposer) widen(e *blas.Engine, v []float64, floor float64) {
+	if p.ground.whole() {
+		return
 	}
-	count := max(leastNewcomers, int(newcomerShare*float64(len(p.last.Support))))
+	count := max(leastNewcomers, int(growth*float64(p.entered)), p.ground.affordable())
 	columns := p.ranking.strongest(v, floor, count, func(j int) bool { return p.ground.slot(j) < 0 })
 	p.ground.admit(e, columns)
-	return len(columns) > 0
+	p.spare = max(len(columns), leastNewcomers)
 }
 
 // convex returns certified proposals for the first few functions, or none.
-func (p *proposer) convex(ctx context.Context, e *blas.Engine, gs []objective.Function) []*proposal {
+func (p *proposer) convex(ctx context.Context, e *blas.Engine, gs []objective.Function) (found []*proposal) {
 	tolerance := p.limits.Tolerance
 	if p.exact != nil && gs[0].Lambda <= p.exact.g.Lambda {
-		if next := p.exact.at(gs[0]); next.judge(tolerance) {
+		if next := p.exact.at(gs[0]); next.certify(tolerance) {
 			return []*proposal{next}
 		}
 	}
-	found := make([]*proposal, min(len(gs), p.ground.depth()))
-	reach := math.Pow(nearness, float64(len(found)))
-	for failures, care := 0, 1.0; failures < maxFailures; failures++ {
-		var batch []*proposal
-		for k, old := range found {
-			if old != nil && old.holds() {
-				continue
-			}
-			next := p.solve(ctx, e, gs[k], care)
-			if next == nil {
-				found = found[:k]
-				break
-			}
-			if found[k], batch = next, append(batch, next); old != nil {
-				next.work.Add(old.work)
-			}
-			if next.direction != nil {
-				found = found[:k+1]
-				break
-			}
-		}
+	p.exact = nil
+	var wasted objective.Work
+	for failures, care := 0, 1.0; found == nil && failures < maxFailures; failures++ {
+		batch := p.ahead(ctx, e, gs, care)
 		if len(batch) == 0 {
 			break
 		}
 		p.ground.measure(e, batch)
-		var failed *proposal
-		for _, next := range batch {
-			if !next.judge(tolerance) && failed == nil {
-				failed = next
-			}
+		batch[0].work.Add(wasted)
+		held := 0
+		for held < len(batch) && batch[held].pausedAt == 0 && batch[held].certify(tolerance) {
+			held++
 		}
 		last := batch[len(batch)-1]
-		if failed == nil {
-			if p.exact = nil; last.direction != nil {
-				p.exact = last
-			} else {
-				p.widen(e, last.v, reach*last.g.Lambda)
+		if held == len(batch) && last.direction != nil {
+			p.exact = last.at(last.g)
+			return batch
+		}
+		if held < len(batch) {
+			failed := batch[held]
+			if wasted = failed.work; failed.pausedAt == 0 && !p.missesAColumn(failed) {
+				if care < 1 && held == 0 { // a fresh factor and a finer solve did not help
+					break
+				}
+				care, p.traced = 0.1, false
 			}
-			break
-		}
-		if !slices.ContainsFunc(failed.columns, func(j int) bool { return p.ground.slot(j) < 0 && p.pulled(failed, j) }) {
-			if care < 1 { // a fresh factor and a finer solve did not help
-				break
+			if failed != last {
+				p.widen(e, failed.v, failed.level())
 			}
-			care, p.traced = 0.1, false
 		}
-		if p.widen(e, failed.v, nearness*failed.g.Lambda); last != failed {
-			p.widen(e, last.v, nearness*last.g.Lambda)
+		if p.widen(e, last.v, nearness*last.level()); held > 0 {
+			found = batch[:held]
 		}
-	}
-	if k := slices.IndexFunc(found, func(next *proposal) bool { return next == nil || !next.holds() }); k >= 0 {
-		return found[:k]
 	}
 	return found
 }
 
-// pulled reports whether a column breaks the dual constraint at a measured proposal.
-func (p *proposer) pulled(at *proposal, column int) bool {
-	limit := at.g.Lambda
-	if p.ranking.weights != nil {
-		limit *= p.ranking.weights[column]
+// ahead solves for one function after another on the working set, for as long as that is cheap
+// beside a pass and the set is likely to hold the columns that enter.
+func (p *proposer) ahead(ctx context.Context, e *blas.Engine, gs []objective.Function, care float64) []*proposal {
+	batch := p.batch[:0]
+	patience, before := p.ground.passCost()*passesAhead, len(p.last.Support)
+	for _, g := range gs[:min(len(gs), p.ground.depth())] {
+		next := p.solve(ctx, e, g, care, patience)
+		if next == nil {
+			break
+		}
+		batch, p.entered = append(batch, next), max(len(next.Support)-before, 0)
+		if patience -= p.tracer.Work; next.direction != nil || next.pausedAt > 0 || !p.ground.whole() && (patience <= 0 || float64(p.entered) > usedShare*float64(p.spare)) {
+			break
+		}
 	}
-	return at.v[column] > limit || !p.ranking.positive && at.v[column] < -limit
+	return batch
+}
+
+// missesAColumn reports whether one outside the working set breaks the dual constraint.
+func (p *proposer) missesAColumn(at *proposal) bool {
+	return slices.ContainsFunc(at.columns, func(j int) bool {
+		limit := at.g.Lambda
+		if p.ranking.weights != nil {
+			limit *= p.ranking.weights[j]
+		}
+		return p.ground.slot(j) < 0 && (at.v[j] > limit || !p.ranking.positive && at.v[j] < -limit)
+	})
 }
 
 // sweeps reports whether sweeps over sparse columns suit a support better than a factor.
@@ -167,7 +175,7 @@ func (p *proposer) solveLimits(sparse bool, care float64) propose.Limits {
 }
 
 // solve returns the solution of a convex g on the working set, or nil.
-func (p *proposer) solve(ctx context.Context, e *blas.Engine, g objective.Function, care float64) *proposal {
+func (p *proposer) solve(ctx context.Context, e *blas.Engine, g objective.Function, care, patience float64) *proposal {
 	if g.Lambda >= objective.NearLambdaMax*p.lambdaMax { // coming from below could leave tiny coefficients
 		p.last, p.before, p.traced = &proposal{}, nil, false
 	}
@@ -184,11 +192,17 @@ func (p *proposer) solve(ctx context.Context, e *blas.Engine, g objective.Functi
 		if !p.traced {
 			p.tracer.Restart(e, s, propose.Point{Slots: p.last.slots, Values: p.last.Coefficients})
 		}
-		if p.traced = p.tracer.Solve(ctx, e, s, g.Lambda, p.solveLimits(false, care)); !p.traced {
+		limits := p.solveLimits(false, care)
+		if !p.ground.whole() {
+			limits.Patience = patience
+		}
+		if p.traced = p.tracer.Solve(ctx, e, s, g.Lambda, limits); !p.traced {
 			return nil
 		}
 		at, direction := p.tracer.Point(e)
-		next = p.proposalOf(g, at, direction, p.tracer.Solves)
+		if next = p.proposalOf(g, at, direction, p.tracer.Solves); p.tracer.Paused {
+			next.pausedAt = p.tracer.Threshold()
+		}
 	}
 	if p.last.g.Lambda != g.Lambda {
 		p.before = p.last
@@ -220,22 +234,23 @@ func (p *proposer) descend(ctx context.Context, e *blas.Engine, g objective.Func
 	return p.proposalOf(g, found, nil, p.descent.Solves)
 }
 
-// proposalOf puts a point's slots in the order of their columns.
+// proposalOf copies a point, in the order of its columns.
 func (p *proposer) proposalOf(g objective.Function, at propose.Point, direction []float64, solves int) *proposal {
-	keys := make([]uint64, len(at.Slots))
+	n := len(at.Slots)
+	p.keys = p.keys[:0]
 	for k, slot := range at.Slots {
-		keys[k] = uint64(p.ground.column(slot))<<32 | uint64(k)
+		p.keys = append(p.keys, uint64(p.ground.column(slot))<<32|uint64(k))
 	}
-	slices.Sort(keys)
-	next := &proposal{g: g, work: objective.Work{NewtonSteps: solves}}
-	order := make([]int, len(keys))
-	next.Support = make([]int, len(keys))
-	for k, key := range keys {
-		next.Support[k], order[k] = int(key>>32), int(uint32(key))
-	}
-	next.slots, next.Coefficients = linsolve.Pick(at.Slots, order), linsolve.Pick(at.Values, order)
-	if direction != nil {
-		next.direction = linsolve.Pick(direction, order)
+	slices.Sort(p.keys)
+	indices := make([]int, 2*n)
+	next := &proposal{g: g, slots: indices[n:], work: objective.Work{NewtonSteps: solves}}
+	next.Support, next.Coefficients, next.direction = indices[:n:n], make([]float64, n), slices.Clone(direction)
+	for k, key := range p.keys {
+		from := uint32(key)
+		next.Support[k], next.slots[k], next.Coefficients[k] = int(key>>32), at.Slots[from], at.Values[from]
+		if direction != nil {
+			next.direction[k] = direction[from]
+		}
 	}
 	return next
 }

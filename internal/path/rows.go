@@ -18,7 +18,7 @@ type onRows struct {
 	weights []float64 // of the penalty; may be nil
 	most    int       // proposals in a pass
 
-	// subset is nil if the columns are too long to copy. The cache then streams them.
+	// subset is nil if the columns are not copied. Any cache then streams them.
 	subset  *design.Subset
 	cache   *gram.Cache
 	members []int   // increasing
@@ -26,7 +26,8 @@ type onRows struct {
 	set     propose.System
 	sparse  *propose.Sparse
 
-	u, v blas.Matrix
+	u, v     blas.Matrix
+	findings [maxDepth]finding
 }
 
 const (
@@ -35,6 +36,8 @@ const (
 	maxDepth, passEntries = 10, 1 << 22
 	// A tall dense X of more than copiedEntries is not copied, even in part.
 	copiedEntries = 1 << 22
+	// A working set with this share of the columns takes them all, and can miss none.
+	nearlyAll = 0.6
 )
 
 // newOnRows takes the number of problems that are walked side by side.
@@ -46,7 +49,13 @@ func newOnRows(data *design.Regression, norm ability.Separable, problems int) *o
 	if data.Sparse() { // a sparse pass gains nothing by company
 		r.most = 1
 	}
-	if !data.Sparse() && rows > 2*cols && data.Entries() > copiedEntries {
+	return r
+}
+
+// keepColumns readies the ground for a working set of its own.
+func (r *onRows) keepColumns() *onRows {
+	data := r.data
+	if rows, cols := data.Dims(); !data.Sparse() && rows > 2*cols && data.Entries() > copiedEntries {
 		r.cache = design.NewStreamedCache(data.View)
 	} else {
 		r.subset = design.NewSubset(data.View)
@@ -77,7 +86,9 @@ func (r *onRows) admit(e *blas.Engine, columns []int) {
 		return
 	}
 	r.members = append(fresh, r.members...)
-	slices.Sort(r.members)
+	if slices.Sort(r.members); float64(len(r.members)) > nearlyAll*float64(len(r.slots)) {
+		r.members = linsolve.Positions(len(r.slots))
+	}
 	r.cache.Select(e, r.members)
 	for s := &r.set; len(s.Norms) < len(r.members); {
 		j, weight := r.cache.Column(len(s.Norms)), 1.0
@@ -92,6 +103,16 @@ func (r *onRows) admit(e *blas.Engine, columns []int) {
 func (r *onRows) slot(column int) int { return int(r.slots[column]) - 1 }
 func (r *onRows) column(slot int) int { return r.cache.Column(slot) }
 func (r *onRows) depth() int          { return r.most }
+func (r *onRows) whole() bool         { return len(r.members) == len(r.slots) }
+func (r *onRows) passCost() float64   { return r.data.Entries() }
+
+// affordable counts a row of the Gram matrix for each, unless the columns are swept.
+func (r *onRows) affordable() int {
+	if r.set.Sparse != nil {
+		return len(r.members)
+	}
+	return len(r.slots) / max(len(r.members), 4*leastNewcomers)
+}
 
 func (r *onRows) entries(slots []int) (count int) {
 	if r.data.Sparse() {
@@ -107,6 +128,7 @@ func (r *onRows) measure(e *blas.Engine, proposals []*proposal) {
 	b := r.data.B
 	u, v := linsolve.Reshape(&r.u, len(proposals), len(b)), linsolve.Reshape(&r.v, len(proposals), len(r.slots))
 	for k, p := range proposals { // each row of u is −u, so that the pass gives v
+		p.finding = &r.findings[k]
 		ev, x := &p.evidence, u.Row(k)
 		r.combine(e, p, p.Coefficients, x)
 		blas.Axpy(-1, b, x)

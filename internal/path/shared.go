@@ -30,9 +30,9 @@ type shared struct {
 const (
 	// sumsEntries bounds the memory of all Gram matrices of a call.
 	sumsEntries = 1 << 26
-	// Finding a point by passes costs as many multiplications as this many passes, and a
-	// sparse one is this many times slower than a dense one.
-	passesPerPoint, sparseSlowdown = 8, 100
+	// In multiplications of a matrix product: a point found by passes costs passesPerPoint for each
+	// entry of X, sparseSlowdown times that if X is sparse, and an entry of a fold's sums costs entryCost.
+	passesPerPoint, sparseSlowdown, entryCost = 4, 100, 300
 )
 
 // share decides by estimated cost what the problems are to share.
@@ -40,18 +40,16 @@ func (j *Job) share(e *blas.Engine, splits []Split, points int) *shared {
 	s := &shared{job: j, splits: splits, largest: 1}
 	rows, cols := j.Data.X.Dims()
 	entries, sparse := design.Entries(j.Data.X)
-	byPasses := passesPerPoint * entries * float64(points*max(len(splits), 1))
+	m, order, problems := float64(rows), float64(cols+2), float64(max(len(splits), 1))
+	bySums, byPasses := (m/2+problems*entryCost)*order*order, passesPerPoint*entries*float64(points)
 	if sparse {
 		byPasses *= sparseSlowdown
+	} else { // and a fold forms the products of its own working set
+		byPasses += m * min(m, order) * min(m, order) / 2
 	}
-	order, held := float64(cols+2), 0
-	for _, split := range splits {
-		if split.own {
-			held = max(held, len(split.rows))
-		}
-	}
-	tall := points > 1 && cols+2 < rows-held && j.Baseline == nil
-	if tall && float64(rows)*order*order/2 < byPasses && float64(2*len(splits)+2)*order*order <= sumsEntries && s.partition() {
+	// With more columns than rows, only the proposer can turn to the rows without starting anew.
+	suits := points > 1 && j.Baseline == nil && (2*cols < rows || j.Spec.Norm.Separable != nil)
+	if suits && bySums < problems*byPasses && (2*problems+2)*order*order <= sumsEntries && s.partition() {
 		if j.Data.Weights != nil {
 			s.largest = slices.Max(j.Data.Weights)
 		}

@@ -23,9 +23,9 @@ type solving struct {
 	proposer *proposer
 	// misses counts the points in a row for which the proposer had nothing.
 	misses int
-	// onRoot is PMM on a square root of the Gram matrix. sumsFailed ends the use of sums.
+	// onRoot is PMM on a square root of the Gram matrix. rootFailed ends its use.
 	onRoot     objective.Solver
-	sumsFailed bool
+	rootFailed bool
 
 	// unreported is the work of an attempt that PMM has to follow up.
 	unreported objective.Work
@@ -56,7 +56,7 @@ func (s *solving) minimise(ctx context.Context, e *blas.Engine, gs []objective.F
 		if found, err := s.byProposals(ctx, e, gs); len(found) > 0 || err != nil {
 			return found, err
 		}
-	case s.problem.Normal != nil && !s.sumsFailed:
+	case s.problem.Normal != nil && !s.rootFailed:
 		if a := s.byRoot(ctx, e, gs[0]); a != nil {
 			return []*objective.Answer{a}, nil
 		}
@@ -89,17 +89,17 @@ func (s *solving) byPMM(ctx context.Context, e *blas.Engine, g objective.Functio
 	return a, nil
 }
 
-// openProposer sets one up at the last point, on the sums for as long as they have served.
+// openProposer sets one up at the last point.
 func (s *solving) openProposer(e *blas.Engine) error {
 	p := s.problem
-	if p.Normal != nil && !s.sumsFailed {
+	if p.Normal != nil {
 		s.proposer = newProposer(newOnSums(p), p, s.limits)
 	} else {
 		data, err := p.Regression(e)
 		if err != nil {
 			return err
 		}
-		s.proposer = newProposer(newOnRows(data, p.Spec.Norm.Separable, s.problems), p, s.limits)
+		s.proposer = newProposer(newOnRows(data, p.Spec.Norm.Separable, s.problems).keepColumns(), p, s.limits)
 	}
 	s.proposer.restart(e, s.last)
 	if s.alongGrid {
@@ -108,13 +108,16 @@ func (s *solving) openProposer(e *blas.Engine) error {
 	return nil
 }
 
-// leaveSums reports whether there are rows to turn to.
-func (s *solving) leaveSums() bool {
-	if s.problem.Normal == nil || s.sumsFailed {
+// leaveSums has the rows measure from now on, where the sums have so far. It reports whether they had.
+func (s *solving) leaveSums(e *blas.Engine) bool {
+	sums, ok := s.proposer.ground.(*onSums)
+	if !ok || sums.rows != nil {
 		return false
 	}
-	s.sumsFailed, s.proposer = true, nil
-	return true
+	if data, err := s.problem.Regression(e); err == nil { // PMM will meet the error too
+		sums.rows = newOnRows(data, s.problem.Spec.Norm.Separable, s.problems)
+	}
+	return sums.rows != nil
 }
 
 func (s *solving) byProposals(ctx context.Context, e *blas.Engine, gs []objective.Function) (answers []*objective.Answer, err error) {
@@ -127,14 +130,15 @@ func (s *solving) byProposals(ctx context.Context, e *blas.Engine, gs []objectiv
 	}
 	found := s.proposer.convex(ctx, e, gs)
 	if len(found) == 0 {
-		if ctx.Err() == nil && s.leaveSums() {
+		if ctx.Err() == nil && s.leaveSums(e) {
 			return s.byProposals(ctx, e, gs)
 		}
 		s.misses++
 		return nil, nil
 	}
-	for _, p := range found {
-		answers = append(answers, s.counted(p))
+	answers = make([]*objective.Answer, len(found))
+	for k, p := range found {
+		answers[k] = s.counted(p)
 	}
 	s.misses = 0
 	s.startFrom(answers[len(answers)-1].Start)
@@ -147,7 +151,7 @@ func (s *solving) counted(p *proposal) *objective.Answer {
 	if a.Iterations, s.lambda = 1, p.g.Lambda; s.limits.Report != nil {
 		s.limits.Report(objective.Step{
 			Stage: p.g.Stage(), Iteration: 1, Objective: a.Objective, Error: a.Error,
-			WorkingSet: len(p.columns), Nonzeros: len(a.Support), NewtonSteps: a.NewtonSteps, Passes: a.Passes,
+			WorkingSet: len(a.Support), Nonzeros: len(a.Support), NewtonSteps: a.NewtonSteps, Passes: a.Passes,
 		})
 	}
 	return a
@@ -203,7 +207,7 @@ func (s *solving) twoStages(ctx context.Context, e *blas.Engine, gs []objective.
 func (s *solving) byRoot(ctx context.Context, e *blas.Engine, g objective.Function) *objective.Answer {
 	if s.onRoot == nil {
 		data := design.FromNormal(e, s.problem.Normal)
-		if s.sumsFailed = data == nil; s.sumsFailed {
+		if s.rootFailed = data == nil; s.rootFailed {
 			return nil
 		}
 		limits := s.limits
@@ -222,11 +226,11 @@ func (s *solving) byRoot(ctx context.Context, e *blas.Engine, g objective.Functi
 		s.startFrom(a.Start)
 	}
 	switch {
-	case p.judge(s.limits.Tolerance):
+	case p.certify(s.limits.Tolerance):
 	case a.Status == objective.IterationLimit && p.answer.Error < 1:
 		p.answer.Status = a.Status
 	default:
-		s.sumsFailed, s.unreported = true, p.work
+		s.rootFailed, s.unreported = true, p.work
 		return nil
 	}
 	return p.answer

@@ -28,6 +28,8 @@ type walker struct {
 	// the knee scale. No model that rests on those counts as converged.
 	cutShort stops
 
+	functions [maxDepth]objective.Function // room for those of the next few λ
+
 	// spent counts the work that no point has yet reported, and clock is when it began.
 	spent objective.Work
 	clock time.Time
@@ -81,10 +83,10 @@ func (w *walker) next(ctx context.Context, e *blas.Engine, grid []float64) ([]*P
 	if err := w.completePenalty(ctx, e); err != nil {
 		return nil, err
 	}
-	var gs []objective.Function
+	gs := w.functions[:0]
 	for _, lambda := range grid[:min(len(grid), maxDepth)] {
 		g, err := w.problem.Function(w.penalty, lambda)
-		if err != nil && gs == nil {
+		if err != nil && len(gs) == 0 {
 			return nil, err
 		} else if err == nil {
 			gs = append(gs, g)

@@ -54,6 +54,15 @@ func (n Norm) Convex() Norm {
 	return Resolve(n.Concave.Convex())
 }
 
+// Plain reports the ℓ1 norm without weights, which is the same on any columns.
+func (n *Norm) Plain() bool {
+	if n.Separable == nil || n.Concave != nil {
+		return false
+	}
+	weights, _ := n.Separable.Weights()
+	return weights == nil
+}
+
 // Restrict returns the penalty as a function of some columns. A norm that is no
 // Screener is only ever used on all of them.
 func (n Norm) Restrict(columns []int) Norm {

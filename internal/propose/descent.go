@@ -54,7 +54,7 @@ type Descent struct {
 
 const (
 	// Sweeps go on while they change the support, but for at most so many in a row.
-	maxSweeps = 4
+	maxSweeps = 3
 	// Below this share of ‖b‖ the fit is nearly exact, and steps in proportion to ‖r‖ stall.
 	leastResidual = 1e-4
 	// Giving up takes so many rounds without a lower violation or objective.

@@ -37,6 +37,8 @@ type Limits struct {
 	Accuracy float64
 	// Solves is the number of linear systems that it may solve.
 	Solves int
+	// Patience, if not 0, is the work after which a Tracer pauses when it next can.
+	Patience float64
 }
 
 // roundoff is a few units in the last place.

@@ -22,8 +22,11 @@ import (
 // λ‖r‖²/(2t) + t/(2λ) + λ·Σ wⱼ|βⱼ|. The threshold is held to a range, which moves
 // once the Lasso is solved at its edge. That keeps the changes of one step few.
 type Tracer struct {
-	// Solves counts the linear systems of the last Solve.
+	// Solves counts the linear systems of the last Solve, and Work the entries that it read.
 	Solves int
+	Work   float64
+	// Paused reports that the last Solve spent its patience, and ended at a larger λ.
+	Paused bool
 
 	s      *System
 	factor factor
@@ -38,7 +41,10 @@ type Tracer struct {
 
 	target, values []float64 // by position
 	list           []int
-	entering       []entrant
+	// near lists the slots that were pulled nearly hard enough to enter, when all were last looked at.
+	near     []int
+	point    Point
+	entering []entrant
 }
 
 type entrant struct {
@@ -52,7 +58,10 @@ const (
 	stride = 0.7
 	// For so many solves in a range, all coefficients of the wrong sign leave at once.
 	// After that each step lowers the function, so that it cannot cycle.
-	boldSolves = 10
+	boldSolves = 6
+	// A column is near if it has this share of the pull that it needs. The near ones are
+	// looked at alone if that reads so many times fewer rows.
+	nearShare, nearRatio = 0.8, 2
 	// ρ² counts as zero below this share of bᵀb: there its digits are gone.
 	exactShare = 1e-13
 	// In an exact fit, a term below this share of ‖b‖ is rounding error.
@@ -102,7 +111,7 @@ func (t *Tracer) attach(s *System) {
 // Solve moves to λ. It reports false if the limits or the context ended it first.
 func (t *Tracer) Solve(ctx context.Context, e *blas.Engine, s *System, lambda float64, limits Limits) bool {
 	t.attach(s)
-	t.Solves, t.exact = 0, false
+	t.Solves, t.Work, t.Paused, t.exact, t.near = 0, 0, false, false, t.near[:0]
 	if t.factor.size == 0 {
 		t.threshold = 0
 		for slot, c := range s.Correlations {
@@ -119,6 +128,7 @@ func (t *Tracer) Solve(ctx context.Context, e *blas.Engine, s *System, lambda fl
 	}
 	for solves := 0; t.Solves < limits.Solves && ctx.Err() == nil; solves++ {
 		t.Solves++
+		t.Work += float64(len(t.factor.slots) * len(t.factor.slots))
 		free := t.closedForm(lambda)
 		t.threshold = min(max(free, low), high)
 		t.solveAt(e, t.threshold)
@@ -134,8 +144,13 @@ func (t *Tracer) Solve(ctx context.Context, e *blas.Engine, s *System, lambda fl
 		if free == t.threshold || free == 0 && t.fitsExactly(e) {
 			return true
 		}
+		if t.Paused = limits.Patience > 0 && t.Work > limits.Patience && free < t.threshold; t.Paused {
+			return true
+		}
 		if low, high, solves = stride*t.threshold, t.threshold, 0; free > t.threshold {
 			low, high = t.threshold, t.threshold/stride
+		} else {
+			t.predict(e, max(free, low))
 		}
 	}
 	return false
@@ -191,36 +206,65 @@ func (t *Tracer) moveToTarget(bold bool) bool {
 
 func (t *Tracer) leave(slot int) {
 	t.factor.remove(slot)
-	t.beta[slot] = 0
+	if t.beta[slot] = 0; len(t.near) > 0 && !slices.Contains(t.near, slot) {
+		t.near = append(t.near, slot)
+	}
 }
 
-// findEntering brings the pull up to date, and lists the columns that it would move.
+// findEntering lists the columns that their pull would move. It looks at the near ones first.
+// If it finds none, the pull is up to date on all.
 func (t *Tracer) findEntering(e *blas.Engine, accuracy float64) {
-	s, n := t.s, len(t.beta)
-	t.pull, t.list, t.values, t.entering = linsolve.Resize(t.pull, n), t.list[:0], t.values[:0], t.entering[:0]
-	copy(t.pull, s.Correlations)
-	size, bySupport := math.Sqrt(s.Squares), 2*t.factor.size <= n // read the fewer rows of G
+	s, n, size := t.s, len(t.beta), math.Sqrt(t.s.Squares)
 	for slot, b := range t.beta {
 		size += math.Abs(b) * s.Norms[slot]
-		if inside := t.factor.place[slot] >= 0; inside == bySupport {
-			t.list, t.values = append(t.list, slot), append(t.values, -b)
+	}
+	consider := func(slot int) {
+		t.consider(slot, t.pull[slot], t.threshold*s.Weights[slot]*(1+accuracy)+roundoff*size*s.Norms[slot])
+	}
+	t.pull, t.entering = linsolve.Resize(t.pull, n), t.entering[:0]
+	t.near = slices.DeleteFunc(t.near, func(slot int) bool { return t.factor.place[slot] >= 0 })
+	if fewest := min(t.factor.size, n-t.factor.size); len(t.near) > 0 && nearRatio*len(t.near) < fewest {
+		t.pullOn(e, t.near)
+		for _, slot := range t.near {
+			consider(slot)
+		}
+		if len(t.entering) > 0 {
+			return
+		}
+	}
+
+	t.list, t.values = t.list[:0], t.values[:0]
+	bySupport := 2*t.factor.size <= n // read the fewer rows of G
+	for slot, position := range t.factor.place {
+		if position >= 0 == bySupport {
+			t.list, t.values = append(t.list, slot), append(t.values, -t.beta[slot])
 		}
 	}
 	if bySupport {
+		copy(t.pull, s.Correlations)
 		e.AddRows(s.Products, t.list, t.values, t.pull)
+		t.Work += float64(n * len(t.list))
 	} else {
-		e.DotRows(s.Products, t.list, t.beta, t.values)
-		for k, slot := range t.list {
-			t.pull[slot] -= t.values[k]
-		}
+		t.pullOn(e, t.list)
 	}
-	for slot, pull := range t.pull {
-		if t.factor.place[slot] >= 0 {
+	t.near = t.near[:0]
+	for slot, position := range t.factor.place {
+		if position >= 0 {
 			t.pull[slot] = t.threshold * t.slopes[slot]
-		} else {
-			t.consider(slot, pull, t.threshold*s.Weights[slot]*(1+accuracy)+roundoff*size*s.Norms[slot])
+		} else if s.magnitude(t.pull[slot]) > nearShare*t.threshold*s.Weights[slot] {
+			t.near = append(t.near, slot)
+			consider(slot)
 		}
 	}
+}
+
+func (t *Tracer) pullOn(e *blas.Engine, slots []int) {
+	t.values = linsolve.Resize(t.values, len(slots))
+	e.DotRows(t.s.Products, slots, t.beta, t.values)
+	for k, slot := range slots {
+		t.pull[slot] = t.s.Correlations[slot] - t.values[k]
+	}
+	t.Work += float64(len(t.beta) * len(slots))
 }
 
 func (t *Tracer) consider(slot int, pull, limit float64) {
@@ -247,7 +291,9 @@ func (t *Tracer) predict(e *blas.Engine, threshold float64) {
 
 // room is how many columns may enter at once: fewer as the support nears full rank,
 // where each changes the others' coefficients by much.
-func (t *Tracer) room() int { return max(min((t.s.Rank-t.factor.size)/4, 8+t.factor.size/4), 1) }
+func (t *Tracer) room() int {
+	return max(min((t.s.Rank-t.factor.size)/4, 8+t.factor.size/4), 4)
+}
 
 // enter adds the strongest entrants, and reports whether any was independent.
 func (t *Tracer) enter(e *blas.Engine, most int) bool {
@@ -314,10 +360,14 @@ func (t *Tracer) fitsExactly(e *blas.Engine) bool {
 	return true
 }
 
-// Point returns the solution. For an exact fit it also returns a direction d on the same
-// slots, for which u = −λ·Xd is the dual solution; some values may then be zero.
+// Threshold returns λ‖r‖ where the last Solve ended.
+func (t *Tracer) Threshold() float64 { return t.threshold }
+
+// Point returns the solution, valid until the next call. For an exact fit it also returns a
+// direction d on the same slots, for which u = −λ·Xd is the dual solution; some values
+// may then be zero.
 func (t *Tracer) Point(e *blas.Engine) (at Point, direction []float64) {
-	at = Point{make([]int, 0, t.factor.size), make([]float64, 0, t.factor.size)}
+	at = Point{t.point.Slots[:0], t.point.Values[:0]}
 	if t.exact {
 		t.values = append(t.values[:0], t.factor.carried[1]...)
 		e.Trsv(false, t.factor.cholesky.Factor(), t.values)
@@ -331,5 +381,6 @@ func (t *Tracer) Point(e *blas.Engine) (at Point, direction []float64) {
 			at.Slots, at.Values = append(at.Slots, slot), append(at.Values, t.beta[slot])
 		}
 	}
+	t.point = at
 	return at, direction
 }
