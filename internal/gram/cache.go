@@ -107,6 +107,9 @@ func (c *Cache) swap(i, j int) {
 
 // moveProducts overwrites row and column to with row and column last.
 func (c *Cache) moveProducts(last, to int) {
+	if last == to {
+		return
+	}
 	row := c.products.Row(to)
 	copy(row[:last], c.products.Row(last))
 	row[to] = c.products.Row(last)[last]

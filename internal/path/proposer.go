@@ -167,7 +167,7 @@ func (p *proposer) sweeps(slots []int) bool {
 
 // solveLimits leave most of the tolerance to spare where digits are cheap, as on a factor.
 func (p *proposer) solveLimits(sparse bool, care float64) propose.Limits {
-	const sweptShare, factoredShare, maxSweptSolves = 0.5, 1e-4, 30
+	const sweptShare, factoredShare, maxSweptSolves = 0.5, 1e-3, 30
 	if sparse {
 		return propose.Limits{Accuracy: care * sweptShare * p.limits.Tolerance, Solves: min(p.limits.MaxIterations, maxSweptSolves)}
 	}

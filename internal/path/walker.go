@@ -95,6 +95,7 @@ func (w *walker) next(ctx context.Context, e *blas.Engine, grid []float64) ([]*P
 	answers, err := w.minimise(ctx, e, gs)
 	points := make([]*Point, len(answers))
 	for k := 0; k < len(answers) && err == nil; k++ {
+		w.problem.DropDust(e, gs[k], answers[k], w.job.Limits.Tolerance)
 		if points[k], err = w.point(ctx, e, grid[k], answers[k]); err == nil && points[k].stopped != nil {
 			points[k] = w.withoutFaintFactors(ctx, e, gs[k], points[k])
 		}
@@ -154,7 +155,6 @@ func (w *walker) leastSquares(ctx context.Context, e *blas.Engine) (*Point, erro
 
 func (w *walker) point(ctx context.Context, e *blas.Engine, lambda float64, a *objective.Answer) (p *Point, err error) {
 	p = &Point{Facts: &w.problem.Facts, Answer: *a, Lambda: lambda, Knee: w.knee, Spread: w.problem.Spread}
-	w.problem.DropDust(&p.Answer, w.job.Limits.Tolerance)
 	if p.Fit, err = w.problem.Restore(e, &p.Answer); err != nil {
 		return nil, err
 	}

@@ -40,29 +40,6 @@ func (f *Fit) check() error {
 	return nil
 }
 
-// dust is the share of ‖b‖ below which a term of an exact fit is taken for rounding error.
-const dust = 1e-9
-
-// DropDust takes out of an exact fit the coefficients that only rounding error keeps from
-// zero, as far as its certificate has room for the change.
-func (p *Problem) DropDust(a *objective.Answer, tolerance float64) {
-	if a.Status != objective.Converged || !p.Exact(a.ResidualNorm) {
-		return
-	}
-	var kept objective.Start
-	room, dropped := (tolerance-a.Error)*a.Objective/2, 0.0
-	for k, j := range a.Support {
-		if size := math.Abs(a.Coefficients[k]) * p.Norms[j]; size <= dust*p.BNorm && dropped+size <= room {
-			dropped += size
-		} else {
-			kept.Support, kept.Coefficients = append(kept.Support, j), append(kept.Coefficients, a.Coefficients[k])
-		}
-	}
-	if dropped > 0 {
-		a.Start, a.Error = kept, a.Error+dropped/a.Objective
-	}
-}
-
 // Restore turns an answer into a model, refitted if the spec asks for that.
 func (p *Problem) Restore(e *blas.Engine, a *objective.Answer) (f *Fit, err error) {
 	at, f := a.Start, &Fit{Residual: a.ResidualNorm}
@@ -70,9 +47,9 @@ func (p *Problem) Restore(e *blas.Engine, a *objective.Answer) (f *Fit, err erro
 		if at, f.Residual, err = p.refit(e, at); err != nil {
 			return nil, err
 		}
-		refitted := objective.Answer{Start: at, Status: objective.Converged, Objective: p.BNorm, ResidualNorm: f.Residual}
-		p.DropDust(&refitted, dust)
-		at = refitted.Start
+		if kept, residual, ok := p.withoutDust(e, at, f.Residual); ok && residual <= f.Residual+roundingDust*p.BNorm {
+			at, f.Residual = kept, residual
+		}
 	}
 	if p.regression == nil {
 		f.Intercept, f.Support, f.Values = p.Normal.Restore(at.Support, at.Coefficients)

@@ -56,6 +56,9 @@ type entrant struct {
 const (
 	// The range of the threshold reaches this share of its last value, or its inverse.
 	stride = 0.7
+	// So many ranges span all thresholds that a Gram matrix can resolve. More mean that rounding
+	// error swings the threshold to and fro.
+	maxRanges = 100
 	// For so many solves in a range, all coefficients of the wrong sign leave at once.
 	// After that each step lowers the function, so that it cannot cycle.
 	boldSolves = 6
@@ -126,7 +129,7 @@ func (t *Tracer) Solve(ctx context.Context, e *blas.Engine, s *System, lambda fl
 		high = t.threshold
 		t.predict(e, max(next, low))
 	}
-	for solves := 0; t.Solves < limits.Solves && ctx.Err() == nil; solves++ {
+	for solves, ranges := 0, 0; t.Solves < limits.Solves && ranges < maxRanges && ctx.Err() == nil; solves++ {
 		t.Solves++
 		t.Work += float64(len(t.factor.slots) * len(t.factor.slots))
 		free := t.closedForm(lambda)
@@ -147,6 +150,7 @@ func (t *Tracer) Solve(ctx context.Context, e *blas.Engine, s *System, lambda fl
 		if t.Paused = limits.Patience > 0 && t.Work > limits.Patience && free < t.threshold; t.Paused {
 			return true
 		}
+		ranges++
 		if low, high, solves = stride*t.threshold, t.threshold, 0; free > t.threshold {
 			low, high = t.threshold, t.threshold/stride
 		} else {
