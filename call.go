@@ -32,7 +32,7 @@ type call struct {
 }
 
 // run checks the arguments of a call, and does its work.
-func run[R *Model | *PathResult | *CVResult | float64](
+func run[R *Model | *PathResult | *CVResult | *Inference | float64](
 	ctx context.Context, x mat.Matrix, y []float64, opts *Options, work func(context.Context, *call) (R, error),
 ) (result R, err error) {
 	if ctx == nil {

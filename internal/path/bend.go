@@ -60,6 +60,7 @@ func (p *proposer) bend(ctx context.Context, e *blas.Engine, gs []objective.Func
 func (p *proposer) descendBent(ctx context.Context, e *blas.Engine, s *bending) bool {
 	system, g := p.ground.system(e, s.sparse), s.g
 	p.task.Slots, p.task.Ramps, p.task.Ridge, p.from = p.task.Slots[:0], p.task.Ramps[:0], g.Sigma, p.from[:0]
+	p.task.Apart = true
 	at := 0
 	for _, j := range s.allowed {
 		slot, b := p.ground.slot(j), 0.0
@@ -70,10 +71,10 @@ func (p *proposer) descendBent(ctx context.Context, e *blas.Engine, s *bending) 
 		p.task.Slots, p.from = append(p.task.Slots, slot), append(p.from, b)
 		p.task.Ramps = append(p.task.Ramps, g.Norm.Concave.Ramp(j, g.Lambda*system.Weights[slot]))
 	}
-	found, ok := p.descent.Solve(ctx, e, system, &p.task, p.from, p.solveLimits(s.sparse, s.care))
+	found, ok := p.bender.Solve(ctx, e, system, &p.task, p.from, p.solveLimits(s.sparse, s.care))
 	if ok {
 		work := s.work
-		s.proposal = p.proposalOf(g, found, nil, p.descent.Solves)
+		s.proposal = p.proposalOf(g, found, nil, p.bender.Solves)
 		s.work.Add(work)
 	}
 	return ok

@@ -22,8 +22,8 @@ type proposer struct {
 	limits    objective.Limits
 	lambdaMax float64
 
-	tracer  propose.Tracer
-	descent propose.Descent
+	tracer          propose.Tracer
+	descent, bender propose.Descent
 	// last and before are the two latest convex proposals, and exact one that fits exactly.
 	last, before, exact *proposal
 	// traced reports that the tracer is at last, and noSweeps that sweeps have failed.
@@ -218,6 +218,7 @@ func (p *proposer) descend(ctx context.Context, e *blas.Engine, g objective.Func
 	for slot, weight := range s.Weights {
 		p.task.Slots, p.task.Ramps = append(p.task.Slots, slot), append(p.task.Ramps, ramp.Level(g.Lambda*weight))
 	}
+	p.task.Apart = false
 	p.from = linsolve.Resize(p.from, len(s.Weights))
 	clear(p.from)
 	at := p.last.Start

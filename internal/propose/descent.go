@@ -3,7 +3,6 @@ package propose
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
@@ -30,6 +29,9 @@ type Task struct {
 	Slots []int
 	Ramps []ramp.Ramp
 	Ridge float64
+	// Apart has the solve work on its own copy of the products among the slots. That pays if
+	// they are a small part of the system, and differ from one solve to the next.
+	Apart bool
 }
 
 // Descent alternates sweeps over the coordinates, which find the support, with Newton
@@ -39,12 +41,15 @@ type Descent struct {
 	// Solves counts the Newton steps of the last Solve.
 	Solves int
 
-	s       *System
-	task    *Task
-	space   space
-	dense   gramSpace
-	beta    []float64 // by position in the task
-	squares float64   // ‖r‖²
+	s     *System
+	task  *Task
+	space space
+	dense gramSpace
+	apart System
+	// slots are those of the task, or of the copy.
+	slots, all []int
+	beta       []float64 // by position in the task
+	squares    float64   // ‖r‖²
 
 	// The support: its positions in the task, and its slots with a trial point.
 	members []int
@@ -64,7 +69,10 @@ const (
 // Solve goes from a point on the task's slots to a stationary one. It reports false, with
 // the best point so far, if it cannot get there within the limits.
 func (d *Descent) Solve(ctx context.Context, e *blas.Engine, s *System, task *Task, from []float64, limits Limits) (Point, bool) {
-	d.s, d.task, d.beta, d.Solves = s, task, append(d.beta[:0], from...), 0
+	d.s, d.task, d.beta, d.Solves, d.slots = s, task, append(d.beta[:0], from...), 0, task.Slots
+	if task.Apart && s.Sparse == nil {
+		s = d.setApart()
+	}
 	if d.space = s.Sparse; s.Sparse == nil {
 		d.dense.s, d.space = s, &d.dense
 	}
@@ -93,12 +101,33 @@ func (d *Descent) Solve(ctx context.Context, e *blas.Engine, s *System, task *Ta
 	return d.point(), true // rounding error allows no better
 }
 
+// setApart copies the task's part of the system, and works on that from then on.
+func (d *Descent) setApart() *System {
+	s, part, n := d.s, &d.apart, len(d.slots)
+	linsolve.Reshape(&part.Products, n, n)
+	part.Correlations, part.Norms = part.Correlations[:0], part.Norms[:0]
+	for k, slot := range d.slots {
+		row, whole := part.Products.Row(k), s.Products.Row(slot)
+		for i, other := range d.slots[:len(row)] {
+			row[i] = whole[other]
+		}
+		part.Correlations, part.Norms = append(part.Correlations, s.Correlations[slot]), append(part.Norms, s.Norms[slot])
+	}
+	for len(d.all) < n {
+		d.all = append(d.all, len(d.all))
+	}
+	part.Squares, part.Positive, part.Rank = s.Squares, s.Positive, s.Rank
+	d.s, d.slots = part, d.all[:n]
+	d.dense.factor.reset(0)
+	return part
+}
+
 // sweep minimises over each coordinate in turn, with ‖r‖ bounded by ‖r‖²/(2σ) + σ/2 at
 // its present value σ. It returns the largest violation that it met.
 func (d *Descent) sweep(accuracy float64) (violation float64, changed bool) {
 	s, sigma := d.s, math.Sqrt(d.squares)
 	shift := sigma * d.task.Ridge
-	for k, slot := range d.task.Slots {
+	for k, slot := range d.slots {
 		old, r := d.beta[k], &d.task.Ramps[k]
 		pull, limit := d.space.pull(slot), sigma*r.Top
 		off := s.magnitude(pull) - limit
@@ -128,7 +157,7 @@ func (d *Descent) findSupport() {
 	d.members, d.trial.Slots = d.members[:0], d.trial.Slots[:0]
 	for k, b := range d.beta {
 		if b != 0 {
-			d.members, d.trial.Slots = append(d.members, k), append(d.trial.Slots, d.task.Slots[k])
+			d.members, d.trial.Slots = append(d.members, k), append(d.trial.Slots, d.slots[k])
 		}
 	}
 	d.trial.Values = linsolve.Resize(d.trial.Values, len(d.members))
@@ -168,5 +197,5 @@ func (d *Descent) noise() float64 {
 
 func (d *Descent) point() Point {
 	d.findSupport()
-	return Point{slices.Clone(d.trial.Slots), linsolve.Pick(d.beta, d.members)}
+	return Point{linsolve.Pick(d.task.Slots, d.members), linsolve.Pick(d.beta, d.members)}
 }

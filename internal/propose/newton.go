@@ -77,7 +77,7 @@ func (d *Descent) findDirection(e *blas.Engine, share float64) (curved bool) {
 	}
 	for i, k := range d.members {
 		b, r := d.beta[k], &d.task.Ramps[k]
-		w.pull[i], w.diagonal[i] = d.space.pull(d.task.Slots[k]), sigma*(d.task.Ridge+r.Curvature(math.Abs(b)))
+		w.pull[i], w.diagonal[i] = d.space.pull(d.slots[k]), sigma*(d.task.Ridge+r.Curvature(math.Abs(b)))
 		w.residual[i] = w.pull[i] - sigma*(d.task.Ridge*b+math.Copysign(r.Slope(math.Abs(b)), b))
 	}
 	d.space.focus(e, d.trial.Slots, sigma*d.task.Ridge)
