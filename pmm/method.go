@@ -20,6 +20,9 @@ type method struct {
 	// During stage II, convex keeps that point.
 	current, convex iterate
 	lambda          float64
+	// earlier is the convex solution before that, at earlierLambda, which is 0 if there is none.
+	earlier       objective.Start
+	earlierLambda float64
 
 	// These hold nothing between the calls of any two methods.
 	spare   []float64 // one value a row
@@ -48,7 +51,7 @@ func newMethod(data *design.Regression, limits objective.Limits) *method {
 func (s *method) warmStart(run *run, g objective.Function, from *objective.Start) {
 	it := &s.current
 	if from != nil {
-		it.columns, it.Beta, it.exact = nil, nil, false
+		it.columns, it.Beta, it.exact, s.lambda = nil, nil, false, 0
 		for k, j := range from.Support {
 			if s.data.Norms[j] > 0 {
 				it.columns, it.Beta = append(it.columns, j), append(it.Beta, from.Coefficients[k])
@@ -73,6 +76,24 @@ func (s *method) warmStart(run *run, g objective.Function, from *objective.Start
 	if it.exact && g.Lambda < s.lambda && g.Sigma == 0 {
 		// An exact fit stays optimal as λ falls, with u in proportion to λ.
 		blas.Scale(g.Lambda/s.lambda, it.U)
+	}
+	s.predict(run.e, g)
+}
+
+// predict moves β on along the line through the last two solutions, if that lowers g. It leaves u
+// where it is, so that what is known of Xᵀu still holds.
+func (s *method) predict(e *blas.Engine, g objective.Function) {
+	it, before, beforeLambda := &s.current, s.earlier, s.earlierLambda
+	s.earlier.Support, s.earlier.Coefficients = it.nonzeros()
+	if s.earlierLambda = s.lambda; it.exact || len(before.Support) == 0 || !(beforeLambda > s.lambda && s.lambda > g.Lambda) {
+		return
+	}
+	next := objective.Extrapolate(before, s.earlier, (s.lambda-g.Lambda)/(beforeLambda-s.lambda))
+	trial := iterate{columns: next.Support, Point: objective.Point{Beta: next.Coefficients, R: s.spare}}
+	trial.moveTo(it.columns)
+	s.refreshResidual(e, &trial)
+	if s.spare, g = trial.R, g.Restrict(it.columns); g.Value(trial.Beta, trial.R) < g.Value(it.Beta, it.R) {
+		it.Beta, it.R, s.spare = trial.Beta, trial.R, it.R
 	}
 }
 

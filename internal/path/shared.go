@@ -33,6 +33,8 @@ const (
 	// In multiplications of a matrix product: a point found by passes costs passesPerPoint for each
 	// entry of X, sparseSlowdown times that if X is sparse, and an entry of a fold's sums costs entryCost.
 	passesPerPoint, sparseSlowdown, entryCost = 4, 100, 300
+	// viewCost is that of setting up a view and a working set, however small.
+	viewCost = 1 << 20
 )
 
 // share decides by estimated cost what the problems are to share.
@@ -41,9 +43,9 @@ func (j *Job) share(e *blas.Engine, splits []Split, points int) *shared {
 	rows, cols := j.Data.X.Dims()
 	entries, sparse := design.Entries(j.Data.X)
 	m, order, problems := float64(rows), float64(cols+2), float64(max(len(splits), 1))
-	bySums, byPasses := (m/2+problems*entryCost)*order*order, passesPerPoint*entries*float64(points)
+	bySums, byPasses := (m/2+problems*entryCost)*order*order, viewCost+passesPerPoint*entries*float64(points)
 	if sparse {
-		byPasses *= sparseSlowdown
+		byPasses += (sparseSlowdown - 1) * passesPerPoint * entries * float64(points)
 	} else { // and a fold forms the products of its own working set
 		byPasses += m * min(m, order) * min(m, order) / 2
 	}
