@@ -32,6 +32,9 @@ func (d *dice) gridLayout() layout {
 	return layout{rows: d.size(200, 500), cols: d.size(150, 600), sparse: true}
 }
 
+// Beyond so many entries, a cold fit at each point takes minutes under SLOPE or groups.
+const largeDesign = 40_000
+
 // gridQuestion draws a problem with a grid. ℓ1, which has the most ways to go, gets
 // more than its share.
 func (d *dice) gridQuestion(l layout, spoil func(y []float64)) *question {
@@ -48,6 +51,10 @@ func (d *dice) gridQuestion(l layout, spoil func(y []float64)) *question {
 	var penalty verify.Penalty
 	if d.chance(0.65) {
 		penalty = d.penalty(n)
+	}
+	if len(y)*n > largeDesign && (penalty.Sorted || penalty.Labels != nil) {
+		d.note("but ℓ1 at this size")
+		penalty = verify.Penalty{}
 	}
 	q := d.question(stored, x, y, penalty, d.grid)
 	if polynomial, ok := stored.(*linalg.Polynomial); ok {
