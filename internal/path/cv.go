@@ -136,7 +136,7 @@ func (s *shared) walkFolds(ctx context.Context, e *blas.Engine, c *Curve, grid [
 		switch {
 		case wave < len(folds):
 			length = longStretch
-		case stopEarly && len(c.MSE) > 0 && c.rising() > 0:
+		case stopEarly: // no further than the curve is sure to go, since late points cost the most
 			length = patience - c.rising()
 		}
 		stretch := grid[len(c.MSE):min(len(c.MSE)+length, len(grid))]

@@ -51,6 +51,8 @@ type ground interface {
 	system(e *blas.Engine, sparse bool) *propose.System
 	// admit adds columns to the working set, unless they are in it.
 	admit(e *blas.Engine, columns []int)
+	// empty starts the working set anew, where it is not all columns.
+	empty()
 	// slot returns −1 for a column that is not in the working set.
 	slot(column int) int
 	column(slot int) int
@@ -158,6 +160,7 @@ func newOnSums(p *problem.Problem) *onSums {
 
 func (s *onSums) system(*blas.Engine, bool) *propose.System { return &s.set }
 func (s *onSums) admit(*blas.Engine, []int)                 {}
+func (s *onSums) empty()                                    {}
 func (s *onSums) slot(column int) int                       { return column }
 func (s *onSums) column(slot int) int                       { return slot }
 func (s *onSums) entries([]int) int                         { return 0 }
@@ -168,9 +171,16 @@ func (s *onSums) depth() int {
 	return maxDepth
 }
 
-func (s *onSums) whole() bool       { return true }
-func (s *onSums) passCost() float64 { return 0 }
-func (s *onSums) affordable() int   { return 0 }
+func (s *onSums) whole() bool     { return true }
+func (s *onSums) affordable() int { return 0 }
+
+// passCost is nominal without rows: it keeps a batch to points so cheap that their overhead shows.
+func (s *onSums) passCost() float64 {
+	if s.rows != nil {
+		return s.rows.passCost()
+	}
+	return 1 << 15
+}
 
 func (s *onSums) measure(e *blas.Engine, proposals []*proposal) {
 	if s.rows != nil {

@@ -79,7 +79,7 @@ func (p *proposer) widen(e *blas.Engine, v []float64, floor float64) {
 	if p.ground.whole() {
 		return
 	}
-	count := max(leastNewcomers, int(growth*float64(p.entered)), p.ground.affordable())
+	count := max(leastNewcomers, min(growth*p.entered, max(len(p.last.Support)/4, 8*leastNewcomers)), p.ground.affordable())
 	columns := p.ranking.strongest(v, floor, count, func(j int) bool { return p.ground.slot(j) < 0 })
 	p.ground.admit(e, columns)
 	p.spare = max(len(columns), leastNewcomers)
@@ -141,7 +141,8 @@ func (p *proposer) ahead(ctx context.Context, e *blas.Engine, gs []objective.Fun
 			break
 		}
 		batch, p.entered = append(batch, next), max(len(next.Support)-before, 0)
-		if patience -= p.tracer.Work; next.direction != nil || next.pausedAt > 0 || !p.ground.whole() && (patience <= 0 || float64(p.entered) > usedShare*float64(p.spare)) {
+		outrun := !p.ground.whole() && float64(p.entered) > usedShare*float64(p.spare)
+		if patience -= p.tracer.Work; next.direction != nil || next.pausedAt > 0 || patience <= 0 || outrun {
 			break
 		}
 	}
@@ -167,7 +168,7 @@ func (p *proposer) sweeps(slots []int) bool {
 
 // solveLimits leave most of the tolerance to spare where digits are cheap, as on a factor.
 func (p *proposer) solveLimits(sparse bool, care float64) propose.Limits {
-	const sweptShare, factoredShare, maxSweptSolves = 0.5, 1e-3, 30
+	const sweptShare, factoredShare, maxSweptSolves = 0.5, 1e-3, 20
 	if sparse {
 		return propose.Limits{Accuracy: care * sweptShare * p.limits.Tolerance, Solves: min(p.limits.MaxIterations, maxSweptSolves)}
 	}
@@ -185,7 +186,11 @@ func (p *proposer) solve(ctx context.Context, e *blas.Engine, g objective.Functi
 		if next = p.descend(ctx, e, g, sparse, care); next == nil && (g.Sigma > 0 || len(p.last.slots) > maxTraced || ctx.Err() != nil) {
 			return nil
 		}
-		p.traced, p.noSweeps = false, p.noSweeps || next == nil
+		if p.traced = false; next == nil { // the sweeps' working set is too large for a Gram matrix
+			p.noSweeps, p.entered = true, len(p.last.Support)/8
+			p.ground.empty()
+			p.restart(e, p.last.Start)
+		}
 	}
 	if next == nil {
 		s := p.ground.system(e, false)

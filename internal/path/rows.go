@@ -100,6 +100,13 @@ func (r *onRows) admit(e *blas.Engine, columns []int) {
 	}
 }
 
+func (r *onRows) empty() {
+	clear(r.slots)
+	r.members, r.sparse = nil, nil
+	r.set = propose.System{Squares: r.set.Squares, Rank: r.set.Rank, Positive: r.set.Positive}
+	r.keepColumns()
+}
+
 func (r *onRows) slot(column int) int { return int(r.slots[column]) - 1 }
 func (r *onRows) column(slot int) int { return r.cache.Column(slot) }
 func (r *onRows) depth() int          { return r.most }
@@ -109,7 +116,7 @@ func (r *onRows) passCost() float64   { return r.data.Entries() }
 // affordable counts a row of the Gram matrix for each, unless the columns are swept.
 func (r *onRows) affordable() int {
 	if r.set.Sparse != nil {
-		return len(r.members)
+		return len(r.members) / 2
 	}
 	return len(r.slots) / max(len(r.members), 4*leastNewcomers)
 }
