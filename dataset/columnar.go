@@ -173,8 +173,13 @@ func (s *columnSink) Text(value []byte) (err error) {
 	if err := s.checkRoom(1); err != nil {
 		return err
 	}
-	s.values[s.filled], err = s.t.readCell(s.c, cleanText(value), s.filled+1)
 	s.filled++
+	// A level that has been met needs no cleaning, and no test for a gap.
+	if code, known := s.c.codes[string(value)]; known && code != newLevel {
+		s.values[s.filled-1] = float64(code)
+		return nil
+	}
+	s.values[s.filled-1], err = s.t.readCell(s.c, cleanText(value), s.filled)
 	return err
 }
 

@@ -149,15 +149,14 @@ func (t *table) newSchema(drop []bool) (*Schema, error) {
 			c.saved.Decimal = string(c.quantity.Mark)
 		}
 		if c.kind == textual || c.firstGap > 0 {
-			all := without(t.column(c), drop)
-			kept := slices.DeleteFunc(all, math.IsNaN)
-			if len(kept) == 0 {
+			occurs, values, gaps := t.surveyKept(c, drop)
+			if values == 0 {
 				return nil, t.errorAt(c, c.firstGap, "no row that has a response has a value: "+option.Ignore+" the column")
 			}
-			keepsGaps := s.KeepGaps && len(kept) < len(all)
+			keepsGaps := s.KeepGaps && gaps > 0
 			c.saved.GapIndicator = keepsGaps && c.kind == numeric
 			if c.kind == textual {
-				c.saved.Levels, encoded = c.levelsAmong(kept), append(encoded, c.name)
+				c.saved.Levels, encoded = c.levelsAmong(occurs), append(encoded, c.name)
 				if keepsGaps {
 					c.saved.Levels = slices.Insert(c.saved.Levels, 0, gapLevel)
 				}
@@ -169,4 +168,23 @@ func (t *table) newSchema(drop []bool) (*Schema, error) {
 		t.notef("encoded %s as indicators", message.List(encoded))
 	}
 	return s, nil
+}
+
+// surveyKept counts a column's values and gaps in the rows that are kept, and tells
+// by their codes which levels occur there.
+func (t *table) surveyKept(c *column, drop []bool) (occurs []bool, values, gaps int) {
+	occurs = make([]bool, len(c.levels))
+	for i, v := range t.values(c) {
+		switch {
+		case drop[i]:
+		case math.IsNaN(v):
+			gaps++
+		case c.kind == textual:
+			occurs[int(v)] = true
+			values++
+		default:
+			values++
+		}
+	}
+	return occurs, values, gaps
 }

@@ -93,16 +93,21 @@ func (c *column) fill(x []float64, rows int, keep bool) {
 // spread replaces the codes in the first column of x by indicators, or by NaN where
 // the level is not known.
 func (c *column) spread(x []float64, rows int, gapIsLevel bool) {
-	indicators := map[string]int{}
+	// The indicators count from 1 here, so that a level without one gets 0.
+	byLevel, byCode := map[string]int{}, make([]int, len(c.levels))
 	for k, level := range c.saved.indicators() {
-		indicators[level] = k
+		byLevel[level] = k + 1
+	}
+	for code, level := range c.levels {
+		byCode[code] = byLevel[level]
 	}
 	clear(x[rows:])
+	ofGap := byLevel[gapLevel]
 	for i, code := range x[:rows] {
-		level := gapLevel
+		indicator := ofGap
 		switch {
 		case code >= 0:
-			level = c.levels[int(code)]
+			indicator = byCode[int(code)]
 		case code == newLevel || !gapIsLevel:
 			for at := i; at < len(x); at += rows {
 				x[at] = math.NaN()
@@ -110,9 +115,7 @@ func (c *column) spread(x []float64, rows int, gapIsLevel bool) {
 			continue
 		}
 		x[i] = 0
-		if k, ok := indicators[level]; ok {
-			x[k*rows+i] = 1
-		}
+		x[max(indicator-1, 0)*rows+i] = float64(min(indicator, 1))
 	}
 }
 

@@ -76,6 +76,9 @@ func (t *table) markGaps(marked []bool, columns []*column) (unmarked int) {
 
 // completeRows counts the rows with a value in each of the columns.
 func (t *table) completeRows(columns ...*column) int {
+	if !slices.ContainsFunc(columns, func(c *column) bool { return c.firstGap > 0 }) {
+		return t.rows - len(t.empty)
+	}
 	return t.markGaps(mask(t.rows, t.empty), columns)
 }
 

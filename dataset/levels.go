@@ -122,11 +122,12 @@ func (t *table) noteNewLevels() {
 	}
 }
 
-// levelsAmong returns the levels with the given codes: numbers by value, then words.
-func (c *column) levelsAmong(codes []float64) (levels []string) {
-	slices.Sort(codes)
-	for _, code := range slices.Compact(codes) {
-		levels = append(levels, c.levels[int(code)])
+// levelsAmong returns the levels whose codes are marked: numbers by value, then words.
+func (c *column) levelsAmong(occurs []bool) (levels []string) {
+	for code, level := range c.levels {
+		if occurs[code] {
+			levels = append(levels, level)
+		}
 	}
 	value := func(level string) float64 {
 		if v, ok := number.Parse([]byte(level)); ok {

@@ -40,7 +40,8 @@ MODEL is a file from --out, or from --json of fit, cv or path --select.
 			if args[0] == stdinName && args[1] == stdinName {
 				return usagef("MODEL and DATA cannot both be standard input")
 			}
-			if err := cmp.Or(p.reader.check(cmd, args[1]), prepareOutputs(cmd, args, &p.out)); err != nil {
+			weighted := onlyIf(cmd, p.reader.Weights != "" || p.reader.WeightsFile != "", "with --weights or --weights-file", "count-weights")
+			if err := cmp.Or(p.reader.check(cmd, args[1]), weighted, prepareOutputs(cmd, args, &p.out)); err != nil {
 				return err
 			}
 			return p.run(cmd.Context(), args[0], args[1])
@@ -50,6 +51,7 @@ MODEL is a file from --out, or from --json of fit, cv or path --select.
 	p.reader.defineRoles(columns, "the model's, if it is there")
 	p.reader.defineMissing(columns, "on an empty cell: error, drop (predict NaN), mean (fill in the training mean) or keep "+
 		"(default: mean or keep if the fit had it, else drop)")
+	columns.toggle(new(bool), "count-weights", "as for fit; the score is the same with it or without")
 	p.reader.defineStrict(columns, "data")
 	p.reader.defineLayout(cmd)
 	s := section{cmd, "Output"}

@@ -59,7 +59,8 @@ func TestEveryRowGetsALine(t *testing.T) {
 		s.contains(s.predicts(flags, "a,y\nNA,1\n1,2\n2,4.1\n3,NA\n", nan, 2, 4, 6), "NaN", "on 2 rows")
 	}
 	s.refuses(exitFailure, "predict m.json new.csv --missing error", "line 2")
-	s.predicts("--weights w", "a,y,w\n1,2,\n2,4,0\n", 2, 4)
+	s.refuses(exitUsage, "predict m.json new.csv --count-weights", "--weights")
+	s.predicts("--weights w --count-weights", "a,y,w\n1,2,\n2,4,0\n", 2, 4)
 	s.predicts("", "a\nNA\n", nan)
 	for _, content := range []string{"a,c\n1,1\n,\n3,3\n,\n", "a\n1\n\"\"\n\n3\n"} {
 		s.contains(s.predicts("", content, 2, nan, 6), "empty cells, from line 3")
