@@ -3,7 +3,6 @@ package ssn_test
 import (
 	"context"
 	"fmt"
-	"log"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
@@ -61,7 +60,8 @@ func Example() {
 	for range 20 {
 		out, err := solver.Solve(context.Background(), e, p, u, v)
 		if err != nil {
-			log.Fatal(err)
+			fmt.Println(err)
+			return
 		}
 		copy(p.Centre, out.Beta)
 		copy(p.Target, out.Residual)

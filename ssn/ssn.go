@@ -106,7 +106,7 @@ func (s *Solver) Solve(ctx context.Context, e *blas.Engine, p *Subproblem, u, v 
 		d.evaluate()
 		solved := d.accurate() || step >= patientSteps && d.nearlyExact()
 		if solved || step == maxSteps || ctx.Err() != nil {
-			return d.outcome(solved, step, s.newton.work), nil
+			return d.outcome(solved, step, s.newton.work), nil //nolint:nilerr // an outcome that is not solved says so
 		}
 		// Step 1: choose H in the generalised Hessian of φ, and solve H·Δu = −∇φ(u).
 		direction, ok := s.newton.direction()

@@ -25,8 +25,10 @@ type Point struct {
 	Noise float64
 }
 
-// λ, σ₀ and τ₀ stay within these, so that products with them are in range.
-const smallestLambda, LargestParameter = 1e-70, 1e150
+// LargestParameter bounds λ, σ₀ and τ₀, so that products with them are in range.
+const LargestParameter = 1e150
+
+const smallestLambda = 1e-70
 
 // NearLambdaMax is the share of λmax from which β = 0 is the answer: two ways to compute
 // λmax may differ by that much.

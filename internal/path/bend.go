@@ -58,6 +58,9 @@ func (p *proposer) bend(ctx context.Context, e *blas.Engine, gs []objective.Func
 }
 
 func (p *proposer) descendBent(ctx context.Context, e *blas.Engine, s *bending) bool {
+	if !s.sparse && len(s.allowed) > maxTraced {
+		return false
+	}
 	system, g := p.ground.system(e, s.sparse), s.g
 	p.task.Slots, p.task.Ramps, p.task.Ridge, p.from = p.task.Slots[:0], p.task.Ramps[:0], g.Sigma, p.from[:0]
 	p.task.Apart = true

@@ -79,7 +79,7 @@ func (s *solving) byPMM(ctx context.Context, e *blas.Engine, g objective.Functio
 	}
 	s.lambda = g.Lambda
 	a := s.method.Minimise(ctx, e, g, from)
-	a.Work.Add(s.unreported)
+	a.Add(s.unreported)
 	s.unreported = objective.Work{}
 	if s.resumes = true; !a.Concave {
 		if s.last = a.Start; s.problem.Exact(a.ResidualNorm) && s.misses > 0 { // PMM has the rest for free
@@ -197,7 +197,7 @@ func (s *solving) twoStages(ctx context.Context, e *blas.Engine, gs []objective.
 			}
 			s.last, s.resumes = latest, k == len(answers)-1
 		}
-		whole[k].Work.Add(convex.Work)
+		whole[k].Add(convex.Work)
 	}
 	return whole, nil
 }

@@ -156,7 +156,7 @@ func (w *walker) withoutFaintFactors(ctx context.Context, e *blas.Engine, g obje
 	if p.Error += escaped / p.Objective; !(p.Error <= tolerance) {
 		return stalled
 	}
-	p.Work.Add(stalled.Work)
+	p.Add(stalled.Work)
 	p.Facts, p.Took = stalled.Facts, p.Took+stalled.Took
 	return p
 }

@@ -60,7 +60,7 @@ func (w *walker) walk(ctx context.Context, e *blas.Engine, grid []float64, visit
 		for _, point := range points {
 			more := visit(point)
 			w.job.Progress.report(w.fold, point.Lambda, nil)
-			if grid = grid[1:]; !more || len(grid) > 0 && ctx.Err() != nil {
+			if grid = grid[1:]; !more || len(grid) > 0 && objective.Interruption(ctx) != "" {
 				return more, nil
 			}
 		}
@@ -162,7 +162,7 @@ func (w *walker) point(ctx context.Context, e *blas.Engine, lambda float64, a *o
 		p.Status, p.stopped = w.cutShort.status, w.cutShort.err()
 	}
 	now := time.Now()
-	p.Work.Add(w.spent)
+	p.Add(w.spent)
 	p.Took, p.Dual = now.Sub(w.clock), nil
 	w.spent, w.clock = objective.Work{}, now
 	return p, nil

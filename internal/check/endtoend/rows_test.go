@@ -115,9 +115,10 @@ func TestAFactorLostInRoundingErrorActsAsZero(t *testing.T) {
 	for _, p := range []sqrtreg.Penalty{sqrtreg.L1{}, sqrtreg.SCAD{}} {
 		for _, factor := range []float64{1e-9, 1e-12, 1e-40} {
 			o := sqrtreg.Options{Penalty: p, Lambdas: []float64{3, 2}, PenaltyFactors: append([]float64{0}, cycle(everydayCols-1, 1.0)...)}
-			want := append(pathOf(t, d, o).Models, fit(t, d, o))
+			models := func() []*sqrtreg.Model { return append(pathOf(t, d, o).Models, fit(t, d, o)) }
+			want := models()
 			o.PenaltyFactors[0] = factor
-			sameModels(t, append(pathOf(t, d, o).Models, fit(t, d, o)), want)
+			sameModels(t, models(), want)
 		}
 	}
 }
