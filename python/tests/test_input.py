@@ -84,6 +84,12 @@ def test_forms_of_y_and_weights(form, data):
     assert_allclose(SqrtRegressor().fit(X, form(y), form(weights)).coef_, SqrtRegressor().fit(X, y, weights).coef_)
 
 
+def test_an_array_replaces_the_names_of_a_frame(data):
+    fitted = SqrtRegressor().fit(pd.DataFrame(data[0]).add_prefix("c"), data[1]).fit(data[0][:, :4], data[1])
+    assert (hasattr(fitted, "feature_names_in_"), fitted.n_features_in_) == (False, 4)
+    assert list(fitted.selected_) == ["x1", "x4"]
+
+
 def test_the_optimality_conditions_hold(data):
     X, y = data
     fitted = SqrtRegressor(lam=2, standardize=False, tol=1e-10).fit(X, y)

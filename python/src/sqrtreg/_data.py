@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeGuard
 
 import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import validate_data
 
 from . import _abi
 from ._model import Floats
@@ -28,6 +30,32 @@ Checked = NDArray[np.float64 | np.float32] | Compressed
 # What scikit-learn's checks may let through uncopied. The library finds values that are not finite in a pass
 # that it makes anyway.
 ACCEPTED = {"accept_sparse": ("csc", "csr"), "dtype": (np.float64, np.float32), "ensure_all_finite": False}
+
+
+def is_ready(X: MatrixLike) -> TypeGuard[Checked]:
+    """Whether scikit-learn's checks would pass X on as it is. They take longer than a small fit."""
+    if not isinstance(X, Compressed | np.ndarray) or isinstance(X, np.matrix | np.ma.MaskedArray):
+        return False
+    return X.ndim == 2 and 0 not in X.shape and X.dtype in (np.float64, np.float32)
+
+
+def check_training(estimator: BaseEstimator, X: MatrixLike, y: ArrayLike) -> tuple[Checked, ArrayLike]:
+    """Also records the number and the names of the columns in the estimator."""
+    if is_ready(X) and type(y) is np.ndarray and y.shape == X.shape[:1] and y.dtype.kind in "iuf":
+        vars(estimator).pop("feature_names_in_", None)
+        vars(estimator)["n_features_in_"] = X.shape[1]
+        return X, y
+    x, y = validate_data(estimator, X, y, y_numeric=True, **ACCEPTED)
+    return x, y
+
+
+def check_new(estimator: BaseEstimator, X: MatrixLike) -> Checked:
+    """Also compares the columns with those recorded."""
+    seen = vars(estimator)
+    if is_ready(X) and "feature_names_in_" not in seen and X.shape[1] == seen["n_features_in_"]:
+        return X
+    x: Checked = validate_data(estimator, X, reset=False, **ACCEPTED)
+    return x
 
 
 def reals(name: str, values: ArrayLike, count: int | None = None, of: str = "") -> Floats:

@@ -117,7 +117,7 @@ class Question(Options):
     adjust: Adjustment = option("holm", one_of(Adjustment))
 
     def _inputs(self) -> list[str]:
-        seen = vars(self)  # by scikit-learn's validate_data
+        seen = vars(self)  # as check_training left it
         return list(seen.get("feature_names_in_", (f"x{j + 1}" for j in range(seen["n_features_in_"]))))
 
     def _monomials(self) -> Iterator[tuple[str, ...]]:

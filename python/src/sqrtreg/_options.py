@@ -10,7 +10,6 @@ from numpy.random import RandomState
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags, check_random_state
-from sklearn.utils.validation import validate_data
 
 from . import _abi, _data
 from ._call import Answer, ProgressCallback, solve
@@ -80,7 +79,7 @@ class Options(BaseEstimator):
 
     def _request(self, X: MatrixLike, y: ArrayLike, weights: ArrayLike | None, cluster: ArrayLike | None) -> Request:
         flags = self._flags()
-        x, y = validate_data(self, X, y, y_numeric=True, **_data.ACCEPTED)
+        x, y = _data.check_training(self, X, y)
         if hasattr(self, "feature_names_in_"):
             flags["names"] = self.feature_names_in_.tolist()
         rows, inputs = x.shape

@@ -8,18 +8,17 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
-from sklearn.base import RegressorMixin
+from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import NotFittedError
-from sklearn.utils.validation import validate_data
 
 from . import _table
 from ._call import call
-from ._data import ACCEPTED, Loan, MatrixLike
+from ._data import Loan, MatrixLike, check_new
 from ._model import Document, Floats, Model
 from ._table import TrainingTable
 
 
-class Regressor(RegressorMixin):
+class Regressor(RegressorMixin, BaseEstimator):
     """The attributes are read from the model, so they cannot disagree with its predictions."""
 
     _fitted: Model | None = None
@@ -52,7 +51,7 @@ class Regressor(RegressorMixin):
             if _table.has_names(X):
                 X = X[names]
         loan = Loan()
-        return call("predict", model.to_c(), loan.matrix(validate_data(self, X, reset=False, **ACCEPTED))).predictions
+        return call("predict", model.to_c(), loan.matrix(check_new(self, X))).predictions
 
     def save(self, file: str | os.PathLike[str]) -> None:
         """Writes a model file, for `sqrtreg.load` and for the command's `predict`."""
