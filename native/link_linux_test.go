@@ -35,7 +35,7 @@ func TestTheTagPkgconfigLinksWhatPkgConfigSays(t *testing.T) {
 	defer func() { _ = file.Close() }()
 	newStyle, _ := file.DynString(elf.DT_RUNPATH)
 	oldStyle, _ := file.DynString(elf.DT_RPATH)
-	if searched := append(newStyle, oldStyle...); !slices.Contains(searched, dir) {
+	if searched := slices.Concat(newStyle, oldStyle); !slices.Contains(searched, dir) {
 		t.Errorf("the program looks for its libraries in %q, want %s", searched, dir)
 	}
 }

@@ -45,7 +45,7 @@ func (t *cvTask) define(s section) {
 	t.defineLabels(s, foldByKey, "fold-by NAME", "keep the rows with one value of this column in one fold")
 	s.input(&t.foldsFile, "fold-labels", "folds of your own: one label a row")
 	s.input(&t.validation.path, "validation", "held-out rows instead of folds, read as DATA is")
-	s.input(&t.validation.responseFile, "validation-response-file", "their response, for an .npy or .mtx matrix")
+	s.input(&t.validation.responseFile, "validation-response-file", "their response, for an .npy, .npz or .mtx matrix")
 	s.input(&t.validation.weightsFile, "validation-weights-file", "their weights")
 	t.reader.defineStrict(s, "a validation file")
 	defineChoice(s, &t.opts.Rule, "rule min|1se", "the least error (default), or the largest λ within one standard error of it",
