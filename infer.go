@@ -86,24 +86,19 @@ func Infer(ctx context.Context, x mat.Matrix, y []float64, opts *Options, questi
 	if err := cmp.Or(o.Validate(), q.Validate(), o.checkInference()); err != nil {
 		return nil, err
 	}
-	var result *Inference
-	seconds, err := run(ctx, x, y, o.selection(), func(ctx context.Context, c *call) (float64, error) {
+	return run(ctx, x, y, o.selection(), func(ctx context.Context, c *call) (*Inference, error) {
 		job, err := c.inference(o, q)
 		if err != nil {
-			return 0, err
+			return nil, err
 		}
 		found, stopped := job.Run(ctx, c.e)
 		if found == nil {
-			return 0, stopped
+			return nil, stopped
 		}
-		result = inferenceOf(job, q, found)
-		return max(time.Since(started), time.Nanosecond).Seconds(), stopped
+		result := inferenceOf(job, q, found)
+		result.Seconds.Solve = time.Since(started).Seconds()
+		return result, stopped
 	})
-	if seconds == 0 { // bad input, or a matrix that failed
-		return nil, err
-	}
-	result.Seconds.Solve = seconds
-	return result, err
 }
 
 func (o *Options) checkInference() error {
