@@ -23,12 +23,13 @@ import (
 // call is one call's data and options, checked and handed over as a job. It owns the
 // engine that the whole call works on.
 type call struct {
-	options *Options
-	e       *blas.Engine
-	reader  *design.Reader
-	job     *path.Job
-	inputs  int // the columns before expansion
-	name    func(column int) string
+	options  *Options
+	e        *blas.Engine
+	reader   *design.Reader
+	job      *path.Job
+	inputs   int // the columns before expansion
+	clusters int
+	name     func(column int) string
 }
 
 // run checks the arguments of a call, and does its work.
@@ -81,6 +82,7 @@ func (c *call) prepare(x mat.Matrix, y []float64) error {
 	); err != nil {
 		return err
 	}
+	c.clusters = countClusters(o.Clusters, o.Weights)
 	if c.name, err = columnNamer(o.Names, c.inputs, o.Degree); err != nil {
 		return err
 	}

@@ -46,6 +46,6 @@ func (c *call) model(p *path.Point) *Model {
 	for k, j := range fit.Support {
 		m.Coefficients[k] = Coefficient{Index: j, Name: c.name(j), Value: fit.Values[k], Effect: fit.Values[k] * p.Spread(j)}
 	}
-	m.Notes = notes(m, p)
+	m.Notes = c.notes(m, p)
 	return m
 }

@@ -6,8 +6,22 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/path"
 )
 
+// fewClusters is where docs/inference.md finds the loadings to begin to hold.
+const fewClusters = 50
+
+// countClusters counts those that have a row of positive weight.
+func countClusters(labels []int, weights []float64) int {
+	seen := map[int]bool{}
+	for i, label := range labels {
+		if weights == nil || weights[i] > 0 {
+			seen[label] = true
+		}
+	}
+	return len(seen)
+}
+
 // notes explains what may surprise in a model.
-func notes(m *Model, p *path.Point) (notes []string) {
+func (c *call) notes(m *Model, p *path.Point) (notes []string) {
 	switch {
 	case p.Variance == 0 && p.BNorm == 0:
 		notes = append(notes, "The response is constant, so there is nothing to explain.")
@@ -20,6 +34,10 @@ func notes(m *Model, p *path.Point) (notes []string) {
 	if count := p.Redundant; count > 0 {
 		notes = append(notes, fmt.Sprintf(
 			"Least squares has no unique solution: an unpenalised column that depends on earlier ones or the intercept gets 0 (%d in all).", count))
+	}
+	if c.clusters > 0 && c.clusters < fewClusters {
+		notes = append(notes, fmt.Sprintf(
+			"The number of clusters is only %d. With fewer than %d the loadings tend to be too small, and noise may be selected.", c.clusters, fewClusters))
 	}
 	return notes
 }

@@ -69,6 +69,10 @@ func TestGroupsAndClustersStayInOneFold(t *testing.T) {
 	o.FoldGroups, o.Clusters, byLabel.Clusters = nil, labels, labels
 	testenv.AllNear(t, "the clustered curve", crossValidated(t, d, o).MSE, crossValidated(t, d, byLabel).MSE, 0)
 
+	if notes := fmt.Sprint(crossValidated(t, d, o).Model.Notes); !strings.Contains(notes, "clusters is only 3") {
+		t.Errorf("the notes are %s", notes)
+	}
+
 	o.Folds, byLabel.FoldLabels = 4, cycle(everydayRows, 1, 2)
 	_, err := sqrtreg.CrossValidate(t.Context(), d.x, d.y, &o)
 	testenv.Refused(t, err, "4 folds for 3 groups")
