@@ -21,7 +21,7 @@ func (s *session) holm() error {
 	s.Header("design", "data sets", "family-wise error")
 	for _, c := range slices.DeleteFunc([]scenario{
 		ar(100, 200, 0.5, 3, true, false), ar(100, 200, 0.9, 10, false, true),
-		{name: "equal correlation 0.8, 10 weak", rows: 100, columns: 200, design: equicorrelated(0.8), effects: 10},
+		{name: "equal correlation 0.8, 10 weak", rows: 100, columns: 200, design: equicorrelated, effects: 10},
 	}, s.skips) {
 		rate, err := s.rate(c, func(d *sample) (bool, error) {
 			result, err := sqrtreg.Infer(s.ctx, d.xt.T(), d.y, &d.options, nil)
@@ -42,8 +42,8 @@ func (s *session) noise() error {
 	for _, c := range slices.DeleteFunc([]scenario{
 		{name: "even", rows: 200, columns: 200, design: usual},
 		{name: "uneven, AR(0.5)", rows: 200, columns: 200, design: usual, uneven: true},
-		{name: "uneven, equal correlation 0.8", rows: 200, columns: 200, design: equicorrelated(0.8), uneven: true},
-		{name: "steep, equal correlation 0.8", rows: 200, columns: 200, design: equicorrelated(0.8), uneven: true, steep: true},
+		{name: "uneven, equal correlation 0.8", rows: 200, columns: 200, design: equicorrelated, uneven: true},
+		{name: "steep, equal correlation 0.8", rows: 200, columns: 200, design: equicorrelated, uneven: true, steep: true},
 		{name: "steep, 10 columns", rows: 200, columns: 10, design: usual, uneven: true, steep: true},
 		{name: "10 clusters", rows: 200, columns: 200, design: usual, clusters: 10},
 		{name: "40 clusters", rows: 200, columns: 200, design: usual, clusters: 40},

@@ -20,7 +20,7 @@ func TestASummaryCountsOnlyTheIntervalsGiven(t *testing.T) {
 }
 
 func TestDesignsHaveTheirCorrelation(t *testing.T) {
-	for want, d := range map[float64]design{0.81: autoregressive(0.9), 0.8: equicorrelated(0.8), 0: indicators(0.05)} {
+	for want, d := range map[float64]design{0.81: autoregressive(0.9), 0.8: equicorrelated, 0: indicators(0.05)} {
 		xt := scenario{rows: 20000, columns: 3, design: d}.draw(0).xt
 		testenv.Near(t, "the correlation", stat.Correlation(xt.RawRowView(0), xt.RawRowView(2), nil), want, 0.03)
 		testenv.Near(t, "the variance", stat.Variance(xt.RawRowView(2), nil), 1, 0.1)

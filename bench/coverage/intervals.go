@@ -116,7 +116,7 @@ func (s *session) hard() error {
 	usual := autoregressive(0.5)
 	return s.coverage([]scenario{
 		{name: "neighbours of opposite sign, AR(0.9)", rows: 100, columns: 200, design: autoregressive(0.9), effects: 3, strong: true, opposed: true},
-		{name: "equal correlation 0.8, 10 weak", rows: 100, columns: 200, design: equicorrelated(0.8), effects: 10},
+		{name: "equal correlation 0.8, 10 weak", rows: 100, columns: 200, design: equicorrelated, effects: 10},
 		{name: "indicators of 5% of the rows", rows: 100, columns: 200, design: indicators(0.05), effects: 3, strong: true},
 		{name: "30 weak", rows: 100, columns: 200, design: usual, effects: 30},
 		{name: "row weights", rows: 100, columns: 200, design: usual, effects: 3, strong: true, weighted: true},

@@ -46,13 +46,12 @@ func autoregressive(rho float64) design {
 	}
 }
 
-func equicorrelated(rho float64) design {
-	return func(random *rand.Rand, xt *mat.Dense) {
-		fill(random, xt.RawMatrix().Data)
-		common := fill(random, make([]float64, xt.RawMatrix().Cols))
-		for j := range xt.RawMatrix().Rows {
-			mix(xt.RawRowView(j), common, math.Sqrt(rho))
-		}
+// equicorrelated gives every two columns the correlation 0.8.
+func equicorrelated(random *rand.Rand, xt *mat.Dense) {
+	fill(random, xt.RawMatrix().Data)
+	common := fill(random, make([]float64, xt.RawMatrix().Cols))
+	for j := range xt.RawMatrix().Rows {
+		mix(xt.RawRowView(j), common, math.Sqrt(0.8))
 	}
 }
 
