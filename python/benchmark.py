@@ -47,7 +47,7 @@ def least_time(work: Callable[[], object], cap: float) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("problems", nargs="+", type=Path)
-    parser.add_argument("--cap", type=float, default=10, help="the seconds after which LassoCV is stopped")
+    parser.add_argument("--cap", type=float, default=10, help="the seconds after which a fit is stopped")
     arguments = parser.parse_args()
     signal.signal(signal.SIGALRM, give_up)
 
@@ -58,14 +58,17 @@ def main() -> None:
         folds = KFold(FOLDS, shuffle=True, random_state=0)
         with warnings.catch_warnings():
             warnings.simplefilter("error", ConvergenceWarning)  # only a certified answer counts
-            ours = least_time(partial(sqrtreg.SqrtRegressorCV(cv=folds).fit, x, y), cap=0)
+            ours = least_time(partial(sqrtreg.SqrtRegressorCV(cv=folds).fit, x, y), arguments.cap)
             warnings.simplefilter("ignore", ConvergenceWarning)
             theirs = least_time(partial(LassoCV(cv=folds).fit, standardise(x)[0], y), arguments.cap)
-        ratios.append(theirs / ours)
-        over = "> " if theirs == arguments.cap else ""
-        size = f"{x.shape[0]:,} × {x.shape[1]:,}"
-        print(f"| {file.stem} | {size} | {ours:.3g} s | {over}{theirs:.3g} s | {over}{ratios[-1]:.1f} |", flush=True)
-    print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.1f}")
+        cells = [f"{'> ' * (seconds == arguments.cap)}{seconds:.3g} s" for seconds in (ours, theirs)]
+        ratio = ""
+        if ours < arguments.cap:
+            ratios.append(theirs / ours)
+            ratio = f"{'> ' * (theirs == arguments.cap)}{ratios[-1]:.1f}"
+        print(f"| {file.stem} | {x.shape[0]:,} × {x.shape[1]:,} | {' | '.join(cells)} | {ratio} |", flush=True)
+    if ratios:
+        print(f"\nGeometric mean of the {len(ratios)} that sqrtreg finished: {statistics.geometric_mean(ratios):.1f}")
 
 
 if __name__ == "__main__":
