@@ -31,7 +31,9 @@ type Judge struct {
 // support is left to the caller.
 func (j *Judge) Measure(g Function, ev *Evidence, tolerance float64) *Answer {
 	// Those functions look at r, u and b only through their products, so one dimension will do.
-	j.r[0], j.u[0], j.b[0] = ev.Residual, ev.Length, -ev.Gain/ev.Length
+	// A short u must not be stretched, since the other columns meet the constraint only as it is.
+	length := max(ev.Length, 1)
+	j.r[0], j.u[0], j.b[0] = ev.Residual, length, -ev.Gain/length
 	j.point = Point{Beta: ev.Beta, V: ev.V, R: j.r[:], U: j.u[:]}
 	n, b, p := len(ev.Beta), j.b[:], &j.point
 	a := &Answer{Objective: g.Value(ev.Beta, p.R), ResidualNorm: ev.Residual, Concave: g.Norm.Concave != nil}
