@@ -1,8 +1,6 @@
 package main
 
 import (
-	"errors"
-	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -31,9 +29,6 @@ func TestTheDocumentedCommandsRun(t *testing.T) {
 		t.Run(page, func(t *testing.T) {
 			s := newShell(t)
 			text, err := os.ReadFile(filepath.Join(projectRoot, page))
-			if errors.Is(err, fs.ErrNotExist) {
-				t.Skip(err)
-			}
 			s.check(err)
 			s.check(os.CopyFS(s.path("examples"), os.DirFS(filepath.Join(projectRoot, "examples"))))
 			ran := 0
