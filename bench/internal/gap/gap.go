@@ -136,7 +136,7 @@ func (j *Judge) SquareRoot(ctx context.Context, path []Point, tolerance float64)
 // witness solves again from p, and returns the dual point or nil. So that X stays
 // sparse, the intercept is a column of its own that is all but free.
 func (j *Judge) witness(ctx context.Context, p Point, tolerance float64) []float64 {
-	const interceptWeight = 1e-6
+	const interceptWeight = 1e-8
 	m, n := len(j.b), len(j.scales)
 	rows, values, start := slices.Clone(j.rows), slices.Clone(j.values), make([]float64, n+1)
 	for k, scale := range j.scales {
@@ -145,6 +145,9 @@ func (j *Judge) witness(ctx context.Context, p Point, tolerance float64) []float
 			floats.Scale(1/scale, column)
 		} else {
 			clear(column)
+		}
+		if len(column) == m { // a large mean would make even a small price on the intercept count
+			centred(column)
 		}
 		start[n] -= start[k] * floats.Sum(column) / float64(m)
 	}

@@ -26,6 +26,6 @@ func TestGapsOfOneColumn(t *testing.T) {
 }
 
 func TestAnExactFitIsProved(t *testing.T) {
-	j := New(mat.NewDense(4, 1, []float64{7, 7, 3, 3}), []float64{10, 10, 4, 4})
+	j := New(mat.NewDense(4, 1, []float64{7007, 7007, 7003, 7003}), []float64{10, 10, 4, 4})
 	testenv.Near(t, "gap", j.SquareRoot(t.Context(), []Point{{1, []float64{1.5}}, {0.5, []float64{1.5}}}, 1e-6), 0, 1e-6)
 }
