@@ -23,6 +23,8 @@ const (
 	// Where ties leave the coefficients open, held-out errors are open too. Tilting the
 	// penalty factors this much, each way, shows by how much.
 	tilt, tiltedTolerance = 1e-4, 1e-9
+	// One tilt may miss the one among many tied columns that matters to a held-out row.
+	tiltAttempts = 8
 	// A tilted fit that cannot reach its tolerance is of use all the same.
 	tiltedIterations = 100
 )
@@ -52,7 +54,10 @@ func (d *dice) cvTrial() trial {
 		q.options.Rule = sqrtreg.OneStandardError
 	}
 	places := vector(curvePoints, d.Float64)
-	tilts := shareWithinGroups(vector(len(q.reduced.columns), d.NormFloat64), groupsOf(q.options.Penalty))
+	var tilts [tiltAttempts][]float64
+	for k := range tilts {
+		tilts[k] = shareWithinGroups(vector(len(q.reduced.columns), d.NormFloat64), groupsOf(q.options.Penalty))
+	}
 
 	return func(ctx context.Context, settings pmm.Settings) (o outcome) {
 		options := q.with(settings)
@@ -75,7 +80,11 @@ func (d *dice) cvTrial() trial {
 			points = append(points, int(place*float64(len(cv.MSE))))
 		}
 		for _, k := range slices.Compact(slices.Sorted(slices.Values(points))) {
-			o.include(q.judgeError(ctx, cv.Lambdas[k], cv.MSE[k], tilts), "point %d, λ = %g", k, cv.Lambdas[k])
+			point := outcome{verdict: disagrees}
+			for attempt := 0; attempt < len(tilts) && point.verdict == disagrees; attempt++ {
+				point = q.judgeError(ctx, cv.Lambdas[k], cv.MSE[k], tilts[attempt])
+			}
+			o.include(point, "point %d, λ = %g", k, cv.Lambdas[k])
 		}
 
 		options.Threads, options.Progress = otherThreads(options.Threads), nil
