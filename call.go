@@ -74,7 +74,7 @@ func (c *call) prepare(x mat.Matrix, y []float64) error {
 	if err = cmp.Or(err,
 		checkLength(o.Weights, "weights", rows, "rows"),
 		checkLength(o.FoldLabels, "fold labels", rows, "rows"),
-		checkLength(o.FoldGroups, "fold groups", rows, "rows"),
+		checkLength(o.FoldBy, "fold groups", rows, "rows"),
 		checkLength(o.Clusters, "cluster labels", rows, "rows"),
 		checkLength(o.Names, "names", c.inputs, "columns"),
 		checkLength(o.PenaltyFactors, "penalty factors", columns, "columns (indicators and monomials count)"),

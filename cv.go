@@ -89,7 +89,7 @@ func (c *call) splits() ([]path.Split, error) {
 		return splits, nil
 	}
 	if v == nil {
-		return path.Folds(c.job.Data, path.Dealing{Count: o.Folds, Labels: o.FoldLabels, Together: [2][]int{o.FoldGroups, o.Clusters}, Seed: o.Seed})
+		return path.Folds(c.job.Data, path.Dealing{Count: o.Folds, Labels: o.FoldLabels, Together: [2][]int{o.FoldBy, o.Clusters}, Seed: o.Seed})
 	}
 	x, err := openFor(c.e, c.reader, v.X, c.inputs, o.Degree)
 	if err == nil {

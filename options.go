@@ -74,8 +74,8 @@ type Options struct {
 	// Folds is the number of random folds of [CrossValidate]. The default is 10,
 	// or one a row if there are fewer rows.
 	Folds int
-	// FoldGroups has one label a row. Rows with one label go into the same random fold.
-	FoldGroups []int
+	// FoldBy has one label a row. Rows with one label go into the same random fold.
+	FoldBy []int
 	// FoldLabels gives the folds instead: rows with equal labels are held out together.
 	FoldLabels []int
 	// Splits gives any training and held-out rows instead of folds.
@@ -221,7 +221,7 @@ func (o *Options) checkFolds() error {
 		return fault.Input("give only one of a number of folds, fold labels and a validation set")
 	case len(o.Splits) > 0 && (o.Folds != 0 || o.FoldLabels != nil || o.Validation != nil):
 		return fault.Input("splits take the place of folds and of a validation set: give only one of them")
-	case o.FoldGroups != nil && (o.FoldLabels != nil || o.Validation != nil || len(o.Splits) > 0):
+	case o.FoldBy != nil && (o.FoldLabels != nil || o.Validation != nil || len(o.Splits) > 0):
 		return fault.Input("fold groups are dealt into random folds, and do not go with fold labels, splits or a validation set")
 	}
 	return checkChoice("the rule", o.Rule, MinError, OneStandardError)

@@ -1,8 +1,6 @@
 package sqrtreg_test
 
 import (
-	"fmt"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -29,25 +27,4 @@ func TestTheExamplesOwnNormWorksInEveryCall(t *testing.T) {
 		testenv.Near(t, "the intercept", m.Intercept, want[k].Intercept, 1e-6)
 		testenv.AllNear(t, "β", m.Beta(), want[k].Beta(), 1e-6)
 	}
-}
-
-func TestEveryKindOfPenaltyIsFoundByItsName(t *testing.T) {
-	random := testenv.NewRandom(1)
-	x, y := random.Matrix(20, 3), random.Vector(20)
-	var described []string
-	for _, kind := range sqrtreg.PenaltyKinds() {
-		p := testenv.Must(sqrtreg.NamedPenalty(kind.Name, sqrtreg.PenaltyParameters{Labels: []int{0, 0, 1}, KneeScale: 2}))
-		m := testenv.Must(sqrtreg.Fit(t.Context(), x, y, &sqrtreg.Options{Penalty: p}))
-		if m.Penalty != kind.Name || (m.KneeScale == 2) != kind.Concave {
-			t.Errorf("%+v gives the penalty %s with the knee scale %v", kind, m.Penalty, m.KneeScale)
-		}
-		described = append(described, fmt.Sprint(kind.Name, " ", kind.Grouped, kind.Sorted))
-	}
-	const want = "l1 false false, scad false false, mcp false false, group true false, sparse-group true false, " +
-		"group-scad true false, group-mcp true false, slope false true"
-	if got := strings.Join(described, ", "); got != want {
-		t.Errorf("the kinds are %s", got)
-	}
-	_, err := sqrtreg.NamedPenalty("lasso", sqrtreg.PenaltyParameters{})
-	testenv.Refused(t, err, `"lasso"; it must be one of ["l1"`)
 }

@@ -12,11 +12,11 @@ import "C"
 
 import (
 	"context"
-	"math"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
 
 func main() {}
@@ -32,12 +32,6 @@ func sqrtregFit(p *C.sqrtreg_problem) *C.sqrtreg_result {
 	})
 }
 
-// gridReport says where a grid ended, and how long it would have been.
-type gridReport struct {
-	End     sqrtreg.GridEnd `json:"end"`
-	Planned int             `json:"planned"`
-}
-
 //export sqrtregPath
 func sqrtregPath(p *C.sqrtreg_problem) *C.sqrtreg_result {
 	return solve(p, func(ctx context.Context, x mat.Matrix, y []float64, s *settings) (*answer, error) {
@@ -45,15 +39,7 @@ func sqrtregPath(p *C.sqrtreg_problem) *C.sqrtreg_result {
 		if path == nil {
 			return nil, err
 		}
-		var selected *int
-		if path.Selected >= 0 {
-			selected = &path.Selected
-		}
-		return reporting(&answer{models: path.Models}, err, struct {
-			Scores   []*float64 `json:"scores"`
-			Selected *int       `json:"selected"`
-			gridReport
-		}{orNulls(path.Scores), selected, gridReport{path.End, path.Planned}})
+		return reporting(&answer{models: path.Models}, err, frontend.ReportPath(path, &s.options))
 	})
 }
 
@@ -64,28 +50,8 @@ func sqrtregCrossValidate(p *C.sqrtreg_problem) *C.sqrtreg_result {
 		if cv == nil {
 			return nil, err
 		}
-		return reporting(&answer{models: []*sqrtreg.Model{cv.Model}}, err, struct {
-			Lambdas   []float64      `json:"lambdas"`
-			MSE       []*float64     `json:"mse"`
-			SE        []*float64     `json:"se"`
-			LambdaMin float64        `json:"lambda_min"`
-			Lambda1SE float64        `json:"lambda_1se"`
-			Status    sqrtreg.Status `json:"status"`
-			Folds     int            `json:"folds"`
-			gridReport
-		}{cv.Lambdas, orNulls(cv.MSE), orNulls(cv.SE), cv.LambdaMin, cv.Lambda1SE, cv.Status, cv.Folds, gridReport{cv.End, cv.Planned}})
+		return reporting(&answer{models: []*sqrtreg.Model{cv.Model}}, err, frontend.ReportCV(cv, &s.options))
 	})
-}
-
-// orNulls prepares numbers for JSON, which has only the finite ones.
-func orNulls(values []float64) (finite []*float64) {
-	for k, value := range values {
-		finite = append(finite, nil)
-		if !math.IsNaN(value) && !math.IsInf(value, 0) {
-			finite[k] = &values[k]
-		}
-	}
-	return finite
 }
 
 //export sqrtregInfer

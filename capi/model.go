@@ -9,6 +9,7 @@ import (
 	"unsafe"
 
 	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
 
 // exportModel keeps the coefficients out of the JSON: a path has many, and writing
@@ -87,7 +88,7 @@ func sqrtregSave(model *C.sqrtreg_model) *C.sqrtreg_result {
 		if err != nil {
 			return nil, err
 		}
-		if _, err := schemaOf(m); err != nil {
+		if _, err := frontend.SchemaOf(m); err != nil {
 			return nil, err
 		}
 		return reporting(&answer{}, nil, m)
@@ -104,7 +105,7 @@ func sqrtregLoad(text *C.char) *C.sqrtreg_result {
 		if err := m.UnmarshalJSON([]byte(C.GoString(text))); err != nil {
 			return nil, err
 		}
-		if _, err := schemaOf(m); err != nil {
+		if _, err := frontend.SchemaOf(m); err != nil {
 			return nil, err
 		}
 		return &answer{models: []*sqrtreg.Model{m}}, nil

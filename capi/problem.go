@@ -62,7 +62,7 @@ func readFolds(p *C.sqrtreg_problem, o *sqrtreg.Options) (err error) {
 		o.Splits = append(o.Splits, sqrtreg.Split{Train: train, Test: test})
 	}
 	var groupsErr, labelsErr error
-	o.FoldGroups, groupsErr = integers[int]("fold_by", p.fold_by)
+	o.FoldBy, groupsErr = integers[int]("fold_by", p.fold_by)
 	o.FoldLabels, labelsErr = integers[int]("fold_labels", p.fold_labels)
 	return cmp.Or(groupsErr, labelsErr)
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
 
 // flags is the JSON of sqrtreg_problem.options.
@@ -94,8 +95,8 @@ func parseSettings(text string, groups []int, slopeWeights []float64) (*settings
 
 func (f *flags) usePaperProblem() {
 	f.NoIntercept, f.NoStandardize, f.KneeScale = true, true, cmp.Or(f.KneeScale, 1)
-	isGrouped := func(kind sqrtreg.PenaltyKind) bool { return kind.Name == f.Penalty && kind.Grouped }
-	if !slices.ContainsFunc(sqrtreg.PenaltyKinds(), isGrouped) {
+	isGrouped := func(kind frontend.PenaltyKind) bool { return kind.Name == f.Penalty && kind.Grouped }
+	if !slices.ContainsFunc(frontend.PenaltyKinds(), isGrouped) {
 		f.Pivotal = cmp.Or(f.Pivotal, sqrtreg.PivotalFormula)
 	}
 }
@@ -103,13 +104,13 @@ func (f *flags) usePaperProblem() {
 // penalty lets l1_ratio decide between group and sparse-group, as the command does.
 func (f *flags) penalty(groups []int, slopeWeights []float64) (sqrtreg.Penalty, error) {
 	name := cmp.Or(f.Penalty, "l1")
-	p := sqrtreg.PenaltyParameters{Gamma: f.Gamma, KneeScale: f.KneeScale, Labels: groups, Weights: slopeWeights}
+	p := frontend.PenaltyParameters{Gamma: f.Gamma, KneeScale: f.KneeScale, Labels: groups, Weights: slopeWeights}
 	if f.L1Ratio != nil && (name == "group" || name == "sparse-group") {
 		if name, p.L1Ratio = "sparse-group", *f.L1Ratio; p.L1Ratio == 0 {
 			name = "group"
 		}
 	}
-	return sqrtreg.NamedPenalty(name, p)
+	return frontend.NamedPenalty(name, p)
 }
 
 func (f *flags) lambda() (pivotal sqrtreg.Lambda, err error) {

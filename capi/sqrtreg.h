@@ -152,7 +152,7 @@ void sqrtreg_free(const sqrtreg_result *result);
 const sqrtreg_result *sqrtreg_fit(const sqrtreg_problem *problem);
 
 /* Gives a model for each λ, from the largest down.
- * The report has scores, selected (a position, or null), end and planned. */
+ * The report has selected (a position, or null), end and planned; with select, criterion and scores too. */
 const sqrtreg_result *sqrtreg_path(const sqrtreg_problem *problem);
 
 /* Gives the model of all rows at the chosen λ.

@@ -5,23 +5,14 @@ import "C"
 
 import (
 	"context"
-	"encoding/json"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
-
-// schemaOf returns how the model reads a table. Without a schema that is by position.
-func schemaOf(m *sqrtreg.Model) (*dataset.Schema, error) {
-	schema := &dataset.Schema{Width: m.Inputs}
-	if m.Schema != nil && json.Unmarshal(m.Schema, schema) != nil || schema.Width != m.Inputs {
-		return nil, badInput("the schema is damaged: it does not describe the model's %d inputs", m.Inputs)
-	}
-	return schema, (&dataset.Options{Schema: schema}).Validate()
-}
 
 //export sqrtregPredictTable
 func sqrtregPredictTable(model *C.sqrtreg_model, csv *C.char) *C.sqrtreg_result {
@@ -38,7 +29,7 @@ func sqrtregPredictTable(model *C.sqrtreg_model, csv *C.char) *C.sqrtreg_result 
 }
 
 func predictTable(m *sqrtreg.Model, csv string) (*answer, error) {
-	schema, err := schemaOf(m)
+	schema, err := frontend.SchemaOf(m)
 	if err != nil {
 		return nil, err
 	}

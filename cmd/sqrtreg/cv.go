@@ -13,6 +13,7 @@ import (
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/plots"
 	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
 
 type cvTask struct {
@@ -58,7 +59,7 @@ func (t *cvTask) settle() error {
 }
 
 func (t *cvTask) readSideFiles(ctx context.Context) (err error) {
-	t.opts.FoldGroups = t.data.Labels[foldByKey]
+	t.opts.FoldBy = t.data.Labels[foldByKey]
 	switch {
 	case t.foldsFile != "":
 		t.opts.FoldLabels, err = t.data.ReadLabels(ctx, t.foldsFile, t.reader.Options)
@@ -104,25 +105,12 @@ func (t *cvTask) models() ([]*sqrtreg.Model, *sqrtreg.Model) {
 func (t *cvTask) status() sqrtreg.Status { return t.cv.Status }
 
 func (t *cvTask) document() any {
-	cv := t.cv
 	return struct {
-		Format    int             `json:"format"`
-		Lambdas   []float64       `json:"lambdas"`
-		MSE       []*float64      `json:"mse"`
-		SE        []*float64      `json:"se"`
-		LambdaMin float64         `json:"lambda_min"`
-		Lambda1SE float64         `json:"lambda_1se"`
-		Rule      sqrtreg.Rule    `json:"rule"`
-		Folds     int             `json:"folds"`
-		End       sqrtreg.GridEnd `json:"end"`
-		Planned   int             `json:"planned"`
-		Status    sqrtreg.Status  `json:"status"`
-		Model     *sqrtreg.Model  `json:"model"`
-		Seconds   sqrtreg.Seconds `json:"seconds"`
-	}{
-		reportFormat, cv.Lambdas, orNulls(cv.MSE), orNulls(cv.SE), cv.LambdaMin, cv.Lambda1SE, t.opts.Rule,
-		cv.Folds, cv.End, cv.Planned, cv.Status, cv.Model, t.seconds,
-	}
+		Format int `json:"format"`
+		frontend.CVReport
+		Model   *sqrtreg.Model  `json:"model"`
+		Seconds sqrtreg.Seconds `json:"seconds"`
+	}{reportFormat, frontend.ReportCV(t.cv, &t.opts), t.cv.Model, t.seconds}
 }
 
 func (t *cvTask) report() {
@@ -178,7 +166,7 @@ func (t *cvTask) heldOut() string {
 		return count(len(o.Validation.Y), "validation row")
 	case o.FoldLabels != nil:
 		return count(t.cv.Folds, "given fold")
-	case o.FoldGroups != nil:
+	case o.FoldBy != nil:
 		return count(t.cv.Folds, "random fold") + " by " + shownName(t.reader.Labels[foldByKey])
 	case o.Clusters != nil:
 		return count(t.cv.Folds, "random fold") + " of whole clusters"

@@ -12,6 +12,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
 
 // loadModel reads what --out saves, or what --json prints for fit, cv and path --select.
@@ -32,7 +33,7 @@ func loadModel(path string) (*sqrtreg.Model, *dataset.Schema, error) {
 	if err != nil {
 		return nil, nil, within(displayName(path), err)
 	}
-	schema, err := schemaOf(&model)
+	schema, err := frontend.SchemaOf(&model)
 	return &model, schema, within(displayName(path), err)
 }
 
@@ -71,19 +72,4 @@ func modelDocument(r io.Reader) (json.RawMessage, error) {
 		return nil, fmt.Errorf("the path is damaged: model %d of %d is selected", *report.Selected, len(report.Path))
 	}
 	return report.Path[*report.Selected], nil
-}
-
-// schemaOf takes a model without a schema, as a Go program saves it, for that of a matrix.
-func schemaOf(m *sqrtreg.Model) (*dataset.Schema, error) {
-	if m.Schema == nil {
-		return &dataset.Schema{Width: m.Inputs}, nil
-	}
-	var schema dataset.Schema
-	if err := json.Unmarshal(m.Schema, &schema); err != nil {
-		return nil, within("the schema is damaged", err)
-	}
-	if schema.Width != m.Inputs {
-		return nil, fmt.Errorf("the schema is damaged: it has %s, and the model %d", count(schema.Width, "column"), m.Inputs)
-	}
-	return &schema, (&dataset.Options{Schema: &schema}).Validate()
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"io"
-	"math"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -98,20 +97,4 @@ func writeJSON(w io.Writer, document any) error {
 	}
 	_, err = w.Write(append(printable.JSON(text), '\n'))
 	return err
-}
-
-// orNull is for a number that JSON may be unable to hold.
-func orNull(x float64) *float64 {
-	if math.IsNaN(x) || math.IsInf(x, 0) {
-		return nil
-	}
-	return &x
-}
-
-func orNulls(values []float64) []*float64 {
-	var nullable []*float64
-	for _, x := range values {
-		nullable = append(nullable, orNull(x))
-	}
-	return nullable
 }

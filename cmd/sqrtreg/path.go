@@ -13,6 +13,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/plots"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
 
 type pathTask struct {
@@ -79,21 +80,13 @@ func (t *pathTask) status() sqrtreg.Status {
 }
 
 func (t *pathTask) document() any {
-	var selected *int
-	if t.path.Selected >= 0 {
-		selected = &t.path.Selected
-	}
 	return struct {
-		Format    int               `json:"format"`
-		Path      []*sqrtreg.Model  `json:"path"`
-		Selected  *int              `json:"selected"`
-		Criterion sqrtreg.Criterion `json:"criterion,omitempty"`
-		Scores    []*float64        `json:"scores,omitempty"`
-		End       sqrtreg.GridEnd   `json:"end"`
-		Planned   int               `json:"planned"`
-		Status    sqrtreg.Status    `json:"status"`
-		Seconds   sqrtreg.Seconds   `json:"seconds"`
-	}{reportFormat, t.path.Models, selected, t.opts.Select, orNulls(t.path.Scores), t.path.End, t.path.Planned, t.status(), t.seconds}
+		Format int              `json:"format"`
+		Path   []*sqrtreg.Model `json:"path"`
+		frontend.PathReport
+		Status  sqrtreg.Status  `json:"status"`
+		Seconds sqrtreg.Seconds `json:"seconds"`
+	}{reportFormat, t.path.Models, frontend.ReportPath(t.path, &t.opts), t.status(), t.seconds}
 }
 
 func (t *pathTask) report() {

@@ -9,18 +9,19 @@ import (
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
 
 // penalty holds the flags that choose a penalty, and what their files hold.
 type penalty struct {
 	name string
-	sqrtreg.PenaltyParameters
+	frontend.PenaltyParameters
 	groupsFile, weightsFile string
 }
 
 // penaltiesWith names the library's penalties that have a property.
-func penaltiesWith(property func(sqrtreg.PenaltyKind) bool) (names []string) {
-	for _, kind := range sqrtreg.PenaltyKinds() {
+func penaltiesWith(property func(frontend.PenaltyKind) bool) (names []string) {
+	for _, kind := range frontend.PenaltyKinds() {
 		if property(kind) {
 			names = append(names, kind.Name)
 		}
@@ -28,13 +29,13 @@ func penaltiesWith(property func(sqrtreg.PenaltyKind) bool) (names []string) {
 	return names
 }
 
-func (p *penalty) kind() sqrtreg.PenaltyKind {
-	kinds := sqrtreg.PenaltyKinds()
-	return kinds[slices.IndexFunc(kinds, func(k sqrtreg.PenaltyKind) bool { return k.Name == p.name })]
+func (p *penalty) kind() frontend.PenaltyKind {
+	kinds := frontend.PenaltyKinds()
+	return kinds[slices.IndexFunc(kinds, func(k frontend.PenaltyKind) bool { return k.Name == p.name })]
 }
 
 func (p *penalty) define(s section) {
-	names := penaltiesWith(func(sqrtreg.PenaltyKind) bool { return true })
+	names := penaltiesWith(func(frontend.PenaltyKind) bool { return true })
 	p.name = names[0]
 	ratio := number("from 0 to 1", func(x float64) bool { return x >= 0 && x <= 1 })
 	defineChoice(s, &p.name, "penalty NAME", joinWords(names, "or")+" (default l1)", names...)
@@ -48,15 +49,15 @@ func (p *penalty) define(s section) {
 // settle refuses the flags of other penalties, and lets --l1-ratio decide between
 // group and sparse-group.
 func (p *penalty) settle(cmd *cobra.Command) error {
-	only := func(property func(sqrtreg.PenaltyKind) bool, flags ...string) error {
+	only := func(property func(frontend.PenaltyKind) bool, flags ...string) error {
 		names := penaltiesWith(property)
 		return onlyIf(cmd, slices.Contains(names, p.name), "to --penalty "+joinWords(names, "or")+", not to "+p.name, flags...)
 	}
 	if err := cmp.Or(
-		only(func(k sqrtreg.PenaltyKind) bool { return k.Concave }, "gamma", "knee-scale"),
-		only(func(k sqrtreg.PenaltyKind) bool { return k.Grouped }, "groups"),
-		only(func(k sqrtreg.PenaltyKind) bool { return k.Grouped && !k.Concave }, "l1-ratio"),
-		only(func(k sqrtreg.PenaltyKind) bool { return k.Sorted }, "slope-weights"),
+		only(func(k frontend.PenaltyKind) bool { return k.Concave }, "gamma", "knee-scale"),
+		only(func(k frontend.PenaltyKind) bool { return k.Grouped }, "groups"),
+		only(func(k frontend.PenaltyKind) bool { return k.Grouped && !k.Concave }, "l1-ratio"),
+		only(func(k frontend.PenaltyKind) bool { return k.Sorted }, "slope-weights"),
 	); err != nil {
 		return err
 	}
@@ -81,5 +82,5 @@ func (p *penalty) read(ctx context.Context, c *console, data *dataset.Data, degr
 }
 
 func (p *penalty) build() (sqrtreg.Penalty, error) {
-	return sqrtreg.NamedPenalty(p.name, p.PenaltyParameters)
+	return frontend.NamedPenalty(p.name, p.PenaltyParameters)
 }

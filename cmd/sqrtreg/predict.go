@@ -12,6 +12,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
 
 type predictor struct {
@@ -141,7 +142,7 @@ func (p *predictor) write(ctx context.Context, predictions []float64, score sqrt
 				Predictions []*float64 `json:"predictions"`
 				RMSE        *float64   `json:"rmse"`
 				R2          *float64   `json:"r2"`
-			}{reportFormat, orNulls(predictions), orNull(score.RMSE), orNull(score.R2)})
+			}{reportFormat, frontend.OrNulls(predictions), frontend.OrNull(score.RMSE), frontend.OrNull(score.R2)})
 		}
 		text := []byte("prediction\n")
 		for _, value := range predictions {

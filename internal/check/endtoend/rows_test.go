@@ -63,10 +63,10 @@ func TestSplitsMayBeAnyRows(t *testing.T) {
 // With as many folds as groups, there is only one way to deal them.
 func TestGroupsAndClustersStayInOneFold(t *testing.T) {
 	d, labels := everyday(143), cycle(everydayRows, 7, 7, 3, 9)
-	o := sqrtreg.Options{Lambdas: []float64{3, 1}, Tolerance: tight, FoldGroups: labels}
+	o := sqrtreg.Options{Lambdas: []float64{3, 1}, Tolerance: tight, FoldBy: labels}
 	byLabel := sqrtreg.Options{Lambdas: o.Lambdas, Tolerance: tight, FoldLabels: labels}
 	testenv.AllNear(t, "the curve", crossValidated(t, d, o).MSE, crossValidated(t, d, byLabel).MSE, 0)
-	o.FoldGroups, o.Clusters, byLabel.Clusters = nil, labels, labels
+	o.FoldBy, o.Clusters, byLabel.Clusters = nil, labels, labels
 	testenv.AllNear(t, "the clustered curve", crossValidated(t, d, o).MSE, crossValidated(t, d, byLabel).MSE, 0)
 
 	if notes := fmt.Sprint(crossValidated(t, d, o).Model.Notes); !strings.Contains(notes, "clusters is only 3") {

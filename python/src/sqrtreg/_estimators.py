@@ -122,7 +122,7 @@ class SqrtRegressorCV(Regressor, GridOptions):
         The decreasing grid, the mean squared error on held-out rows, and its standard error.
     lambda_min_, lambda_1se_ : float
         The choices of the two rules.
-    cv_status_, grid_end_, n_folds_
+    cv_status_, end_, n_folds_
         'converged' if every fit in every fold did; why the grid ended; how many folds the curve rests on.
     """
 
@@ -159,7 +159,7 @@ class SqrtRegressorCV(Regressor, GridOptions):
         self.lambdas_, self.mse_, self.se_ = (np.array(report[key], np.float64) for key in ("lambdas", "mse", "se"))
         self.mse_[np.isnan(self.mse_)] = np.inf  # a prediction overflowed, and JSON has no infinity
         self.lambda_min_, self.lambda_1se_ = float(report["lambda_min"]), float(report["lambda_1se"])
-        self.cv_status_, self.grid_end_, self.n_folds_ = str(report["status"]), str(report["end"]), int(report["folds"])
+        self.cv_status_, self.end_, self.n_folds_ = str(report["status"]), str(report["end"]), int(report["folds"])
         return self._adopt(answer.models[0], TrainingTable.of(self, request.x, y))
 
     def _add_folds(self, request: Request, y: ArrayLike, groups: ArrayLike | None) -> None:

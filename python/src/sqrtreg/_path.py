@@ -48,7 +48,7 @@ class PathResult:
         self.lambdas: Floats = np.array([model.lam for model in self._models])
         self.intercepts: Floats = np.array([model.intercept for model in self._models])
         self.scores: Floats | None = None
-        if report["scores"] is not None:
+        if "scores" in report:
             self.scores = np.array([np.inf if score is None else score for score in report["scores"]], np.float64)
         self.selected: int | None = report["selected"]
         self.end: str = report["end"]
