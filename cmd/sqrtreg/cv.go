@@ -87,11 +87,11 @@ func (t *cvTask) readValidation(ctx context.Context) error {
 	}
 	t.opts.Validation = &sqrtreg.Validation{X: data.X, Y: data.Y, Weights: data.Weights}
 	t.held = data
-	return checkAbsentAhead(ctx, t.data, data, &t.opts)
+	return checkAbsentAhead(ctx, t.problem, data, &t.opts)
 }
 
 func (t *cvTask) solve(ctx context.Context) (err error) {
-	t.cv, err = sqrtreg.CrossValidate(ctx, t.data.X, t.data.Y, &t.opts)
+	t.cv, err = t.problem.CrossValidate(ctx, &t.opts)
 	if t.held != nil && t.cv != nil {
 		return cmp.Or(checkAbsent(t.cv.Model, t.held), err)
 	}

@@ -51,7 +51,7 @@ func (t *fitTask) settle() error {
 }
 
 func (t *fitTask) solve(ctx context.Context) (err error) {
-	t.model, err = sqrtreg.Fit(ctx, t.data.X, t.data.Y, &t.opts)
+	t.model, err = t.problem.Fit(ctx, &t.opts)
 	return err
 }
 

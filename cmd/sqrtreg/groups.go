@@ -10,7 +10,7 @@ import (
 
 // groups returns one label for each column after expansion.
 func (p *penalty) groups(ctx context.Context, c *console, data *dataset.Data, degree int, opts dataset.Options) ([]int, error) {
-	_, columns := data.X.Dims()
+	columns := data.Schema.Width
 	var table *monomial.Table
 	if degree > 0 {
 		var err error

@@ -31,6 +31,8 @@ type job struct {
 	out, plot output
 
 	data    *dataset.Data
+	problem problem
+	started time.Time
 	seconds sqrtreg.Seconds
 }
 
@@ -67,33 +69,51 @@ func (j *job) bind(t task, cmd *cobra.Command, unit, onStop string) {
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return j.run(cmd.Context(), t, args[0]) }
 }
 
-func (j *job) run(ctx context.Context, t task, path string) (err error) {
+func (j *job) run(ctx context.Context, t task, path string) error {
+	if err := j.check(t, path); err != nil {
+		return err
+	}
+	if err := j.prepareFiles(path); err != nil {
+		return err
+	}
+	if err := j.load(ctx, path); err != nil {
+		return err
+	}
+	return j.finish(ctx, t)
+}
+
+// check finds wrong usage, and touches no file.
+func (j *job) check(t task, path string) error {
+	j.started = time.Now()
 	if err := cmp.Or(j.reader.check(j.cmd, path), j.checkWeights(), j.checkNoise(), t.settle(), asUsage(j.opts.Validate())); err != nil {
 		return err
 	}
 	if _, known := plots.FormatOf(j.plot.path); j.plot.path != "" && !known {
 		return usagef("--plot is %q: the name must end in .svg, .png or .pdf", j.plot.path)
 	}
-	if err := prepareOutputs(j.cmd, []string{path}, &j.out, &j.plot); err != nil {
-		return err
-	}
+	return nil
+}
 
-	if err := checkSideFiles(j.cmd); err != nil {
-		return err
-	}
+func (j *job) prepareFiles(path string) error {
+	return cmp.Or(prepareOutputs(j.cmd, []string{path}, &j.out, &j.plot), checkSideFiles(j.cmd))
+}
 
-	start := time.Now()
+// load sets the data and the problem.
+func (j *job) load(ctx context.Context, path string) (err error) {
 	if j.data, err = j.reader.read(ctx, j.console, path); err != nil {
 		return err
 	}
-	j.opts.Names, j.opts.Weights = j.data.Names, j.data.Weights
-	if err := j.readClusters(ctx); err != nil {
-		return err
-	}
+	j.problem, j.opts.Weights = inMemory{j.data}, j.data.Weights
+	return j.readClusters(ctx)
+}
+
+// finish solves the problem, and delivers the result.
+func (j *job) finish(ctx context.Context, t task) error {
+	j.opts.Names = j.data.Names
 	if err := t.prepare(ctx); err != nil {
 		return err
 	}
-	j.seconds.Load = time.Since(start).Seconds()
+	j.seconds.Load = time.Since(j.started).Seconds()
 
 	stop := j.solve(j.interruptible(ctx, j.onStop), t)
 	if stop != nil && !errors.Is(stop, sqrtreg.ErrStopped) {

@@ -52,7 +52,7 @@ func (t *pathTask) settle() error {
 }
 
 func (t *pathTask) solve(ctx context.Context) error {
-	t.path, t.stop = sqrtreg.Path(ctx, t.data.X, t.data.Y, &t.opts)
+	t.path, t.stop = t.problem.Path(ctx, &t.opts)
 	return t.stop
 }
 

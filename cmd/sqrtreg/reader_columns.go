@@ -29,11 +29,11 @@ func checkAbsent(m *sqrtreg.Model, held *dataset.Data) error {
 
 // checkAbsentAhead does so for the fit at the pivotal λ. Without a column that plainly
 // matters, the validation rows would favour a model that has too little to need it.
-func checkAbsentAhead(ctx context.Context, train, held *dataset.Data, opts *sqrtreg.Options) error {
+func checkAbsentAhead(ctx context.Context, train problem, held *dataset.Data, opts *sqrtreg.Options) error {
 	if len(held.Absent) == 0 {
 		return nil
 	}
-	m, err := sqrtreg.Fit(ctx, train.X, train.Y, &sqrtreg.Options{
+	m, err := train.Fit(ctx, &sqrtreg.Options{
 		Weights: opts.Weights, Degree: opts.Degree, PenaltyFactors: opts.PenaltyFactors, Threads: opts.Threads, TimeLimit: opts.TimeLimit,
 	})
 	if err != nil && !errors.Is(err, sqrtreg.ErrStopped) {

@@ -39,8 +39,7 @@ func (j *job) reportData(m *sqrtreg.Model) {
 
 // reportSize takes the number of columns after expansion.
 func (j *job) reportSize(rows, columns int) {
-	_, inputs := j.data.X.Dims()
-	size := count(rows, "row") + ", " + count(inputs, "column")
+	size := count(rows, "row") + ", " + count(j.data.Schema.Width, "column")
 	if j.opts.Degree > 0 {
 		size += fmt.Sprintf(", expanded to %d at degree %d", columns, j.opts.Degree)
 	}
