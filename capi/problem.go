@@ -39,7 +39,7 @@ func readProblem(p *C.sqrtreg_problem) (*rows, *settings, error) {
 	o.Weights = data.Weights
 	var factorsErr, clustersErr error
 	o.PenaltyFactors, factorsErr = reals("penalty_factors", p.penalty_factors)
-	o.Clusters, clustersErr = integers[int]("clusters", p.clusters)
+	o.Clusters, clustersErr = integers[int]("cluster", p.cluster)
 	return data, s, cmp.Or(factorsErr, clustersErr, readFolds(p, o))
 }
 

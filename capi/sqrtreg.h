@@ -94,7 +94,7 @@ typedef struct {
     /* One a column, after any expansion to `degree`. */
     sqrtreg_array penalty_factors, slope_weights, groups;
     /* One label a row: rows with one label may share their noise. */
-    sqrtreg_array clusters;
+    sqrtreg_array cluster;
 
     /* Cross-validation deals the rows into random folds, or takes one of these four. */
     sqrtreg_array fold_by;     /* one label a row: rows with one label stay in one random fold */

@@ -74,7 +74,7 @@ def test_null_arguments(name):
         ("data.weights", _abi.Array(None, 0, 1), "0 weights"),
         ("penalty_factors.length", 12, "penalty_factors has the type 0"),
         ("groups", _abi.Array(None, 12, 3), "groups is NULL"),
-        ("clusters", _abi.Array(None, 80, 4), "clusters is NULL"),
+        ("cluster", _abi.Array(None, 80, 4), "cluster is NULL"),
         ("fold_labels", _abi.Array(None, 80, 1), "fold_labels has the type 1"),
         ("split_count", 2, "splits is NULL"),
         ("split_count", -2, "length -2"),

@@ -1,5 +1,6 @@
 // Package apicheck holds the tests of what the module promises to programs that
-// import it: its exported API, which api.txt records, and its dependencies.
+// import it: its exported API under every build tag and its C header, which api.txt
+// records, and its dependencies.
 //
 // To record an addition, run
 //

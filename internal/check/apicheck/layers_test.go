@@ -38,7 +38,7 @@ func TestImportsPointDownTheTableOfTheArchitecture(t *testing.T) {
 		}
 	}
 	checked := 0
-	for _, tags := range []string{"", "openblas"} {
+	for _, tags := range []string{"", "openblas,mpi"} {
 		for _, p := range goList(t, "-e", "-tags", tags, module+"/...") {
 			from := folderOf(p.ImportPath)
 			for _, path := range p.Imports {

@@ -10,17 +10,15 @@ import (
 	"testing"
 )
 
-const module = "github.com/sqrtreg/sqrtreg"
+const module, root = "github.com/sqrtreg/sqrtreg", "../../.."
 
 // A listed is a package as the go command describes it.
 type listed struct {
-	ImportPath, Name, Dir string
-	Export                string // the file of its compiled declarations, under -export
-	Imports               []string
-	Module                struct{ Path string }
+	ImportPath, Dir string
+	Export          string // the file of its compiled declarations, under -export
+	Imports         []string
+	Module          struct{ Path string }
 }
-
-func (p listed) isPublic() bool { return p.Name != "main" && isPublicPath(p.ImportPath) }
 
 func isPublicPath(path string) bool {
 	return strings.HasPrefix(path+"/", module+"/") && !slices.Contains(strings.Split(path, "/"), "internal")
@@ -29,7 +27,7 @@ func isPublicPath(path string) bool {
 // goList runs go list with the arguments.
 func goList(t *testing.T, args ...string) (packages []listed) {
 	t.Helper()
-	cmd := exec.CommandContext(t.Context(), "go", append([]string{"list", "-json=ImportPath,Name,Dir,Export,Module,Imports"}, args...)...)
+	cmd := exec.CommandContext(t.Context(), "go", append([]string{"list", "-json=ImportPath,Dir,Export,Module,Imports"}, args...)...)
 	cmd.Stderr = t.Output()
 	out, err := cmd.Output()
 	if err != nil {

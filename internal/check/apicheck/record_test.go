@@ -3,12 +3,11 @@ package apicheck
 import (
 	"flag"
 	"go/ast"
-	"go/importer"
 	"go/parser"
 	"go/token"
 	"go/types"
-	"io"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -24,7 +23,11 @@ func TestTheExportedAPIIsAsRecorded(t *testing.T) {
 		t.Fatal(err)
 	}
 	recorded := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' || r == '\r' })
-	current := currentFeatures(t)
+	header, err := os.ReadFile(filepath.Join(root, "capi", "sqrtreg.h"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	current := append(goFeatures(t), describeHeader(string(header))...)
 	if lost := lacking(current, recorded); len(lost) > 0 {
 		t.Fatalf("removing or changing these breaks programs that use them:\n%s", strings.Join(lost, "\n"))
 	}
@@ -41,31 +44,6 @@ func TestTheExportedAPIIsAsRecorded(t *testing.T) {
 // lacking returns the wanted lines that are not among those at hand.
 func lacking(atHand, wanted []string) []string {
 	return slices.DeleteFunc(slices.Clone(wanted), func(line string) bool { return slices.Contains(atHand, line) })
-}
-
-func currentFeatures(t *testing.T) (features []string) {
-	var public []string
-	for _, p := range goList(t, module+"/...") {
-		if p.isPublic() {
-			public = append(public, p.ImportPath)
-		}
-	}
-	compiled := map[string]string{}
-	for _, p := range goList(t, append([]string{"-export"}, public...)...) {
-		compiled[p.ImportPath] = p.Export
-	}
-	loader := importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) { return os.Open(compiled[path]) })
-	for _, path := range public {
-		if compiled[path] == "" { // it has only tests
-			continue
-		}
-		pkg, err := loader.Import(path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		features = append(features, describe(pkg)...)
-	}
-	return features
 }
 
 func TestABreakLosesALineAndAnAdditionDoesNot(t *testing.T) {

@@ -52,7 +52,7 @@ class Problem(Structure):
         ("penalty_factors", Array),
         ("slope_weights", Array),
         ("groups", Array),
-        ("clusters", Array),
+        ("cluster", Array),
         ("fold_by", Array),
         ("fold_labels", Array),
         ("splits", POINTER(Split)),

@@ -86,7 +86,7 @@ class Options(BaseEstimator):
         columns = inputs if self.degree is None else math.comb(inputs + int(self.degree), inputs)
         loan = Loan()
         problem = _abi.Problem(loan.rows(x, y, _data.row_weights("sample_weight", weights, rows)))
-        problem.clusters = loan.array(_data.labels("cluster", cluster, rows, "rows"))
+        problem.cluster = loan.array(_data.labels("cluster", cluster, rows, "rows"))
         if self.penalty_factors is not None:
             factors = _data.reals("penalty_factors", self.penalty_factors, columns, self._columns_are())
             for extreme in extremes(factors[factors != np.inf]):
