@@ -26,6 +26,7 @@ type call struct {
 	options  *Options
 	e        *blas.Engine
 	reader   *design.Reader
+	started  time.Time
 	job      *path.Job
 	inputs   int // the columns before expansion
 	clusters int
@@ -34,12 +35,12 @@ type call struct {
 
 // run checks the arguments of a call, and does its work.
 func run[R *Model | *PathResult | *CVResult | *Inference | float64](
-	ctx context.Context, x mat.Matrix, y []float64, opts *Options, work func(context.Context, *call) (R, error),
+	ctx context.Context, prepare func(*call) error, opts *Options, work func(context.Context, *call) (R, error),
 ) (result R, err error) {
 	if ctx == nil {
 		return result, fault.Input("the context is nil")
 	}
-	c := &call{options: cmp.Or(opts, &Options{}), reader: new(design.Reader)}
+	c := &call{options: cmp.Or(opts, &Options{}), reader: new(design.Reader), started: time.Now()}
 	if err := c.options.Validate(); err != nil {
 		return result, err
 	}
@@ -52,7 +53,7 @@ func run[R *Model | *PathResult | *CVResult | *Inference | float64](
 	c.e = blas.New(min(c.options.Threads, runtime.GOMAXPROCS(0)))
 	defer c.e.Close()
 	ctx = c.reader.Begin(ctx)
-	if err = c.prepare(x, y); err == nil {
+	if err = prepare(c); err == nil {
 		result, err = work(ctx, c)
 	}
 	if failure := c.reader.End(); failure != nil {
@@ -62,14 +63,22 @@ func run[R *Model | *PathResult | *CVResult | *Inference | float64](
 	return result, err
 }
 
-func (c *call) prepare(x mat.Matrix, y []float64) error {
-	o, started := c.options, time.Now()
-	source, err := openExpanded(c.reader, x, o.Degree)
-	if err != nil {
-		return err
+// inMemory prepares a call on the rows themselves.
+func inMemory(x mat.Matrix, y []float64) func(*call) error {
+	return func(c *call) error {
+		source, err := openExpanded(c.reader, x, c.options.Degree)
+		if err != nil {
+			return err
+		}
+		_, inputs := x.Dims()
+		return c.prepare(problem.Data{X: source, Y: y, Weights: c.options.Weights}, inputs)
 	}
-	rows, columns := source.Dims()
-	_, c.inputs = x.Dims()
+}
+
+func (c *call) prepare(data problem.Data, inputs int) error {
+	o := c.options
+	rows, columns := data.X.Dims()
+	c.inputs = inputs
 	shape, err := shapeOf(o)
 	if err = cmp.Or(err,
 		checkLength(o.Weights, "weights", rows, "rows"),
@@ -78,7 +87,7 @@ func (c *call) prepare(x mat.Matrix, y []float64) error {
 		checkLength(o.Clusters, "cluster labels", rows, "rows"),
 		checkLength(o.Names, "names", c.inputs, "columns"),
 		checkLength(o.PenaltyFactors, "penalty factors", columns, "columns (indicators and monomials count)"),
-		design.CheckResponse(y, rows),
+		design.CheckResponse(data.Y, rows),
 	); err != nil {
 		return err
 	}
@@ -91,7 +100,7 @@ func (c *call) prepare(x mat.Matrix, y []float64) error {
 		Positive: o.Positive, Ridge: o.Ridge, Refit: o.Refit, Counts: o.CountWeights,
 	})
 	c.job = &path.Job{
-		Data: problem.Data{X: source, Y: y, Weights: o.Weights}, Spec: spec, Started: started,
+		Data: data, Spec: spec, Started: c.started,
 		Robust: o.Errors == RobustErrors || o.Clusters != nil, Clusters: o.Clusters,
 		Limits: objective.Limits{Tolerance: cmp.Or(o.Tolerance, objective.DefaultTolerance), MaxIterations: o.MaxIterations},
 		Pivotal: tuning.Pivotal{

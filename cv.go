@@ -60,20 +60,22 @@ type CVResult struct {
 //
 // If any fit stops early, it returns the result and an error that wraps [ErrStopped].
 func CrossValidate(ctx context.Context, x mat.Matrix, y []float64, opts *Options) (*CVResult, error) {
-	return run(ctx, x, y, opts, func(ctx context.Context, c *call) (*CVResult, error) {
-		splits, err := c.splits()
-		if err != nil {
-			return nil, err
-		}
-		curve, stopped := c.job.CrossValidate(ctx, c.e, c.options.grid(), splits, c.options.Rule == OneStandardError)
-		if curve == nil {
-			return nil, stopped
-		}
-		return &CVResult{
-			Lambdas: curve.Lambdas, MSE: curve.MSE, SE: curve.SE, LambdaMin: curve.Lambdas[curve.Least], Lambda1SE: curve.Lambdas[curve.Within],
-			Model: c.model(curve.Chosen), Status: Status(curve.Status), End: GridEnd(curve.End), Planned: curve.Planned, Folds: curve.Folds,
-		}, stopped
-	})
+	return run(ctx, inMemory(x, y), opts, crossValidate)
+}
+
+func crossValidate(ctx context.Context, c *call) (*CVResult, error) {
+	splits, err := c.splits()
+	if err != nil {
+		return nil, err
+	}
+	curve, stopped := c.job.CrossValidate(ctx, c.e, c.options.grid(), splits, c.options.Rule == OneStandardError)
+	if curve == nil {
+		return nil, stopped
+	}
+	return &CVResult{
+		Lambdas: curve.Lambdas, MSE: curve.MSE, SE: curve.SE, LambdaMin: curve.Lambdas[curve.Least], Lambda1SE: curve.Lambdas[curve.Within],
+		Model: c.model(curve.Chosen), Status: Status(curve.Status), End: GridEnd(curve.End), Planned: curve.Planned, Folds: curve.Folds,
+	}, stopped
 }
 
 func (c *call) splits() ([]path.Split, error) {

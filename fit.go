@@ -16,22 +16,24 @@ import (
 //
 // If it stops early, it returns its best model and an error that wraps [ErrStopped].
 func Fit(ctx context.Context, x mat.Matrix, y []float64, opts *Options) (*Model, error) {
-	return run(ctx, x, y, opts, func(ctx context.Context, c *call) (*Model, error) {
-		point, stopped := c.job.Fit(ctx, c.e, c.options.Lambda.value(), !c.options.Lambda.fixed)
-		if point == nil {
-			return nil, stopped
-		}
-		model := c.model(point)
-		if model.LambdaMax > 0 && model.Lambda >= model.LambdaMax {
-			model.Notes = append(model.Notes, c.explainNull(model))
-		}
-		return model, stopped
-	})
+	return run(ctx, inMemory(x, y), opts, fit)
+}
+
+func fit(ctx context.Context, c *call) (*Model, error) {
+	point, stopped := c.job.Fit(ctx, c.e, c.options.Lambda.value(), !c.options.Lambda.fixed)
+	if point == nil {
+		return nil, stopped
+	}
+	model := c.model(point)
+	if model.LambdaMax > 0 && model.Lambda >= model.LambdaMax {
+		model.Notes = append(model.Notes, c.explainNull(model))
+	}
+	return model, stopped
 }
 
 // model gives a point its public form.
 func (c *call) model(p *path.Point) *Model {
-	fit := p.Fit
+	fit := c.job.Data.Original.Unshifted(p.Fit)
 	m := &Model{
 		Rows: int(min(math.Round(p.Rows), math.MaxInt/2)), Inputs: c.inputs, Degree: c.options.Degree, Columns: c.job.Spec.Columns,
 		Penalty: c.job.Spec.Shape.Name, Lambda: p.Lambda, LambdaMax: p.LambdaMax, KneeScale: p.Knee, Refit: c.options.Refit,

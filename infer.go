@@ -86,7 +86,7 @@ func Infer(ctx context.Context, x mat.Matrix, y []float64, opts *Options, questi
 	if err := cmp.Or(o.Validate(), q.Validate(), o.checkInference()); err != nil {
 		return nil, err
 	}
-	return run(ctx, x, y, o.selection(), func(ctx context.Context, c *call) (*Inference, error) {
+	return run(ctx, inMemory(x, y), o.selection(), func(ctx context.Context, c *call) (*Inference, error) {
 		job, err := c.inference(o, q)
 		if err != nil {
 			return nil, err

@@ -48,10 +48,10 @@ const (
 // PivotalLambda returns the pivotal level of these data and options. If a simulation
 // stops early, it returns the level so far and an error that wraps [ErrStopped].
 func PivotalLambda(ctx context.Context, x mat.Matrix, y []float64, opts *Options) (float64, error) {
-	return run(ctx, x, y, opts, func(ctx context.Context, c *call) (float64, error) { return c.job.PivotalLevel(ctx, c.e) })
+	return run(ctx, inMemory(x, y), opts, func(ctx context.Context, c *call) (float64, error) { return c.job.PivotalLevel(ctx, c.e) })
 }
 
 // LambdaMax returns the least λ at which every penalised coefficient is zero.
 func LambdaMax(ctx context.Context, x mat.Matrix, y []float64, opts *Options) (float64, error) {
-	return run(ctx, x, y, opts, func(ctx context.Context, c *call) (float64, error) { return c.job.LambdaMax(ctx, c.e) })
+	return run(ctx, inMemory(x, y), opts, func(ctx context.Context, c *call) (float64, error) { return c.job.LambdaMax(ctx, c.e) })
 }

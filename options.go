@@ -248,16 +248,20 @@ func checkChoice[T ~string](name string, chosen T, choices ...T) error {
 	return nil
 }
 
-func checkWeights(weights []float64) error {
+func checkEachWeight(weights []float64) error {
 	for i, w := range weights {
 		if !(w >= 0) || math.IsInf(w, 1) {
 			return fault.Input("the weight at index %d (from 0) is %v; it must be finite and not negative", i, w)
 		}
 	}
-	if len(weights) > 0 && slices.Max(weights) == 0 {
+	return nil
+}
+
+func checkWeights(weights []float64) error {
+	if len(weights) > 0 && slices.Min(weights) == 0 && slices.Max(weights) == 0 {
 		return fault.Input("every weight is 0")
 	}
-	return nil
+	return checkEachWeight(weights)
 }
 
 // checkLength accepts nil.

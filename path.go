@@ -52,18 +52,20 @@ const (
 //
 // If any fit stops early, it returns the result and an error that wraps [ErrStopped].
 func Path(ctx context.Context, x mat.Matrix, y []float64, opts *Options) (*PathResult, error) {
-	return run(ctx, x, y, opts, func(ctx context.Context, c *call) (*PathResult, error) {
-		walked, stopped := c.job.Path(ctx, c.e, c.options.grid(), c.options.Select.price)
-		if walked == nil {
-			return nil, stopped
-		}
-		result := &PathResult{Models: make([]*Model, len(walked.Points)), Scores: walked.Scores, Selected: walked.Selected}
-		result.End, result.Planned = GridEnd(walked.End), walked.Planned
-		for k, point := range walked.Points {
-			result.Models[k] = c.model(point)
-		}
-		return result, stopped
-	})
+	return run(ctx, inMemory(x, y), opts, walk)
+}
+
+func walk(ctx context.Context, c *call) (*PathResult, error) {
+	walked, stopped := c.job.Path(ctx, c.e, c.options.grid(), c.options.Select.price)
+	if walked == nil {
+		return nil, stopped
+	}
+	result := &PathResult{Models: make([]*Model, len(walked.Points)), Scores: walked.Scores, Selected: walked.Selected}
+	result.End, result.Planned = GridEnd(walked.End), walked.Planned
+	for k, point := range walked.Points {
+		result.Models[k] = c.model(point)
+	}
+	return result, stopped
 }
 
 func (o *Options) grid() path.Grid {

@@ -44,6 +44,15 @@ func (d *dice) question(stored mat.Matrix, x *mat.Dense, y []float64, penalty ve
 	return q
 }
 
+// oneLevel draws a question about one λ.
+func (d *dice) oneLevel(stored mat.Matrix, x *mat.Dense, y []float64, penalty verify.Penalty) *question {
+	return d.question(stored, x, y, penalty, func(o *sqrtreg.Options, lambdaMax float64) {
+		if d.chance(0.75) {
+			o.Lambda = sqrtreg.Fixed(d.share() * lambdaMax)
+		}
+	})
+}
+
 // with returns the options of one run.
 func (q *question) with(settings pmm.Settings) sqrtreg.Options {
 	o := q.options
@@ -77,11 +86,7 @@ func (q *question) judge(ctx context.Context, model *sqrtreg.Model) outcome {
 func (d *dice) fitTrial() trial {
 	stored, x := d.design(d.anyLayout())
 	_, n := x.Dims()
-	q := d.question(stored, x, d.response(x), d.penalty(n), func(o *sqrtreg.Options, lambdaMax float64) {
-		if d.chance(0.75) {
-			o.Lambda = sqrtreg.Fixed(d.share() * lambdaMax)
-		}
-	})
+	q := d.oneLevel(stored, x, d.response(x), d.penalty(n))
 	return func(ctx context.Context, settings pmm.Settings) outcome {
 		options := q.with(settings)
 		model, err := sqrtreg.Fit(ctx, q.stored, q.y, &options)

@@ -1,7 +1,7 @@
 // Stress solves seeded random problems of every awkward kind at default settings,
 // and checks each answer with a certificate computed apart from the solver.
 //
-//	go run ./bench/stress             5,000 each through pmm.Solve and Fit, 1,000 each through Path and CrossValidate
+//	go run ./bench/stress             5,000 each through pmm.Solve, Fit and a Summary, 1,000 each through Path and CrossValidate
 //	go run ./bench/stress -seed 17    one of each, with a row an iteration
 //
 // It fails on a panic, a hang, a NaN, a refusal, a false claim or a disagreement,
@@ -32,7 +32,7 @@ func main() {
 	workers := flag.Int("workers", runtime.GOMAXPROCS(0), "problems solved side by side")
 	slowest := flag.Uint("slowest", 0, "list this many of the slowest problems")
 	limit := flag.Duration("for", time.Hour, "start no seed after this time, for each way in")
-	only := flag.String("through", "", "run one of solve, fit, path and cv alone")
+	only := flag.String("through", "", "run one of solve, fit, summary, path and cv alone")
 	flag.Parse()
 
 	chosen := slices.DeleteFunc(slices.Clone(entries), func(e entry) bool { return *only != "" && *only != e.name })

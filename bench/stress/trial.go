@@ -76,6 +76,7 @@ type entry struct {
 var entries = []entry{
 	{"solve", (*dice).solveTrial, 5000, 0.999},
 	{"fit", (*dice).fitTrial, 5000, 0.999},
+	{"summary", (*dice).summaryTrial, 5000, 0.999},
 	{"path", (*dice).pathTrial, 1000, 0.97},
 	{"cv", (*dice).cvTrial, 1000, 0.97},
 }

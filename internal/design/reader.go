@@ -31,6 +31,13 @@ func (r *Reader) End() error {
 	return r.err
 }
 
+// Err returns the error of a matrix that has failed so far.
+func (r *Reader) Err() error {
+	r.turn.Lock()
+	defer r.turn.Unlock()
+	return r.err
+}
+
 // read makes one call of a user's matrix, and reports whether it succeeded.
 func (r *Reader) read(call func(context.Context) error) bool {
 	r.turn.Lock()

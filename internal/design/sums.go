@@ -32,7 +32,7 @@ const (
 // XᵀX. With one part, partOf may be nil. The weights are taken over the largest.
 func (r Rows) Sum(e *blas.Engine, partOf []int32, parts int) []*gram.Sums {
 	rows, cols := r.X.Dims()
-	s := summing{Rows: r, shift: r.middle(), all: linsolve.Positions(cols), largest: 1}
+	s := summing{Rows: r, shift: r.middle(), largest: 1}
 	if r.Weights != nil {
 		s.largest = slices.Max(r.Weights)
 	}
@@ -94,7 +94,6 @@ func (r Rows) middle() []float64 {
 type summing struct {
 	Rows
 	shift   []float64
-	all     []int
 	largest float64
 }
 
@@ -156,10 +155,10 @@ func paddedRows(space *blas.Matrix, rows, cols int) blas.Matrix {
 // copyRows writes rows i0 to i1 − 1, shifted and weighted, where dst says. A row of weight
 // 0 is multiplied too, so that a NaN in it shows.
 func (s *summing) copyRows(i0, i1 int, dst func(i int) []float64) {
-	n := len(s.all)
+	n := len(s.shift) - 1
 	space := borrow()
 	defer spaces.Put(space)
-	block := s.rowBlock(space, i0, i1)
+	block := RowBlock(s.X, space, i0, i1)
 	for i := i0; i < i1; i++ {
 		row := dst(i)
 		copy(row, block.Row(i-i0))
@@ -170,10 +169,11 @@ func (s *summing) copyRows(i0, i1 int, dst func(i int) []float64) {
 	}
 }
 
-// rowBlock returns some rows of X, in place if they lie that way and otherwise in space.
-func (s *summing) rowBlock(space *blas.Matrix, i0, i1 int) blas.Matrix {
+// RowBlock returns some rows of x, in place if they lie that way and otherwise in space.
+func RowBlock(x Source, space *blas.Matrix, i0, i1 int) blas.Matrix {
 	var columns blas.Matrix
-	switch x := s.X.(type) {
+	_, cols := x.Dims()
+	switch x := x.(type) {
 	case rowMajor:
 		return x.a.Slice(i0, i1, 0, x.a.Cols)
 	case colMajor:
@@ -181,10 +181,10 @@ func (s *summing) rowBlock(space *blas.Matrix, i0, i1 int) blas.Matrix {
 	default:
 		copied := borrow()
 		defer spaces.Put(copied)
-		columns = linsolve.Reshape(copied, len(s.all), i1-i0)
-		x.fill(columns, s.all, i0)
+		columns = linsolve.Reshape(copied, cols, i1-i0)
+		x.fill(columns, linsolve.Positions(cols), i0)
 	}
-	block := paddedRows(space, i1-i0, len(s.all))
+	block := paddedRows(space, i1-i0, cols)
 	blas.PickColumns(block, columns, linsolve.Positions(i1-i0))
 	return block
 }

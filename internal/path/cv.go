@@ -180,7 +180,7 @@ func (f *fold) walk(ctx context.Context, e *blas.Engine, s *shared, stretch []fl
 		f.walker.solving.startFrom(f.last)
 	}
 	_, err = f.walker.walk(ctx, e, stretch, func(p *Point) bool {
-		mse, se := f.heldOut.score(e, p.Fit, len(s.splits) == 1)
+		mse, se := f.heldOut.score(e, p.Fit, s.job.Data.Original, len(s.splits) == 1)
 		f.errors, f.standardErrors, f.exact = append(f.errors, mse), append(f.standardErrors, se), append(f.exact, p.Exact(p.ResidualNorm))
 		if !p.Concave {
 			f.last = p.Start

@@ -51,7 +51,10 @@ func newHeldOut(s *Split, sums *gram.Sums, counts bool) *heldOut {
 }
 
 // score returns the mean squared error, and its standard error over the rows if that is wanted.
-func (h *heldOut) score(e *blas.Engine, f *problem.Fit, withError bool) (mse, se float64) {
+func (h *heldOut) score(e *blas.Engine, f *problem.Fit, original *problem.Original, withError bool) (mse, se float64) {
+	if !h.own {
+		f = original.Unshifted(f)
+	}
 	if h.sums != nil && !withError {
 		if mse, doubt := h.sums.MeanSquaredError(e, f.Intercept, f.Support, f.Values, &h.space); doubt <= gram.Faithful*mse {
 			return mse, 0

@@ -106,7 +106,11 @@ func (s *shared) problem(e *blas.Engine, spec *problem.Spec, fold int, member *d
 			return (heldOut < 0 || s.partOf[i] != heldOut) && (all.Weights == nil || all.Weights[i] > 0)
 		}
 		constant := func(column int) bool { return s.rows().Constant(column, counts) }
-		if p := problem.FromSums(spec, problem.Summed{Sums: sums, Weight: sums.Weight() * s.largest, Constant: constant, Data: data}); p != nil {
+		weight := sums.Weight() * s.largest
+		if all.Original != nil && all.Original.Counts != nil {
+			weight = all.Original.Rows(counts)
+		}
+		if p := problem.FromSums(spec, problem.Summed{Sums: sums, Weight: weight, Constant: constant, Data: data}); p != nil {
 			return p, nil
 		}
 	}

@@ -64,21 +64,22 @@ type Dealing struct {
 // foldStream keeps the folds apart from other uses of the seed.
 const defaultFolds, foldStream = 10, 2
 
+func foldDice(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, foldStream)) }
+
 // Folds deals out the rows.
 func Folds(data problem.Data, d Dealing) ([]Split, error) {
 	rows := weighted(data, linsolve.Positions(len(data.Y)))
-	random := rand.New(rand.NewPCG(d.Seed, foldStream))
 	var folds [][]int
 	var err error
 	switch {
 	case d.Labels != nil:
 		folds = byLabel(rows, d.Labels)
 	case d.Together[0] != nil:
-		folds, err = dealGroups(byLabel(rows, d.Together[0]), d.Count, random)
+		folds, err = dealGroups(byLabel(rows, d.Together[0]), d)
 	case d.Together[1] != nil:
-		folds, err = dealGroups(byLabel(rows, d.Together[1]), d.Count, random)
+		folds, err = dealGroups(byLabel(rows, d.Together[1]), d)
 	default:
-		folds, err = dealRows(rows, d.Count, random)
+		folds, err = dealRows(rows, d.Count, foldDice(d.Seed))
 	}
 	if err = cmp.Or(err, checkTogether(folds, d.Together[1])); err != nil {
 		return nil, err
@@ -93,6 +94,18 @@ func Folds(data problem.Data, d Dealing) ([]Split, error) {
 		splits[k] = Split{data: data, rows: rows, own: true}
 	}
 	return splits, nil
+}
+
+// FoldLabels returns the fold that Folds gives each of so many rows, and 0 to those of weight 0.
+func FoldLabels(rows int, weights []float64, d Dealing) ([]int, error) {
+	splits, err := Folds(problem.Data{Y: make([]float64, rows), Weights: weights}, d)
+	labels := make([]int, rows)
+	for k, split := range splits {
+		for _, i := range split.rows {
+			labels[i] = k
+		}
+	}
+	return labels, err
 }
 
 // byLabel returns the rows of each label, in order of their first rows.
@@ -123,22 +136,35 @@ func dealRows(rows []int, count int, random *rand.Rand) ([][]int, error) {
 	return folds, nil
 }
 
-// dealGroups gives each group, the largest first, to the fold that has fewest rows.
-func dealGroups(groups [][]int, count int, random *rand.Rand) ([][]int, error) {
-	if count > len(groups) {
-		return nil, fault.Input("%d folds for %d groups of rows; there can be at most one a group", count, len(groups))
+// DealGroups returns the fold of each group of rows, given their sizes in order of their first
+// rows. Each group, the largest first, goes to the fold that has fewest rows.
+func DealGroups(sizes []int, count int, seed uint64) ([]int, error) {
+	if count > len(sizes) {
+		return nil, fault.Input("%d folds for %d groups of rows; there can be at most one a group", count, len(sizes))
 	}
-	random.Shuffle(len(groups), func(a, b int) { groups[a], groups[b] = groups[b], groups[a] })
-	slices.SortStableFunc(groups, func(a, b []int) int { return len(b) - len(a) })
-	folds := make([][]int, min(cmp.Or(count, defaultFolds), len(groups)))
-	for _, group := range groups {
-		smallest := 0
-		for k, fold := range folds {
-			if len(fold) < len(folds[smallest]) {
-				smallest = k
-			}
-		}
-		folds[smallest] = append(folds[smallest], group...)
+	order := linsolve.Positions(len(sizes))
+	foldDice(seed).Shuffle(len(order), func(a, b int) { order[a], order[b] = order[b], order[a] })
+	slices.SortStableFunc(order, func(a, b int) int { return sizes[b] - sizes[a] })
+	foldOf, filled := make([]int, len(sizes)), make([]int, min(cmp.Or(count, defaultFolds), len(sizes)))
+	for _, group := range order {
+		foldOf[group] = slices.Index(filled, slices.Min(filled))
+		filled[foldOf[group]] += sizes[group]
+	}
+	return foldOf, nil
+}
+
+func dealGroups(groups [][]int, d Dealing) ([][]int, error) {
+	sizes := make([]int, len(groups))
+	for k, group := range groups {
+		sizes[k] = len(group)
+	}
+	foldOf, err := DealGroups(sizes, d.Count, d.Seed)
+	if err != nil {
+		return nil, err
+	}
+	folds := make([][]int, slices.Max(foldOf)+1)
+	for k, group := range groups {
+		folds[foldOf[k]] = append(folds[foldOf[k]], group...)
 	}
 	for _, fold := range folds {
 		slices.Sort(fold)
@@ -175,7 +201,7 @@ func (s *Split) training(all problem.Data) problem.Data {
 			weights[i] = 0
 		}
 		all.Weights = weights
-		return all
+		return all.Counted()
 	}
 	all.Weights = make([]float64, len(weights))
 	for _, i := range s.train {

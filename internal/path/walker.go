@@ -40,6 +40,9 @@ type walker struct {
 func (j *Job) newWalker(p *problem.Problem, fold, problems int) *walker {
 	w := &walker{job: j, problem: p, fold: fold, knee: math.NaN(), clock: j.Started}
 	w.solving = solving{problem: p, limits: j.Limits, alongGrid: problems > 0, problems: max(problems, 1)}
+	if j.Data.Original != nil {
+		w.solving.limits.Tolerance *= 0.9 // the rest is for the rounding of the stand-ins
+	}
 	if j.Progress != nil {
 		w.solving.limits.Report = func(step objective.Step) { j.Progress.report(fold, w.solving.lambda, &step) }
 	}
@@ -95,7 +98,7 @@ func (w *walker) next(ctx context.Context, e *blas.Engine, grid []float64) ([]*P
 	answers, err := w.minimise(ctx, e, gs)
 	points := make([]*Point, len(answers))
 	for k := 0; k < len(answers) && err == nil; k++ {
-		w.problem.DropDust(e, gs[k], answers[k], w.job.Limits.Tolerance)
+		w.problem.DropDust(e, gs[k], answers[k], w.solving.limits.Tolerance)
 		if points[k], err = w.point(ctx, e, grid[k], answers[k]); err == nil && points[k].stopped != nil {
 			points[k] = w.withoutFaintFactors(ctx, e, gs[k], points[k])
 		}
@@ -158,7 +161,12 @@ func (w *walker) point(ctx context.Context, e *blas.Engine, lambda float64, a *o
 	if p.Fit, err = w.problem.Restore(e, &p.Answer); err != nil {
 		return nil, err
 	}
-	if p.stopped = a.Err(ctx, w.job.Limits.Tolerance); p.stopped == nil && w.cutShort.cause != nil {
+	if original := w.job.Data.Original; original != nil {
+		if p.Error += w.problem.Allowance(original.Rounding, lambda, a, p.Fit); p.Status == objective.Converged && !(p.Error <= w.job.Limits.Tolerance) {
+			p.Status = objective.Stalled
+		}
+	}
+	if p.stopped = p.Err(ctx, w.job.Limits.Tolerance); p.stopped == nil && w.cutShort.cause != nil {
 		p.Status, p.stopped = w.cutShort.status, w.cutShort.err()
 	}
 	now := time.Now()

@@ -17,6 +17,8 @@ import (
 type Data struct {
 	X          design.Source
 	Y, Weights []float64
+	// Original is nil unless these rows stand in for others.
+	Original *Original
 }
 
 // Facts describe a problem.
