@@ -11,12 +11,17 @@ import (
 // in group[i], from 0 to groups − 1. A nil group makes each row its own.
 func (v *View) ScoreNorms(e *blas.Engine, u []float64, group []int, groups int) []float64 {
 	squares := make([]float64, len(v.Norms))
-	if source, ok := v.source.(sparseSource); ok {
+	switch source := v.source.(type) {
+	case remote:
+		source.scores(e, v, u, group, groups, squares)
+	case remoteSparse:
+		source.scores(e, v, u, group, groups, squares)
+	case sparseSource:
 		if group == nil {
 			group, groups = linsolve.Positions(v.rows), v.rows
 		}
 		v.sparseScores(e, source, u, group, groups, squares)
-	} else {
+	default:
 		v.denseScores(e, u, group, groups, squares)
 	}
 	for j, sum := range squares {
@@ -63,15 +68,8 @@ func (v *View) denseScores(e *blas.Engine, u []float64, group []int, groups int,
 // a − T·o, where a is sparse and T is the same for all columns, and their squares add
 // up to aᵀ(a − 2T·o) + oᵀTᵀT·o.
 func (v *View) sparseScores(e *blas.Engine, source sparseSource, u []float64, group []int, groups int, squares []float64) {
-	q, store := v.basis.Vectors(), newSparseStore(v, source)
-	var t, cross blas.Matrix
-	linsolve.Reshape(&t, groups, q.Rows)
-	for f := range q.Rows {
-		for i, value := range q.Row(f) {
-			t.Row(group[i])[f] += value * u[i]
-		}
-	}
-	e.Gemm(true, false, 1, t, t, 0, linsolve.Reshape(&cross, q.Rows, q.Rows))
+	t, cross := v.basisByGroup(e, u, group, groups)
+	store, all := newSparseStore(v, source), linsolve.Positions(len(squares))
 
 	const grain = 1024
 	sums := make([][]float64, e.Threads()) // all zero between columns
@@ -80,8 +78,10 @@ func (v *View) sparseScores(e *blas.Engine, source sparseSource, u []float64, gr
 			sums[worker] = make([]float64, groups)
 		}
 		a := sums[worker]
-		for j, end := tile(part, len(squares), grain); j < end; j++ {
-			c := store.copyColumn(j)
+		from, to := tile(part, len(squares), grain)
+		for at, x := range source.columns(all[from:to]) {
+			j := from + at
+			c := store.copyColumn(j, x)
 			for k, i := range c.rows {
 				a[group[i]] += c.values[k] * u[i]
 			}
@@ -95,4 +95,17 @@ func (v *View) sparseScores(e *blas.Engine, source sparseSource, u []float64, gr
 			}
 		}
 	})
+}
+
+// basisByGroup returns T, whose column f has the sums by group of u times vector f of Q, and TᵀT.
+func (v *View) basisByGroup(e *blas.Engine, u []float64, group []int, groups int) (t, cross blas.Matrix) {
+	q := v.basis.Vectors()
+	linsolve.Reshape(&t, groups, q.Rows)
+	for f := range q.Rows {
+		for i, value := range q.Row(f) {
+			t.Row(group[i])[f] += value * u[i]
+		}
+	}
+	e.Gemm(true, false, 1, t, t, 0, linsolve.Reshape(&cross, q.Rows, q.Rows))
+	return t, cross
 }

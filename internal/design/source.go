@@ -60,6 +60,8 @@ func (r *Reader) Open(x mat.Matrix) (Source, error) {
 		return newSparse(x), nil
 	case *linalg.Polynomial:
 		return newPolynomial(r, x)
+	case Remote:
+		return newRemote(r, x), nil
 	case linalg.Batched:
 		return &batched{x, r}, nil
 	case mat.RawMatrixer:
@@ -146,7 +148,8 @@ const tileRows, tileCols = 256, 128
 
 // tileHeight is larger for a user's matrix, whose calls must be few.
 func tileHeight(x Source) int {
-	if _, ok := x.(*batched); ok {
+	switch x.(type) {
+	case *batched, remote, remoteSparse:
 		return 128 * tileRows
 	}
 	return tileRows

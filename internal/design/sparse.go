@@ -1,7 +1,6 @@
 package design
 
 import (
-	"slices"
 	"sort"
 
 	"github.com/sqrtreg/sqrtreg/blas"
@@ -11,7 +10,7 @@ import (
 
 // sparseSource is a Source whose subsets stay sparse.
 type sparseSource interface {
-	column(j int) sparseVector
+	columns(cols []int) []sparseVector
 	size() int
 }
 
@@ -59,6 +58,14 @@ func (s *sparse) column(j int) sparseVector {
 	return sparseVector{s.index[from:to], s.values[from:to]}
 }
 
+func (s *sparse) columns(cols []int) []sparseVector {
+	vectors := make([]sparseVector, len(cols))
+	for k, j := range cols {
+		vectors[k] = s.column(j)
+	}
+	return vectors
+}
+
 func (s *sparse) moments(e *blas.Engine, w, u, sums, squares, dots []float64) {
 	e.Run(len(s.cuts)-1, func(_ *blas.Engine, _, part int) {
 		for j := s.cuts[part]; j < s.cuts[part+1]; j++ {
@@ -94,12 +101,8 @@ func (s *sparse) mulTrans(e *blas.Engine, u, out blas.Matrix) {
 
 func (s *sparse) fill(dst blas.Matrix, cols []int, first int) {
 	for k, j := range cols {
-		row, x := dst.Row(k), s.column(j)
-		clear(row)
-		at, _ := slices.BinarySearch(x.rows, int32(first))
-		for ; at < len(x.rows) && int(x.rows[at])-first < len(row); at++ {
-			row[int(x.rows[at])-first] = x.values[at]
-		}
+		x := s.column(j)
+		SparseColumn{x.rows, x.values}.Spread(dst.Row(k), first)
 	}
 }
 

@@ -37,15 +37,16 @@ func newSparseStore(view *View, source sparseSource) *sparseStore {
 }
 
 func (s *sparseStore) Append(_ *blas.Engine, cols []int) {
-	for _, j := range cols {
-		c := s.copyColumn(j)
+	for k, x := range s.source.columns(cols) {
+		c := s.copyColumn(cols[k], x)
 		s.columns, s.total = append(s.columns, c), s.total+len(c.rows)
 	}
 }
 
-func (s *sparseStore) copyColumn(j int) sparseColumn {
+// copyColumn takes column j of the source.
+func (s *sparseStore) copyColumn(j int, x sparseVector) sparseColumn {
 	v := s.view
-	c := sparseColumn{s.source.column(j), make([]float64, len(s.along))}
+	c := sparseColumn{x, make([]float64, len(s.along))}
 	if v.scale == nil {
 		return c
 	}
@@ -64,13 +65,18 @@ func (s *sparseStore) copyColumn(j int) sparseColumn {
 		}
 	}
 	blas.Scale(v.scale[j], c.values)
+	v.offsets(j, c.offsets)
+	return c
+}
+
+// offsets sets o to the coordinates in Q that the view takes from its column j.
+func (v *View) offsets(j int, o []float64) {
 	if v.mean != nil {
-		c.offsets[0] = v.mean[j] * v.scale[j] * math.Sqrt(v.Total)
+		o[0] = v.mean[j] * v.scale[j] * math.Sqrt(v.Total)
 	}
 	for f := range v.free {
-		c.offsets[len(c.offsets)-len(v.free)+f] = v.loadings.Row(f)[j] * v.scale[j]
+		o[len(o)-len(v.free)+f] = v.loadings.Row(f)[j] * v.scale[j]
 	}
-	return c
 }
 
 func (s *sparseStore) Swap(i, j int) { s.columns[i], s.columns[j] = s.columns[j], s.columns[i] }
