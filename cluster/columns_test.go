@@ -143,6 +143,9 @@ func TestASmallCacheChangesNothingAndKeepsItsBound(t *testing.T) {
 				for k, j := range columns {
 					testenv.AllNear(t, "a band", band.RawRowView(k), mat.Col(nil, j, x)[100:150], 0)
 				}
+				if !mat.Equal(shared, x) { // which reads whole columns, as a tall fit need not
+					t.Errorf("%s: the entries differ", kind.name)
+				}
 				if cache.used > cache.room || len(cache.byIndex) == 0 {
 					t.Errorf("the cache has %d columns in %g bytes", len(cache.byIndex), cache.used)
 				}

@@ -49,14 +49,23 @@ const presenceInterval = 250 * time.Millisecond
 // share runs solve in process 0, and answers its requests in the others.
 func (w *World) share(ctx context.Context, answer answerer, solve func(context.Context, *session) error) (err error) {
 	s := &session{world: w, ctx: ctx, answer: answer}
-	w.sharing = true
+	w.sharing = s
 	if w.Rank() == 0 {
 		err = s.lead(solve)
 	} else {
 		err = s.follow()
 	}
-	w.sharing = false // not deferred: see Close
+	w.sharing = nil // not deferred: see Close
 	return err
+}
+
+// Confirm returns once every process has shown that it is alive. A launcher answers a death by
+// interrupting the others, and a fit that this cut short must not pass for the job's result. So
+// call Confirm before saving one from inside solve. After solve it is called for you.
+func (w *World) Confirm() {
+	if w.sharing != nil && w.Rank() == 0 {
+		w.sharing.checkPresence()
+	}
 }
 
 func (s *session) follow() error {
@@ -95,9 +104,7 @@ func (s *session) lead(solve func(context.Context, *session) error) error {
 	interrupt(nil)
 	watcher.Wait()
 
-	// A launcher answers a death by interrupting the others. This round then never
-	// ends, so that the result cannot pass for that of an interrupted job.
-	s.checkPresence()
+	s.world.Confirm()
 	s.turn.Lock()
 	defer s.turn.Unlock()
 	var end message

@@ -34,8 +34,9 @@ type World struct {
 	link  link
 	hosts []string
 	// sharing is set while the other processes answer process 0, and closed for good.
-	sharing, closed bool
-	bytes, rounds   atomic.Int64
+	sharing       *session
+	closed        bool
+	bytes, rounds atomic.Int64
 }
 
 // Join starts MPI, which a process can do only once. A program that no launcher
@@ -105,7 +106,7 @@ func (w *World) Exchange(mine []byte, failure error) ([][]byte, error) {
 	switch {
 	case w.closed:
 		return nil, errors.New("the world is closed")
-	case w.sharing:
+	case w.sharing != nil:
 		return nil, errors.New("a collective call cannot be made while data are shared")
 	}
 	all, _, err := w.exchange(mine, failure, false)
@@ -174,7 +175,7 @@ func (w *World) gather(mine []byte) [][]byte {
 // call first, it fails, so a process may leave early without hanging the job.
 func (w *World) Close() {
 	// While sharing, only a panic gets here. It must go on, and end the job.
-	if w.closed || w.sharing {
+	if w.closed || w.sharing != nil {
 		return
 	}
 	for leavers := 0; leavers < w.Size(); {
