@@ -34,9 +34,10 @@ type Summary struct {
 
 // The limits keep a summary within 2 GB.
 const (
-	MaxColumns, MaxFolds = 5000, 1000
-	maxEntries           = 1 << 28
-	largestWeight        = 1e300
+	MaxColumns    = 5000
+	MaxFolds      = 1000
+	maxEntries    = 1 << 28
+	largestWeight = 1e300
 )
 
 // CheckSize refuses a summary that is past the limits.
