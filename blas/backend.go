@@ -30,5 +30,5 @@ type kernels interface {
 func Name() string { return backend.name() }
 
 // Kernel returns the processor-specific code that the back end runs: OpenBLAS's
-// name for the core, or one of "avx512", "avx2" and "portable".
+// name for the core, or one of "avx512", "avx2", "neon" and "portable".
 func Kernel() string { return backend.kernel() }

@@ -3,7 +3,7 @@
 // It has three layers. An [Engine] cuts a call into parts and shares them among
 // goroutines. Each part goes to a serial back end: OpenBLAS with the build tag
 // openblas, and Go otherwise. The Go back end, and the kernels that BLAS lacks,
-// rest on micro-kernels in AVX-512, AVX2 or portable Go, picked at start-up.
+// rest on micro-kernels in AVX-512, AVX2, NEON or portable Go, picked at start-up.
 //
 // Matrices are row-major. Zero sizes are legal, beta = 0 overwrites its output,
 // and no call allocates once the scratch space has grown. Calls are cut by

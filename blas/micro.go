@@ -1,5 +1,8 @@
 package blas
 
+//go:generate go run -C asm ./amd64 -out ../micro_amd64.s
+//go:generate go run -C asm ./arm64 -out ../micro_arm64.s
+
 // microKernels are the innermost loops, for one instruction set. They check
 // nothing, and all of them add to their output unless they say otherwise.
 type microKernels struct {

@@ -4,8 +4,6 @@ package blas
 
 import "golang.org/x/sys/cpu"
 
-//go:generate go run -C asm . -out ../micro_amd64.s
-
 // runnable lists the sets that this processor can run, the fastest first.
 func runnable() []microKernels {
 	switch x := &cpu.X86; {

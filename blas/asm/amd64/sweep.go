@@ -15,19 +15,14 @@ const (
 )
 
 func (s *isa) sweepKernels() {
-	const (
-		gemv    = "(alpha float64, a Matrix, x, y []float64)"
-		indexed = "(alpha float64, a Matrix, rows []int, x, y []float64)"
-		moments = "(a Matrix, w, u, sums, squares, dots []float64)"
-	)
-	s.function("gemv", gemv, func() { s.allRows(streams, s.dotGroup) })
-	s.function("gemvTrans", gemv, func() { s.allRows(streams, s.addGroup) })
-	s.function("dotRows", indexed, func() { s.listedRows(s.dotGroup) })
-	s.function("addRows", indexed, func() { s.listedRows(s.addGroup) })
+	s.function("gemv", func() { s.allRows(streams, s.dotGroup) })
+	s.function("gemvTrans", func() { s.allRows(streams, s.addGroup) })
+	s.function("dotRows", func() { s.listedRows(s.dotGroup) })
+	s.function("addRows", func() { s.listedRows(s.addGroup) })
 	// Moments keep three registers a row, and need five more.
 	height := min(streams, (s.registers-5)/3)
-	s.function("rowMoments", moments, func() { s.eitherWeighting(height, s.rowMoments) })
-	s.function("colMoments", moments, func() { s.eitherWeighting(streams, s.colMoments) })
+	s.function("rowMoments", func() { s.eitherWeighting(height, s.rowMoments) })
+	s.function("colMoments", func() { s.eitherWeighting(streams, s.colMoments) })
 }
 
 // group is a few rows that are read side by side.

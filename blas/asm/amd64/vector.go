@@ -6,11 +6,11 @@ import "github.com/mmcloughlin/avo/build"
 const vectorUnroll = 4
 
 func (s *isa) vectorKernels() {
-	s.function("dot", "(x, y []float64) float64", s.dot)
-	s.function("axpy", "(alpha float64, x, y []float64)", s.axpy)
-	s.function("shiftScale", "(x []float64, shift, scale float64)", s.shiftScale)
-	s.function("mul", "(dst, x, y []float64)", s.mul)
-	s.function("rot", "(x, y []float64, c, s float64)", s.rot)
+	s.function("dot", s.dot)
+	s.function("axpy", s.axpy)
+	s.function("shiftScale", s.shiftScale)
+	s.function("mul", s.mul)
+	s.function("rot", s.rot)
 }
 
 func (s *isa) dot() {

@@ -20,10 +20,9 @@ func (s *isa) tileShapes() (outerRows, outerVectors, dotRows int) {
 }
 
 func (s *isa) tileKernels() {
-	const tile = "(alpha float64, depth int, a []float64, aRow, aStep int, b []float64, ldb int, c []float64, ldc, rows, cols, skip int, next *float64)"
-	s.function("outerTile", tile, s.outerTile)
-	s.function("dotTile", tile, s.dotTile)
-	s.function("solveTile", "(r []float64, ldr int, b []float64, ldb, rows, cols int)", s.solveTile)
+	s.function("outerTile", s.outerTile)
+	s.function("dotTile", s.dotTile)
+	s.function("solveTile", s.solveTile)
 }
 
 func (s *isa) zeroTile(rows, vectors int) [][]vec {

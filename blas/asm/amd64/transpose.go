@@ -14,8 +14,8 @@ const (
 
 // transposeKernels are bound by loads and stores, so AVX-512 has nothing to add.
 func (s *isa) transposeKernels() {
-	s.function("transpose", "(dst []float64, ldd int, a []float64, lda, cols int)", s.transpose)
-	s.function("gather", "(dst []float64, ldd int, a []float64, lda int, cols []int)", s.gather)
+	s.function("transpose", s.transpose)
+	s.function("gather", s.gather)
 }
 
 func bandPointers() []gpr {

@@ -1,12 +1,12 @@
-// Command asm writes the amd64 micro-kernels of package blas. Each kernel is
+// Command amd64 writes the amd64 micro-kernels of package blas. Each kernel is
 // described once, in terms of an isa, and emitted for AVX2 and for AVX-512.
-// Run it through go generate in the parent directory.
+// Run it through go generate in package blas.
 package main
 
 import (
-	"strings"
-
 	"github.com/mmcloughlin/avo/build"
+
+	"github.com/sqrtreg/sqrtreg/blas/asm/signature"
 )
 
 func main() {
@@ -27,9 +27,8 @@ func main() {
 }
 
 // function emits a kernel. Its Go declaration, in micro_amd64.go, is checked by go vet.
-func (s *isa) function(name, signature string, body func()) {
-	const matrix = "struct{ Rows, Cols, Stride int; Data []float64 }"
-	build.TEXT(name+s.name, build.NOSPLIT, "func"+strings.ReplaceAll(signature, "Matrix", matrix))
+func (s *isa) function(name string, body func()) {
+	build.TEXT(name+s.name, build.NOSPLIT, signature.Of[name])
 	s.used = 0
 	body()
 	build.VZEROUPPER()
