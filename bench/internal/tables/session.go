@@ -33,6 +33,7 @@ var all = []table{
 	{"norms", "Group, sparse-group and SLOPE norms", normsTable},
 	{"grid", "Paths and cross-validation", gridTable},
 	{"stopping", "Stopping early", stoppingTable},
+	{"accuracy", "Test error", accuracyTable},
 	{"path", "A path", pathTable},
 	{"cv", "Cross-validation", cvTable},
 	{"study", "The paper's synthetic study", studyTable},
@@ -114,7 +115,7 @@ func New(ctx context.Context, out io.Writer, args []string) (*Session, error) {
 		return nil, err
 	}
 	names := instance.Names(known)
-	for _, problem := range (instance.Catalogue{Scale: 1}).Typicals() {
+	for _, problem := range append(instance.Catalogue{Scale: 1}.Typicals(), instance.RealSets()...) {
 		names = append(names, problem.Name)
 	}
 	return s, errors.Join(s.Tables.check("table", allTables), s.Builds.check("build", allBuilds),
