@@ -135,7 +135,7 @@ func (p *proposer) ahead(ctx context.Context, e *blas.Engine, gs []objective.Fun
 	batch := p.batch[:0]
 	patience, before := p.ground.passCost()*passesAhead, len(p.last.Support)
 	for _, g := range gs[:min(len(gs), p.ground.depth())] {
-		next := p.solve(ctx, e, g, care, patience)
+		next := p.solve(ctx, e, g, len(batch) == 0, care, patience)
 		if next == nil {
 			break
 		}

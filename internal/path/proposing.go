@@ -26,8 +26,9 @@ func (p *proposer) solveLimits(sparse bool, care float64) propose.Limits {
 	return propose.Limits{Accuracy: care * factoredShare * p.limits.Tolerance, Solves: p.limits.MaxIterations}
 }
 
-// solve returns the solution of a convex g on the working set, or nil.
-func (p *proposer) solve(ctx context.Context, e *blas.Engine, g objective.Function, care, patience float64) *proposal {
+// solve returns the solution of a convex g on the working set, or nil. Only the first solve
+// of a batch may empty the set: proposals that wait to be measured refer to its slots.
+func (p *proposer) solve(ctx context.Context, e *blas.Engine, g objective.Function, first bool, care, patience float64) *proposal {
 	if g.Lambda >= objective.NearLambdaMax*p.lambdaMax { // coming from below could leave tiny coefficients
 		p.last, p.before, p.traced = &proposal{}, nil, false
 	}
@@ -37,12 +38,13 @@ func (p *proposer) solve(ctx context.Context, e *blas.Engine, g objective.Functi
 	}
 	var next *proposal
 	if sparse || g.Sigma > 0 {
-		if next = p.descend(ctx, e, g, sparse, care); next == nil && (g.Sigma > 0 || len(p.last.slots) > maxTraced || ctx.Err() != nil) {
+		if next = p.descend(ctx, e, g, sparse, care); next == nil && (!first || g.Sigma > 0 || len(p.last.slots) > maxTraced || ctx.Err() != nil) {
 			return nil
 		}
 		if p.traced = false; next == nil { // the sweeps' working set is too large for a Gram matrix
 			p.noSweeps, p.entered = true, len(p.last.Support)/8
 			p.ground.empty()
+			p.tracer.Reset()
 			p.restart(e, p.last.Start)
 		}
 	}

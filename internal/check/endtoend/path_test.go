@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
@@ -87,5 +88,18 @@ func TestExactFitsDoNotCompeteOnRoundingError(t *testing.T) {
 	first := slices.IndexFunc(path.Models, func(m *sqrtreg.Model) bool { return m.Sigma < 1e-9 })
 	if m := path.Models[path.Selected]; path.Selected != first || !slices.Equal(support(m), []int{0, 1}) {
 		t.Errorf("point %d is selected, with the columns %v; the first exact one is %d", path.Selected, support(m), first)
+	}
+}
+
+// Near an exact fit the sweeps give way to a factor, on a new and smaller working set.
+func TestASparsePathOutlivesItsSweeps(t *testing.T) {
+	for seed := range uint64(8) {
+		random, x := testenv.NewRandom(seed), mat.NewDense(135, 700, nil)
+		for range 8000 {
+			x.Set(random.IntN(135), random.IntN(700), random.NormFloat64())
+		}
+		d := respond(random, x, 0.1, 3, -2, 2)
+		o := sqrtreg.Options{NumLambdas: 8 << (seed % 4), LambdaMinRatio: 0.1, Tolerance: 1e-9}
+		certify(t, d, o, must(sqrtreg.Path(t.Context(), testenv.Sparse(x), d.y, &o))(t).Models...)
 	}
 }
