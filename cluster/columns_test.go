@@ -191,7 +191,7 @@ func TestAnInterruptionAnywhereGivesTheBestIterate(t *testing.T) {
 		x, y := draw(40, 100, 0)
 		for _, interrupted := range []int{0, 3, -1} {
 			ctx, cancel := context.WithCancel(t.Context())
-			opts := &sqrtreg.Options{Solver: sqrtreg.PrimalADMM, Tolerance: 1e-300, MaxIterations: math.MaxInt32}
+			opts := &sqrtreg.Options{Lambda: sqrtreg.Fixed(1), Solver: sqrtreg.PrimalADMM, Tolerance: 1e-300, MaxIterations: math.MaxInt32}
 			want := context.Canceled
 			if interrupted < 0 {
 				opts.TimeLimit, want = 50*time.Millisecond, context.DeadlineExceeded

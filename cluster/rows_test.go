@@ -99,7 +99,7 @@ func TestAnInterruptionReachesASolveOnSharedRows(t *testing.T) {
 			time.AfterFunc(50*time.Millisecond, cancel)
 		}
 		err := w.ShareRows(ctx, rowsOf(x, y, nil, w, asDense), func(ctx context.Context, all *sqrtreg.Summary) error {
-			m, err := all.Fit(ctx, &sqrtreg.Options{Solver: sqrtreg.PrimalADMM, Tolerance: 1e-300, MaxIterations: math.MaxInt32})
+			m, err := all.Fit(ctx, &sqrtreg.Options{Lambda: sqrtreg.Fixed(1), Solver: sqrtreg.PrimalADMM, Tolerance: 1e-300, MaxIterations: math.MaxInt32})
 			if w.Confirm(); m == nil {
 				t.Errorf("there is no model: %v", err)
 			}
