@@ -75,7 +75,7 @@ func (t *table) noteAmounts() {
 	names, readings := map[string][]string{}, map[string]string{}
 	for _, c := range t.stored {
 		switch unit, reading := c.quantity.Unit, c.quantity.Reading(); {
-		case c.role == skipped:
+		case c.leftOut:
 		case reading != "":
 			if names[unit] = append(names[unit], c.name); len(names[unit]) == 1 {
 				units, readings[unit] = append(units, unit), reading

@@ -20,9 +20,10 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
 )
 
-// readColumnar reads a table that is stored column by column.
-func readColumnar(ctx context.Context, source format.Table, opts *Options) (*Data, error) {
-	described, groups := source.Columns(), source.Groups()
+// readColumnar reads a table that is stored column by column: into memory, if the pass is nil.
+func readColumnar(ctx context.Context, content format.Content, opts *Options, p *pass) (*Data, error) {
+	source := content.Table
+	described := source.Columns()
 	if len(described) == 0 {
 		return nil, message.ErrNoData
 	}
@@ -38,32 +39,82 @@ func readColumnar(ctx context.Context, source format.Table, opts *Options) (*Dat
 	for j, d := range described {
 		t.columns[j].unreadable, t.columns[j].isIndex = d.Skip, d.RowLabels
 	}
-	if err := t.start(); err != nil {
+	if err := t.start(p); err != nil {
 		return nil, err
 	}
 	if err := t.sampleTextColumns(source, described); err != nil {
 		return nil, err
 	}
+	above := 0
+	for _, part := range content.Parts {
+		t.startPart(part.Name, above)
+		above += part.Rows
+	}
+	if p != nil {
+		return t.scanGroups(source)
+	}
+	groups := source.Groups()
 	rows, err := countRows(groups, len(t.stored))
 	if err != nil {
 		return nil, err
 	}
-	all := t.reserve(rows)
-	all.rows = rows
+	t.reserve(rows)
 	for g, n := range groups {
-		for _, c := range t.stored {
-			sink := columnSink{t, c, all.column(c.slot)[:t.rows+n], t.rows}
-			if err := cmp.Or(ctx.Err(), source.Read(g, c.field, &sink)); err != nil {
-				return nil, err
-			}
-			if sink.filled < len(sink.values) {
-				return nil, t.errorAt(c, sink.filled+1, "the file is damaged: the column ends before the table does")
-			}
+		if err := t.addGroup(ctx, source, g, 0, n); err != nil {
+			return nil, err
 		}
-		t.rows += n
 	}
 	t.findEmptyRows()
 	return t.encode(ctx)
+}
+
+// scanGroups fills each batch to the brim, whatever the sizes of the groups.
+func (t *table) scanGroups(source format.Table) (*Data, error) {
+	p, groups, above := t.pass, source.Groups(), 0
+	for _, n := range groups {
+		p.total += n
+	}
+	for g, n := range groups {
+		above += n
+		if n <= 0 || !p.owns(int64(above-n), int64(n), int64(p.total)) {
+			continue
+		}
+		if err := p.skipTo(above - n - t.rows); err != nil {
+			return nil, err
+		}
+		for first := 0; first < n; {
+			if t.isFull() {
+				t.findEmptyRows()
+			}
+			if err := t.makeRoom(); err != nil {
+				return nil, err
+			}
+			rows := min(n-first, t.slabs[0].capacity-t.rows)
+			if err := t.addGroup(p.ctx, source, g, first, rows); err != nil {
+				return nil, err
+			}
+			first += rows
+		}
+	}
+	t.findEmptyRows()
+	return t.endPass()
+}
+
+// addGroup adds some rows of a group to the only slab.
+func (t *table) addGroup(ctx context.Context, source format.Table, group, first, rows int) error {
+	all, above := &t.slabs[0], t.rowsAbove()
+	all.rows += rows
+	for _, c := range t.stored {
+		sink := columnSink{t, c, all.column(c.slot), t.rows, above}
+		if err := cmp.Or(ctx.Err(), source.Read(group, c.field, first, rows, &sink)); err != nil {
+			return err
+		}
+		if sink.filled < len(sink.values) {
+			return t.errorAt(c, above+sink.filled+1, "the file is damaged: the column ends before the table does")
+		}
+	}
+	t.rows += rows
+	return nil
 }
 
 func countRows(groups []int, columns int) (int, error) {
@@ -115,7 +166,7 @@ func (t *table) findEmptyRows() {
 	if t.opts.Schema != nil || slices.ContainsFunc(t.stored, func(c *column) bool { return c.firstGap == 0 }) {
 		return
 	}
-	filled := make([]bool, t.rows)
+	filled, above := make([]bool, t.rows), t.rowsAbove()
 	for _, c := range t.stored {
 		for i, v := range t.values(c) {
 			filled[i] = filled[i] || !math.IsNaN(v)
@@ -123,14 +174,17 @@ func (t *table) findEmptyRows() {
 	}
 	for i := range filled {
 		if !filled[i] {
-			t.empty, t.firstEmpty = append(t.empty, i), cmp.Or(t.firstEmpty, i+1)
+			t.empty, t.firstEmpty = append(t.empty, i), cmp.Or(t.firstEmpty, above+i+1)
 		}
 	}
 	for _, c := range t.stored {
+		if c.firstGap <= above {
+			continue
+		}
 		c.firstGap = 0
 		for i, v := range t.values(c) {
 			if filled[i] && math.IsNaN(v) {
-				c.firstGap = i + 1
+				c.firstGap = above + i + 1
 				break
 			}
 		}
@@ -143,11 +197,12 @@ type columnSink struct {
 	c      *column
 	values []float64
 	filled int
+	above  int // the rows above those of the store
 }
 
 func (s *columnSink) checkRoom(n int) error {
 	if n > len(s.values)-s.filled {
-		return s.t.errorAt(s.c, len(s.values), "the file is damaged: the column has more values than there are rows")
+		return s.t.errorAt(s.c, s.above+len(s.values), "the file is damaged: the column has more values than there are rows")
 	}
 	return nil
 }
@@ -161,7 +216,7 @@ func (s *columnSink) Numbers(values []float64) (err error) {
 		return nil
 	}
 	for _, v := range values {
-		if s.values[s.filled], err = s.t.readNumber(s.c, v, s.filled+1); err != nil {
+		if s.values[s.filled], err = s.t.readNumber(s.c, v, s.above+s.filled+1); err != nil {
 			return err
 		}
 		s.filled++
@@ -179,7 +234,7 @@ func (s *columnSink) Text(value []byte) (err error) {
 		s.values[s.filled-1] = float64(code)
 		return nil
 	}
-	s.values[s.filled-1], err = s.t.readCell(s.c, cleanText(value), s.filled)
+	s.values[s.filled-1], err = s.t.readCell(s.c, cleanText(value), s.above+s.filled)
 	return err
 }
 

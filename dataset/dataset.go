@@ -1,6 +1,7 @@
 // Package dataset reads regression data from files: delimited text (CSV),
 // LIBSVM/SVMlight, NumPy .npy and Matrix Market, plain or compressed with gzip,
-// bzip2, xz or zstd. The format is told from the content.
+// bzip2, xz or zstd. The format is told from the content. A [Stream] reads
+// data that do not fit in memory.
 //
 // Three more formats are read if the program imports their packages, so that no
 // other program has to link their libraries:
@@ -24,7 +25,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
-	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
 // Data is a regression problem as read from a file. Its values are finite,
@@ -74,7 +74,7 @@ func (d *Data) Close() error {
 	return unmap()
 }
 
-// ReadFile reads the file, or the folder of Parquet files, at path. Its errors start with the path.
+// ReadFile reads the file, or the folder of parts, at path. Its errors start with the path.
 func ReadFile(ctx context.Context, path string, opts Options) (*Data, error) {
 	return withFile(path, &opts, func(f *os.File) (*Data, error) { return Read(ctx, f, opts) })
 }
@@ -94,7 +94,7 @@ func Read(ctx context.Context, r io.Reader, opts Options) (_ *Data, err error) {
 	var data *Data
 	switch src.format {
 	case CSV:
-		data, err = readDelimited(ctx, src, &opts)
+		data, err = readDelimited(ctx, src, &opts, nil)
 	case LIBSVM:
 		data, err = readLIBSVM(ctx, src, &opts)
 	default:
@@ -106,17 +106,13 @@ func Read(ctx context.Context, r io.Reader, opts Options) (_ *Data, err error) {
 	if err != nil {
 		return nil, err
 	}
-	data.Notes = append(src.allNotes(), data.Notes...)
-	for k, note := range data.Notes {
-		data.Notes[k] = option.Word(note, opts.Wording)
-	}
-	return data, nil
+	return src.annotate(data, &opts), nil
 }
 
 func readContent(ctx context.Context, content format.Content, opts *Options) (*Data, error) {
 	switch {
 	case content.Table != nil:
-		return readColumnar(ctx, content.Table, opts)
+		return readColumnar(ctx, content, opts, nil)
 	case content.Sheet != nil:
 		return readSheet(ctx, content.Sheet, opts)
 	}

@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
@@ -13,56 +12,130 @@ import (
 
 // encode turns the finished table into data.
 func (t *table) encode(ctx context.Context) (*Data, error) {
+	if t.pass != nil {
+		return t.endPass()
+	}
 	if t.rows == 0 {
 		return nil, message.ErrNoData
 	}
-	schema := t.opts.Schema
-	if schema == nil {
+	if t.countValues(); t.opts.Schema == nil {
 		if err := t.screenPredictors(); err != nil {
 			return nil, err
 		}
 	}
-	y, weights, err := t.responseAndWeights(ctx)
+	side, err := readSideFiles(ctx, t.opts, t.rows, t.empty, t.sideMayLack())
 	if err != nil {
 		return nil, err
 	}
-	drop, err := t.screenRows(y, weights)
+	t.notes = append(t.notes, side.notes...)
+	drop, err := t.takeRows(&side)
 	if err != nil {
 		return nil, err
 	}
-	data := &Data{Y: without(y, drop), Weights: without(weights, drop), Labels: t.keptLabels(drop), empty: t.empty}
-	for i, dropped := range drop {
-		if dropped {
-			data.Dropped = append(data.Dropped, i)
+	schema, err := t.describe()
+	if err != nil {
+		return nil, err
+	}
+	data := outline(schema, t.notes)
+	data.empty = t.empty
+	data.setRows(side, 0, drop)
+	if err := t.setX(data, t.slabs, drop); err != nil {
+		return nil, err
+	}
+	return data, nil
+}
+
+func (t *table) sideMayLack() bool { return t.opts.missing() != MissingError || t.opts.predicting() }
+
+// takeRows completes what goes with the rows in the store, and returns which to leave out.
+func (t *table) takeRows(side *sideValues) (drop []bool, err error) {
+	for _, c := range t.withRole(weight) {
+		side.weights = t.column(c)
+	}
+	for _, c := range t.withRole(response) {
+		// New data needs no response, so gaps in it cost no rows unless the user says so.
+		c.leftOut = t.opts.Schema != nil && (c.tally.present == 0 || c.firstGap > 0 && !t.opts.Tolerant && t.opts.Missing != MissingDrop)
+		if side.y = nil; !c.leftOut {
+			side.y = t.column(c)
 		}
 	}
-	if schema == nil {
-		if schema, err = t.newSchema(drop); err != nil {
+	if drop, err = t.screenRows(side.y, side.weights); err != nil {
+		return nil, err
+	}
+	for use, c := range t.labels {
+		codes := make([]int, t.rows)
+		for i, code := range t.values(c) {
+			codes[i] = int(code)
+		}
+		side.setLabels(use, codes)
+	}
+	if t.opts.Schema == nil {
+		t.countKept(drop)
+	}
+	return drop, nil
+}
+
+// describe returns the schema of all the rows that were taken, and completes the notes.
+func (t *table) describe() (schema *Schema, err error) {
+	for _, c := range t.withRole(response) {
+		if s := c.unusable; s.count > 0 {
+			t.notef("ignored the response in %s where it is not a number, first %s on %s", message.Count(s.count, "row"), message.Quote(s.first), t.place(s.line))
+		}
+		if c.leftOut && c.firstGap > 0 {
+			t.notef("ignored the response %s, which is missing on %s", message.Quote(c.name), t.place(c.firstGap))
+		}
+	}
+	if t.counted.dropped == t.counted.rows && !t.opts.predicting() {
+		return nil, t.nothingLeftError()
+	}
+	t.noteDropped()
+	if schema = t.opts.Schema; schema == nil {
+		if schema, err = t.newSchema(); err != nil {
 			return nil, err
 		}
 	}
 	t.noteAmounts()
 	t.noteFilled()
 	t.noteNewLevels()
-	data.Schema, data.Names, data.Groups, data.Notes = schema, schema.names(), schema.groups(), t.notes
-	if len(data.Dropped) < t.rows {
-		err = t.setX(data, drop)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return data, nil
+	return schema, nil
 }
 
-func (t *table) setX(data *Data, drop []bool) (err error) {
-	rows, width := t.rows-len(data.Dropped), data.Schema.Width
+// setRows takes a stretch of the side values, from a first row on, less those that are dropped.
+func (d *Data) setRows(side sideValues, first int, drop []bool) {
+	d.Y, d.Weights = keptOf(side.y, first, drop), keptOf(side.weights, first, drop)
+	if side.labels != nil {
+		d.Labels = map[string][]int{}
+	}
+	for use, labels := range side.labels {
+		d.Labels[use] = keptOf(labels, first, drop)
+	}
+	for i, dropped := range drop {
+		if dropped {
+			d.Dropped = append(d.Dropped, i)
+		}
+	}
+}
+
+func keptOf[T any](values []T, first int, drop []bool) []T {
+	if values == nil {
+		return nil
+	}
+	return slices.Clip(without(values[first:][:len(drop)], drop))
+}
+
+// setX encodes the rows of some slabs, unless all are dropped.
+func (t *table) setX(data *Data, slabs []slab, drop []bool) (err error) {
+	rows, width := len(drop)-len(data.Dropped), data.Schema.Width
+	if rows == 0 {
+		return nil
+	}
 	if err := limit.CheckDense(int64(rows), int64(width)); err != nil {
 		return err
 	}
-	x := t.gather(rows, width, drop)
+	x := t.gather(slabs, rows, width, drop)
 	first := 0
 	for _, c := range t.predictors {
-		end := first + c.saved.width()
+		end := first + c.encoding.width()
 		c.fill(x[first*rows:end*rows], rows, t.opts.missing() == MissingKeep)
 		for j := first; c.absent && j < end; j++ {
 			data.Absent = append(data.Absent, j)
@@ -71,48 +144,6 @@ func (t *table) setX(data *Data, drop []bool) (err error) {
 	}
 	data.X, err = linalg.NewDense(rows, width, linalg.ColMajor, x)
 	return err
-}
-
-func (t *table) responseAndWeights(ctx context.Context) (y, weights []float64, err error) {
-	side, err := readSideFiles(ctx, t.opts, t.rows, t.empty, t.opts.missing() != MissingError || t.opts.predicting())
-	if err != nil {
-		return nil, nil, err
-	}
-	y, weights, t.notes = side.y, side.weights, append(t.notes, side.notes...)
-	for _, c := range t.withRole(weight) {
-		weights = t.column(c)
-	}
-	for _, c := range t.withRole(response) {
-		y = t.column(c)
-		if s := c.unusable; s.count > 0 {
-			t.notef("ignored the response in %s where it is not a number, first %s on %s %d", message.Count(s.count, "row"), message.Quote(s.first), t.rowNoun, s.line)
-		}
-		// New data needs no response, so gaps in it cost no rows unless the user says so.
-		if t.opts.Schema != nil && (isBlank(y) || c.firstGap > 0 && !t.opts.Tolerant && t.opts.Missing != MissingDrop) {
-			y, c.role = nil, skipped
-			if c.firstGap > 0 {
-				t.notef("ignored the response %s, which is missing on %s %d", message.Quote(c.name), t.rowNoun, c.firstGap)
-			}
-		}
-	}
-	return y, weights, nil
-}
-
-func isBlank(values []float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) })
-}
-
-func (t *table) keptLabels(drop []bool) map[string][]int {
-	if len(t.labels) == 0 {
-		return nil
-	}
-	labels := map[string][]int{}
-	for use, c := range t.labels {
-		for _, code := range without(t.column(c), drop) {
-			labels[use] = append(labels[use], int(code))
-		}
-	}
-	return labels
 }
 
 // mask marks some of n rows.
@@ -135,56 +166,35 @@ func without[T any](values []T, drop []bool) []T {
 	return kept
 }
 
-// newSchema describes the predictors. Their means are left to fill.
-func (t *table) newSchema(drop []bool) (*Schema, error) {
+// newSchema describes the predictors.
+func (t *table) newSchema() (*Schema, error) {
 	s := &Schema{Columns: make([]Column, len(t.predictors)), Fields: len(t.columns), Impute: t.opts.Missing == MissingMean, KeepGaps: t.opts.Missing == MissingKeep}
 	for _, c := range t.withRole(response) {
 		s.Response, s.ResponseField = c.name, c.field+1
 	}
 	var encoded []string
 	for k, c := range t.predictors {
-		c.saved = &s.Columns[k]
-		*c.saved = Column{Name: c.name, Field: c.field + 1, Unit: c.quantity.Unit}
+		e := &s.Columns[k]
+		c.encoding, *e = e, Column{Name: c.name, Field: c.field + 1, Unit: c.quantity.Unit}
 		if c.quantity.Mark != 0 && c.kind == numeric {
-			c.saved.Decimal = string(c.quantity.Mark)
+			e.Decimal = string(c.quantity.Mark)
 		}
-		if c.kind == textual || c.firstGap > 0 {
-			occurs, values, gaps := t.surveyKept(c, drop)
-			if values == 0 {
-				return nil, t.errorAt(c, c.firstGap, "no row that has a response has a value: "+option.Ignore+" the column")
-			}
-			keepsGaps := s.KeepGaps && gaps > 0
-			c.saved.GapIndicator = keepsGaps && c.kind == numeric
-			if c.kind == textual {
-				c.saved.Levels, encoded = c.levelsAmong(occurs), append(encoded, c.name)
-				if keepsGaps {
-					c.saved.Levels = slices.Insert(c.saved.Levels, 0, gapLevel)
-				}
+		if c.tally.values == 0 {
+			return nil, t.errorAt(c, c.firstGap, "no row that has a response has a value: "+option.Ignore+" the column")
+		}
+		keepsGaps := s.KeepGaps && c.tally.gaps > 0
+		e.GapIndicator = keepsGaps && c.kind == numeric
+		if c.kind == textual {
+			e.Levels, encoded = c.keptLevels(), append(encoded, c.name)
+			if keepsGaps {
+				e.Levels = slices.Insert(e.Levels, 0, gapLevel)
 			}
 		}
-		s.Width += c.saved.width()
+		e.Means = c.means()
+		s.Width += e.width()
 	}
 	if len(encoded) > 0 {
 		t.notef("encoded %s as indicators", message.List(encoded))
 	}
 	return s, nil
-}
-
-// surveyKept counts a column's values and gaps in the rows that are kept, and tells
-// by their codes which levels occur there.
-func (t *table) surveyKept(c *column, drop []bool) (occurs []bool, values, gaps int) {
-	occurs = make([]bool, len(c.levels))
-	for i, v := range t.values(c) {
-		switch {
-		case drop[i]:
-		case math.IsNaN(v):
-			gaps++
-		case c.kind == textual:
-			occurs[int(v)] = true
-			values++
-		default:
-			values++
-		}
-	}
-	return occurs, values, gaps
 }

@@ -8,17 +8,17 @@ import (
 )
 
 // gather returns X by columns, with the stored values of each predictor in the
-// first of its columns. It empties the store.
-func (t *table) gather(rows, width int, drop []bool) []float64 {
+// first of its columns. It uses up the slabs.
+func (t *table) gather(slabs []slab, rows, width int, drop []bool) []float64 {
 	var x []float64
-	if t.fitsInPlace(width) {
+	if t.pass == nil && t.fitsInPlace(width) {
 		x = t.slabs[0].values[:rows*width]
 	} else {
 		x = pages.Floats(rows * width)
 	}
 	first, done := 0, 0
-	for k := range t.slabs {
-		s := &t.slabs[k]
+	for k := range slabs {
+		s := &slabs[k]
 		dropped := drop[first:][:s.rows]
 		whole, start, kept := !slices.Contains(dropped, true), done, 0
 		for _, c := range t.predictors {
@@ -29,11 +29,10 @@ func (t *table) gather(rows, width int, drop []bool) []float64 {
 				}
 				kept = copy(x[start:], run)
 			}
-			start += rows * c.saved.width()
+			start += rows * c.encoding.width()
 		}
 		first, done = first+s.rows, done+kept
 	}
-	t.slabs = nil
 	return x
 }
 
@@ -45,13 +44,13 @@ func (t *table) fitsInPlace(width int) bool {
 		if c.role != predictor || end > c.slot || c.slot < previous {
 			return false
 		}
-		end, previous = end+c.saved.width(), c.slot
+		end, previous = end+c.encoding.width(), c.slot
 	}
 	return len(t.slabs) == 1 && width <= t.slots && 2*width >= t.slots
 }
 
 // fill completes a predictor's columns of X: it spreads codes into indicators,
-// takes the means unless they are known, and puts them in for missing values.
+// and puts in the means for missing values.
 // Under keep, a gap shows in an indicator if the column has one for it.
 func (c *column) fill(x []float64, rows int, keep bool) {
 	switch {
@@ -61,9 +60,9 @@ func (c *column) fill(x []float64, rows int, keep bool) {
 		}
 	case c.role != predictor: // the model does not use it
 		return
-	case c.kind == textual:
-		c.spread(x, rows, keep && slices.Contains(c.saved.Levels, gapLevel))
-	case c.saved.GapIndicator:
+	case len(c.encoding.Levels) > 0:
+		c.spread(x, rows, keep && slices.Contains(c.encoding.Levels, gapLevel))
+	case c.encoding.GapIndicator:
 		for i, v := range x[:rows] {
 			switch {
 			case !math.IsNaN(v):
@@ -75,17 +74,12 @@ func (c *column) fill(x []float64, rows int, keep bool) {
 			}
 		}
 	}
-	if c.saved.Means == nil {
-		for part := range slices.Chunk(x, rows) {
-			c.saved.Means = append(c.saved.Means, mean(part))
-		}
-	}
 	if c.firstGap == 0 && c.unusable.count == 0 && !c.absent {
 		return
 	}
 	for at, v := range x {
 		if math.IsNaN(v) {
-			x[at] = c.saved.Means[at/rows]
+			x[at] = c.encoding.Means[at/rows]
 		}
 	}
 }
@@ -95,7 +89,7 @@ func (c *column) fill(x []float64, rows int, keep bool) {
 func (c *column) spread(x []float64, rows int, gapIsLevel bool) {
 	// The indicators count from 1 here, so that a level without one gets 0.
 	byLevel, byCode := map[string]int{}, make([]int, len(c.levels))
-	for k, level := range c.saved.indicators() {
+	for k, level := range c.encoding.indicators() {
 		byLevel[level] = k + 1
 	}
 	for code, level := range c.levels {
@@ -116,21 +110,5 @@ func (c *column) spread(x []float64, rows int, gapIsLevel bool) {
 		}
 		x[i] = 0
 		x[max(indicator-1, 0)*rows+i] = float64(min(indicator, 1))
-	}
-}
-
-// mean averages the values that are not NaN. Scaling by a power of two is
-// exact, and is done only where the plain sum overflows.
-func mean(values []float64) float64 {
-	for scale := 1.0; ; scale = 0x1p-32 {
-		sum, n := 0.0, 0.0
-		for _, v := range values {
-			if !math.IsNaN(v) {
-				sum, n = sum+scale*v, n+1
-			}
-		}
-		if !math.IsInf(sum, 0) {
-			return sum / n / scale
-		}
 	}
 }

@@ -23,27 +23,33 @@ func (t *table) screenRows(y, weights []float64) ([]bool, error) {
 	for i := range drop {
 		drop[i] = drop[i] || !predicting && (y != nil && math.IsNaN(y[i]) || weights != nil && math.IsNaN(weights[i]))
 	}
-	gaps := slices.DeleteFunc(slices.Clone(t.stored), func(c *column) bool {
-		return c.firstGap == 0 || c.role == skipped || predicting && c.role != predictor
-	})
+	gaps := t.withGaps()
 	if policy == MissingError && len(gaps) > 0 {
 		return nil, t.gapError(gaps)
 	}
-	var dropping []*column
 	for _, c := range gaps {
-		switch {
-		case policy == MissingDrop || c.role != predictor:
-			dropping = append(dropping, c)
-		case c.saved != nil && c.saved.Means == nil:
+		if !t.dropsRows(c) && c.saved != nil && c.saved.Means == nil {
 			return nil, t.errorAt(c, c.firstGap, "the value is missing, and the model holds no mean to fill in: pass "+option.MissingDrop)
 		}
 	}
-	t.markGaps(drop, dropping)
-	t.noteDropped(drop, dropping)
-	if !slices.Contains(drop, false) && !predicting {
-		return nil, t.nothingLeftError(gaps)
-	}
+	t.counted.dropped += t.rows - t.markGaps(drop, t.dropping())
 	return drop, nil
+}
+
+// withGaps returns the columns whose gaps matter.
+func (t *table) withGaps() []*column {
+	return slices.DeleteFunc(slices.Clone(t.stored), func(c *column) bool {
+		return c.firstGap == 0 || c.leftOut || t.opts.predicting() && c.role != predictor
+	})
+}
+
+func (t *table) dropsRows(c *column) bool {
+	return t.opts.missing() == MissingDrop || c.role != predictor
+}
+
+// dropping returns the columns whose gaps cost rows.
+func (t *table) dropping() []*column {
+	return slices.DeleteFunc(t.withGaps(), func(c *column) bool { return !t.dropsRows(c) })
 }
 
 // fillEmptyRows makes ordinary gaps of the cells of empty rows.
@@ -51,7 +57,8 @@ func (t *table) fillEmptyRows() {
 	if len(t.empty) == 0 || slices.ContainsFunc(t.predictors, func(c *column) bool { return c.saved.Means == nil }) {
 		return
 	}
-	t.notef("filled in %s with nothing but empty cells, from %s %d", message.Count(len(t.empty), "row"), t.rowNoun, t.firstEmpty)
+	t.counted.filledIn += len(t.empty)
+	t.counted.empty -= len(t.empty)
 	for _, c := range t.stored {
 		c.addGap(t.firstEmpty)
 	}
@@ -86,19 +93,21 @@ func earliestGap(columns []*column) *column {
 	return slices.MinFunc(columns, func(a, b *column) int { return cmp.Compare(a.firstGap, b.firstGap) })
 }
 
-func (t *table) noteDropped(drop []bool, dropping []*column) {
-	if len(t.empty) > 0 {
-		t.notef("left out %s with nothing but empty cells, from %s %d", message.Count(len(t.empty), "row"), t.rowNoun, t.firstEmpty)
+func (t *table) noteDropped() {
+	n := t.counted
+	if n.filledIn > 0 {
+		t.notef("filled in %s with nothing but empty cells, from %s", message.Count(n.filledIn, "row"), t.place(t.firstEmpty))
 	}
-	rows := t.rows - len(t.empty)
-	dropped := rows - t.markGaps(drop, nil)
-	if dropped == 0 {
+	if n.empty > 0 {
+		t.notef("left out %s with nothing but empty cells, from %s", message.Count(n.empty, "row"), t.place(t.firstEmpty))
+	}
+	if n.dropped == n.empty {
 		return
 	}
-	note := fmt.Sprintf("left out %d of %d rows for their missing values", dropped, rows)
-	if len(dropping) > 0 {
+	note := fmt.Sprintf("left out %d of %d rows for their missing values", n.dropped-n.empty, n.rows-n.empty)
+	if dropping := t.dropping(); len(dropping) > 0 {
 		c := earliestGap(dropping)
-		note += fmt.Sprintf(", the first on %s %d in %s", t.rowNoun, c.firstGap, message.Quote(c.name))
+		note += fmt.Sprintf(", the first on %s in %s", t.place(c.firstGap), message.Quote(c.name))
 	}
 	if t.opts.predicting() && t.opts.Missing == "" && len(t.opts.Schema.Columns) > 0 {
 		note += " (" + option.MissingMean + " fills in the training means)"
@@ -113,9 +122,9 @@ func (t *table) noteFilled() {
 	for _, c := range t.predictors {
 		switch keep := policy == MissingKeep; {
 		case c.firstGap == 0 || !policy.fills():
-		case keep && c.saved.GapIndicator:
+		case keep && c.encoding.GapIndicator:
 			flagged = append(flagged, c.name)
-		case keep && slices.Contains(c.saved.Levels, gapLevel):
+		case keep && slices.Contains(c.encoding.Levels, gapLevel):
 			levels = append(levels, c.name)
 		default:
 			filled = append(filled, c.name)
@@ -138,7 +147,8 @@ func (t *table) gapError(gaps []*column) error {
 	return t.errorAt(first, first.firstGap, "the value is %s\n%s", cmp.Or(t.gapName, "missing"), t.describeGaps(gaps))
 }
 
-func (t *table) nothingLeftError(gaps []*column) error {
+func (t *table) nothingLeftError() error {
+	gaps := t.withGaps()
 	if len(gaps) == 0 {
 		return errors.New("every row lacks its response or its weight")
 	}
@@ -148,6 +158,10 @@ func (t *table) nothingLeftError(gaps []*column) error {
 func (t *table) describeGaps(gaps []*column) string {
 	const shown = 6
 	rows, counts := t.rows-len(t.empty), map[*column]int{}
+	if t.counted.rows > t.rows || t.pass != nil && !t.pass.ended { // the store has only some of the rows
+		return option.MissingDrop + " leaves out rows with gaps, " + option.MissingMean + " fills in the means, " + option.MissingKeep +
+			" also lets the model use the fact that a value is missing, and " + option.Ignore + " skips a column"
+	}
 	var essential, mild []*column // those that no remedy fills in; those with few gaps
 	for _, c := range gaps {
 		if counts[c] = rows - t.completeRows(c); c.role != predictor {

@@ -16,39 +16,43 @@ var (
 	rereadLabels = regexp.MustCompile(`^X(\.\d+)?$`)
 )
 
+// mayIdentify reports whether a column's name or place calls for a look at its numbers.
+func (t *table) mayIdentify(c *column) bool {
+	return cells.IsIdentifierName(c.name) || t.hasCounterName(c) || c.field > 0 && c.field < t.unnamed
+}
+
+func (t *table) hasCounterName(c *column) bool {
+	return counterName.MatchString(c.name) || t.unnamed > 0 && rereadLabels.MatchString(c.name)
+}
+
 // isRowNumber reports whether a column of numbers only identifies the rows.
 func (t *table) isRowNumber(c *column) bool {
 	switch {
-	case c.quantity.Unit != "":
+	case c.quantity.Unit != "" || c.tally.head == nil:
 		return false
 	case cells.IsIdentifierName(c.name):
-		return t.holdsSerialNumbers(c)
-	case counterName.MatchString(c.name), t.unnamed > 0 && rereadLabels.MatchString(c.name):
-		return t.countsRows(c) && len(t.withRole(predictor)) > 1
+		return holdsSerialNumbers(c.tally.head)
+	case t.hasCounterName(c):
+		return countsRows(c.tally.head) && slices.ContainsFunc(t.withRole(predictor), func(other *column) bool { return other != c && !other.leftOut })
 	}
 	return false
 }
 
 // isRowLabel reports whether a column is a further level of pandas' row labels.
 func (t *table) isRowLabel(c *column) bool {
-	isFraction := func(v float64) bool { return v != math.Trunc(v) }
-	return c.field > 0 && c.field < t.unnamed && (c.kind == textual || !slices.ContainsFunc(t.filledValues(c), isFraction))
+	return c.field > 0 && c.field < t.unnamed && (c.kind == textual || !slices.ContainsFunc(c.tally.head, isFraction))
 }
 
-func (t *table) filledValues(c *column) []float64 { return without(t.column(c), mask(t.rows, t.empty)) }
-
-// holdsSerialNumbers reports whether a column's values are different integers.
-func (t *table) holdsSerialNumbers(c *column) bool {
-	values := t.filledValues(c)
-	slices.Sort(values)
-	return !slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) }) &&
-		len(slices.Compact(values)) == t.rows-len(t.empty)
+// holdsSerialNumbers reports whether values are different integers.
+func holdsSerialNumbers(values []float64) bool {
+	return !slices.ContainsFunc(values, isFraction) && len(slices.Compact(slices.Sorted(slices.Values(values)))) == len(values)
 }
 
-// countsRows reports whether a column runs 1, 2, 3, … or 0, 1, 2, …
-func (t *table) countsRows(c *column) bool {
+func isFraction(v float64) bool { return v != math.Trunc(v) }
+
+// countsRows reports whether values run 1, 2, 3, … or 0, 1, 2, …
+func countsRows(values []float64) bool {
 	const fewestRows = 3
-	values := t.filledValues(c)
 	for i, v := range values {
 		if v != values[0]+float64(i) {
 			return false

@@ -116,17 +116,17 @@ func withoutSlips(level string) string {
 func (t *table) noteNewLevels() {
 	for _, c := range t.predictors {
 		if s := c.unusable; s.count > 0 {
-			t.notef("column %s has a level that the model has never seen in %s, first %s on %s %d: used the levels' training shares",
-				message.Quote(c.name), message.Count(s.count, "row"), message.Quote(s.first), t.rowNoun, s.line)
+			t.notef("column %s has a level that the model has never seen in %s, first %s on %s: used the levels' training shares",
+				message.Quote(c.name), message.Count(s.count, "row"), message.Quote(s.first), t.place(s.line))
 		}
 	}
 }
 
-// levelsAmong returns the levels whose codes are marked: numbers by value, then words.
-func (c *column) levelsAmong(occurs []bool) (levels []string) {
-	for code, level := range c.levels {
-		if occurs[code] {
-			levels = append(levels, level)
+// keptLevels returns the levels of the rows that are kept: numbers by value, then words.
+func (c *column) keptLevels() (levels []string) {
+	for code, rows := range c.tally.byLevel {
+		if rows > 0 {
+			levels = append(levels, c.levels[code])
 		}
 	}
 	value := func(level string) float64 {

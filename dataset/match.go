@@ -38,7 +38,7 @@ func (t *table) matchSchema(s *Schema) error {
 		first += w.width()
 		switch {
 		case c == nil || !used && c.role != unassigned:
-			t.predictors[k] = &column{name: w.Name, role: skipped, saved: w, absent: used}
+			t.predictors[k] = &column{name: w.Name, role: skipped, saved: w, encoding: w, absent: used}
 			if used {
 				absent = append(absent, w.Name)
 			}
@@ -47,7 +47,7 @@ func (t *table) matchSchema(s *Schema) error {
 		case used:
 			c.adopt(w)
 		default:
-			c.role, c.saved = skipped, w
+			c.role, c.saved, c.encoding = skipped, w, w
 		}
 	}
 	t.matchResponse(s)
@@ -57,7 +57,7 @@ func (t *table) matchSchema(s *Schema) error {
 // adopt makes a column the predictor that a schema describes.
 func (c *column) adopt(saved *Column) {
 	c.role, c.kind, c.saved, c.name, c.levels = predictor, numeric, saved, saved.Name, saved.Levels
-	if len(c.levels) > 0 {
+	if c.encoding = saved; len(c.levels) > 0 {
 		c.kind = textual
 	}
 	if saved.Decimal != "" {

@@ -22,11 +22,15 @@ func readMatrix(ctx context.Context, m *format.Matrix, opts *Options) (*Data, er
 		}
 		return wholeMatrix(ctx, m, opts)
 	}
-	// Gaps are a table's business, be it only to describe them.
-	if needsTable(opts, m.Cols) || max(number.FirstNonFinite(m.Double), number.FirstNonFinite(m.Single)) >= 0 {
+	if needsTable(opts, m.Cols) || hasGaps(m) {
 		return matrixAsTable(ctx, m, opts)
 	}
 	return wholeMatrix(ctx, m, opts)
+}
+
+// hasGaps also finds infinities. Both are a table's business, be it only to describe them.
+func hasGaps(m *format.Matrix) bool {
+	return max(number.FirstNonFinite(m.Double), number.FirstNonFinite(m.Single)) >= 0
 }
 
 // needsTable reports whether a dense matrix must be taken apart column by column.
@@ -50,13 +54,11 @@ func checkFinite(x *linalg.Sparse) (err error) {
 
 // wholeMatrix takes the whole matrix as X.
 func wholeMatrix(ctx context.Context, m *format.Matrix, opts *Options) (*Data, error) {
-	data := &Data{Schema: opts.Schema}
-	if data.Schema == nil {
-		data.Schema = &Schema{Width: m.Cols}
-	} else if m.Cols != data.Schema.Width {
-		return nil, fmt.Errorf("the matrix has %s, but the model needs %d", message.Count(m.Cols, "column"), data.Schema.Width)
+	schema, err := matrixSchema(m.Cols, opts)
+	if err != nil {
+		return nil, err
 	}
-	var err error
+	data := &Data{Schema: schema}
 	if data.X, err = m.Wrap(); err != nil {
 		return nil, err
 	}
@@ -66,13 +68,28 @@ func wholeMatrix(ctx context.Context, m *format.Matrix, opts *Options) (*Data, e
 	return data, nil
 }
 
+func matrixSchema(cols int, opts *Options) (*Schema, error) {
+	if opts.Schema != nil && cols != opts.Schema.Width {
+		return nil, fmt.Errorf("the matrix has %s, but the model needs %d", message.Count(cols, "column"), opts.Schema.Width)
+	}
+	return cmp.Or(opts.Schema, &Schema{Width: cols}), nil
+}
+
 // matrixAsTable treats a dense matrix as a table without a header.
 func matrixAsTable(ctx context.Context, m *format.Matrix, opts *Options) (*Data, error) {
-	x, err := m.Wrap()
+	t, err := matrixTable(m.Cols, opts, nil)
 	if err != nil {
 		return nil, err
 	}
-	t, err := newTable(m.Cols, nil, opts)
+	t.reserve(m.Rows)
+	if err := t.addMatrix(m); err != nil {
+		return nil, err
+	}
+	return t.encode(ctx)
+}
+
+func matrixTable(cols int, opts *Options, p *pass) (*table, error) {
+	t, err := newTable(cols, nil, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -80,19 +97,37 @@ func matrixAsTable(ctx context.Context, m *format.Matrix, opts *Options) (*Data,
 	if t.wantsResponse() && opts.Schema == nil {
 		return nil, errNoResponse
 	}
-	if err := t.start(); err != nil {
-		return nil, err
+	return t, t.start(p)
+}
+
+func (t *table) addMatrix(m *format.Matrix) error {
+	if m.Single != nil {
+		return addValues(t, m, m.Single)
 	}
-	t.reserve(m.Rows)
+	return addValues(t, m, m.Double)
+}
+
+func addValues[T float32 | float64](t *table, m *format.Matrix, values []T) (err error) {
+	down, across := m.Cols, 1
+	if m.Order == linalg.ColMajor {
+		down, across = 1, m.Rows
+	}
 	for i := range m.Rows {
+		if err := t.makeRoom(); err != nil {
+			return err
+		}
 		row, step := t.addRow()
 		for _, c := range t.stored {
-			if row[c.slot*step], err = t.readNumber(c, x.At(i, c.field), i+1); err != nil {
-				return nil, err
+			v := float64(values[i*down+c.field*across])
+			if !c.plain || !(math.Abs(v) <= math.MaxFloat64) {
+				if v, err = t.readNumber(c, v, t.rowsAbove()+t.rows); err != nil {
+					return err
+				}
 			}
+			row[c.slot*step] = v
 		}
 	}
-	return t.encode(ctx)
+	return nil
 }
 
 var errNoResponse = errors.New("the file holds a matrix and no response: pass " + option.ResponseFile + ", or a column's number with " + option.Response)
@@ -104,13 +139,17 @@ func (d *Data) complete(ctx context.Context, opts *Options) error {
 	if err != nil {
 		return err
 	}
+	return d.adopt(side, opts)
+}
+
+func (d *Data) adopt(side sideValues, opts *Options) error {
 	if side.y != nil {
 		d.Y = side.y
 	}
 	if d.Y == nil && opts.Schema == nil && !opts.NoResponse {
 		return errNoResponse
 	}
-	d.Weights, d.Names, d.Groups = side.weights, d.Schema.names(), d.Schema.groups()
+	d.Weights, d.Labels, d.Names, d.Groups = side.weights, side.labels, d.Schema.names(), d.Schema.groups()
 	d.Notes = append(d.Notes, side.notes...)
 	return nil
 }

@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -63,12 +62,12 @@ func inspect(ctx context.Context, f *os.File, opts *Options) (_ Format, h *npy.H
 	if h, err = npy.ReadHeader(src.stream.Reader, src.stream.Size); err != nil {
 		return "", nil, nil, err
 	}
-	switch hostBigEndian := binary.NativeEndian.Uint16([]byte{0, 1}) == 1; {
+	switch {
 	case src.stream.Size < 0:
 		obstacle = errors.New("it needs an uncompressed file on disk")
 	case h.Dtype != "f8" && h.Dtype != "f4":
 		obstacle = fmt.Errorf("it needs float64 or float32, and the array holds %s", h.Dtype)
-	case h.BigEndian != hostBigEndian:
+	case !h.IsNative():
 		obstacle = errors.New("the array is not in this machine's byte order")
 	case h.Offset%h.ItemBytes != 0:
 		obstacle = errors.New("the values are not aligned; save the array again with NumPy")

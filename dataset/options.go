@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
@@ -122,6 +123,8 @@ type Options struct {
 	// key of Labels, "Map" or "PenaltyFactors". The value is "" unless one is
 	// advised, as in ("Missing", "drop") and ("Header", "true").
 	Wording func(name, value string) string
+
+	sieve *format.Sieve // of ReadShare
 }
 
 // Validate reports an option that is wrong whatever the file holds.

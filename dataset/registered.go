@@ -39,6 +39,9 @@ func (s *source) recognizeOptional(head []byte) (err error) {
 	if !zipped && !bytes.HasPrefix(head, []byte(unpack.ParquetMagic)) {
 		return fmt.Errorf("this is not %s: leave out "+option.Format, optionalFormats[s.format].what)
 	}
+	if s.streamed && s.stream.Size < 0 {
+		return errors.New("the index of Parquet or of an archive is at its end, so it cannot be streamed from a pipe or while compressed: save it to a plain file")
+	}
 	if s.files, err = s.stream.Whole(); err == nil && zipped {
 		found, err = archiveFormat(s.files.List[0])
 	}
@@ -77,10 +80,12 @@ func archiveFormat(file format.File) (Format, error) {
 func (s *source) decode(ctx context.Context, sheet string, use func(format.Content) error) (err error) {
 	var content format.Content
 	switch optional, open := optionalFormats[s.format], format.Registered(string(s.format)); {
+	case s.format == NPY && s.parts != nil:
+		content.Matrix, err = s.stackArrays(ctx)
 	case s.format == NPY:
 		content.Matrix, err = npy.Read(s.stream.Reader, s.stream.Size)
 	case s.format == MatrixMarket:
-		content.Matrix, err = market.Read(s.lines, s.stream.Size)
+		content.Matrix, err = market.Read(s.lines, s.stream.Size, s.sieve)
 	case open == nil:
 		return fmt.Errorf(`this is %s: to read it, import _ "github.com/sqrtreg/sqrtreg/dataset/%s"`, optional.what, optional.folder)
 	default:
@@ -92,7 +97,7 @@ func (s *source) decode(ctx context.Context, sheet string, use func(format.Conte
 				err = ctx.Err()
 			}
 		}()
-		content, err = open(ctx, format.Input{Files: s.files.List, Sheet: sheet})
+		content, err = open(ctx, format.Input{Files: s.files.List, Sheet: sheet, Sieve: s.sieve})
 	}
 	if err != nil {
 		return err

@@ -23,9 +23,13 @@ const (
 // screenPredictors keeps the columns that can explain a response, with a note
 // on each kind that it skips.
 func (t *table) screenPredictors() error {
-	skips := map[string][]string{}
-	for _, c := range t.withRole(predictor) {
-		if c.kind == textual && c.isQuantity(t.completeRows(c)) {
+	skips, candidates := map[string][]string{}, t.withRole(predictor)
+	t.predictors = nil
+	for _, c := range candidates {
+		c.leftOut = false
+	}
+	for _, c := range candidates {
+		if c.kind == textual && c.isQuantity(c.tally.present) {
 			if err := t.makeQuantity(c); err != nil {
 				return err
 			}
@@ -37,7 +41,7 @@ func (t *table) screenPredictors() error {
 		if reason == "" {
 			t.predictors = append(t.predictors, c)
 		} else {
-			c.role, skips[reason] = skipped, append(skips[reason], c.name)
+			c.leftOut, skips[reason] = true, append(skips[reason], c.name)
 		}
 	}
 	problem := "there is no column to predict from"
@@ -67,7 +71,7 @@ func (t *table) reasonToSkip(c *column) (string, error) {
 	case c.kind == numeric:
 		return "", nil
 	}
-	values, present, levels := c.tallyLevels(), t.completeRows(c), len(c.levels)
+	values, present, levels := c.tallyLevels(), c.tally.present, len(c.levels)
 	switch {
 	case !values.IsText(): // the sample misled
 		stray := max(0, slices.IndexFunc(c.levels, func(level string) bool { return !number.Is([]byte(level)) }))
@@ -78,7 +82,7 @@ func (t *table) reasonToSkip(c *column) (string, error) {
 		return "looks like an identifier" + override, nil
 	case levels > fewLevels:
 		return fmt.Sprintf("text with more than %d levels%s", fewLevels, override), nil
-	case levels == 1 && present == t.rows-len(t.empty):
+	case levels == 1 && present == t.counted.rows-t.counted.empty:
 		return "the same text in every row", nil
 	}
 	t.noteLookalikes(c)

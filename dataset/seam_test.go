@@ -60,15 +60,15 @@ func (f fakeTable) Columns() (described []format.Column) {
 	return described
 }
 
-func (f fakeTable) Read(group, column int, to format.Sink) error {
-	c, first := f.columns[column], 0
+func (f fakeTable) Read(group, column, first, rows int, to format.Sink) error {
+	c := f.columns[column]
 	for _, n := range f.groups[:group] {
 		first += n
 	}
 	if c.words == nil {
-		return to.Numbers(c.numbers[first:min(first+f.groups[group], len(c.numbers))])
+		return to.Numbers(c.numbers[first:min(first+rows, len(c.numbers))])
 	}
-	for _, word := range c.words[first : first+f.groups[group]] {
+	for _, word := range c.words[first : first+rows] {
 		if err := to.Text([]byte(word)); err != nil {
 			return err
 		}

@@ -2,16 +2,15 @@ package dataset
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/libsvm"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/market"
-	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/npy"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
@@ -24,31 +23,41 @@ type source struct {
 	stream *unpack.Stream   // nil for a folder
 	lines  *textfile.Reader // the content, if it is text
 	files  *unpack.Files    // the content, if it is of an optional format
+	sieve  *format.Sieve
 	notes  []string
+
+	streamed bool // the content may not be taken into memory
+	legacy   bool // text that is not UTF-8 has been noted
+
+	// Of a folder that is not Parquet, one part at a time is the stream.
+	parts    []unpack.Part
+	lead     int // the one that shows the layout
+	part     *os.File
+	partName string
 }
 
 func openSource(ctx context.Context, r io.Reader, opts *Options) (*source, error) {
-	src := &source{format: opts.Format}
-	var err error
+	src := &source{format: opts.Format, sieve: opts.sieve}
+	return src, src.open(ctx, r, opts)
+}
+
+func (s *source) open(ctx context.Context, r io.Reader, opts *Options) (err error) {
 	if folder := folderOf(r); folder != "" {
-		err = src.openFolder(ctx, folder, opts)
-	} else if src.stream, err = unpack.Open(ctx, r, opts.Progress); err == nil {
-		err = src.recognize(opts)
+		err = s.openFolder(ctx, folder, opts)
+	} else if s.stream, err = unpack.Open(ctx, r, opts.Progress); err == nil {
+		err = s.recognize(opts)
 	}
 	if err == nil {
-		err = opts.checkFormat(src.format)
+		err = opts.checkFormat(s.format)
 	}
 	if err != nil {
-		src.close()
-		return nil, err
+		s.close()
 	}
-	return src, nil
+	return err
 }
 
 func (s *source) close() {
-	if s.stream != nil {
-		s.stream.Close()
-	}
+	s.closePart()
 	if s.files != nil {
 		s.files.Close()
 	}
@@ -62,16 +71,6 @@ func folderOf(r io.Reader) string {
 		}
 	}
 	return ""
-}
-
-func (s *source) openFolder(ctx context.Context, folder string, opts *Options) (err error) {
-	if s.format = cmp.Or(s.format, Parquet); s.format != Parquet {
-		return fmt.Errorf("this is a directory, which can be read only as Parquet, not as %s", s.format)
-	}
-	if s.files, err = unpack.OpenFolder(ctx, folder, opts.Progress); len(s.files.Skipped) > 0 {
-		s.notes = append(s.notes, fmt.Sprintf("skipped %s in the folder: not Parquet", message.List(s.files.Skipped)))
-	}
-	return err
 }
 
 // foreignFormats are those that users are likely to try, by their signatures.
@@ -134,10 +133,19 @@ func textFormat(sample []textfile.Line) Format {
 	return CSV
 }
 
-// allNotes is called once the content has been read.
-func (s *source) allNotes() []string {
-	if s.lines == nil || s.lines.FirstLegacy == 0 {
-		return s.notes
+func (s *source) noteLegacy() {
+	if s.lines != nil && s.lines.FirstLegacy > 0 && !s.legacy {
+		s.legacy = true
+		s.notes = append(s.notes, fmt.Sprintf("line %d%s is not UTF-8 and was read as Windows-1252; if names look wrong, pass "+option.Encoding, s.lines.FirstLegacy, ofPart(s.partName)))
 	}
-	return append(s.notes, fmt.Sprintf("line %d is not UTF-8 and was read as Windows-1252; if names look wrong, pass "+option.Encoding, s.lines.FirstLegacy))
+}
+
+// annotate completes the notes of data, once the content has been read.
+func (s *source) annotate(data *Data, opts *Options) *Data {
+	s.noteLegacy()
+	data.Notes = append(s.notes, data.Notes...)
+	for k, note := range data.Notes {
+		data.Notes[k] = option.Word(note, opts.Wording)
+	}
+	return data
 }

@@ -14,45 +14,86 @@ func readLIBSVM(ctx context.Context, src *source, opts *Options) (*Data, error) 
 	if err := checkSparseOptions(opts); err != nil {
 		return nil, err
 	}
-	rows, err := libsvm.Read(src.lines)
+	rows := libsvm.NewRows(src.sieve)
+	if err := src.eachPart(ctx, opts, nil, func(int) error { return addLines(src, rows, func() error { return nil }) }); err != nil {
+		return nil, err
+	}
+	data, err := outlineLIBSVM(rows.Seen, int64(rows.Ends.Len), int64(rows.Values.Len)+src.sieve.Dropped(), opts)
 	if err != nil {
 		return nil, err
 	}
-	base, err := indexBase(rows, opts)
-	if err != nil {
-		return nil, err
-	}
-	data := &Data{Schema: opts.Schema}
-	cols := rows.Largest + 1 - int64(base)
-	if data.Schema == nil {
-		if err := limit.CheckSparse(int64(rows.Ends.Len), cols, int64(rows.Values.Len)); err != nil {
-			return nil, err
-		}
-		data.Schema = &Schema{Width: int(cols), IndexBase: &base}
-	} else if cols > int64(data.Schema.Width) {
-		data.notef("ignored the indices above %d, which the model does not have", data.Schema.Width-1+base)
-	}
-	if base == 1 && rows.ZeroLine > 0 {
-		data.notef("ignored index 0, first on line %d, which the training file lacked; the other indices mean what they did there "+
-			"(if this file instead numbers every column one lower, see "+option.IndexBase+")", rows.ZeroLine)
-	}
-	if rows.Ends.Len == 0 {
-		return nil, message.ErrNoData
-	}
-	switch {
-	case opts.NoResponse || opts.ResponseFile != "":
-	case rows.Unlabeled == 0:
-		data.Y = rows.Labels.Slice()
-	case opts.Schema == nil || rows.Labels.Len > 0:
-		return nil, fmt.Errorf("line %d: the response is missing before the first index:value pair", rows.Unlabeled)
-	}
-	if data.X, err = rows.ByColumns(base, data.Schema.Width); err != nil {
+	if err := data.setSparse(rows, opts); err != nil {
 		return nil, err
 	}
 	if err := data.complete(ctx, opts); err != nil {
 		return nil, err
 	}
 	return data, nil
+}
+
+// addLines reads a file or a part, and calls makeRoom before each line.
+func addLines(src *source, rows *libsvm.Rows, makeRoom func() error) error {
+	rows.Part = ofPart(src.partName)
+	for src.lines.Next() {
+		if err := makeRoom(); err != nil {
+			return err
+		}
+		if err := rows.Add(src.lines); err != nil {
+			return inPart(src.partName, err)
+		}
+	}
+	return inPart(src.partName, src.lines.Err)
+}
+
+// outlineLIBSVM gives the schema and the notes of so many rows and entries.
+func outlineLIBSVM(seen libsvm.Seen, rows, entries int64, opts *Options) (*Data, error) {
+	base, err := indexBase(seen, opts)
+	if err != nil {
+		return nil, err
+	}
+	data := &Data{Schema: opts.Schema}
+	cols := seen.Largest + 1 - int64(base)
+	if data.Schema == nil {
+		if err := limit.CheckSparse(rows, cols, entries); err != nil {
+			return nil, err
+		}
+		data.Schema = &Schema{Width: int(cols), IndexBase: &base}
+	} else if cols > int64(data.Schema.Width) {
+		data.notef("ignored the indices above %d, which the model does not have", data.Schema.Width-1+base)
+	}
+	if base == 1 && seen.Zero != "" {
+		data.notef("ignored index 0, first on %s, which the training file lacked; the other indices mean what they did there "+
+			"(if this file instead numbers every column one lower, see "+option.IndexBase+")", seen.Zero)
+	}
+	if rows == 0 {
+		return nil, message.ErrNoData
+	}
+	return data, nil
+}
+
+// setSparse moves the rows into X and Y, in the columns of the schema.
+func (d *Data) setSparse(rows *libsvm.Rows, opts *Options) (err error) {
+	if d.Y, err = sparseResponse(rows, opts); err != nil {
+		return err
+	}
+	matched := *opts
+	matched.Schema = d.Schema
+	base, err := indexBase(rows.Seen, &matched)
+	if err == nil {
+		d.X, err = rows.ByColumns(base, d.Schema.Width)
+	}
+	return err
+}
+
+func sparseResponse(rows *libsvm.Rows, opts *Options) ([]float64, error) {
+	switch {
+	case opts.NoResponse || opts.ResponseFile != "":
+	case rows.Unlabeled == "":
+		return rows.Labels.Slice(), nil
+	case opts.Schema == nil || rows.Labeled:
+		return nil, fmt.Errorf("%s: the response is missing before the first index:value pair", rows.Unlabeled)
+	}
+	return nil, nil
 }
 
 // checkSparseOptions refuses what only a table can do.
@@ -63,23 +104,23 @@ func checkSparseOptions(opts *Options) error {
 	return nil
 }
 
-func indexBase(s *libsvm.Rows, opts *Options) (int, error) {
+func indexBase(s libsvm.Seen, opts *Options) (int, error) {
 	base := opts.IndexBase
 	if base == nil && opts.Schema != nil {
 		base = opts.Schema.IndexBase
 	}
 	switch {
-	case base == nil && s.ZeroLine > 0:
+	case base == nil && s.Zero != "":
 		return 0, nil
 	case base == nil:
 		return 1, nil
-	case *base == 1 && s.ZeroLine > 0 && opts.IndexBase == nil:
+	case *base == 1 && s.Zero != "" && opts.IndexBase == nil:
 		if !opts.Tolerant {
-			return 0, fmt.Errorf("line %d: index 0 occurs, which the training file lacked: if that counted from 0 too, fit it again with "+
-				option.IndexBaseZero+"; only if it counted from 1, pass that here", s.ZeroLine)
+			return 0, fmt.Errorf("%s: index 0 occurs, which the training file lacked: if that counted from 0 too, fit it again with "+
+				option.IndexBaseZero+"; only if it counted from 1, pass that here", s.Zero)
 		}
-	case *base == 1 && s.ZeroLine > 0:
-		return 0, fmt.Errorf("line %d: index 0 occurs, but indices were to start at 1; if this file counts from 0, pass "+option.IndexBaseZero, s.ZeroLine)
+	case *base == 1 && s.Zero != "":
+		return 0, fmt.Errorf("%s: index 0 occurs, but indices were to start at 1; if this file counts from 0, pass "+option.IndexBaseZero, s.Zero)
 	}
 	return *base, nil
 }

@@ -22,9 +22,8 @@ type slab struct {
 func (s *slab) column(slot int) []float64 { return s.values[slot*s.capacity:][:s.rows] }
 
 // reserve starts a slab with room for so many rows.
-func (s *store) reserve(rows int) *slab {
+func (s *store) reserve(rows int) {
 	s.slabs = append(s.slabs, slab{values: pages.Floats(rows * s.slots), capacity: rows})
-	return &s.slabs[len(s.slabs)-1]
 }
 
 // addRow returns the place of a new row, whose value for a slot is at slot·step.

@@ -54,6 +54,11 @@ type column struct {
 	quantity   cells.Quantity
 	firstGap   int       // line of the first missing value
 	unusable   cellCount // new levels, or responses that are not numbers
+	tally      tally
+
+	// What is made of it.
+	leftOut  bool    // for what it holds
+	encoding *Column // how a predictor goes into X
 }
 
 // A cellCount counts cells for a note, and remembers the first.
@@ -72,9 +77,10 @@ func (c *cellCount) add(cell []byte, line int) {
 // A table collects rows before it is known which columns and rows will be kept.
 type table struct {
 	store
+	places
+	pass       *pass // takes the rows when the store is full; nil if it is to hold them all
 	opts       *Options
 	notation   number.Notation
-	rowNoun    string // what messages call the place of a row
 	gapName    string // what they call a gap, if not "missing"
 	named      bool
 	unnamed    int // the columns before the first that has a name
@@ -82,8 +88,10 @@ type table struct {
 	stored     []*column // those in use, in the file's order
 	predictors []*column // in the order of X
 	labels     map[string]*column
-	empty      []int // the rows that have nothing in them
-	firstEmpty int   // the line of the first
+	suspects   []*column // the predictors that may be identifiers
+	empty      []int     // the rows in the store that have nothing in them
+	firstEmpty int       // the line of the first in the table
+	counted    rowCounts
 	notes      []string
 }
 
@@ -92,7 +100,7 @@ func newTable(width int, header []string, opts *Options) (*table, error) {
 	if width > limit.TableColumns {
 		return nil, fmt.Errorf("the table has %d columns; the limit is %d", width, limit.TableColumns)
 	}
-	t := &table{opts: opts, rowNoun: "line", named: header != nil, columns: make([]column, width)}
+	t := &table{opts: opts, places: places{rowNoun: "line"}, named: header != nil, columns: make([]column, width)}
 	for j := range t.columns {
 		t.columns[j].field = j
 	}
@@ -101,7 +109,7 @@ func newTable(width int, header []string, opts *Options) (*table, error) {
 }
 
 // start settles which columns are stored. Rows may be added after it.
-func (t *table) start() error {
+func (t *table) start(p *pass) error {
 	if err := t.assignRoles(); err != nil {
 		return err
 	}
@@ -119,7 +127,9 @@ func (t *table) start() error {
 			return fmt.Errorf("column %d (%s) cannot be used: %s", j+1, message.Quote(c.name), c.unreadable)
 		}
 	}
-	t.slots = len(t.stored)
+	if t.slots = len(t.stored); p != nil {
+		t.join(p)
+	}
 	return nil
 }
 
@@ -129,5 +139,5 @@ func (t *table) notef(format string, args ...any) {
 
 // errorAt places an error at a cell.
 func (t *table) errorAt(c *column, line int, format string, args ...any) error {
-	return fmt.Errorf("%s %d, column %d (%s): %s", t.rowNoun, line, c.field+1, message.Quote(c.name), fmt.Sprintf(format, args...))
+	return fmt.Errorf("%s, column %d (%s): %s", t.place(line), c.field+1, message.Quote(c.name), fmt.Sprintf(format, args...))
 }

@@ -95,7 +95,7 @@ func (t *table) strayError(c *column, cell []byte, line int) error {
 		advice = "save the column as plain numbers"
 	case c.holdsWords && c.role == response:
 		advice = "the response is a category, and only numbers can be fitted: code it as numbers, or choose another column with " + option.Response
-	case t.rows == 1 && !c.holdsWords:
+	case t.counted.rows+t.rows == 1 && !c.holdsWords:
 		advice = "correct it, or pass " + option.SkipRows + " or " + option.Header + " if the data starts further down"
 	}
 	return t.errorAt(c, line, "%s is not a finite number: %s%s", message.Quote(cell), advice, c.otherUses())

@@ -7,7 +7,6 @@ import (
 	"math"
 	"os"
 	"slices"
-	"strconv"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
@@ -55,20 +54,11 @@ func readLabels(ctx context.Context, path string, opts *Options, n int, empty []
 		if err != nil {
 			return nil, err
 		}
-		var labels []string
-		for i, v := range content.numbers {
-			if math.IsNaN(v) {
-				return nil, fmt.Errorf("label %d is missing (NaN)", i+1)
-			}
-			labels = append(labels, strconv.FormatFloat(v, 'f', -1, 64))
+		labels, err := content.labels(0)
+		if err != nil {
+			return nil, err
 		}
-		for _, r := range content.rows {
-			if len(r.Cells[0]) == 0 {
-				return nil, fmt.Errorf("%s %d: a label is missing", content.rowNoun, r.Line)
-			}
-			labels = append(labels, string(r.Cells[0]))
-		}
-		if (len(labels) == n+1 || len(labels) == n-len(empty)+1) && !content.headless && cells.IsWord([]byte(labels[0])) && !slices.Contains(labels[1:], labels[0]) {
+		if (len(labels) == n+1 || len(labels) == n-len(empty)+1) && content.mayHaveHeader(labels) {
 			labels = labels[1:]
 		}
 		if len(labels) == n-len(empty) {
@@ -81,14 +71,30 @@ func readLabels(ctx context.Context, path string, opts *Options, n int, empty []
 	})
 }
 
-// sideFiles has the response and the weights that come from files of their own.
-// Each is nil if it does not.
-type sideFiles struct {
+// sideValues has what goes with rows besides X. Each is nil if they lack it.
+type sideValues struct {
 	y, weights []float64
+	labels     map[string][]int
 	notes      []string
 }
 
-func readSideFiles(ctx context.Context, opts *Options, rows int, empty []int, mayLack bool) (side sideFiles, err error) {
+func (s *sideValues) setLabels(use string, labels []int) {
+	if s.labels == nil {
+		s.labels = map[string][]int{}
+	}
+	s.labels[use] = labels
+}
+
+// sideError names the option of a file that is at fault.
+func sideError(by string, err error) error {
+	if errors.Is(err, errGap) {
+		return fmt.Errorf("%s: %w; unless the data is sparse, "+option.MissingDrop+" leaves out such rows", by, err)
+	}
+	return fmt.Errorf("%s: %w", by, err)
+}
+
+// readSideFiles reads the response and the weights that come from files of their own.
+func readSideFiles(ctx context.Context, opts *Options, rows int, empty []int, mayLack bool) (side sideValues, err error) {
 	read := func(by, path string) ([]float64, error) {
 		if path == "" {
 			return nil, nil
@@ -98,10 +104,8 @@ func readSideFiles(ctx context.Context, opts *Options, rows int, empty []int, ma
 			_, isEmpty := slices.BinarySearch(empty, i)
 			return !math.IsInf(v, 0) && (mayLack || !math.IsNaN(v) || isEmpty && n == rows)
 		})
-		if errors.Is(err, errGap) {
-			return nil, fmt.Errorf("%s: %w; unless the data is sparse, "+option.MissingDrop+" leaves out such rows", by, err)
-		} else if err != nil {
-			return nil, fmt.Errorf("%s: %w", by, err)
+		if err != nil {
+			return nil, sideError(by, err)
 		}
 		if len(values) == rows-len(empty) {
 			values = spaceOut(values, empty, math.NaN())
@@ -140,7 +144,7 @@ func readVector(ctx context.Context, path string, opts *Options, amounts *cells.
 		if err != nil {
 			return nil, err
 		}
-		if err := content.parse(opts.Decimal, amounts); err != nil {
+		if err := (&listParser{decimal: opts.Decimal, amounts: amounts}).parse(content); err != nil {
 			return nil, err
 		}
 		i, n := 0, len(content.numbers)
@@ -150,13 +154,6 @@ func readVector(ctx context.Context, path string, opts *Options, amounts *cells.
 		if i == n {
 			return content.numbers, nil
 		}
-		place := fmt.Sprintf("value %d", i+1)
-		if content.rows != nil {
-			place = fmt.Sprintf("%s %d: %s", content.rowNoun, content.rows[i].Line, place)
-		}
-		if math.IsNaN(content.numbers[i]) {
-			return nil, fmt.Errorf("%s is %w", place, errGap)
-		}
-		return nil, fmt.Errorf("%s is infinite", place)
+		return nil, content.faultAt(i, i)
 	})
 }

@@ -87,13 +87,15 @@ func (a arrays) numbers(name string) ([]float64, *npy.Header, error) {
 
 // integers reads an array whose values must lie from least to most.
 func integers[T int | int32](a arrays, name string, least, most int) ([]T, error) {
-	values, _, err := readArray[T](a, name, func(run []float64) error {
-		for _, v := range run {
-			if v < float64(least) || v > float64(most) || v != math.Trunc(v) {
-				return fmt.Errorf("it holds %v, where an integer from %d to %d belongs", v, least, most)
-			}
-		}
-		return nil
-	})
+	values, _, err := readArray[T](a, name, func(run []float64) error { return checkIntegers(run, least, most) })
 	return values, err
+}
+
+func checkIntegers(run []float64, least, most int) error {
+	for _, v := range run {
+		if v < float64(least) || v > float64(most) || v != math.Trunc(v) {
+			return fmt.Errorf("it holds %v, where an integer from %d to %d belongs", v, least, most)
+		}
+	}
+	return nil
 }

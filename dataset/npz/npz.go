@@ -34,7 +34,7 @@ func open(_ context.Context, in format.Input) (content format.Content, err error
 	}
 	switch {
 	case a.has("format") && a.has("shape"):
-		content.Matrix, err = readSparse(a)
+		content.Matrix, err = readSparse(a, in.Sieve)
 	case len(names) == 1:
 		content.Matrix, err = readDense(a, names[0])
 	default:

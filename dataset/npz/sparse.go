@@ -29,7 +29,7 @@ var layouts = map[string]func(*stored) (*linalg.Sparse, error){
 	"dia": (*stored).fromDiagonals,
 }
 
-func readSparse(a arrays) (*format.Matrix, error) {
+func readSparse(a arrays, sieve *format.Sieve) (*format.Matrix, error) {
 	layout, err := a.word("format")
 	if err != nil {
 		return nil, err
@@ -46,6 +46,10 @@ func readSparse(a arrays) (*format.Matrix, error) {
 		return nil, fmt.Errorf("the sparse array is %d-D, not a matrix: reshape it to two dimensions", len(shape))
 	}
 	s := &stored{arrays: a, rows: shape[0], cols: shape[1]}
+	if sieve != nil && slices.Contains(siftable, layout) {
+		x, err := s.sift(layout, sieve)
+		return &format.Matrix{Rows: s.rows, Cols: s.cols, Sparse: x}, err
+	}
 	if s.data, s.header, err = a.numbers("data"); err != nil {
 		return nil, err
 	}
@@ -59,11 +63,8 @@ func readSparse(a arrays) (*format.Matrix, error) {
 // compressed reads the index of so many entries, kept in lines (rows or columns)
 // of the given length. Line k has the entries from starts[k] up to starts[k+1].
 func (s *stored) compressed(lines, length, entries int) (starts []int, index []int32, err error) {
-	if starts, err = integers[int](s.arrays, "indptr", 0, entries); err != nil {
+	if starts, err = s.starts(lines, entries); err != nil {
 		return nil, nil, err
-	}
-	if len(starts) != lines+1 || starts[0] != 0 || !slices.IsSorted(starts) {
-		return nil, nil, fmt.Errorf(`array "indptr": it must have %d values that rise from 0`, lines+1)
 	}
 	if index, err = s.index("indices", length, entries); err != nil {
 		return nil, nil, err
@@ -71,12 +72,24 @@ func (s *stored) compressed(lines, length, entries int) (starts []int, index []i
 	return starts, index[:starts[lines]], nil // SciPy may leave spare room at the end
 }
 
+func (s *stored) starts(lines, entries int) ([]int, error) {
+	starts, err := integers[int](s.arrays, "indptr", 0, entries)
+	if err == nil && (len(starts) != lines+1 || starts[0] != 0 || !slices.IsSorted(starts)) {
+		err = fmt.Errorf(`array "indptr": it must have %d values that rise from 0`, lines+1)
+	}
+	return starts, err
+}
+
 func (s *stored) index(name string, length, entries int) ([]int32, error) {
 	index, err := integers[int32](s.arrays, name, 0, length-1)
 	if err == nil && len(index) != entries {
-		err = fmt.Errorf("array %q: it has %s, but there are %d entries", name, message.Count(len(index), "value"), entries)
+		err = miscounted(name, len(index), entries)
 	}
 	return index, err
+}
+
+func miscounted(name string, values, entries int) error {
+	return fmt.Errorf("array %q: it has %s, but there are %d entries", name, message.Count(values, "value"), entries)
 }
 
 func (s *stored) fromRows() (*linalg.Sparse, error) {

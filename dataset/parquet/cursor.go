@@ -72,7 +72,7 @@ type cursor struct {
 func (c *cursor) start(g *group, chunk *chunk, codecs *codecs, budget *budget) {
 	c.file, c.chunk, c.codecs, c.budget = g.file, chunk, codecs, budget
 	c.at, c.end, c.rowsLeft = chunk.start, min(chunk.end+uncountedBytes, g.file.Size), g.rows
-	c.window, c.dictionary.count = c.window[:0], 0
+	c.window, c.dictionary.count, c.page.row, c.page.rows = c.window[:0], 0, 0, 0
 	budget.refund(chunk)
 }
 

@@ -107,7 +107,7 @@ func readAll(t *testing.T, file []byte) error {
 				continue
 			}
 			var got counter
-			if err := content.Table.Read(g, j, &got); err != nil {
+			if err := content.Table.Read(g, j, 0, content.Table.Groups()[g], &got); err != nil {
 				return err
 			}
 			if int(got) != rows {
@@ -141,7 +141,7 @@ func TestReadingAgainCostsNoBudget(t *testing.T) {
 	content, err := open(t.Context(), format.Input{Files: []format.File{{ReaderAt: bytes.NewReader(file), Size: int64(len(file))}}})
 	formattest.Check(t, err)
 	for range 2 {
-		formattest.Check(t, content.Table.Read(0, 0, new(counter)))
+		formattest.Check(t, content.Table.Read(0, 0, 0, content.Table.Groups()[0], new(counter)))
 		if spent := content.Table.(*table).budget.spent; spent != 16 {
 			t.Errorf("two doubles cost %d bytes", spent)
 		}

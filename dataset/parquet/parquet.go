@@ -25,6 +25,7 @@ type table struct {
 	columns []format.Column
 	groups  []group
 	cursor  cursor
+	cursors []cursor // by column
 	codecs  codecs
 	budget  budget
 }
@@ -51,7 +52,17 @@ func open(_ context.Context, in format.Input) (format.Content, error) {
 	if err := t.join(parts); err != nil {
 		return format.Content{}, err
 	}
-	return format.Content{Table: t, Close: t.codecs.close}, t.checkSize()
+	return format.Content{Table: t, Parts: t.parts(), Close: t.codecs.close}, t.checkSize()
+}
+
+func (t *table) parts() (parts []format.Part) {
+	for k, g := range t.groups {
+		if k == 0 || g.file != t.groups[k-1].file {
+			parts = append(parts, format.Part{Name: g.file.Name})
+		}
+		parts[len(parts)-1].Rows += g.rows
+	}
+	return parts
 }
 
 func inPart(file *format.File, err error) error {
@@ -91,23 +102,39 @@ func (t *table) Groups() []int {
 	return rows
 }
 
-func (t *table) Read(group, column int, to format.Sink) error {
+func (t *table) Read(group, column, first, rows int, to format.Sink) error {
 	g, described := &t.groups[group], t.columns[column]
-	c := &g.chunks[column]
-	if c.field.constant {
-		return repeat(c.field.value, described.Text, g.rows, to)
+	if f := g.chunks[column].field; f.constant {
+		return repeat(f.value, described.Text, rows, to)
 	}
-	t.cursor.start(g, c, &t.codecs, &t.budget)
-	for t.cursor.rowsLeft > 0 {
-		row := g.firstRow + int64(g.rows-t.cursor.rowsLeft) + 1
-		if err := t.cursor.nextPage(); err != nil {
-			return inPart(g.file, fmt.Errorf("column %s, from row %d: %w", message.Quote(described.Name), row, err))
+	c := t.cursorFor(column, rows == g.rows)
+	if first == 0 {
+		c.start(g, &g.chunks[column], &t.codecs, &t.budget)
+	}
+	for end := first + rows; first < end; {
+		if c.page.row == c.page.rows {
+			if err := c.nextPage(); err != nil {
+				return inPart(g.file, fmt.Errorf("column %s, from row %d: %w", message.Quote(described.Name), g.firstRow+int64(first)+1, err))
+			}
 		}
-		if err := t.cursor.send(t.cursor.page.rows, to); err != nil {
+		n := min(end-first, c.page.rows-c.page.row)
+		if err := c.send(n, to); err != nil {
 			return err
 		}
+		first += n
 	}
 	return nil
+}
+
+// cursorFor gives a column a cursor of its own only if it must keep its place.
+func (t *table) cursorFor(column int, wholeChunk bool) *cursor {
+	if wholeChunk {
+		return &t.cursor
+	}
+	if t.cursors == nil {
+		t.cursors = make([]cursor, len(t.columns))
+	}
+	return &t.cursors[column]
 }
 
 // A budget bounds the bytes that the pages of a table unpack to.

@@ -10,7 +10,7 @@ import "unsafe"
 const large = 512 << 10
 
 // Make returns n zeros, with room for capacity.
-func Make[T int | int32 | float64](n, capacity int) []T {
+func Make[T int | int32 | float32 | float64](n, capacity int) []T {
 	s := make([]T, n, capacity)
 	var one T
 	if size := uintptr(capacity) * unsafe.Sizeof(one); size >= large {

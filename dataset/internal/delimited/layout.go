@@ -46,6 +46,7 @@ func Detect(lines *textfile.Reader, opts *Hints) (*Layout, error) {
 	if hint := excelHint.FindSubmatch(lines.Ahead[0].Text); hint != nil && CanDelimit(rune(hint[1][0])) {
 		l.Delimiter = cmp.Or(l.Delimiter, hint[1][0])
 		lines.Next()
+		l.above = lines.Number
 	}
 	if l.Delimiter == 0 && isOneColumn(lines.Ahead, opts.Predictors) {
 		l.Delimiter = '\t'

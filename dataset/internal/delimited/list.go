@@ -12,9 +12,9 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
 )
 
-// ReadList returns the values of text, each as a record of its own, and whether it
-// has left out a header. They are numbers, or else labels of any kind.
-func ReadList(lines *textfile.Reader, decimal rune, numbers bool) (rows []Record, labeled bool, err error) {
+// ScanList gives use the values of text, some most at a time, each as a record of its own.
+// It tells whether it has left out a header. They are numbers, or else labels of any kind.
+func ScanList(lines *textfile.Reader, decimal rune, numbers bool, most int, use func(rows []Record, labeled bool) error) error {
 	if len(lines.Ahead) > 1 && excelHint.Match(lines.Ahead[0].Text) {
 		lines.Next()
 	}
@@ -23,7 +23,7 @@ func ReadList(lines *textfile.Reader, decimal rune, numbers bool) (rows []Record
 	first := lines.Ahead[0].Text
 	r := Reader{lines: lines, delimiter: '\n'} // so that a line is one cell
 	oneLine := len(lines.Ahead) == 1
-	labeled = !oneLine && bytes.IndexAny(bytes.TrimPrefix(first, []byte(`""`)), ",;\t") == 0
+	labeled := !oneLine && bytes.IndexAny(bytes.TrimPrefix(first, []byte(`""`)), ",;\t") == 0
 	header := labeled
 	if oneLine || labeled {
 		r.delimiter = detectDelimiter(lines, byte(decimal))
@@ -33,7 +33,15 @@ func ReadList(lines *textfile.Reader, decimal rune, numbers bool) (rows []Record
 	} else if d, named := seriesDelimiter(lines, byte(decimal), numbers); d != 0 {
 		r.delimiter, labeled, header = d, true, named
 	}
+	var rows []Record
+	found := false
 	for r.Next() {
+		if len(rows) >= most {
+			if err := use(rows, labeled); err != nil {
+				return err
+			}
+			rows, found = rows[:0], true
+		}
 		if !labeled && !oneLine {
 			rows = appendGaps(rows, &r.Record)
 		}
@@ -46,17 +54,20 @@ func ReadList(lines *textfile.Reader, decimal rune, numbers bool) (rows []Record
 		case header:
 			header = false
 		case labeled && len(row.Cells) != 2:
-			return nil, false, fmt.Errorf("line %d has %s, but one value is expected after the row label", row.Line, message.Count(len(row.Cells), "cell"))
+			return fmt.Errorf("line %d has %s, but one value is expected after the row label", row.Line, message.Count(len(row.Cells), "cell"))
 		case labeled:
 			rows = append(rows, Record{Line: row.Line, Cells: row.Cells[1:]})
 		default:
 			rows = append(rows, row)
 		}
 	}
-	if r.Err == nil && len(rows) == 0 {
-		return nil, false, message.ErrNoData
+	switch {
+	case r.Err != nil || len(rows) == 0 && found:
+		return r.Err
+	case len(rows) == 0:
+		return message.ErrNoData
 	}
-	return rows, labeled, r.Err
+	return use(rows, labeled)
 }
 
 // ReadSheetList returns the values of a sheet, each as a record of its own.

@@ -33,6 +33,7 @@ func Registered(name string) Opener { return openers[name] }
 type Input struct {
 	Files []File // one, or the parts in a folder, sorted by name
 	Sheet string // the name or number of a workbook's sheet, or ""
+	Sieve *Sieve // for a sparse matrix; a reader may ignore it
 }
 
 // A File reports progress as it is read, and fails once the context has ended.
@@ -47,8 +48,15 @@ type Content struct {
 	Table  Table
 	Sheet  Sheet
 	Matrix *Matrix
+	Parts  []Part // of a Table in a folder
 	Notes  []string
 	Close  func() // may be nil
+}
+
+// A Part is a file that holds the next rows of a table.
+type Part struct {
+	Name string
+	Rows int
 }
 
 // A Table has named columns of known types, stored in groups of rows.
@@ -57,9 +65,9 @@ type Table interface {
 	// Groups returns the number of rows in each group. Memory is taken for them, so
 	// they must be in proportion to the size of the input.
 	Groups() []int
-	// Read gives one column of one group to the sink, from the top, and stops at
-	// the sink's first error. It may be asked for the same values again.
-	Read(group, column int, to Sink) error
+	// Read gives some rows of one column of one group to the sink, and stops at the
+	// sink's first error. They start at the top, or where the column's last rows ended.
+	Read(group, column, first, rows int, to Sink) error
 }
 
 // Column describes a column of a [Table].

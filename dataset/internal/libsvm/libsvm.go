@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/blocks"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
@@ -38,28 +40,41 @@ func uncomment(text []byte) []byte {
 	return text
 }
 
-// Rows holds the lines of a LIBSVM file, with their indices as written.
+// Rows holds lines of a LIBSVM file, with their indices as written.
 type Rows struct {
-	Labels    blocks.List[float64]
-	Ends      blocks.List[int] // entries up to the end of each row
-	indices   blocks.List[int32]
-	Values    blocks.List[float64]
-	Largest   int64
-	ZeroLine  int // the first line with index 0
-	Unlabeled int // the first line without a label
-	row       []int32
+	Seen
+	Sieve   *format.Sieve
+	Labels  blocks.List[float64]
+	Ends    blocks.List[int] // entries up to the end of each row
+	indices blocks.List[int32]
+	Values  blocks.List[float64]
+	Part    string // follows a line's number in a place, if there are several files
+	row     []int32
 }
 
-// Read reads all the lines.
-func Read(lines *textfile.Reader) (*Rows, error) {
-	rows := &Rows{Largest: -1}
-	for lines.Next() {
-		if err := rows.add(lines.Line); err != nil {
-			return nil, lines.Errorf("%w", err)
-		}
-	}
-	return rows, lines.Err
+// Seen is what has been met in all lines so far.
+type Seen struct {
+	Largest   int64
+	Zero      string // the place of the first index 0
+	Unlabeled string // the place of the first line without a label
+	Labeled   bool
 }
+
+// NewRows returns an empty list of rows.
+func NewRows(sieve *format.Sieve) *Rows { return &Rows{Seen: Seen{Largest: -1}, Sieve: sieve} }
+
+// Add reads the current line.
+func (s *Rows) Add(lines *textfile.Reader) error {
+	if err := s.add(lines.Line); err != nil {
+		return lines.Errorf("%w", err)
+	}
+	return nil
+}
+
+// Clear forgets the rows, and keeps what was seen in them.
+func (s *Rows) Clear() { *s = Rows{Seen: s.Seen, Sieve: s.Sieve, Part: s.Part, row: s.row} }
+
+func (s *Rows) place(line int) string { return "line " + strconv.Itoa(line) + s.Part }
 
 func (s *Rows) add(l textfile.Line) error {
 	text := uncomment(l.Text)
@@ -69,9 +84,10 @@ func (s *Rows) add(l textfile.Line) error {
 		return nil
 	case ok:
 		s.Labels.Push(y)
+		s.Labeled = true
 	case bytes.Contains(label, []byte(":")):
-		if rest = text; s.Unlabeled == 0 {
-			s.Unlabeled = l.Number
+		if rest = text; s.Unlabeled == "" {
+			s.Unlabeled = s.place(l.Number)
 		}
 	case bytes.Contains(label, []byte(",")):
 		return fmt.Errorf("the response %s is a list: this is a multi-label file, not a regression file", message.Quote(label))
@@ -110,8 +126,8 @@ func (s *Rows) addPair(pair []byte, lineNumber int) error {
 		return fmt.Errorf("%s is not an index:value pair; if the file is not LIBSVM, pass "+option.Format, message.Quote(pair))
 	case index > limit.Columns:
 		return fmt.Errorf("index %d is past the limit of %d columns", index, limit.Columns)
-	case index == 0 && s.ZeroLine == 0:
-		s.ZeroLine = lineNumber
+	case index == 0 && s.Zero == "":
+		s.Zero = s.place(lineNumber)
 	}
 	value, ok := number.Parse(pair[colon+1:])
 	if !ok {
@@ -119,7 +135,7 @@ func (s *Rows) addPair(pair []byte, lineNumber int) error {
 	}
 	s.Largest = max(s.Largest, index)
 	s.row = append(s.row, int32(index))
-	if value != 0 {
+	if value != 0 && s.Sieve.Keeps(int(index)) {
 		s.indices.Push(int32(index))
 		s.Values.Push(value)
 	}

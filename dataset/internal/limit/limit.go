@@ -28,7 +28,6 @@ const (
 
 	// Compressed data may expand freely to freeDecompressed bytes, and past that
 	// by a ratio that tables of numbers do not reach.
-	maxDecompressed  = 1 << 38
 	freeDecompressed = 1 << 28
 	maxExpansion     = 500
 	WindowBytes      = 1 << 28 // history that a decompressor may keep
@@ -77,5 +76,5 @@ func CheckSparse(rows, cols, entries int64) error {
 
 // Unpacked returns the most bytes that so many compressed bytes may expand to.
 func Unpacked(packed int64) int64 {
-	return min(max(freeDecompressed, maxExpansion*packed), maxDecompressed)
+	return max(freeDecompressed, maxExpansion*packed)
 }

@@ -26,14 +26,15 @@ func IsBanner(text []byte) bool { return banner.Match(text) }
 // A reader reads a Matrix Market file.
 type reader struct {
 	*textfile.Reader
+	sieve               *format.Sieve
 	coordinate, pattern bool
 	mirror              float64 // entry (j, i) is mirror times entry (i, j); 0 for a general matrix
 	rows, cols, entries int64   // entries counts those that the file lists
 }
 
 // Read reads a matrix from a file of the given size, or of size -1 if unknown.
-func Read(lines *textfile.Reader, size int64) (*format.Matrix, error) {
-	r := &reader{Reader: lines}
+func Read(lines *textfile.Reader, size int64, sieve *format.Sieve) (*format.Matrix, error) {
+	r := &reader{Reader: lines, sieve: sieve}
 	r.Next() // a source has at least one line
 	if err := r.parseBanner(); err != nil {
 		return nil, r.Errorf("%w", err)
@@ -47,7 +48,7 @@ func Read(lines *textfile.Reader, size int64) (*format.Matrix, error) {
 	// Memory is taken ahead only for entries that the file has room for.
 	const shortestValue, shortestTriplet = len("1\n"), len("1 1\n")
 	if r.coordinate {
-		return r.readCoordinate(r.entries <= size/int64(shortestTriplet))
+		return r.readCoordinate(sieve == nil && r.entries <= size/int64(shortestTriplet))
 	}
 	return r.readArray(r.entries <= size/int64(shortestValue))
 }
@@ -193,9 +194,11 @@ func (r *reader) readCoordinate(reserve bool) (*format.Matrix, error) {
 		values.Reserve(n)
 	}
 	push := func(i, j int32, v float64) {
-		rowIndex.Push(i)
-		colIndex.Push(j)
-		values.Push(v)
+		if r.sieve.Keeps(int(j)) {
+			rowIndex.Push(i)
+			colIndex.Push(j)
+			values.Push(v)
+		}
 	}
 	var below, above bool
 	err := r.eachEntry(func(text []byte) error {

@@ -42,7 +42,7 @@ func List(items []string) string {
 }
 
 // Count writes "1 row" or "2 rows".
-func Count(n int, noun string) string {
+func Count[T int | int64](n T, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}

@@ -7,11 +7,13 @@ import (
 	"io"
 	"math"
 	"slices"
+	"unsafe"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/blocks"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/unpack"
+	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
 // npyDecoders read one little-endian element of each type.
@@ -75,6 +77,9 @@ func (h *Header) ReadMatrix(r *bufio.Reader, sized bool) (m *format.Matrix, err 
 }
 
 func readValues[T float32 | float64](r *bufio.Reader, h *Header, sized bool) ([]T, error) {
+	if sized && h.IsNative() {
+		return readNative[T](r, h)
+	}
 	var values blocks.List[T]
 	if sized {
 		values.Reserve(int(h.Rows * h.Cols))
@@ -88,10 +93,24 @@ func readValues[T float32 | float64](r *bufio.Reader, h *Header, sized bool) ([]
 	return values.Slice(), err
 }
 
+// readNative reads straight into the matrix.
+func readNative[T float32 | float64](r *bufio.Reader, h *Header) ([]T, error) {
+	total, size := int(h.Rows*h.Cols), int(h.ItemBytes)
+	values := pages.Make[T](total, total)
+	for done := 0; done < total; done += runValues {
+		run := unsafe.Slice((*byte)(unsafe.Pointer(&values[done])), size*min(runValues, total-done))
+		if n, err := io.ReadFull(r, run); unpack.EndedEarly(err) {
+			return nil, h.cutShort(int64(done + n/size))
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	return values, checkEnd(r)
+}
+
 // Scan gives the values that follow the header to use, a run at a time.
 func (h *Header) Scan(r *bufio.Reader, use func(run []float64) error) error {
-	size, decode := int(h.ItemBytes), npyDecoders[h.Dtype]
-	total := h.Rows * h.Cols
+	size, total := int(h.ItemBytes), h.Rows*h.Cols
 	run := make([]float64, min(total, int64(r.Size()/size)))
 	buffer := make([]byte, size*len(run))
 	for done := int64(0); done < total; done += int64(len(run)) {
@@ -101,18 +120,28 @@ func (h *Header) Scan(r *bufio.Reader, use func(run []float64) error) error {
 		} else if err != nil {
 			return err
 		}
-		for k := range run {
-			item := buffer[k*size:][:size]
-			if h.BigEndian {
-				slices.Reverse(item)
-			}
-			run[k] = decode(item)
-		}
+		decode(h, run, buffer)
 		if err := use(run); err != nil {
 			return err
 		}
 	}
-	// Reading to the end also makes a decompressor verify its checksum.
+	return checkEnd(r)
+}
+
+// decode may reverse the bytes of each item.
+func decode[T float32 | float64](h *Header, values []T, items []byte) {
+	size, decoder := int(h.ItemBytes), npyDecoders[h.Dtype]
+	for k := range values {
+		item := items[k*size:][:size]
+		if h.BigEndian {
+			slices.Reverse(item)
+		}
+		values[k] = T(decoder(item))
+	}
+}
+
+// checkEnd also makes a decompressor verify its checksum.
+func checkEnd(r *bufio.Reader) error {
 	if _, err := r.ReadByte(); err == nil {
 		return errNPYTail
 	} else if !errors.Is(err, io.EOF) {

@@ -71,9 +71,6 @@ func OpenFolder(ctx context.Context, folder string, progress func(int64)) (*File
 		}
 		return nil
 	})
-	if err == nil && len(files.List) == 0 {
-		err = errors.New("this is a directory with no Parquet files in it: name a file")
-	}
 	return files, err
 }
 
@@ -133,4 +130,16 @@ func (f *Files) Close() {
 		_ = f.part.Close() // it was only read
 		f.part = nil
 	}
+}
+
+// At returns the content for reading in any order, or nil unless it is a plain file.
+func (s *Stream) At() (io.ReaderAt, error) {
+	if s.Size < 0 {
+		return nil, nil
+	}
+	files, err := s.Whole()
+	if err != nil {
+		return nil, err
+	}
+	return files.List[0], nil
 }
