@@ -10,6 +10,7 @@ import (
 	"syscall"
 
 	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/cluster"
 	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/printable"
 )
 
@@ -19,6 +20,7 @@ type console struct {
 	out            *bufio.Writer
 	log            *os.File
 	quiet, verbose bool
+	world          *cluster.World // nil without --mpi
 }
 
 // printf writes a line of the result. The caller makes users' text printable.

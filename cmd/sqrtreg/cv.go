@@ -18,7 +18,6 @@ import (
 
 type cvTask struct {
 	*job
-	foldsFile  string
 	validation struct{ path, responseFile, weightsFile string }
 	held       *dataset.Data // the validation rows
 	cv         *sqrtreg.CVResult
@@ -61,7 +60,7 @@ func (t *cvTask) settle() error {
 func (t *cvTask) readSideFiles(ctx context.Context) (err error) {
 	t.opts.FoldBy = t.data.Labels[foldByKey]
 	switch {
-	case t.foldsFile != "":
+	case t.foldsFile != "" && t.summary == nil:
 		t.opts.FoldLabels, err = t.data.ReadLabels(ctx, t.foldsFile, t.reader.Options)
 		return within("--fold-labels", err)
 	case t.validation.path != "":
@@ -164,9 +163,9 @@ func (t *cvTask) heldOut() string {
 	switch o := &t.opts; {
 	case o.Validation != nil:
 		return count(len(o.Validation.Y), "validation row")
-	case o.FoldLabels != nil:
+	case t.foldsFile != "":
 		return count(t.cv.Folds, "given fold")
-	case o.FoldBy != nil:
+	case t.reader.Labels[foldByKey] != "":
 		return count(t.cv.Folds, "random fold") + " by " + shownName(t.reader.Labels[foldByKey])
 	case o.Clusters != nil:
 		return count(t.cv.Folds, "random fold") + " of whole clusters"

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,66 +14,49 @@ import (
 )
 
 var (
-	shellBlock = regexp.MustCompile("(?ms)^ *```sh\n(.*?)^ *```")
-	invocation = regexp.MustCompile(`(^|\| )(go run \./cmd/|\./)?sqrtreg `)
-	fileName   = regexp.MustCompile(`/|\.[a-z]+$|^[A-Z]+$`)
-	// outside matches what may reach beyond the test's directory.
-	outside = regexp.MustCompile(`[~$]|[ >=](/|\.\.)`)
+	codeBlock  = regexp.MustCompile("(?ms)^ *```(\\w*)\n(.*?)^ *```")
+	invocation = regexp.MustCompile(`(^|\| |&& )(go run \./cmd/)?sqrtreg `)
+	// workDone is the part of a report that differs from run to run, or between builds.
+	workDone = regexp.MustCompile(`with (gap|stationarity) .*| in \S+ s\b`)
 )
 
 // TestTheDocumentedCommandsRun runs each page's commands in order, beside a copy of examples/.
+// A block of text must be in the output of the commands just before it. The commands that
+// install are left to .ci/install, and those of a cluster to mpi_test.go.
 func TestTheDocumentedCommandsRun(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip(err)
 	}
-	for _, page := range []string{"README.md", "docs/cli.md", "docs/inference.md", "examples/README.md"} {
+	mustHaveCommands := []string{"README.md", "examples/README.md", "docs/cli.md", "docs/inference.md"}
+	pages, _ := fs.Glob(os.DirFS(projectRoot), "docs/*.md")
+	pages = slices.DeleteFunc(pages, func(page string) bool { return page == "docs/cluster.md" || slices.Contains(mustHaveCommands, page) })
+	for _, page := range append(pages, mustHaveCommands...) {
 		t.Run(page, func(t *testing.T) {
 			s := newShell(t)
-			text, err := os.ReadFile(filepath.Join(projectRoot, page))
-			s.check(err)
 			s.check(os.CopyFS(s.path("examples"), os.DirFS(filepath.Join(projectRoot, "examples"))))
-			ran := 0
-			for _, block := range shellBlock.FindAllStringSubmatch(strings.ReplaceAll(string(text), "\\\n", " "), -1) {
-				for line := range strings.Lines(block[1]) {
-					if s.runDocumented(strings.TrimSpace(line)) {
-						ran++
-					}
-				}
-			}
-			if ran == 0 {
+			if s.follow(s.readPath(filepath.Join(projectRoot, page))) == 0 && slices.Contains(mustHaveCommands, page) {
 				t.Error("no command was run")
 			}
 		})
 	}
 }
 
-func (s *shell) runDocumented(line string) (ran bool) {
-	line, _, _ = strings.Cut(line, " #")
-	if !invocation.MatchString(line) {
-		return false
-	}
-	line = invocation.ReplaceAllString(line, "${1}sqrtreg ")
-	if outside.MatchString(line) || s.lacksInput(strings.Fields(line)) {
-		s.Logf("skipped: %s", line)
-		return false
-	}
-	cmd := exec.CommandContext(s.Context(), "sh", "-ec", line)
-	cmd.Dir, cmd.Env = s.dir, append(os.Environ(), "PATH="+filepath.Dir(executable)+string(os.PathListSeparator)+os.Getenv("PATH"))
-	if output, err := cmd.CombinedOutput(); err != nil {
-		s.Errorf("%s: %v\n%s", line, err, output)
-	}
-	return true
-}
-
-// lacksInput reports a file that the project does not ship. One under examples/ must be there.
-func (s *shell) lacksInput(words []string) bool {
-	for k, word := range words[1:] {
-		isOutput := slices.Contains([]string{"--out", "--plot", "--truth", ">"}, words[k])
-		if _, err := os.Stat(s.path(word)); err != nil && !isOutput && fileName.MatchString(word) && !strings.HasPrefix(word, "examples/") {
-			return true
+func (s *shell) follow(page string) (commands int) {
+	output := ""
+	for _, block := range codeBlock.FindAllStringSubmatch(strings.NewReplacer("\r", "", "\\\n", " ").Replace(page), -1) {
+		language, code := block[1], block[2]
+		if language == "text" {
+			s.contains(workDone.ReplaceAllString(output, ""), workDone.ReplaceAllString(code, ""))
+		}
+		output = ""
+		for line := range strings.Lines(code) {
+			if language == "sh" && invocation.MatchString(line) {
+				output += s.script(filepath.Dir(executable), invocation.ReplaceAllString(line, "${1}sqrtreg "))
+				commands++
+			}
 		}
 	}
-	return false
+	return commands
 }
 
 func TestTheManualListsEveryFlag(t *testing.T) {

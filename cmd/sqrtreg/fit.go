@@ -34,7 +34,7 @@ size, is unlikely to select a column.
 }
 
 const dataHelp = `DATA is a CSV, Parquet, Excel, LIBSVM, NumPy, SciPy or Matrix Market file, a folder of
-Parquet files, or - for standard input. Text and .npy files may be compressed.`
+parts, or - for standard input. Text and .npy files may be compressed.`
 
 func (t *fitTask) define(s section) {
 	define(s, &t.lambda, "lambda X", nonNegative, "λ itself; 0 is least squares")

@@ -39,6 +39,8 @@ func (j *job) modelCommand(t modelTask, cmd *cobra.Command) *cobra.Command {
 	j.defineModel(section{cmd, "Model"})
 	j.defineNoise(section{cmd, "Noise"}, "classical (default) noise has one variance; robust raises the penalty of columns where it is larger")
 	j.reader.defineLayout(cmd)
+	j.reader.defineStream(section{cmd, "Large data"})
+	section{cmd, "Large data"}.toggle(&j.mpi, "mpi", "share X among the processes that mpirun or srun started; needs a build with -tags mpi")
 	j.defineSolver(section{cmd, "Solver"})
 	output := section{cmd, "Output"}
 	j.defineOutput(output, "save the model, for predict")
@@ -86,6 +88,6 @@ func (f fitting) save(w io.Writer) error {
 func (f fitting) remark() {
 	if _, chosen := f.models(); chosen != nil {
 		f.job.notes(chosen.Notes)
-		noteRowCounters(f.job.console, chosen, f.job.data)
+		noteRowCounters(f.job.console, chosen, f.job.top)
 	}
 }

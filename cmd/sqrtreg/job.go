@@ -23,14 +23,17 @@ type job struct {
 	reader      reader
 	penalty     penalty
 	opts        sqrtreg.Options
-	raw         bool
+	raw, mpi    bool
 	factorsFile string
 	clusterFile string
+	foldsFile   string
 
 	json      bool
 	out, plot output
 
 	data    *dataset.Data
+	top     *dataset.Data    // its first rows, or all
+	summary *sqrtreg.Summary // of the rows, if they were streamed
 	problem problem
 	started time.Time
 	seconds sqrtreg.Seconds
@@ -70,6 +73,9 @@ func (j *job) bind(t task, cmd *cobra.Command, unit, onStop string) {
 }
 
 func (j *job) run(ctx context.Context, t task, path string) error {
+	if j.mpi {
+		return j.runShared(ctx, t, path)
+	}
 	if err := j.check(t, path); err != nil {
 		return err
 	}
@@ -88,6 +94,9 @@ func (j *job) check(t task, path string) error {
 	if err := cmp.Or(j.reader.check(j.cmd, path), j.checkWeights(), j.checkNoise(), t.settle(), asUsage(j.opts.Validate())); err != nil {
 		return err
 	}
+	if err := j.checkStream(); err != nil && j.reader.stream {
+		return err
+	}
 	if _, known := plots.FormatOf(j.plot.path); j.plot.path != "" && !known {
 		return usagef("--plot is %q: the name must end in .svg, .png or .pdf", j.plot.path)
 	}
@@ -100,10 +109,13 @@ func (j *job) prepareFiles(path string) error {
 
 // load sets the data and the problem.
 func (j *job) load(ctx context.Context, path string) (err error) {
+	if j.checkStream() == nil && j.reader.shouldStream(ctx, j.console, j.cmd, path, j.checkWidth) {
+		return j.loadStream(ctx, path)
+	}
 	if j.data, err = j.reader.read(ctx, j.console, path); err != nil {
 		return err
 	}
-	j.problem, j.opts.Weights = inMemory{j.data}, j.data.Weights
+	j.problem, j.top, j.opts.Weights = inMemory{j.data}, j.data, j.data.Weights
 	return j.readClusters(ctx)
 }
 

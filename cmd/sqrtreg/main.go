@@ -30,6 +30,7 @@ func run(args []string) int {
 	endOnSignals()
 
 	c := &console{out: bufio.NewWriter(os.Stdout), log: os.Stderr}
+	defer c.leave()
 	root := newRoot(c)
 	root.SetArgs(args)
 	parsed := false
@@ -41,6 +42,7 @@ func run(args []string) int {
 	if err != nil && !parsed {
 		err = explainMisuse(cmd, args, err)
 	}
+	err = c.oncePerJob(args, err)
 
 	if writeErr := c.out.Flush(); writeErr != nil && !errors.Is(err, writeErr) {
 		err = errors.Join(writeErr, err)

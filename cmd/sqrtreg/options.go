@@ -20,7 +20,7 @@ func (j *job) defineColumns(s section) {
 }
 
 // Keys of dataset's Options.Labels. Its messages spell them as flags.
-const foldByKey, clusterKey = "FoldBy", "Cluster"
+const foldByKey, foldLabelsKey, clusterKey = "FoldBy", "FoldLabels", "Cluster"
 
 // defineLabels defines a flag that takes a column out of the predictors, as labels of the rows.
 func (j *job) defineLabels(s section, key, spec, usage string) {

@@ -45,7 +45,7 @@ MODEL is a file from --out, or from --json of fit, cv or path --select.
 			if err := cmp.Or(p.reader.check(cmd, args[1]), weighted, prepareOutputs(cmd, args, &p.out)); err != nil {
 				return err
 			}
-			return p.run(cmd.Context(), args[0], args[1])
+			return p.run(cmd, args[0], args[1])
 		},
 	}
 	columns := section{cmd, "Columns"}
@@ -55,6 +55,7 @@ MODEL is a file from --out, or from --json of fit, cv or path --select.
 	columns.toggle(new(bool), "count-weights", "as for fit; the score is the same with it or without")
 	p.reader.defineStrict(columns, "data")
 	p.reader.defineLayout(cmd)
+	p.reader.defineStream(section{cmd, "Large data"})
 	s := section{cmd, "Output"}
 	s.toggle(&p.json, "json", "give the predictions and the score as JSON")
 	p.out.define(s, "out", "write to a file instead of standard output")
@@ -62,7 +63,8 @@ MODEL is a file from --out, or from --json of fit, cv or path --select.
 	return cmd
 }
 
-func (p *predictor) run(ctx context.Context, modelPath, dataPath string) error {
+func (p *predictor) run(cmd *cobra.Command, modelPath, dataPath string) error {
+	ctx := cmd.Context()
 	model, schema, err := loadModel(modelPath)
 	if err != nil {
 		return err
@@ -73,6 +75,9 @@ func (p *predictor) run(ctx context.Context, modelPath, dataPath string) error {
 	p.reader.Schema, p.reader.Tolerant = schema, !p.reader.strict
 	if p.reader.Tolerant {
 		p.reader.Used = model.UsedInputs()
+	}
+	if p.reader.shouldStream(ctx, p.console, cmd, dataPath, func(int) error { return nil }) {
+		return p.runStreamed(ctx, model, dataPath)
 	}
 	data, err := p.reader.read(ctx, p.console, dataPath)
 	if err != nil {
@@ -92,13 +97,17 @@ func (p *predictor) run(ctx context.Context, modelPath, dataPath string) error {
 	if err := p.write(ctx, alignRows(predictions, data), score); err != nil {
 		return err
 	}
-	if len(data.Dropped) > 0 {
+	p.remark(len(data.Dropped) > 0, score, scored)
+	return nil
+}
+
+func (p *predictor) remark(dropped bool, score sqrtreg.Score, scored int) {
+	if dropped {
 		p.notef("a row that was left out keeps its place, with the prediction NaN")
 	}
 	if scored > 0 {
 		p.inform("RMSE = %s, R² = %s on %s", rounded(score.RMSE, 6), share(score.R2), count(scored, "row"))
 	}
-	return nil
 }
 
 // scoreKnownRows scores the rows that have a response and a weight, and counts them.
@@ -144,13 +153,19 @@ func (p *predictor) write(ctx context.Context, predictions []float64, score sqrt
 				R2          *float64   `json:"r2"`
 			}{reportFormat, frontend.OrNulls(predictions), frontend.OrNull(score.RMSE), frontend.OrNull(score.R2)})
 		}
-		text := []byte("prediction\n")
-		for _, value := range predictions {
-			text = append(appendExact(text, value), '\n')
-		}
-		_, err := w.Write(text)
+		_, err := w.Write(appendPredictions(nil, predictions, true))
 		return err
 	})
+}
+
+func appendPredictions(text []byte, predictions []float64, header bool) []byte {
+	if header {
+		text = append(text, "prediction\n"...)
+	}
+	for _, value := range predictions {
+		text = append(appendExact(text, value), '\n')
+	}
+	return text
 }
 
 // appendExact writes the fewest digits that read back as the same number.

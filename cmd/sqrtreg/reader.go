@@ -21,7 +21,7 @@ const stdinName = "-"
 // reader holds the flags that say how to read DATA.
 type reader struct {
 	dataset.Options
-	mmap, strict bool
+	mmap, stream, strict bool
 }
 
 func (r *reader) defineRoles(s section, responseDefault string) {
@@ -114,7 +114,7 @@ func (r *reader) read(ctx context.Context, c *console, path string) (*dataset.Da
 		return nil, err
 	}
 	opts := r.Options
-	progress, done := c.watchRead(fileSize(path))
+	progress, done := c.watchRead(inputSize(path))
 	opts.Progress = progress
 	var data *dataset.Data
 	switch {
@@ -130,10 +130,14 @@ func (r *reader) read(ctx context.Context, c *console, path string) (*dataset.Da
 	if err != nil {
 		return nil, err
 	}
+	c.noteData(path, data)
+	return data, nil
+}
+
+func (c *console) noteData(path string, data *dataset.Data) {
 	for _, note := range data.Notes {
 		c.notef("%s: %s", displayName(path), note)
 	}
-	return data, nil
 }
 
 // matrixShare of the memory may go to the matrix. The rest is for the solver.

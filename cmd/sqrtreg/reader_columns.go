@@ -45,6 +45,9 @@ func checkAbsentAhead(ctx context.Context, train problem, held *dataset.Data, op
 // noteRowCounters tells of a selected column that rises by one from row to row. It may
 // be a time, but is more often a row number, which says nothing about new rows.
 func noteRowCounters(c *console, m *sqrtreg.Model, data *dataset.Data) {
+	if data == nil {
+		return
+	}
 	used, dropped := m.UsedInputs(), droppedRows(data)
 	for j := range used {
 		if !used[j] || !countsRows(data.X, j, dropped) {

@@ -56,7 +56,7 @@ func (s *shell) script(folder, line string) string {
 	var log bytes.Buffer
 	cmd := exec.CommandContext(s.Context(), "sh", "-ec", line)
 	cmd.Dir, cmd.Stderr = s.dir, &log
-	cmd.Env = append(os.Environ(), "PATH="+folder+string(os.PathListSeparator)+os.Getenv("PATH"))
+	cmd.Env = append(append(os.Environ(), s.env...), "PATH="+folder+string(os.PathListSeparator)+os.Getenv("PATH"))
 	out, err := cmd.Output()
 	if err != nil {
 		s.Errorf("%s: %v\n%s", line, err, &log)

@@ -35,6 +35,7 @@ var conflicts = [][2]string{
 	{"fold-by", "fold-labels"},
 	{"fold-by", "validation"},
 	{"cluster", "cluster-file"},
+	{"mmap", "stream"},
 	{"verbose", "quiet"},
 }
 
