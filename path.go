@@ -39,7 +39,8 @@ const (
 	SmallPenalty GridEnd = path.SmallPenalty
 	// NoGain means that R² gained less than 1e-5 of itself a point, over five points of the default grid.
 	NoGain GridEnd = path.NoGain
-	// ErrorRises means that five held-out errors in a row were more than one standard error above the least.
+	// ErrorRises means that five held-out errors in a row were more than one standard error above
+	// the least, or that two were, and the last more than four.
 	ErrorRises GridEnd = path.ErrorRises
 	// CriterionSettled means that five models in a row were too large for Options.Select to pick.
 	CriterionSettled GridEnd = path.CriterionSettled

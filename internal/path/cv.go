@@ -122,7 +122,9 @@ func (s *shared) walkFolds(ctx context.Context, e *blas.Engine, c *Curve, grid [
 		switch {
 		case wave < len(folds):
 			length = longStretch
-		case stopEarly: // no further than the curve is sure to go, since late points cost the most
+		case stopEarly && s.crew == nil && s.total == nil: // no further than the curve is sure to go
+			length = max(leastPatience-c.rising(), 1)
+		case stopEarly: // or is likely to go, where the points of a stretch share much of their work
 			length = patience - c.rising()
 		}
 		stretch := grid[len(c.MSE):min(len(c.MSE)+length, len(grid))]
@@ -147,7 +149,7 @@ func (s *shared) walkFolds(ctx context.Context, e *blas.Engine, c *Curve, grid [
 		for range stretch {
 			point := len(c.MSE)
 			if c.extend(folds); stopEarly && point+1 < len(grid) {
-				if c.rising() >= patience {
+				if c.pastItsLeast() {
 					c.End = ErrorRises
 					break
 				}

@@ -20,6 +20,9 @@ const (
 const (
 	// patience points in a row must agree that the rest of the grid is of no use.
 	patience = 5
+	// Fewer will do once the error is steepRise standard errors above the least: that is a
+	// run towards an exact fit, whose points cost more than all before them.
+	leastPatience, steepRise = 2, 4
 	// A path ends where glmnet's default one does: at these shares of the first threshold
 	// λ‖r‖, with more columns than rows and otherwise, or at this gain in R² a point.
 	wideThreshold, tallThreshold, leastGain = 1e-2, 1e-4, 1e-5
@@ -55,6 +58,12 @@ func pathEnd(points []*Point, columns float64, scored bool) End {
 		}
 	}
 	return WholeGrid
+}
+
+// pastItsLeast reports whether the rest of a curve is of no use.
+func (c *Curve) pastItsLeast() bool {
+	steep := c.MSE[len(c.MSE)-1] > c.MSE[c.Least]+steepRise*c.SE[c.Least]
+	return c.rising() >= patience || steep && c.rising() >= leastPatience
 }
 
 // rising counts the last points of a curve that are more than one standard error above

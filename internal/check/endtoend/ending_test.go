@@ -59,7 +59,7 @@ func TestAGridAboveLambdaMaxIsNoFlatStretch(t *testing.T) {
 	}
 }
 
-func TestCrossValidationStopsAfterFiveErrorsAboveTheLeast(t *testing.T) {
+func TestCrossValidationStopsWellPastTheLeastError(t *testing.T) {
 	for _, d := range []data{planted(135, 80, 50, 2, 3, -2), planted(136, 200, 900, 3, 3, -2)} {
 		whole, short := crossValidated(t, d, sqrtreg.Options{}), crossValidated(t, d, sqrtreg.Options{StopEarly: true})
 		want := where(101, func(n int) bool {
@@ -67,13 +67,21 @@ func TestCrossValidationStopsAfterFiveErrorsAboveTheLeast(t *testing.T) {
 				return false
 			}
 			least := floats.MinIdx(whole.MSE[:n])
-			return slices.Min(whole.MSE[n-5:n]) > whole.MSE[least]+whole.SE[least]
+			above := func(points int) float64 {
+				return (slices.Min(whole.MSE[n-points:n]) - whole.MSE[least]) / whole.SE[least]
+			}
+			return above(5) > 1 || above(2) > 1 && above(1) > 4
 		})[0]
 		if short.End != sqrtreg.ErrorRises || short.Planned != 100 || short.Folds != 10 || len(whole.MSE) != 100 {
 			t.Errorf("the curve ends with %s of %d, on %d folds", short.End, short.Planned, short.Folds)
 		}
 		testenv.AllNear(t, "the curve", short.MSE, whole.MSE[:want], 1e-9*whole.MSE[0])
 		sameModel(t, short.Model, whole.Model)
+	}
+	// On a coarse grid the error leaps.
+	if cv := crossValidated(t, planted(140, 400, 380, 1, 3, -2), sqrtreg.Options{StopEarly: true, NumLambdas: 12}); cv.End != sqrtreg.ErrorRises ||
+		len(cv.MSE)-floats.MinIdx(cv.MSE) > 5 {
+		t.Errorf("a steep curve ends with %s after %v", cv.End, cv.MSE)
 	}
 	if cv := crossValidated(t, planted(137, 60, 90, 0, 3, -2), sqrtreg.Options{StopEarly: true}); cv.End != sqrtreg.ExactFit || last(cv.MSE) > 1e-15 {
 		t.Errorf("without noise the curve ends with %s at %v", cv.End, last(cv.MSE))
