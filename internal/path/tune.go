@@ -116,12 +116,13 @@ func (w *walker) loaded(ctx context.Context, e *blas.Engine, lambda float64, rem
 	return last, err
 }
 
-// withoutFaintFactors gives a second chance to a point that stalled. A column whose λ times
+// withoutFaintFactors gives a second chance to a point that is stuck. A column whose λ times
 // its factor is lost in the rounding error of xᵀu can never be certified as it is. Left
 // unpenalised it can, and the penalty that it escapes is added to the error.
 func (w *walker) withoutFaintFactors(ctx context.Context, e *blas.Engine, g objective.Function, stalled *Point) *Point {
 	tolerance, spec := w.job.Limits.Tolerance, w.problem.Spec
-	if stalled.Status != objective.Stalled || spec.Ridge > 0 || spec.Refit || g.Norm.Separable == nil || spec.Shape.Custom != nil {
+	stuck := stalled.Status == objective.Stalled || stalled.Status == objective.IterationLimit
+	if !stuck || spec.Ridge > 0 || spec.Refit || g.Norm.Separable == nil || spec.Shape.Custom != nil {
 		return stalled
 	}
 	const lostBelow = 100 * design.ProductError
@@ -135,7 +136,7 @@ func (w *walker) withoutFaintFactors(ctx context.Context, e *blas.Engine, g obje
 	if !faint || err != nil {
 		return stalled
 	}
-	other, a, err := w.aside(ctx, e, relaxed, g.Lambda, func(s *problem.Spec) penalty.Norm { return tuning.Like(w.problem, s, w.knee) })
+	other, a, err := w.aside(ctx, e, relaxed, g.Lambda, false)
 	if err != nil {
 		return stalled
 	}

@@ -124,15 +124,21 @@ func (w *walker) minimise(ctx context.Context, e *blas.Engine, gs []objective.Fu
 	return []*objective.Answer{w.baseline.Minimise(ctx, e, gs[0], from)}, nil
 }
 
-// aside solves one function of another spec on the same rows, by PMM.
-func (w *walker) aside(ctx context.Context, e *blas.Engine, spec *problem.Spec, lambda float64, whole func(*problem.Spec) penalty.Norm) (*walker, *objective.Answer, error) {
+// aside solves another spec on the same rows at one λ, with a knee scale of its own unless it is to be convex.
+func (w *walker) aside(ctx context.Context, e *blas.Engine, spec *problem.Spec, lambda float64, convex bool) (*walker, *objective.Answer, error) {
 	p, err := problem.New(e, spec, w.problem.Data(), nil)
 	if err != nil {
 		return nil, nil, err
 	}
 	other := w.job.newWalker(p, w.fold, 0)
-	other.clock, other.knee, other.cutShort, p.LambdaMax = w.clock, w.knee, w.cutShort, w.problem.LambdaMax
-	g, err := p.Function(whole(spec), lambda)
+	other.clock, other.pivotal, other.cutShort = w.clock, w.pivotal, w.cutShort
+	if convex {
+		other.penalty, other.knee = spec.Norm, w.knee
+	} else if err := other.completePenalty(ctx, e); err != nil {
+		return nil, nil, err
+	}
+	p.LambdaMax = w.problem.LambdaMax
+	g, err := p.Function(other.penalty, lambda)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -148,7 +154,7 @@ func (w *walker) leastSquares(ctx context.Context, e *blas.Engine) (*Point, erro
 	if err != nil {
 		return nil, err
 	}
-	free, answer, err := w.aside(ctx, e, spec, 1, func(s *problem.Spec) penalty.Norm { return s.Norm })
+	free, answer, err := w.aside(ctx, e, spec, 1, true)
 	if err != nil {
 		return nil, fmt.Errorf("λ = 0 is least squares: %w", err)
 	}

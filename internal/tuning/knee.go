@@ -27,13 +27,13 @@ func Complete(p *problem.Problem, residual func(penalty.Norm) (norm float64, mor
 	case shape.Knee > 0:
 		return p.Spec.Bent(shape.Knee), shape.Knee
 	case p.BNorm == 0:
-		return bentAt(p, p.Spec, 1) // the model is zero at any scale
+		return bentAt(p, 1) // the model is zero at any scale
 	}
 	whole = p.Spec.Norm
 	for round, before := 0, math.Inf(1); round < maxKneeRounds; round++ {
 		noise, more := residual(whole)
 		noise = max(noise, leastNoise*p.BNorm)
-		if whole, knee = bentAt(p, p.Spec, noise); !more || math.Abs(noise-before) <= kneeSettled*noise {
+		if whole, knee = bentAt(p, noise); !more || math.Abs(noise-before) <= kneeSettled*noise {
 			break
 		}
 		before = noise
@@ -41,23 +41,11 @@ func Complete(p *problem.Problem, residual func(penalty.Norm) (norm float64, mor
 	return whole, knee
 }
 
-// Like returns the whole penalty of another spec, with the knee scale that a problem has.
-func Like(p *problem.Problem, spec *problem.Spec, knee float64) penalty.Norm {
-	switch {
-	case spec.Shape.Bend == nil:
-		return spec.Norm
-	case spec.Shape.Knee > 0:
-		return spec.Bent(knee)
-	}
-	whole, _ := bentAt(p, spec, knee*p.Rows)
-	return whole
-}
-
 // bentAt sets sⱼ = ‖r‖/‖xⱼ‖², which is σ̂/√m for a standardised column.
-func bentAt(p *problem.Problem, spec *problem.Spec, residual float64) (whole penalty.Norm, knee float64) {
+func bentAt(p *problem.Problem, residual float64) (whole penalty.Norm, knee float64) {
 	knee = residual / p.Rows
 	if p.Spec.Standardize {
-		return spec.Bent(knee), knee
+		return p.Spec.Bent(knee), knee
 	}
 	knees := make([]float64, p.Spec.Columns)
 	for j, norm := range p.Norms {
@@ -65,5 +53,5 @@ func bentAt(p *problem.Problem, spec *problem.Spec, residual float64) (whole pen
 			knees[j] = residual / (norm * norm)
 		}
 	}
-	return spec.Bent(knees...), knee
+	return p.Spec.Bent(knees...), knee
 }

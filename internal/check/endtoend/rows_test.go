@@ -117,7 +117,7 @@ func TestAnExactFitSelectsNoRoundingError(t *testing.T) {
 func TestAFactorLostInRoundingErrorActsAsZero(t *testing.T) {
 	d := everyday(146)
 	for _, p := range []sqrtreg.Penalty{sqrtreg.L1{}, sqrtreg.SCAD{}} {
-		for _, factor := range []float64{1e-9, 1e-12, 1e-40} {
+		for _, factor := range []float64{1e-9, 1e-12, 1e-40, 1e-48} {
 			o := sqrtreg.Options{Penalty: p, Lambdas: []float64{3, 2}, PenaltyFactors: append([]float64{0}, cycle(everydayCols-1, 1.0)...)}
 			models := func() []*sqrtreg.Model { return append(pathOf(t, d, o).Models, fit(t, d, o)) }
 			want := models()
