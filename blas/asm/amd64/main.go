@@ -6,7 +6,7 @@ package main
 import (
 	"github.com/mmcloughlin/avo/build"
 
-	"github.com/sqrtreg/sqrtreg/blas/asm/signature"
+	"github.com/sqrtreg/sqrtreg/blas/asm/internal/signature"
 )
 
 func main() {
