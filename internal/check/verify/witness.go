@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -13,6 +14,8 @@ import (
 
 const (
 	witnessTolerance, witnessIterations = 1e-10, 300
+	// witnessTime keeps a slow search for a witness from passing for a hang of the fit.
+	witnessTime = 20 * time.Second
 	// leastSlope, a share of the slope at zero, stands in for no slope, which is no valid weight.
 	leastSlope = 1e-7
 	// leastEffect is the share of ‖b‖ to which a block is magnified.
@@ -43,7 +46,7 @@ func (p Problem) CertifyAlone(ctx context.Context, beta []float64, tolerance flo
 		return best, false
 	}
 	ask := func(helper Problem, start []float64) []float64 {
-		settings := pmm.Settings{Tolerance: witnessTolerance, MaxIterations: witnessIterations, Start: start, Threads: 1}
+		settings := pmm.Settings{Tolerance: witnessTolerance, MaxIterations: witnessIterations, TimeLimit: witnessTime, Start: start, Threads: 1}
 		result, _ := pmm.Solve(ctx, helper.Build(), &settings)
 		if result == nil {
 			return start
