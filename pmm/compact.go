@@ -24,6 +24,13 @@ func (s *method) solveOnColumns(run *run, g objective.Function, aim goal) {
 	it, p := &s.current, &s.restricted
 	g = g.Restrict(it.columns)
 	norms := linsolve.Pick(s.data.Norms, it.columns)
+	if s.proposes(g, len(it.columns)) {
+		if s.solveByProposal(run, g, norms, aim) {
+			return
+		}
+		s.proposer.failed = true
+	}
+	s.proposer.traced, s.proposer.level = nil, 0
 	if s.compresses(len(it.columns)) {
 		if s.solveCompressed(run, g, norms, aim) {
 			return
@@ -68,8 +75,8 @@ func (s *method) solveCompressed(run *run, g objective.Function, norms []float64
 	return met || run.limitReached() != ""
 }
 
-// checkCompressed gives up compression if the error that it claimed does not hold
-// up on X itself. It needs v on the working set.
+// checkCompressed gives up on the Gram matrix if the error that a proposal or a compressed
+// solve claimed does not hold up on X itself. It needs v on the working set.
 func (s *method) checkCompressed(g objective.Function) {
 	if s.claimed == 0 {
 		return
@@ -77,7 +84,10 @@ func (s *method) checkCompressed(g objective.Function) {
 	it := &s.current
 	g = g.Restrict(it.columns)
 	if g.Error(&it.Point, s.data.B, g.Value(it.Beta, it.R), make([]float64, len(it.Beta))) > s.claimed/finalShare {
-		s.compressor = nil
+		s.proposer.failed = true
+		if s.proposer.traced == nil {
+			s.compressor = nil
+		}
 	}
 	s.claimed = 0
 }

@@ -29,6 +29,7 @@ type method struct {
 	scratch []float64 // one value a column
 
 	screen     screen
+	proposer   proposer
 	restricted restricted
 	subset     *design.Subset
 	compressor *design.Compressor // nil once it has proved too coarse
@@ -50,7 +51,9 @@ func newMethod(data *design.Regression, limits objective.Limits) *method {
 // warmStart makes a given point, or else the last convex solution, a valid start for g.
 func (s *method) warmStart(run *run, g objective.Function, from *objective.Start) {
 	it := &s.current
+	s.proposer.failed, s.proposer.level = false, 0
 	if from != nil {
+		s.proposer.traced = nil
 		it.columns, it.Beta, it.exact, s.lambda = nil, nil, false, 0
 		for k, j := range from.Support {
 			if s.data.Norms[j] > 0 {
@@ -62,7 +65,7 @@ func (s *method) warmStart(run *run, g objective.Function, from *objective.Start
 		s.refresh(run.e, g, it)
 	}
 	if len(it.Beta) > 0 && s.zeroIsOptimal(g) { // coming from elsewhere could leave tiny coefficients
-		it.columns, it.Beta, it.exact = nil, nil, false
+		it.columns, it.Beta, it.exact, s.proposer.traced = nil, nil, false, nil
 		s.refresh(run.e, g, it)
 	}
 	it.moveTo(s.wholeBlocks(g.Norm, it.columns))

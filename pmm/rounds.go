@@ -17,7 +17,10 @@ type stage struct {
 // goal is when a solve on some of the columns may end. Accuracy is lost once the
 // columns change, so it is bought only while it is cheap beside reading the others:
 // until the run's work reaches the deadline. After that a rough error will do.
-type goal struct{ target, rough, deadline float64 }
+type goal struct {
+	target, rough, deadline float64
+	entries                 float64 // that reading the others takes
+}
 
 func (g goal) met(distance float64, run *run) bool {
 	return distance <= g.target || distance <= g.rough && run.work >= g.deadline
@@ -37,7 +40,7 @@ const maxIdleRounds = 6
 
 // within returns the goal of a solve on some of the candidates, which are at this distance.
 func (f *candidates) within(run *run, target, distance float64) goal {
-	return goal{target, roughShare * min(distance, 1), run.work + entryCost*f.entries}
+	return goal{target, roughShare * min(distance, 1), run.work + entryCost*f.entries, f.entries}
 }
 
 // workingSets yields the problem on each working set that a stage needs, for the
@@ -87,7 +90,7 @@ func (s *method) improve(run *run, g objective.Function, target, distance float6
 		s.solveOnColumns(run, g, goal{target: target})
 		return
 	}
-	all := &candidates{g: g, v: s.screen.estimate, norms: s.data.Norms, slack: s.scratch, entries: s.data.Entries()}
+	all := &candidates{g: g, proposer: &s.proposer, v: s.screen.estimate, norms: s.data.Norms, slack: s.scratch, entries: s.data.Entries()}
 	all.rank()
 	aim := all.within(run, target, distance)
 	next := s.openings(g, idle)

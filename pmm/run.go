@@ -34,14 +34,15 @@ func (r *run) solve(p *restricted, aim goal) bool {
 
 // record counts one subproblem and reports it.
 func (r *run) record(p *restricted, out ssn.Outcome) {
+	r.newtonSteps, r.work = r.newtonSteps+out.Steps, r.work+out.Work
+	r.count(objective.Step{Stage: p.g.Stage(), Objective: p.value, Error: p.distance, WorkingSet: len(p.Beta), Nonzeros: len(p.support)})
+}
+
+// count adds an iteration, and reports it with the totals.
+func (r *run) count(step objective.Step) {
 	r.iterations++
-	r.newtonSteps += out.Steps
-	r.work += out.Work
 	if report := r.method.limits.Report; report != nil {
-		report(objective.Step{
-			Stage: p.g.Stage(), Iteration: r.iterations, Objective: p.value, Error: p.distance,
-			WorkingSet: len(p.Beta), Nonzeros: len(p.support),
-			NewtonSteps: r.newtonSteps, Passes: r.method.screen.passes,
-		})
+		step.Iteration, step.NewtonSteps, step.Passes = r.iterations, r.newtonSteps, r.method.screen.passes
+		report(step)
 	}
 }

@@ -43,7 +43,7 @@ func (s *method) shortlist(all *candidates, places int) *candidates {
 		}
 	}
 	return &candidates{
-		columns: columns, g: all.g.Restrict(columns), entries: all.entries * float64(size) / pass,
+		columns: columns, proposer: all.proposer, g: all.g.Restrict(columns), entries: all.entries * float64(size) / pass,
 		v: linsolve.Pick(all.v, columns), norms: linsolve.Pick(all.norms, columns), slack: linsolve.Pick(all.slack, columns),
 	}
 }

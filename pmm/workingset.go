@@ -18,14 +18,17 @@ const (
 
 // candidates are the columns that compete for the working set.
 type candidates struct {
-	columns []int // nil for all
-	g       objective.Function
+	columns  []int // nil for all
+	g        objective.Function
+	proposer *proposer
 	// v may be an estimate. entries counts the values of X that make it exact.
 	v, norms, slack []float64
 	entries         float64
 }
 
-func (f *candidates) rank() { f.g.Norm.Screener.Slack(f.slack, f.v, f.norms, f.g.Lambda) }
+func (f *candidates) rank() {
+	f.g.Norm.Screener.Slack(f.slack, f.v, f.norms, max(f.g.Lambda, f.proposer.level))
+}
 
 func (f *candidates) position(column int) int {
 	if f.columns != nil {
@@ -107,7 +110,7 @@ func (s *method) openings(g objective.Function, idle int) openings {
 	local := g.Restrict(it.columns).Norm
 	slack, used := make([]float64, len(it.Beta)), make([]float64, len(it.Beta))
 	if local.Screener != nil {
-		local.Screener.Slack(slack, it.V, linsolve.Pick(s.data.Norms, it.columns), keepShare*g.Lambda)
+		local.Screener.Slack(slack, it.V, linsolve.Pick(s.data.Norms, it.columns), keepShare*max(g.Lambda, s.proposer.level))
 	}
 	for k, b := range it.Beta {
 		if b != 0 {
@@ -123,7 +126,11 @@ func (s *method) openings(g objective.Function, idle int) openings {
 			kept = append(kept, j)
 		}
 	}
-	v := openings{kept, max(newcomers, growth*support) << idle, math.MaxInt}
+	places := growth * support
+	if s.proposer.traced != nil { // each newcomer costs a row of products, and near full rank few will stay
+		places = min(places, max(support, s.data.Rank()-support)/4)
+	}
+	v := openings{kept, max(newcomers, places) << idle, math.MaxInt}
 	if size := len(kept) + v.places; idle == 0 && s.compresses(len(kept)) {
 		// Each newcomer costs a row of the Gram matrix. A guess may cost as much as it could save.
 		v.spare = 1 + int(min(entryCost*float64(len(s.data.Norms))/float64(size), float64(2*v.places)))

@@ -11,6 +11,7 @@ var (
 	_ blockwise             = (*concave)(nil)
 	_ ability.Concave[Norm] = (*concave)(nil)
 	_ Screener              = (*slope)(nil)
+	_ ability.Sorted        = (*slope)(nil)
 	_ ability.Checker       = (*slope)(nil)
 	_ ability.Checker       = refused{}
 )

@@ -166,6 +166,9 @@ func (p *slope) Prox(dst, z []float64, t float64, jacobian *Factor) {
 	}
 }
 
+// RankWeights marks a norm that is linear while the magnitudes keep their order.
+func (p *slope) RankWeights() (w []float64, positive bool) { return p.weights, p.positive }
+
 // Restrict keeps the largest weights, since zeros take the smallest.
 func (p *slope) Restrict(columns []int) Norm { return &slope{p.orthant, p.weights[:len(columns)]} }
 

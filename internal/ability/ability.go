@@ -26,6 +26,12 @@ type Separable interface {
 	Weights() (w []float64, positive bool)
 }
 
+// Sorted is Σ wⱼ·|β|₍ⱼ₎, perhaps under β ≥ 0.
+type Sorted interface {
+	// RankWeights returns w, from that of the largest magnitude on.
+	RankWeights() (w []float64, positive bool)
+}
+
 // Smooth is a penalty that has derivatives on the support of β.
 type Smooth interface {
 	// Derivatives sets the gradient of λp − q on the support. Unless addHessian is

@@ -12,8 +12,8 @@ import (
 // never copied. A Gram matrix squares the rounding error, so the answer must be
 // checked on the regression itself.
 type Compressor struct {
+	*gram.Cache
 	data   *Regression
-	cache  *gram.Cache
 	root   gram.Root
 	store  denseStore
 	subset Subset
@@ -21,7 +21,7 @@ type Compressor struct {
 
 // NewCompressor returns a Compressor of data.
 func NewCompressor(data *Regression) *Compressor {
-	return &Compressor{data: data, cache: NewStreamedCache(data.View)}
+	return &Compressor{data: data, Cache: NewStreamedCache(data.View)}
 }
 
 // NewStreamedCache returns a cache that reads the view again for new products, and keeps no copy.
@@ -30,18 +30,18 @@ func NewStreamedCache(v *View) *gram.Cache { return gram.NewCache(&streamed{view
 // Compress returns the compressed columns and response, valid until the next call,
 // or nil if rounding error is in the way.
 func (c *Compressor) Compress(e *blas.Engine, columns []int) (x *Subset, b []float64) {
-	c.cache.Select(e, columns)
+	c.Select(e, columns)
 	k := len(columns)
 	correlations := make([]float64, k)
 	for slot := range correlations {
-		correlations[slot] = c.data.Correlations[c.cache.Column(slot)]
+		correlations[slot] = c.data.Correlations[c.Column(slot)]
 	}
-	t, ok := c.root.Of(e, c.cache.All(e), correlations, blas.Dot(c.data.B, c.data.B))
+	t, ok := c.root.Of(e, c.All(e), correlations, blas.Dot(c.data.B, c.data.B))
 	if !ok {
 		return nil, nil
 	}
 	c.store.t = t.Slice(0, k, 0, k+1)
-	c.subset.Cache, c.subset.store, c.subset.rows = c.cache, &c.store, k+1
+	c.subset.Cache, c.subset.store, c.subset.rows = c.Cache, &c.store, k+1
 	return &c.subset, t.Row(k)
 }
 

@@ -15,6 +15,7 @@ type Norm struct {
 	Blocks   ability.Blockwise[sparsecore.Factor]
 	// Separable describes the convex part.
 	Separable ability.Separable
+	Sorted    ability.Sorted
 	Smooth    ability.Smooth
 	// Concave is nil exactly for a convex penalty.
 	Concave ability.Concave[sparsecore.Norm]
@@ -27,6 +28,7 @@ func Resolve(p sparsecore.Norm) Norm {
 	n := Norm{Norm: p}
 	n.Screener, _ = p.(sparsecore.Screener)
 	n.Blocks, _ = p.(ability.Blockwise[sparsecore.Factor])
+	n.Sorted, _ = p.(ability.Sorted)
 	n.Smooth, _ = p.(ability.Smooth)
 	n.checker, _ = p.(ability.Checker)
 	if n.Concave, _ = p.(ability.Concave[sparsecore.Norm]); n.Concave != nil {

@@ -95,13 +95,15 @@ func (t *Tracer) predict(e *blas.Engine, threshold float64) {
 
 // room is how many columns may enter at once: fewer as the support nears full rank,
 // where each changes the others' coefficients by much.
-func (t *Tracer) room() int {
-	return max(min((t.s.Rank-t.factor.size)/4, 8+t.factor.size/4), 4)
-}
+func (t *Tracer) room() int { return room(t.s.Rank, t.factor.size) }
+
+func room(rank, size int) int { return max(min((rank-size)/4, 8+size/4), 4) }
+
+func byFallingGain(a, b entrant) int { return cmp.Or(cmp.Compare(b.gain, a.gain), a.slot-b.slot) }
 
 // enter adds the strongest entrants, and reports whether any was independent.
 func (t *Tracer) enter(e *blas.Engine, most int) bool {
-	slices.SortFunc(t.entering, func(a, b entrant) int { return cmp.Or(cmp.Compare(b.gain, a.gain), a.slot-b.slot) })
+	slices.SortFunc(t.entering, byFallingGain)
 	t.list = t.list[:0]
 	for _, c := range t.entering[:min(most, len(t.entering))] {
 		t.list, t.slopes[c.slot] = append(t.list, c.slot), math.Copysign(t.s.Weights[c.slot], c.pull)
