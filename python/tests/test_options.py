@@ -118,7 +118,7 @@ def test_grids_stop_early_unless_told_or_given():
     assert len(path(X, y)) < len(whole) == len(path(X, y, lambdas=whole.lambdas)) == 100
     early, late = SqrtRegressorCV().fit(X, y), SqrtRegressorCV(stop_early=False).fit(X, y)
     assert len(early.lambdas_) < len(late.lambdas_) == 100
-    assert early.end_ != late.grid_end_ == whole.end == "whole_grid"
+    assert early.end_ != late.end_ == whole.end == "whole_grid"
 
 
 def test_a_path_holds_the_fits_at_its_lambdas(data):
