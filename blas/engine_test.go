@@ -65,6 +65,9 @@ func TestResultsDoNotDependOnThreadCount(t *testing.T) {
 }
 
 func TestCallsDoNotAllocate(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too long for -short")
+	}
 	call, _ := workload(t, sharedOrder)
 	task := func(*Engine, int, int) {}
 	for _, threads := range []int{1, 3} {
@@ -77,6 +80,9 @@ func TestCallsDoNotAllocate(t *testing.T) {
 }
 
 func TestHundredsOfEnginesWorkSideBySide(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too long for -short")
+	}
 	const engines, order = 300, 100
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(engines))
 	call, want := workload(t, order)

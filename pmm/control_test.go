@@ -125,6 +125,7 @@ func TestStartingAtTheSolutionTakesNoStep(t *testing.T) {
 }
 
 func TestAnyStartLeadsToTheSolution(t *testing.T) {
+	testenv.Long(t)
 	for _, r := range regimes {
 		t.Run(r.name, func(t *testing.T) {
 			data := planted(r.rows, r.cols, 6)

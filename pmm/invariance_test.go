@@ -49,6 +49,7 @@ func TestAnExpansionFitsLikeItsStoredCopy(t *testing.T) {
 }
 
 func TestThreadsDoNotChangeABit(t *testing.T) {
+	testenv.Long(t)
 	for _, shape := range [][2]int{{300, 3000}, {4000, 200}} { // large enough to be shared out
 		data := penalised(planted(shape[0], shape[1], 20), verify.Penalty{Fold: verify.MCP, Gamma: 3}, 0.3)
 		for _, x := range []mat.Matrix{data.X, mat.DenseCopyOf(data.X), testenv.Sparse(data.X)} {
@@ -147,6 +148,7 @@ func TestANoiselessSignalIsRecovered(t *testing.T) {
 }
 
 func TestALargeSupportOnSparseText(t *testing.T) {
+	testenv.Long(t)
 	data := testenv.Must(synth.Text{Rows: 2000, Cols: 6000, Entries: 60_000, Nonzeros: 50, Noise: 1}.Draw(1))
 	p := verify.Problem{X: data.X, B: data.Y, Penalty: verify.Penalty{Weights: make([]float64, 6000)}, Lambda: 0.03}
 	column := verify.Columns(p.X)

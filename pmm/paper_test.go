@@ -99,6 +99,7 @@ func TestFoldedPenaltiesMatchThePaper(t *testing.T) {
 }
 
 func TestExactFitAndTheSection3Estimator(t *testing.T) {
+	testenv.Long(t)
 	data := testenv.Must(synth.AR{Rows: 200, Cols: 5000, Nonzeros: 20, Noise: 1}.Draw(1))
 	p := verify.Problem{X: data.X, B: data.Y, Lambda: 0.25}
 	exact := solve(t, p, pmm.Settings{})

@@ -42,6 +42,7 @@ func TestEveryNormReachesATightGap(t *testing.T) {
 }
 
 func TestEveryPenaltyTakesTheSection3Terms(t *testing.T) {
+	testenv.Long(t)
 	for _, r := range regimes {
 		t.Run(r.name, func(t *testing.T) {
 			data := planted(r.rows, r.cols, 6)

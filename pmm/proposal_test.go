@@ -15,6 +15,7 @@ import (
 const faintTau = 1e-30
 
 func TestProposalsAgreeWithNewtonSteps(t *testing.T) {
+	testenv.Long(t)
 	for _, r := range regimes {
 		data := planted(r.rows, r.cols, 6)
 		x := mat.DenseCopyOf(data.X)
