@@ -88,7 +88,8 @@ var realSets = []realSet{
 	{name: "hitters", file: "hitters.csv", options: dataset.Options{Response: "Salary", Missing: dataset.MissingDrop}},
 	{name: "eyedata", file: "eyedata.csv"},
 	{name: "housing3", file: "housing_scale", degree: 3},
-	{name: "ames", file: "ames.csv", options: dataset.Options{Response: "SalePrice", Missing: dataset.MissingMean, Ignore: []string{"Order", "PID"}}},
+	// MissingMean would put a trace of a rare level into the gaps, which standardising blows up once its row is held out.
+	{name: "ames", file: "ames.csv", options: dataset.Options{Response: "SalePrice", Missing: dataset.MissingKeep, Ignore: []string{"Order", "PID"}}},
 	{name: "we8there", file: "we8there.libsvm"},
 	{name: "growth", file: "growth.csv", options: dataset.Options{Response: "Outcome"}},
 	{name: "kielmc", file: "kielmc.csv", options: dataset.Options{Response: "lrprice"}},
