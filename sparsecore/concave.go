@@ -166,7 +166,7 @@ func (p *concave) Stationarity(beta, v []float64, lambda float64) float64 {
 		t, squares := blockNorm(beta, members), 0.0
 		for _, j := range members {
 			d := p.magnitude(v[j])
-			if beta[j] != 0 {
+			if beta[j] != 0 && t > 0 { // t is 0 too if the squares underflow
 				d = v[j] - r.Slope(t)*beta[j]/t
 			}
 			squares += d * d

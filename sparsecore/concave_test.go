@@ -126,3 +126,9 @@ func TestTheMajoriserLiesAboveThePenalty(t *testing.T) {
 		}
 	})
 }
+
+func TestAGroupWhoseSquaresUnderflowCountsAsZero(t *testing.T) {
+	p := sparsecore.SCAD(sparsecore.Group([]int{0, 0}, 0, nil), 3).(concave)
+	v := []float64{3, 4}
+	testenv.Near(t, "the stationarity", p.Stationarity([]float64{1e-200, 0}, v, 1), p.Stationarity([]float64{0, 0}, v, 1), 0)
+}
