@@ -47,8 +47,7 @@ func (s *method) proposes(g objective.Function, columns int) bool {
 	return suits && !s.proposer.failed && columns <= most
 }
 
-// solveByProposal reports whether the working set needs no more work. It may move the iterate
-// even if it does. The function is that on the working set.
+// solveByProposal reports whether the working set needs no more work. The function is that on the working set.
 func (s *method) solveByProposal(run *run, g objective.Function, norms []float64, aim goal) bool {
 	it, p := &s.current, &s.proposer
 	if p.traced == nil && linsolve.Norm(it.R) <= smallestCompressed*linsolve.Norm(s.data.B) {
@@ -62,6 +61,9 @@ func (s *method) solveByProposal(run *run, g objective.Function, norms []float64
 	run.work += float64(len(s.data.B)) * float64(cache.Len()-cache.Known()) * float64(cache.Len()+cache.Known()) / 2
 	found := s.propose(run, g, cache, aim)
 	run.newtonSteps, run.work = run.newtonSteps+found.solves, run.work+found.work
+	if !found.solved && run.ctx.Err() == nil {
+		return false // it gave up near an exact fit, which is a hard place for Newton steps to start
+	}
 
 	trial := iterate{columns: it.columns, Point: objective.Point{Beta: s.byPosition(cache, found.Slots, found.Values), R: s.spare}}
 	trial.R = linsolve.Resize(trial.R, len(s.data.B))
@@ -80,8 +82,8 @@ func (s *method) solveByProposal(run *run, g objective.Function, norms []float64
 	} else {
 		g.LossGradient(it.U, it.R)
 	}
-	if !found.solved {
-		return run.ctx.Err() != nil
+	if !found.solved { // cancelled
+		return true
 	}
 	if p.level /= max(linsolve.Norm(it.R), math.SmallestNonzeroFloat64); p.level == 0 {
 		s.claimed = aim.target

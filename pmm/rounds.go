@@ -86,6 +86,9 @@ func (s *method) rounds(run *run, st stage) (certificate, objective.Status) {
 
 // improve is one round.
 func (s *method) improve(run *run, g objective.Function, target, distance float64, idle int) {
+	if idle > 1 && s.proposer.level == 0 { // another proposal would be the same
+		s.proposer.failed = true
+	}
 	if g.Norm.Screener == nil {
 		s.solveOnColumns(run, g, goal{target: target})
 		return
