@@ -60,3 +60,19 @@ func TestJudge(t *testing.T) {
 		}
 	}
 }
+
+func TestHardSeeds(t *testing.T) {
+	testenv.Long(t)
+	for name, c := range map[string]struct {
+		through string
+		seed    uint64
+	}{
+		"a proposal that repeats itself":       {"solve", 2031037},
+		"a descent that creeps along a valley": {"cv", 2000792},
+	} {
+		through := entries[slices.IndexFunc(entries, func(e entry) bool { return e.name == c.through })]
+		if o := attempt(through, c.seed, nil); o.verdict != converged {
+			t.Errorf("%s: %v", name, o)
+		}
+	}
+}

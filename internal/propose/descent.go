@@ -64,6 +64,8 @@ const (
 	leastResidual = 1e-4
 	// Giving up takes so many rounds without a lower violation or objective.
 	maxIdleRounds = 4
+	// A descent that takes more Newton steps than this is creeping along a flat valley.
+	maxNewtonSteps = 200
 )
 
 // Solve goes from a point on the task's slots to a stationary one. It reports false, with
@@ -89,7 +91,7 @@ func (d *Descent) Solve(ctx context.Context, e *blas.Engine, s *System, task *Ta
 			return d.point(), false
 		case violation <= limits.Accuracy:
 			return d.point(), true
-		case d.Solves >= limits.Solves || ctx.Err() != nil:
+		case d.Solves >= min(limits.Solves, maxNewtonSteps) || ctx.Err() != nil:
 			return d.point(), false
 		}
 		d.Solves++
