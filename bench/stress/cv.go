@@ -230,7 +230,8 @@ func (q *question) judgeError(ctx context.Context, lambda, mse float64, tilts []
 		}
 	}
 	got, want, spread := math.Sqrt(mse), math.Sqrt(squares/total), math.Sqrt(doubt/total)
-	floor := 10*tolerance*reach*stat.PopStdDev(q.y, q.options.Weights) + 1e-12*floats.Norm(q.y, math.Inf(1))
+	deviation := math.Sqrt(max(stat.PopVariance(q.y, q.options.Weights), 0)) // that of a constant can round below 0
+	floor := 10*tolerance*reach*deviation + 1e-12*floats.Norm(q.y, math.Inf(1))
 	if !(math.Abs(got-want) <= curveTolerance*want+3*spread+floor) {
 		open := q.options.Refit || spread > curveTolerance*want // two tilts do not span all that ties allow
 		o.include(fault(q.mismatch(open), "%.6g, and separate fits give %.6g ± %.1g", got, want, spread), "the held-out RMSE")

@@ -251,7 +251,7 @@ func (p Penalty) Stationarity(beta, v []float64, lambda float64) float64 {
 		length, distance := b.excess(lengths, 0), 0.0
 		_, slope := p.profile(b, length, lambda)
 		for _, j := range b.members {
-			if beta[j] == 0 {
+			if beta[j] == 0 || length == 0 {
 				distance = math.Hypot(distance, pulls[j])
 			} else {
 				distance = math.Hypot(distance, v[j]-slope*beta[j]/length)
