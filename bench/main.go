@@ -1,4 +1,4 @@
-// Bench prints the tables of docs/performance.md as Markdown. From a checkout:
+// Bench prints the tables behind docs/performance.md as Markdown. From a checkout:
 //
 //	go run ./bench                                # every table
 //	go run ./bench -tables solves,peers -instances housing7,example1 -repeats 3

@@ -1,4 +1,4 @@
-// Package tables prints the tables of docs/performance.md, each from a file of its own.
+// Package tables prints the tables behind docs/performance.md, each from a file of its own.
 package tables
 
 import (
