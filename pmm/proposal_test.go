@@ -21,7 +21,7 @@ func TestProposalsAgreeWithNewtonSteps(t *testing.T) {
 		x := mat.DenseCopyOf(data.X)
 		testenv.NewRandom(1).Thin(x, 0.5)
 		testenv.RoundToSingle(x)
-		ungrouped := slices.DeleteFunc(verify.ConvexPenalties(r.cols), func(p verify.Named) bool { return p.Penalty.Labels != nil })
+		ungrouped := slices.DeleteFunc(verify.ConvexPenalties(r.cols), func(p verify.Named) bool { return p.Labels != nil })
 		for _, storage := range testenv.Storages() {
 			data.X = storage.Of(x)
 			t.Run(r.name+" "+storage.Name, func(t *testing.T) {

@@ -55,7 +55,7 @@ func (c chart) draw(page string) ([]byte, error) {
 	canvas := vgsvg.New(width, frameHeight+rowHeight*vg.Length(len(rows)))
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
-	whole.Fill(whole.Rectangle.Path())
+	whole.Fill(whole.Path())
 	p.Draw(draw.Crop(whole, margin, -legendWidth, margin, -margin))
 	legend.Draw(draw.Crop(whole, width-legendWidth+2*margin, 0, 0, -4*margin)) // beside the frame, lest its marks pass for data
 	var svg bytes.Buffer
