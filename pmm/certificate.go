@@ -67,6 +67,21 @@ func (s *method) certify(e *blas.Engine, g objective.Function, kktWithin float64
 	return c
 }
 
+// shortenDual scales u into the dual constraint, and reports whether it had to. The gap does
+// that for itself, and the KKT residual does not. Only near an exact fit can they disagree by much.
+func (s *method) shortenDual(g objective.Function) bool {
+	it := &s.current
+	if g.Norm.Concave != nil || g.Sigma > 0 {
+		return false
+	}
+	share := g.Lambda / g.Norm.Dual(s.screen.estimate)
+	if share < 1-s.limits.Tolerance {
+		blas.Scale(share, it.U)
+		return true
+	}
+	return false
+}
+
 // noise is the rounding error of the current residual.
 func (s *method) noise() float64 {
 	return roundingError(linsolve.Norm(s.data.B), s.current.Beta, linsolve.Pick(s.data.Norms, s.current.columns))

@@ -10,13 +10,16 @@ import (
 const (
 	// The support has settled when at most this share of it comes or goes.
 	settledShare = 0.3
-	// maxIdleSteps subproblems without a better objective or error end a round.
+	// maxIdleSteps subproblems without a better objective or error end a round. After each idle
+	// round as many more are allowed, since σ may have far to go.
 	maxIdleSteps = 8
 	// Without polishing, β may be only as accurate as the root of the gap. Unless the
 	// error is below this share of its target, one more subproblem adds the digits.
 	ampleShare = 1e-3
 	// A residual that adds this share of the target to the gap is as good as none.
 	negligibleShare = 0.1
+	// A u this many times longer than any solution's has been led astray by rounding error.
+	astray = 1e3
 )
 
 // patience follows a solve on one working set, and ends it when it stops paying.
@@ -35,6 +38,10 @@ func (p *restricted) begin(aim goal) {
 func (p *restricted) take(run *run, out ssn.Outcome) (accepted bool) {
 	w, before := &p.patience, p.distance
 	accepted = p.accept(out)
+	if !(linsolve.Norm(p.U) <= astray*(1+p.g.Tau*linsolve.Norm(p.R))) {
+		p.g.LossGradient(p.U, p.R)
+		p.correlate(&p.Point)
+	}
 	if changes := p.findSupport(); float64(changes) <= settledShare*float64(len(p.support)) && !p.exact {
 		p.polish()
 	}
@@ -53,7 +60,7 @@ func (p *restricted) finished() bool {
 	if p.schedule.searching && p.distance > objective.DefaultTolerance {
 		w.idle = 1
 	}
-	return w.met || w.idle >= maxIdleSteps || linsolve.Norm(p.R) < p.smallestResidual
+	return w.met || w.idle >= maxIdleSteps*(1+w.aim.idle) || linsolve.Norm(p.R) < p.smallestResidual
 }
 
 // mayStop holds back an answer that could be the last until its own residual
@@ -65,6 +72,11 @@ func (p *restricted) mayStop(target, errorBefore float64) bool {
 // nearlyExact reports that the direction of the residual says nothing about u.
 func (p *restricted) nearlyExact() bool {
 	return p.exact || linsolve.Norm(p.R) <= max(p.Noise, p.sub.Negligible)
+}
+
+// residualShare returns ‖r‖/‖b‖, or the least that could matter.
+func (p *restricted) residualShare() float64 {
+	return max(linsolve.Norm(p.R), p.Noise, p.sub.Negligible) / p.bNorm
 }
 
 // majorise builds the subproblem at the current β. The terms σ₀ and τ₀ merge with

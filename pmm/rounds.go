@@ -20,6 +20,7 @@ type stage struct {
 type goal struct {
 	target, rough, deadline float64
 	entries                 float64 // that reading the others takes
+	idle                    int     // the rounds before this one that brought nothing
 }
 
 func (g goal) met(distance float64, run *run) bool {
@@ -40,7 +41,7 @@ const maxIdleRounds = 6
 
 // within returns the goal of a solve on some of the candidates, which are at this distance.
 func (f *candidates) within(run *run, target, distance float64) goal {
-	return goal{target, roughShare * min(distance, 1), run.work + entryCost*f.entries, f.entries}
+	return goal{target: target, rough: roughShare * min(distance, 1), deadline: run.work + entryCost*f.entries, entries: f.entries}
 }
 
 // workingSets yields the problem on each working set that a stage needs, for the
@@ -61,6 +62,9 @@ func (s *method) rounds(run *run, st stage) (certificate, objective.Status) {
 	for idle := 0; ; idle++ {
 		c := s.certify(run.e, st.g, kktWithin)
 		s.checkCompressed(st.g)
+		if c.distance <= kktWithin && c.kkt > kktWithin && s.shortenDual(st.g) {
+			c = s.certify(run.e, st.g, kktWithin)
+		}
 		if c.distance <= st.tolerance {
 			if !st.kkt || c.kkt <= st.tolerance {
 				return c, objective.Converged
@@ -69,6 +73,9 @@ func (s *method) rounds(run *run, st stage) (certificate, objective.Status) {
 		}
 		if best.improveTo(c) {
 			idle = 0
+		}
+		if s.proposer.level > 0 { // a point on the way to λ may be worse than an earlier one
+			idle = min(idle, maxIdleRounds-1)
 		}
 		status := run.limitReached()
 		if status == "" && idle >= maxIdleRounds {
@@ -80,8 +87,27 @@ func (s *method) rounds(run *run, st stage) (certificate, objective.Status) {
 			}
 			return c, status
 		}
-		s.improve(run, st.g, target, c.distance, idle)
+		s.improve(run, s.withMargin(st, idle), target, c.distance, idle)
 	}
+}
+
+// withMargin returns the function for the next round. The certificate counts the rounding error
+// of Xᵀu against the dual constraint, so a solve that is stuck aims that far inside it. This
+// costs next to nothing where the penalty is a small part of the objective.
+func (s *method) withMargin(st stage, idle int) objective.Function {
+	const roundings, largestShare = 3, 0.5
+	g := st.g
+	if idle == 0 || g.Norm.Concave != nil {
+		return g
+	}
+	v := s.screen.estimate
+	for j, norm := range s.data.Norms {
+		s.scratch[j] = objective.Worst(v[j], roundings*s.screen.rounding*norm)
+	}
+	if share := (g.Norm.Dual(s.scratch) - g.Norm.Dual(v)) / g.Lambda; share > negligibleShare*st.tolerance {
+		g.Lambda *= 1 - min(share, largestShare)
+	}
+	return g
 }
 
 // improve is one round.
@@ -90,12 +116,13 @@ func (s *method) improve(run *run, g objective.Function, target, distance float6
 		s.proposer.failed = true
 	}
 	if g.Norm.Screener == nil {
-		s.solveOnColumns(run, g, goal{target: target})
+		s.solveOnColumns(run, g, goal{target: target, idle: idle})
 		return
 	}
 	all := &candidates{g: g, proposer: &s.proposer, v: s.screen.estimate, norms: s.data.Norms, slack: s.scratch, entries: s.data.Entries()}
 	all.rank()
 	aim := all.within(run, target, distance)
+	aim.idle = idle
 	next := s.openings(g, idle)
 	if list := s.shortlist(all, next.places); list != nil && idle == 0 {
 		s.solveOnShortlist(run, g, list, aim, distance)

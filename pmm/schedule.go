@@ -9,6 +9,8 @@ type schedule struct {
 	sigma, tau float64
 	// searching reports that σ is still falling to where β starts to move.
 	searching bool
+	// rise is the factor of σ at the next failure.
+	rise float64
 }
 
 const (
@@ -17,8 +19,8 @@ const (
 	// Both fall fast after an easy subproblem, and slowly after any but a hard one.
 	easySteps, hardSteps = 5, 15
 	fastFall, slowFall   = 0.17, 0.45
-	// They rise after a failure.
-	sigmaRise, tauRise = 5, 2
+	// They rise after a failure, and σ by more with each in a row, up to mostSigma on the scale of r.
+	sigmaRise, tauRise, mostSigma = 5, 2, 10
 	// Below leastSigma and leastTau the Newton matrix loses its digits. Yet σ falls
 	// on while subproblems are trivial: one huge column can make its unit far too large.
 	leastSigma, leastTau, tinySigma = 1e-9, 1e-4, 1e-45
@@ -31,10 +33,11 @@ func (s *schedule) start(distance float64) {
 	if distance < 1 {
 		root = math.Sqrt(max(distance, leastError))
 	}
-	s.sigma, s.tau = firstSigma*root, firstTau*root
+	s.sigma, s.tau, s.rise = firstSigma*root, firstTau*root, sigmaRise
 }
 
-func (s *schedule) adapt(steps int, succeeded bool) {
+// adapt takes the outcome of a subproblem, and ‖r‖/‖b‖.
+func (s *schedule) adapt(steps int, succeeded bool, residual float64) {
 	floor := min(s.sigma, leastSigma)
 	if steps <= 1 {
 		floor = tinySigma
@@ -42,10 +45,15 @@ func (s *schedule) adapt(steps int, succeeded bool) {
 	s.searching = succeeded && steps == 0 && s.sigma > tinySigma
 	switch {
 	case !succeeded:
-		s.sigma, s.tau = s.sigma*sigmaRise, s.tau*tauRise
+		// The dual keeps u within τ‖r‖ of the unit sphere. Near an exact fit that is a narrow,
+		// curved valley, along which Newton steps crawl. So τ moves to the scale of r.
+		s.sigma, s.tau = min(s.sigma*s.rise, mostSigma/residual), max(s.tau*tauRise, 1/residual)
+		s.rise *= sigmaRise
+		return
 	case steps <= easySteps:
 		s.sigma, s.tau = max(s.sigma*fastFall, floor), max(s.tau*fastFall, leastTau)
 	case steps <= hardSteps:
 		s.sigma, s.tau = max(s.sigma*slowFall, floor), max(s.tau*slowFall, leastTau)
 	}
+	s.rise = sigmaRise
 }

@@ -210,7 +210,8 @@ func (q *question) judgeError(ctx context.Context, lambda, mse float64, tilts []
 		part.options.Lambda = sqrtreg.Fixed(lambda)
 		var misses []float64
 		for _, direction := range [...]float64{0, tilt, -tilt} {
-			model, err := sqrtreg.Fit(ctx, part.stored, part.y, part.tilted(direction, tilts))
+			x, options := part.tilted(direction, tilts)
+			model, err := sqrtreg.Fit(ctx, x, part.y, options)
 			switch {
 			case isRefusal(err):
 				return fault(refused, "Fit without fold %d: %v", fold, err)
@@ -239,14 +240,22 @@ func (q *question) judgeError(ctx context.Context, lambda, mse float64, tilts []
 	return o
 }
 
-// tilted returns the options with each penalty factor moved a little. SLOPE has none.
-func (q *question) tilted(by float64, tilts []float64) *sqrtreg.Options {
+// tilted returns the problem with each penalty factor moved a little. SLOPE has none, so its columns move.
+func (q *question) tilted(by float64, tilts []float64) (*mat.Dense, *sqrtreg.Options) {
 	o := q.options
 	if by == 0 {
-		return &o
+		return q.x, &o
 	}
 	if o.Tolerance, o.MaxIterations = tiltedTolerance, tiltedIterations; q.penalty.Sorted {
-		return &o
+		x := mat.DenseCopyOf(q.x)
+		for j, t := range tilts {
+			column, d := mat.Col(nil, j, x), newDice(math.Float64bits(t))
+			if spread := stat.PopStdDev(column, o.Weights); spread > 1e-12*floats.Norm(column, math.Inf(1)) {
+				floats.AddScaled(column, by*spread, vector(len(column), d.NormFloat64))
+				x.SetCol(j, column)
+			}
+		}
+		return x, &o
 	}
 	o.PenaltyFactors = make([]float64, len(tilts))
 	for j, t := range tilts {
@@ -254,7 +263,7 @@ func (q *question) tilted(by float64, tilts []float64) *sqrtreg.Options {
 			o.PenaltyFactors[j] *= q.options.PenaltyFactors[j]
 		}
 	}
-	return &o
+	return q.x, &o
 }
 
 // reach is how far a fold lies from its training rows, in their standard deviations.

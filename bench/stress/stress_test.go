@@ -66,12 +66,24 @@ func TestHardSeeds(t *testing.T) {
 	for name, c := range map[string]struct {
 		through string
 		seed    uint64
+		worst   verdict
 	}{
-		"a proposal that repeats itself":       {"solve", 2031037},
-		"a descent that creeps along a valley": {"cv", 2000792},
+		"a proposal that repeats itself":       {"solve", 2031037, converged},
+		"a descent that creeps along a valley": {"cv", 2000792, converged},
+		"a dual that crawls along the sphere":  {"fit", 3015103, converged},
+		"an exact fit from a warm start":       {"solve", 3018728, converged},
+		"a u that is too long":                 {"cv", 3000704, converged},
+		"a λ near the rounding of Xᵀu":         {"solve", 3006290, converged},
+		"many pauses on the way to λ":          {"fit", 3026018, converged},
+		"a huge column held at zero":           {"summary", 3010930, converged},
+		"a summary with no response":           {"summary", 3001276, converged},
+		"a residual that the sums blur":        {"path", 5000610, converged},
+		"ties under SLOPE":                     {"cv", 3000743, elsewhere},
+		"columns that a projection cancels":    {"path", 2001486, stopped},
+		"the same in a summary":                {"summary", 5016452, stopped},
 	} {
 		through := entries[slices.IndexFunc(entries, func(e entry) bool { return e.name == c.through })]
-		if o := attempt(through, c.seed, nil); o.verdict != converged {
+		if o := attempt(through, c.seed, nil); o.verdict > c.worst {
 			t.Errorf("%s: %v", name, o)
 		}
 	}

@@ -1,6 +1,7 @@
 package design
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
@@ -187,6 +188,20 @@ func (v *View) exactDots(e *blas.Engine, cols []int, u []float64) []float64 {
 func (v *View) cancels(j int) bool {
 	_, found := slices.BinarySearch(v.cancelling, j)
 	return found
+}
+
+// Cancelled returns, for each column that the unpenalised ones all but cancel, the norm of what
+// they took from it: its rounding error is a share of that. It returns nil if there is none.
+func (v *View) Cancelled() (taken []float64) {
+	for _, j := range v.cancelling {
+		for f := range v.free {
+			if taken == nil {
+				taken = make([]float64, len(v.Norms))
+			}
+			taken[j] = math.Hypot(taken[j], v.scale[j]*v.loadings.Row(f)[j])
+		}
+	}
+	return taken
 }
 
 func (v *View) anyCancels(cols []int) bool {

@@ -54,7 +54,8 @@ func (j *Judge) Measure(g Function, ev *Evidence, tolerance float64) *Answer {
 	}
 	squares := blas.Dot(ev.V, ev.V)
 	a.KKT = g.KKT(p, j.all[:n], bound, squares, scratch) + linsolve.Norm(ev.Doubt)/(1+linsolve.Norm(ev.Beta)+math.Sqrt(squares))
-	if max(distance, a.Error, a.KKT) <= tolerance {
+	const residualShare = 0.1 // of the tolerance: ‖r‖ is reported too, as σ̂ and in the objective
+	if max(distance, a.Error, a.KKT) <= tolerance && ev.ResidualDoubt <= residualShare*tolerance*a.Objective {
 		a.Status = Converged
 	}
 	return a

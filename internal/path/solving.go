@@ -2,6 +2,7 @@ package path
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
@@ -195,7 +196,9 @@ func (s *solving) twoStages(ctx context.Context, e *blas.Engine, gs []objective.
 			if whole[k], err = s.byPMM(ctx, e, gs[k]); err != nil {
 				return nil, err
 			}
-			s.last, s.resumes = latest, k == len(answers)-1
+			if s.last, s.resumes = latest, k == len(answers)-1; !s.resumes {
+				whole[k].Dual = slices.Clone(whole[k].Dual) // the next solve overwrites it
+			}
 		}
 		whole[k].Add(convex.Work)
 	}

@@ -167,10 +167,9 @@ func (w *walker) point(ctx context.Context, e *blas.Engine, lambda float64, a *o
 	if p.Fit, err = w.problem.Restore(e, &p.Answer); err != nil {
 		return nil, err
 	}
-	if original := w.job.Data.Original; original != nil {
-		if p.Error += w.problem.Allowance(original.Rounding, lambda, a, p.Fit); p.Status == objective.Converged && !(p.Error <= w.job.Limits.Tolerance) {
-			p.Status = objective.Stalled
-		}
+	p.Error += w.problem.Allowance(e, w.job.Data.Original, lambda, a, p.Fit)
+	if p.Status == objective.Converged && !(p.Error <= w.job.Limits.Tolerance) {
+		p.Status = objective.Stalled
 	}
 	if p.stopped = p.Err(ctx, w.job.Limits.Tolerance); p.stopped == nil && w.cutShort.cause != nil {
 		p.Status, p.stopped = w.cutShort.status, w.cutShort.err()

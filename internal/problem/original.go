@@ -3,8 +3,6 @@ package problem
 import (
 	"math"
 	"slices"
-
-	"github.com/sqrtreg/sqrtreg/internal/objective"
 )
 
 // Original describes the rows for which some data only stand in.
@@ -65,22 +63,4 @@ func (o *Original) Unshifted(f *Fit) *Fit {
 		moved.Intercept -= o.Shift[j] * f.Values[k]
 	}
 	return &moved
-}
-
-// Allowance returns what the rounding of stand-ins may add to the error of an answer, to first order.
-func (p *Problem) Allowance(r Rounding, lambda float64, a *objective.Answer, f *Fit) float64 {
-	// A product xⱼᵀu moves with xⱼ, and is measured against λ.
-	reach := 0.0
-	if lambda > 0 {
-		reach = p.Spec.Norm.Dual(p.Norms) / lambda
-	}
-	if a.Concave || a.Objective == 0 { // stationarity is measured beyond the rounding error of the residual
-		return reach * (r.Columns + r.Stretch)
-	}
-	// The residual moves by at most r.Columns times the sizes of its terms: those of Xβ, and y.
-	size := 0.0
-	for k, j := range f.Support {
-		size += math.Abs(f.Values[k]) * p.Spread(j) * math.Sqrt(p.Rows)
-	}
-	return 2*(r.Columns*(2*size+f.Residual)/a.Objective+r.Stretch) + reach*r.Columns
 }

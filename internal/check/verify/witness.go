@@ -20,9 +20,10 @@ const (
 	leastSlope = 1e-7
 	// leastEffect is the share of ‖b‖ to which a block is magnified.
 	leastEffect = 1e-3
-	// Singular values below rankCutoff times the largest would only magnify noise.
-	rankCutoff = 1e-8
 )
+
+// Singular values below a share of the largest would only magnify noise. Which share depends on the data.
+var rankCutoffs = [...]float64{1e-8, 1e-5, 1e-14}
 
 // CertifyAlone judges a β that comes without a witness. Where its residual does not
 // prove an error within the tolerance, as in an exact fit, the solver is asked for
@@ -35,18 +36,25 @@ func (p Problem) CertifyAlone(ctx context.Context, beta []float64, tolerance flo
 	p.eachTiny(beta, best.Noise, func(j int, _ float64) { tidy[j] = 0 })
 	try := func(u []float64) {
 		for _, b := range [][]float64{beta, tidy} {
-			best.Error = min(best.Error, p.Certify(b, p.corrected(b, u)).Error, p.Certify(b, u).Error)
+			best.Error = min(best.Error, p.Certify(b, u).Error)
+			for _, cutoff := range rankCutoffs {
+				if best.Error > tolerance {
+					best.Error = min(best.Error, p.Certify(b, p.corrected(b, u, cutoff)).Error)
+				}
+			}
 		}
 	}
 	if best.Error > tolerance {
 		r, _ := p.Residual(beta)
 		try(p.lossGradient(r))
+		try(make([]float64, len(r)))
 	}
 	if best.Error <= tolerance {
 		return best, false
 	}
+	aim := witnessTolerance
 	ask := func(helper Problem, start []float64) []float64 {
-		settings := pmm.Settings{Tolerance: witnessTolerance, MaxIterations: witnessIterations, TimeLimit: witnessTime, Start: start, Threads: 1}
+		settings := pmm.Settings{Tolerance: aim, MaxIterations: witnessIterations, TimeLimit: witnessTime, Start: start, Threads: 1}
 		result, _ := pmm.Solve(ctx, helper.Build(), &settings)
 		if result == nil {
 			return start
@@ -56,11 +64,13 @@ func (p Problem) CertifyAlone(ctx context.Context, beta []float64, tolerance flo
 	}
 	convex := p.linearised(beta)
 	rival := ask(convex, beta)
-	if best.Error > tolerance {
-		ask(convex.magnified(beta))
-	}
-	if best.Error > tolerance {
-		ask(p, nil)
+	for _, aim = range []float64{witnessTolerance, tolerance, tolerance / 10} { // the last digits may be out of reach
+		if best.Error > tolerance {
+			ask(convex.magnified(beta))
+		}
+		if best.Error > tolerance {
+			ask(p, nil)
+		}
 	}
 	allowed := tolerance*best.Objective + best.Noise
 	if p.Penalty.Fold != "" {
@@ -72,7 +82,7 @@ func (p Problem) CertifyAlone(ctx context.Context, beta []float64, tolerance flo
 
 // corrected moves u as little as it can to fit, by least squares, the equations that
 // hold on the support of a stationary β. It leaves a convex problem's u alone.
-func (p Problem) corrected(beta, u []float64) []float64 {
+func (p Problem) corrected(beta, u []float64, rankCutoff float64) []float64 {
 	if p.Penalty.Fold == "" {
 		return u
 	}
