@@ -2,6 +2,7 @@ package pmm
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
@@ -31,27 +32,29 @@ func (best *certificate) improveTo(c certificate) bool {
 
 // certify takes the KKT residual too, if the distance is at most kktWithin.
 func (s *method) certify(e *blas.Engine, g objective.Function, kktWithin float64) certificate {
-	it, scratch := &s.current, s.scratch
-	bound := s.screen.update(e, g, it.U, it.columns, scratch)
+	it := &s.current
+	s.screen.update(e, g, it.U, it.columns, s.scratch)
 	it.V = linsolve.Pick(s.screen.estimate, it.columns)
 	it.Noise = s.noise()
 	local := g.Restrict(it.columns)
 	c := certificate{value: local.Value(it.Beta, it.R), kkt: math.Inf(1)}
+	deciding, bound, members := s.deciding(e, g, false)
+	scratch := s.scratch[:len(bound)]
 	if g.Norm.Concave == nil {
-		c.reported = g.Gap(c.value, s.data.B, it.U, bound, scratch)
+		c.reported = deciding.Gap(c.value, s.data.B, it.U, bound, scratch)
 	}
 	c.distance = c.reported
 	if g.Norm.Concave != nil || g.Sigma > 0 {
 		// β is zero off the working set, where stationarity is dual feasibility.
 		copy(scratch, bound)
-		for k, j := range it.columns {
+		for k, j := range members {
 			if it.Beta[k] != 0 {
 				scratch[j] = 0
 			}
 		}
 		outside := 0.0
 		if g.Norm.Screener != nil {
-			outside = g.Norm.Dual(scratch)/g.Lambda - 1
+			outside = deciding.Norm.Dual(scratch)/g.Lambda - 1
 		}
 		c.distance = max(c.distance, outside, local.Error(&it.Point, s.data.B, c.value, scratch[:len(it.Beta)]))
 	}
@@ -62,9 +65,24 @@ func (s *method) certify(e *blas.Engine, g objective.Function, kktWithin float64
 		c.reported = c.distance
 	}
 	if c.distance <= kktWithin {
-		c.kkt = g.KKT(&it.Point, it.columns, bound, s.screen.leastSquares(), scratch)
+		deciding, bound, members = s.deciding(e, g, true)
+		c.kkt = deciding.KKT(&it.Point, members, bound, s.screen.leastSquares(e), s.scratch[:len(bound)])
 	}
 	return c
+}
+
+// deciding returns g and the bounds of v on enough columns to judge the iterate, and the places
+// of the working set among them.
+func (s *method) deciding(e *blas.Engine, g objective.Function, forKKT bool) (_ objective.Function, bounds []float64, members []int) {
+	if g.Norm.Separable == nil {
+		return g, s.screen.bounds(nil), s.current.columns
+	}
+	columns := s.screen.decisive(e, boxOf(g), s.current.columns, forKKT)
+	members = make([]int, len(s.current.columns))
+	for k, j := range s.current.columns {
+		members[k], _ = slices.BinarySearch(columns, j)
+	}
+	return g.Restrict(columns), s.screen.bounds(columns), members
 }
 
 // shortenDual scales u into the dual constraint, and reports whether it had to. The gap does

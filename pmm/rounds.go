@@ -120,11 +120,11 @@ func (s *method) improve(run *run, g objective.Function, target, distance float6
 		return
 	}
 	all := &candidates{g: g, proposer: &s.proposer, v: s.screen.estimate, norms: s.data.Norms, slack: s.scratch, entries: s.data.Entries()}
-	all.rank()
+	all.rank(run.e)
 	aim := all.within(run, target, distance)
 	aim.idle = idle
 	next := s.openings(g, idle)
-	if list := s.shortlist(all, next.places); list != nil && idle == 0 {
+	if list := s.shortlist(run.e, all, next.places); list != nil && idle == 0 {
 		s.solveOnShortlist(run, g, list, aim, distance)
 		return
 	}

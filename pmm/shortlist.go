@@ -2,6 +2,7 @@ package pmm
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
@@ -23,7 +24,7 @@ const (
 
 // shortlist returns the working set and the columns of least slack, or nil if too
 // few could be afforded.
-func (s *method) shortlist(all *candidates, places int) *candidates {
+func (s *method) shortlist(e *blas.Engine, all *candidates, places int) *candidates {
 	n := float64(len(all.slack))
 	pass := n / s.data.PickCost() // in columns read alone
 	size := int(min(max(float64(goodChoice*places), usualShare*pass), largestShare*pass, usualShare*n))
@@ -31,16 +32,24 @@ func (s *method) shortlist(all *candidates, places int) *candidates {
 		return nil
 	}
 	cutoff := min(sampledQuantile(all.slack, size), math.MaxFloat64)
-	columns, members := make([]int, 0, 2*size), s.current.columns
-	for j, slack := range all.slack {
-		if member := len(members) > 0 && members[0] == j; member {
-			columns, members = append(columns, j), members[1:]
-		} else if slack <= cutoff {
-			if len(columns) >= leastChoice*size { // a great many tie
-				return nil
+	members := linsolve.Pick(all.slack, s.current.columns)
+	for _, j := range s.current.columns {
+		all.slack[j] = math.Inf(-1)
+	}
+	columns := slices.Concat(linsolve.InChunks(e, len(all.slack), func(from, to int) []int {
+		list := make([]int, 0, 2*size*linsolve.Chunk/max(len(all.slack), linsolve.Chunk))
+		for j, slack := range all.slack[from:to] {
+			if slack <= cutoff {
+				list = append(list, from+j)
 			}
-			columns = append(columns, j)
 		}
+		return list
+	})...)
+	for k, j := range s.current.columns {
+		all.slack[j] = members[k]
+	}
+	if len(columns) > leastChoice*size { // a great many tie
+		return nil
 	}
 	return &candidates{
 		columns: columns, proposer: all.proposer, g: all.g.Restrict(columns), entries: all.entries * float64(size) / pass,
@@ -76,6 +85,6 @@ func (s *method) solveOnShortlist(run *run, g objective.Function, list *candidat
 		if aim.met(distance, run) || !best.improveTo(certificate{value: value, distance: distance}) {
 			return
 		}
-		list.rank()
+		list.rank(run.e)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/internal/penalty"
@@ -26,8 +27,13 @@ type candidates struct {
 	entries         float64
 }
 
-func (f *candidates) rank() {
-	f.g.Norm.Screener.Slack(f.slack, f.v, f.norms, max(f.g.Lambda, f.proposer.level))
+func (f *candidates) rank(e *blas.Engine) {
+	g := f.g
+	if g.Lambda = max(g.Lambda, f.proposer.level); g.Norm.Separable != nil {
+		boxOf(g).slacks(e, f.slack, f.v, f.norms)
+	} else {
+		g.Norm.Screener.Slack(f.slack, f.v, f.norms, g.Lambda)
+	}
 }
 
 func (f *candidates) position(column int) int {

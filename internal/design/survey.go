@@ -184,45 +184,59 @@ func (v *View) survey(e *blas.Engine, t Transform, b, products []float64) error 
 	v.weigh(x, 0)
 	v.source.moments(e, v.weights, x, v.mean, v.Norms, products)
 
-	rootTotal := math.Sqrt(v.Total)
-	for j, squares := range v.Norms {
-		centred := squares
-		if v.mean != nil {
-			v.mean[j] /= v.Total
-			centred -= v.mean[j] * v.mean[j] * v.Total
-		}
-		left := centred
-		for f := range v.free {
-			left -= v.loadings.Row(f)[j] * v.loadings.Row(f)[j]
-		}
-		norm := math.Sqrt(left)
-		spread := norm
-		if left != centred {
-			spread = math.Sqrt(centred)
-		}
-		const tiny = 1e-280 // squares this small have lost digits to underflow
-		empty := squares == 0 && v.meanOf(j) == 0 && products[j] == 0
-		if !empty && !(left > remeasureBelow*remeasureBelow*squares && left > tiny) {
-			m, err := v.remeasure(e, x, j)
-			if err != nil {
-				return err
+	unsettled := linsolve.InChunks(e, len(v.Norms), func(from, to int) (list []int) {
+		for j := from; j < to; j++ {
+			if spread, norm, sound := v.fromMoments(j, products[j]); !sound || !v.settle(&t, j, spread, norm, products) {
+				list = append(list, j)
 			}
-			spread, norm, products[j] = m.spread, m.norm, blas.Dot(x, b)
 		}
-		if v.scale != nil {
-			v.scale[j] = t.scale(j, norm, rootTotal/spread)
-			norm *= v.scale[j]
-			products[j] *= v.scale[j]
+		return list
+	})
+	for _, j := range slices.Concat(unsettled...) {
+		m, err := v.remeasure(e, x, j)
+		if err != nil {
+			return err
 		}
-		if !(norm <= largestNorm) {
-			return fault.Input("column %d (from 0) has norm %.3g, above %g: change its units", j, norm, largestNorm)
+		if products[j] = blas.Dot(x, b); !v.settle(&t, j, m.spread, m.norm, products) {
+			return fault.Input("column %d (from 0) has norm %.3g, above %g: change its units", j, v.Norms[j], largestNorm)
 		}
-		if norm < smallestNorm {
-			norm = 0
-		}
-		v.Norms[j] = norm
 	}
 	return nil
+}
+
+// fromMoments turns the sum of column j into its mean, and returns its norm after centring and
+// after projection. It reports whether these are clear of rounding error.
+func (v *View) fromMoments(j int, product float64) (spread, norm float64, sound bool) {
+	squares := v.Norms[j]
+	centred := squares
+	if v.mean != nil {
+		v.mean[j] /= v.Total
+		centred -= v.mean[j] * v.mean[j] * v.Total
+	}
+	left := centred
+	for f := range v.free {
+		left -= v.loadings.Row(f)[j] * v.loadings.Row(f)[j]
+	}
+	if norm = math.Sqrt(left); left == centred {
+		spread = norm
+	} else {
+		spread = math.Sqrt(centred)
+	}
+	const tiny = 1e-280 // squares this small have lost digits to underflow
+	return spread, norm, left > remeasureBelow*remeasureBelow*squares && left > tiny || squares == 0 && v.meanOf(j) == 0 && product == 0
+}
+
+// settle scales column j, and reports whether its norm is in range.
+func (v *View) settle(t *Transform, j int, spread, norm float64, products []float64) bool {
+	if v.scale != nil {
+		v.scale[j] = t.scale(j, norm, math.Sqrt(v.Total)/spread)
+		norm *= v.scale[j]
+		products[j] *= v.scale[j]
+	}
+	if v.Norms[j] = norm; norm < smallestNorm {
+		v.Norms[j] = 0
+	}
+	return norm <= largestNorm
 }
 
 // scale is entry j of S for a column with this norm and standardising factor.
