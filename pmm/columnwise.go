@@ -80,7 +80,7 @@ func count(holds bool) int {
 // others that are farthest out of the box or nearest to its side. The KKT residual needs
 // everyViolator too.
 func (s *screen) decisive(e *blas.Engine, b box, members []int, everyViolator bool) []int {
-	columns := slices.Concat(append(linsolve.InChunks(e, len(s.estimate), func(from, to int) (list []int) {
+	columns := slices.Concat(linsolve.InChunks(e, len(s.estimate), func(from, to int) (list []int) {
 		estimate, radius, rounding := s.estimate[from:to], s.radius[from:to], s.rounding
 		farthest, most := from, 0.0
 		for j, norm := range s.view.Norms[from:to] {
@@ -98,10 +98,9 @@ func (s *screen) decisive(e *blas.Engine, b box, members []int, everyViolator bo
 				farthest, most = from+j, size/side
 			}
 		}
-		return append(list, farthest)
-	}), members)...)
-	slices.Sort(columns)
-	return slices.Compact(columns)
+		return union(list, []int{farthest})
+	})...)
+	return union(columns, members)
 }
 
 // slacks is the Slack of the ℓ1 norm.

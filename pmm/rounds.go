@@ -123,12 +123,13 @@ func (s *method) improve(run *run, g objective.Function, target, distance float6
 	all.rank(run.e)
 	aim := all.within(run, target, distance)
 	aim.idle = idle
-	next := s.openings(g, idle)
-	if list := s.shortlist(run.e, all, next.places); list != nil && idle == 0 {
-		s.solveOnShortlist(run, g, list, aim, distance)
-		return
+	if idle == 0 {
+		if list := s.shortlist(run.e, all, s.openings(g, shortlistNewcomers, 0).places); list != nil {
+			s.solveOnShortlist(run, g, list, aim, distance)
+			return
+		}
 	}
-	s.current.moveTo(all.choose(next))
+	s.current.moveTo(all.choose(s.openings(g, newcomers, idle)))
 	if len(s.current.columns) == len(s.data.Norms) || distance <= target/finalShare {
 		aim.deadline = math.Inf(1)
 	}

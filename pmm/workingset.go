@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	// A round has places for this many newcomers, or growth times the support.
-	newcomers, growth = 100, 2
+	// A round has places for this many newcomers, or growth times the support. Rounds on
+	// a shortlist are cheap, so there it pays to try fewer columns at a time.
+	newcomers, shortlistNewcomers, growth = 100, 40, 2
 	// A member stays while it would be in the model at this share of λ.
 	keepShare = 0.95
 )
@@ -109,7 +110,7 @@ func (s *method) wholeBlocks(norm penalty.Norm, columns []int) []int {
 
 // openings keeps the support and the members that are nearly in it. After idle rounds
 // it keeps all and opens more places, which breaks any cycle.
-func (s *method) openings(g objective.Function, idle int) openings {
+func (s *method) openings(g objective.Function, least, idle int) openings {
 	var kept []int
 	support := 0
 	it := &s.current
@@ -136,7 +137,7 @@ func (s *method) openings(g objective.Function, idle int) openings {
 	if s.proposer.traced != nil { // each newcomer costs a row of products, and near full rank few will stay
 		places = min(places, max(support, s.data.Rank()-support)/4)
 	}
-	v := openings{kept, max(newcomers, places) << idle, math.MaxInt}
+	v := openings{kept, max(least, places) << idle, math.MaxInt}
 	if size := len(kept) + v.places; idle == 0 && s.compresses(len(kept)) {
 		// Each newcomer costs a row of the Gram matrix. A guess may cost as much as it could save.
 		v.spare = 1 + int(min(entryCost*float64(len(s.data.Norms))/float64(size), float64(2*v.places)))
