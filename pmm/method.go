@@ -32,6 +32,7 @@ type method struct {
 	proposer   proposer
 	restricted restricted
 	subset     *design.Subset
+	listed     *design.Subset     // a copy of the shortlist
 	compressor *design.Compressor // nil once it has proved too coarse
 	claimed    float64            // the distance of the last compressed solve, until it is checked
 }
@@ -40,7 +41,7 @@ const defaultMaxIterations = 2000
 
 func newMethod(data *design.Regression, limits objective.Limits) *method {
 	limits.MaxIterations = cmp.Or(limits.MaxIterations, defaultMaxIterations)
-	s := &method{data: data, limits: limits, subset: design.NewSubset(data.View), scratch: pages.Floats(len(data.Norms))}
+	s := &method{data: data, limits: limits, subset: design.NewSubset(data.View), listed: design.NewSubset(data.View), scratch: pages.Floats(len(data.Norms))}
 	if !data.Sparse() {
 		s.compressor = design.NewCompressor(data)
 	}

@@ -54,7 +54,7 @@ func (s *method) solveByProposal(run *run, g objective.Function, norms []float64
 		return false
 	}
 	cache := s.subset.Cache
-	if s.compresses(len(it.columns)) {
+	if s.compresses(len(it.columns)) && !s.data.WorthCopying(len(it.columns)) {
 		cache = s.compressor.Cache
 	}
 	cache.Select(run.e, it.columns)

@@ -124,7 +124,7 @@ func (s *method) improve(run *run, g objective.Function, target, distance float6
 	aim := all.within(run, target, distance)
 	aim.idle = idle
 	if idle == 0 {
-		if list := s.shortlist(run.e, all, s.openings(g, shortlistNewcomers, 0).places); list != nil {
+		if list := s.shortlist(run.e, all); list != nil {
 			s.solveOnShortlist(run, g, list, aim, distance)
 			return
 		}

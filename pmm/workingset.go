@@ -11,11 +11,12 @@ import (
 )
 
 const (
-	// A round has places for this many newcomers, or growth times the support. Rounds on
-	// a shortlist are cheap, so there it pays to try fewer columns at a time.
-	newcomers, shortlistNewcomers, growth = 100, 40, 2
+	// A round has places for this many newcomers, or growth times the support.
+	newcomers, growth = 100, 2
 	// A member stays while it would be in the model at this share of λ.
 	keepShare = 0.95
+	// Beyond this share of the columns, the rest cost less than another round would.
+	nearlyAll = 0.9
 )
 
 // candidates are the columns that compete for the working set.
@@ -26,6 +27,7 @@ type candidates struct {
 	// v may be an estimate. entries counts the values of X that make it exact.
 	v, norms, slack []float64
 	entries         float64
+	copied          bool // whether they are read from a copy
 }
 
 func (f *candidates) rank(e *blas.Engine) {
@@ -74,7 +76,9 @@ func (f *candidates) choose(v openings) []int {
 				wanted++
 			}
 		}
-		places = min(places, wanted)
+		if float64(len(kept)+wanted) < nearlyAll*float64(len(f.slack)) {
+			places = min(places, wanted)
+		}
 	}
 	columns := leastSlack(f.slack, places, twins)
 	if f.columns != nil {

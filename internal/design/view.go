@@ -99,6 +99,14 @@ func (v *View) Entries() float64 {
 // PickCost is the cost of one column in Dots over its cost in MulTrans.
 func (v *View) PickCost() float64 { return v.source.pickCost() }
 
+// WorthCopying reports that so many columns, if they will be read several times, are better
+// copied: they lie scattered over rows in this process, and the copy is small.
+func (v *View) WorthCopying(columns int) bool {
+	const mostEntries = 1 << 22
+	_, far := v.source.(remote)
+	return !far && v.PickCost() == stridedCost && float64(v.rows)*float64(columns) <= min(mostEntries, v.Entries()/16)
+}
+
 // Scale returns entry j of S: a coefficient in the view times it is in the user's units.
 func (v *View) Scale(j int) float64 {
 	if v.scale == nil {
