@@ -100,6 +100,25 @@ func (s *method) shortenDual(g objective.Function) bool {
 	return false
 }
 
+// withMargin returns the function for the next round. The certificate counts the rounding error
+// of Xᵀu against the dual constraint, so a solve that is stuck aims that far inside it, if the
+// penalty is so small a part of the objective that this costs next to nothing.
+func (s *method) withMargin(st stage, idle int) objective.Function {
+	const roundings, widest, costShare = 3, 0.5, 0.01
+	g, it, v := st.g, &s.current, s.screen.estimate
+	if idle == 0 || g.Norm.Concave != nil {
+		return g
+	}
+	for j, norm := range s.data.Norms {
+		s.scratch[j] = objective.Worst(v[j], roundings*s.screen.rounding*norm)
+	}
+	margin, local := min(g.Norm.Dual(s.scratch)-g.Norm.Dual(v), widest*g.Lambda), g.Restrict(it.columns)
+	if margin > negligibleShare*st.tolerance*g.Lambda && margin*local.Norm.Value(it.Beta) <= costShare*st.tolerance*local.Value(it.Beta, it.R) {
+		g.Lambda -= margin
+	}
+	return g
+}
+
 // noise is the rounding error of the current residual.
 func (s *method) noise() float64 {
 	return roundingError(linsolve.Norm(s.data.B), s.current.Beta, linsolve.Pick(s.data.Norms, s.current.columns))

@@ -91,25 +91,6 @@ func (s *method) rounds(run *run, st stage) (certificate, objective.Status) {
 	}
 }
 
-// withMargin returns the function for the next round. The certificate counts the rounding error
-// of Xᵀu against the dual constraint, so a solve that is stuck aims that far inside it. This
-// costs next to nothing where the penalty is a small part of the objective.
-func (s *method) withMargin(st stage, idle int) objective.Function {
-	const roundings, largestShare = 3, 0.5
-	g := st.g
-	if idle == 0 || g.Norm.Concave != nil {
-		return g
-	}
-	v := s.screen.estimate
-	for j, norm := range s.data.Norms {
-		s.scratch[j] = objective.Worst(v[j], roundings*s.screen.rounding*norm)
-	}
-	if share := (g.Norm.Dual(s.scratch) - g.Norm.Dual(v)) / g.Lambda; share > negligibleShare*st.tolerance {
-		g.Lambda *= 1 - min(share, largestShare)
-	}
-	return g
-}
-
 // improve is one round.
 func (s *method) improve(run *run, g objective.Function, target, distance float64, idle int) {
 	if idle > 1 && s.proposer.level == 0 { // another proposal would be the same

@@ -11,7 +11,7 @@ import (
 // defineGrid is for path and cv.
 func (j *job) defineGrid(s section) {
 	o := &j.opts
-	define(s, &o.Lambdas, "lambdas A,B,…", func(text string) ([]float64, error) {
+	define(s, &o.Lambdas, "lambdas A,B,C", func(text string) ([]float64, error) {
 		lambdas := o.Lambdas // the flag may be repeated
 		for item := range strings.SplitSeq(text, ",") {
 			lambda, err := nonNegative(item)
