@@ -32,7 +32,7 @@ func (s *method) Minimise(ctx context.Context, e *blas.Engine, g objective.Funct
 				accepted := p.take(run, out)
 
 				// Step 2.2: update σ and τ, and stop if β is good enough.
-				p.schedule.adapt(out.Steps, out.Solved && accepted, p.residualShare())
+				p.schedule.adapt(out.Steps, out.Solved && accepted, p.residualShare(), run.iterations)
 				if p.finished() {
 					break
 				}

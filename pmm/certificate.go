@@ -56,7 +56,14 @@ func (s *method) certify(e *blas.Engine, g objective.Function, kktWithin float64
 		if g.Norm.Screener != nil {
 			outside = deciding.Norm.Dual(scratch)/g.Lambda - 1
 		}
-		c.distance = max(c.distance, outside, local.Error(&it.Point, s.data.B, c.value, scratch[:len(it.Beta)]))
+		inside := local.Error(&it.Point, s.data.B, c.value, scratch[:len(it.Beta)])
+		if g.Norm.Concave != nil { // no gap has counted the rounding error of v on the support
+			for k, j := range it.columns {
+				scratch[k] = float64(count(it.Beta[k] != 0)) * s.screen.rounding * s.data.Norms[j]
+			}
+			inside += local.Norm.Dual(scratch[:len(it.Beta)]) / g.Lambda
+		}
+		c.distance = max(c.distance, outside, inside)
 	}
 	if math.IsNaN(c.distance) {
 		c.distance = math.Inf(1)
@@ -85,15 +92,15 @@ func (s *method) deciding(e *blas.Engine, g objective.Function, forKKT bool) (_ 
 	return g.Restrict(columns), s.screen.bounds(columns), members
 }
 
-// shortenDual scales u into the dual constraint, and reports whether it had to. The gap does
+// rescaleDual scales u onto the dual constraint, and reports whether it had to. The gap does
 // that for itself, and the KKT residual does not. Only near an exact fit can they disagree by much.
-func (s *method) shortenDual(g objective.Function) bool {
+func (s *method) rescaleDual(g objective.Function) bool {
 	it := &s.current
-	if g.Norm.Concave != nil || g.Sigma > 0 {
+	if g.Norm.Concave != nil || g.Sigma > 0 || linsolve.Norm(it.U) == 0 {
 		return false
 	}
-	share := g.Lambda / g.Norm.Dual(s.screen.estimate)
-	if share < 1-s.limits.Tolerance {
+	share := min(g.Lambda/g.Norm.Dual(s.screen.estimate), max(1/linsolve.Norm(it.U), 1))
+	if math.Abs(share-1) > s.limits.Tolerance {
 		blas.Scale(share, it.U)
 		return true
 	}

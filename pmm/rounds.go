@@ -62,7 +62,7 @@ func (s *method) rounds(run *run, st stage) (certificate, objective.Status) {
 	for idle := 0; ; idle++ {
 		c := s.certify(run.e, st.g, kktWithin)
 		s.checkCompressed(st.g)
-		if c.distance <= kktWithin && c.kkt > kktWithin && s.shortenDual(st.g) {
+		if c.distance <= kktWithin && c.kkt > kktWithin && s.rescaleDual(st.g) {
 			c = s.certify(run.e, st.g, kktWithin)
 		}
 		if c.distance <= st.tolerance {

@@ -10,7 +10,8 @@ type schedule struct {
 	// searching reports that σ is still falling to where β starts to move.
 	searching bool
 	// rise is the factor of σ at the next failure.
-	rise float64
+	rise     float64
+	failures int // in a row
 }
 
 const (
@@ -24,6 +25,9 @@ const (
 	// Below leastSigma and leastTau the Newton matrix loses its digits. Yet σ falls
 	// on while subproblems are trivial: one huge column can make its unit far too large.
 	leastSigma, leastTau, tinySigma = 1e-9, 1e-4, 1e-45
+	// A solve that drags on has too large a σ. After each so many iterations it puts up with
+	// one more failure in a row, and with harder subproblems.
+	dragging, mostLeniency = 20, 3
 	// leastError keeps a nearly solved start from beginning at the floor.
 	leastError = 1e-4
 )
@@ -36,14 +40,20 @@ func (s *schedule) start(distance float64) {
 	s.sigma, s.tau, s.rise = firstSigma*root, firstTau*root, sigmaRise
 }
 
-// adapt takes the outcome of a subproblem, and ‖r‖/‖b‖.
-func (s *schedule) adapt(steps int, succeeded bool, residual float64) {
+// adapt takes the outcome of a subproblem, ‖r‖/‖b‖, and the iterations so far.
+func (s *schedule) adapt(steps int, succeeded bool, residual float64, iterations int) {
+	leniency := min(iterations/dragging, mostLeniency)
+	if s.failures++; succeeded {
+		s.failures = 0
+	}
 	floor := min(s.sigma, leastSigma)
 	if steps <= 1 {
 		floor = tinySigma
 	}
 	s.searching = succeeded && steps == 0 && s.sigma > tinySigma
 	switch {
+	case !succeeded && s.failures <= leniency: // the next subproblem goes on from this u
+		return
 	case !succeeded:
 		// The dual keeps u within τ‖r‖ of the unit sphere. Near an exact fit that is a narrow,
 		// curved valley, along which Newton steps crawl. So τ moves to the scale of r.
@@ -52,7 +62,7 @@ func (s *schedule) adapt(steps int, succeeded bool, residual float64) {
 		return
 	case steps <= easySteps:
 		s.sigma, s.tau = max(s.sigma*fastFall, floor), max(s.tau*fastFall, leastTau)
-	case steps <= hardSteps:
+	case steps <= hardSteps*(1+leniency):
 		s.sigma, s.tau = max(s.sigma*slowFall, floor), max(s.tau*slowFall, leastTau)
 	}
 	s.rise = sigmaRise

@@ -132,9 +132,9 @@ func (d *dice) factors(p *verify.Penalty, r *reduction) []float64 {
 		factors = shareWithinGroups(vector(n, func() float64 { return d.between(0.1, 10) }), p.Labels)
 		p.Weights, p.Labels = slices.Clone(factors), slices.Clone(p.Labels)
 	}
-	lengths, bLength, free := r.lengths(), verify.Length(r.b), 0
+	bLength, free := verify.Length(r.b), 0
 	for k, j := range d.Perm(n)[:d.IntN(n/2+2)%(n+1)] {
-		if k < 3 && r.free(j, lengths[j], bLength) {
+		if k < 3 && r.free(j, bLength) {
 			factors[j] = 0
 			free++
 		} else {

@@ -20,11 +20,13 @@ type reduction struct {
 	columns [][]float64
 	b       []float64
 	units   []float64
+	// first holds the lengths of the columns before any projection.
+	first []float64
 }
 
 const (
 	// A column counts as constant if its spread is in the last bits of its entries,
-	// and as dependent if the projection leaves no more than this share of it.
+	// and as dependent if all projections leave no more than this share of it.
 	constantShare, dependentShare = 4e-16, 1e-11
 	// An unpenalised column must leave this share of itself and of b, or the
 	// reduced problem would hang on the checker's own rounding.
@@ -70,6 +72,7 @@ func reduce(x *mat.Dense, y []float64, o *sqrtreg.Options) *reduction {
 		floats.Scale(1/unit, column)
 		r.columns, r.units = append(r.columns, column), append(r.units, unit)
 	}
+	r.first = r.lengths()
 	return r
 }
 
@@ -88,9 +91,9 @@ func (r *reduction) exclude(j int) {
 
 // free projects column j out of all else, unless too little of it or of b would be
 // left beside their first lengths.
-func (r *reduction) free(j int, length, bLength float64) bool {
+func (r *reduction) free(j int, bLength float64) bool {
 	q := slices.Clone(r.columns[j])
-	if verify.Length(q) <= clearShare*length {
+	if verify.Length(q) <= clearShare*r.first[j] {
 		return false
 	}
 	floats.Scale(1/verify.Length(q), q)
@@ -105,8 +108,8 @@ func (r *reduction) free(j int, length, bLength float64) bool {
 		return false
 	}
 	project(r.b)
-	for _, column := range r.columns {
-		project(column)
+	for k, column := range r.columns {
+		dropNoise(project(column), dependentShare*r.first[k])
 	}
 	r.exclude(j)
 	return true
@@ -119,11 +122,11 @@ func (r *reduction) problem(penalty verify.Penalty) verify.Problem {
 
 // applyFactors frees and excludes columns, and reports whether it could free them all.
 func (r *reduction) applyFactors(factors []float64) bool {
-	lengths, bLength := r.lengths(), verify.Length(r.b)
+	bLength := verify.Length(r.b)
 	for j, factor := range factors {
 		if math.IsInf(factor, 1) {
 			r.exclude(j)
-		} else if factor == 0 && !r.free(j, lengths[j], bLength) {
+		} else if factor == 0 && !r.free(j, bLength) {
 			return false
 		}
 	}

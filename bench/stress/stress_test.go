@@ -80,7 +80,10 @@ func TestHardSeeds(t *testing.T) {
 		"a residual that the sums blur":        {"path", 5000610, converged},
 		"ties under SLOPE":                     {"cv", 3000743, elsewhere},
 		"columns that a projection cancels":    {"path", 2001486, stopped},
-		"the same in a summary":                {"summary", 5016452, stopped},
+		"stationary only by luck":              {"solve", 6005112, stopped},
+		"cancelled columns far from entering":  {"summary", 6019301, converged},
+		"columns on the edge of dependence":    {"summary", 5016452, converged},
+		"a u that is too short":                {"summary", 6017367, converged},
 	} {
 		through := entries[slices.IndexFunc(entries, func(e entry) bool { return e.name == c.through })]
 		if o := attempt(through, c.seed, nil); o.verdict > c.worst {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
-	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/gram"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
@@ -37,8 +36,7 @@ func (p *Problem) Allowance(e *blas.Engine, original *Original, lambda float64, 
 	}
 	reach := 0.0
 	if lambda > 0 {
-		p.dropHeldAtZero(e, a, moves)
-		reach = p.Spec.Norm.Dual(moves) / lambda
+		reach = p.reach(e, lambda, a, moves)
 	}
 	if a.Concave || original == nil { // stationarity is measured beyond the rounding error of the residual
 		return reach
@@ -51,25 +49,35 @@ func (p *Problem) Allowance(e *blas.Engine, original *Original, lambda float64, 
 	return 2*(r.Columns*(2*size+f.Residual)/a.Objective+r.Stretch) + reach
 }
 
-// dropHeldAtZero clears the moves of the columns that β ≥ 0 holds at zero however they move.
-func (p *Problem) dropHeldAtZero(e *blas.Engine, a *objective.Answer, moves []float64) {
-	if !p.Spec.Positive || a.Dual == nil && p.Exact(a.ResidualNorm) {
-		return
+// reach returns how far columns that move so much could take Xᵀu past the conditions of a solution,
+// over λ. Where that might matter, it allows for the room that each unused column has to spare.
+func (p *Problem) reach(e *blas.Engine, lambda float64, a *objective.Answer, moves []float64) float64 {
+	const immaterial = 1e-10
+	norm := p.Spec.Norm
+	reach := norm.Dual(moves) / lambda
+	if reach <= immaterial || a.Dual == nil && p.Exact(a.ResidualNorm) {
+		return reach
 	}
 	data, err := p.Regression(e)
 	if err != nil {
-		return
+		return reach
 	}
 	u := a.Dual
-	if u == nil { // only its direction matters
+	if u == nil {
 		u = make([]float64, len(data.B))
 		data.Residual(e, a.Support, a.Coefficients, u)
+		blas.Scale(1/linsolve.Norm(u), u)
 	}
-	products, length := make([]float64, len(moves)), linsolve.Norm(u)
-	data.MulTrans(e, u, products)
-	for j, product := range products {
-		if _, used := slices.BinarySearch(a.Support, j); !used && product > length*(moves[j]+design.ProductError*p.Norms[j]) {
-			moves[j] = 0
-		}
+	v, used := make([]float64, len(moves)), make([]float64, len(moves))
+	data.MulTrans(e, u, v)
+	blas.Scale(-1, v)
+	for k, j := range a.Support {
+		v[j] -= p.Spec.Ridge / p.BNorm * a.Coefficients[k]
+		used[j] = moves[j]
 	}
+	before := max(norm.Dual(v), lambda)
+	for j, move := range moves {
+		v[j] = objective.Worst(v[j], move)
+	}
+	return min(reach, max(norm.Dual(used), norm.Dual(v)-before)/lambda)
 }
