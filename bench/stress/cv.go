@@ -232,7 +232,7 @@ func (q *question) judgeError(ctx context.Context, lambda, mse float64, tilts []
 	}
 	got, want, spread := math.Sqrt(mse), math.Sqrt(squares/total), math.Sqrt(doubt/total)
 	deviation := math.Sqrt(max(stat.PopVariance(q.y, q.options.Weights), 0)) // that of a constant can round below 0
-	if q.options.NoIntercept { // the tolerance is a share of ‖b‖, which then includes the mean
+	if q.options.NoIntercept {                                               // the tolerance is a share of ‖b‖, which then includes the mean
 		deviation = math.Hypot(deviation, stat.Mean(q.y, q.options.Weights))
 	}
 	floor := 10*tolerance*reach*deviation + 1e-12*floats.Norm(q.y, math.Inf(1))
