@@ -103,19 +103,24 @@ func (g Function) Stage() int {
 
 // Work counts what a solve did.
 type Work struct {
-	Iterations, NewtonSteps int
-	Passes                  float64
+	// NewtonSteps counts all linear systems, and SSNSteps those of Algorithm SSN.
+	Iterations, NewtonSteps, SSNSteps int
+	Passes                            float64
 }
 
 // Add counts more work.
 func (w *Work) Add(more Work) {
-	*w = Work{w.Iterations + more.Iterations, w.NewtonSteps + more.NewtonSteps, w.Passes + more.Passes}
+	w.Iterations += more.Iterations
+	w.NewtonSteps += more.NewtonSteps
+	w.SSNSteps += more.SSNSteps
+	w.Passes += more.Passes
 }
 
 // Answer is a solution and its certificate, as pmm.Result describes them.
 type Answer struct {
 	Start
 	Work
+	Route                   Route
 	Status                  Status
 	Objective, ResidualNorm float64
 	// Error is the gap, or the stationarity if Concave.

@@ -25,6 +25,8 @@ type Job struct {
 	Robust   bool
 	Clusters []int
 	Limits   objective.Limits
+	// PaperOnly leaves every point to SSN-PMM.
+	PaperOnly bool
 	// Baseline, if not nil, takes the place of PMM, except in the search for a knee scale.
 	Baseline func(*design.Regression, objective.Limits) objective.Solver
 	Progress *Progress // may be nil

@@ -11,6 +11,7 @@ type Report struct {
 	Done, Total, Fold int
 	MayEndEarly       bool
 	Lambda            float64
+	Route             objective.Route
 	Step              *objective.Step
 }
 

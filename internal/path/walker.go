@@ -52,6 +52,9 @@ func (j *Job) newWalker(p *problem.Problem, fold, problems int) *walker {
 	return w
 }
 
+// startFrom makes a point the first iterate.
+func (w *walker) startFrom(at objective.Start) { w.solving.startFrom(at) }
+
 // walk visits the point at each λ, and at least the first, until visit returns false. It
 // reports whether the context ended it before that. Its error is bad input.
 func (w *walker) walk(ctx context.Context, e *blas.Engine, grid []float64, visit func(*Point) bool) (interrupted bool, err error) {
