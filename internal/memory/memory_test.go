@@ -28,12 +28,38 @@ func TestTheLeastLimitCounts(t *testing.T) {
 			"sys/fs/cgroup/memory/memory.stat":           "active_file 1\ntotal_inactive_file 200\ntotal_active_file 100\n",
 		},
 	} {
-		root := fstest.MapFS{}
-		for name, content := range files {
-			root[name] = &fstest.MapFile{Data: []byte(content)}
-		}
-		if got := linuxLimit(root); got != want {
+		if got := linuxRoom(filesOf(files), 0).soft; got != want {
 			t.Errorf("got %d, want %d from %v", got, want, files)
+		}
+	}
+}
+
+func filesOf(files map[string]string) fstest.MapFS {
+	root := fstest.MapFS{}
+	for name, content := range files {
+		root[name] = &fstest.MapFile{Data: []byte(content)}
+	}
+	return root
+}
+
+func TestOnlyWhatKillsIsAHardLimit(t *testing.T) {
+	const meminfo, idle = "MemAvailable:  8 kB\nSwapFree:  2 kB\n", 100
+	const status = "VmSize:\t   3 kB\nVmData:\t   1 kB\n"
+	for want, files := range map[room]map[string]string{
+		{8192, 10240}: {"proc/self/limits": "Max address space   unlimited   unlimited   bytes\n"},
+		{500, 10240}:  {"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/memory.high": "500\n"},
+		{500, 2548}:   {"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/memory.max": "500\n"},
+		{500, 500}:    {"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/memory.max": "500\n", "sys/fs/cgroup/memory.swap.max": "0\n"},
+		{500, 600}: {
+			"proc/self/cgroup":                           "2:memory:/\n",
+			"sys/fs/cgroup/memory/memory.limit_in_bytes": "500\n", "sys/fs/cgroup/memory/memory.memsw.limit_in_bytes": "600\n",
+		},
+		{1028, 1028}: {"proc/self/status": status, "proc/self/limits": "Max address space   4000   unlimited   bytes\n"},
+		{3076, 3076}: {"proc/self/status": status, "proc/self/limits": "Max data size   4000   9000   bytes\n"},
+	} {
+		files["proc/meminfo"] = meminfo
+		if got := linuxRoom(filesOf(files), idle); got != want {
+			t.Errorf("got %v, want %v from %v", got, want, files)
 		}
 	}
 }
