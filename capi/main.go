@@ -53,14 +53,3 @@ func sqrtregCrossValidate(p *C.sqrtreg_problem) *C.sqrtreg_result {
 		return reporting(&answer{models: []*sqrtreg.Model{cv.Model}}, err, frontend.ReportCV(cv, &s.options))
 	})
 }
-
-//export sqrtregInfer
-func sqrtregInfer(p *C.sqrtreg_problem) *C.sqrtreg_result {
-	return solve(p, func(ctx context.Context, x mat.Matrix, y []float64, s *settings) (*answer, error) {
-		inference, err := sqrtreg.Infer(ctx, x, y, &s.options, &s.question)
-		if inference == nil {
-			return nil, err
-		}
-		return reporting(&answer{}, err, inference)
-	})
-}

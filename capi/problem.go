@@ -35,6 +35,9 @@ func readProblem(p *C.sqrtreg_problem) (*rows, *settings, error) {
 	if err := cmp.Or(weightsErr, groupsErr, settingsErr); err != nil {
 		return nil, nil, err
 	}
+	if _, width := data.X.Dims(); s.Schema != nil && (s.Schema.Width != width || len(s.Schema.Columns) > 0 && len(s.Names) != width) {
+		return nil, nil, badInput("the schema has the width %d, with %d names, and X has %d columns", s.Schema.Width, len(s.Names), width)
+	}
 	o := &s.options
 	o.Weights = data.Weights
 	var factorsErr, clustersErr error

@@ -6,11 +6,13 @@ import (
 	"cmp"
 	"encoding/json"
 	"math"
-	"slices"
 	"strings"
 	"time"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/dataset"
 	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
 
@@ -35,6 +37,8 @@ type flags struct {
 	CountWeights  bool     `json:"count_weights"`
 	Names         []string `json:"names"`
 
+	Schema *dataset.Schema `json:"schema"`
+
 	Errors sqrtreg.Errors `json:"errors"`
 
 	Lambdas        []float64         `json:"lambdas"`
@@ -46,11 +50,7 @@ type flags struct {
 	Folds          int               `json:"folds"`
 	Rule           sqrtreg.Rule      `json:"rule"`
 
-	Of     []int              `json:"of"`
-	Keep   []int              `json:"keep"`
-	Method sqrtreg.Method     `json:"method"`
-	Level  float64            `json:"level"`
-	Adjust sqrtreg.Adjustment `json:"adjust"`
+	questionFlags
 
 	Solver        sqrtreg.Solver `json:"solver"`
 	Tolerance     float64        `json:"tol"`
@@ -60,57 +60,71 @@ type flags struct {
 	Seed          uint64         `json:"seed"`
 }
 
-// settings is what the flags mean to the library.
+// settings is the flags, and what they mean to the library.
 type settings struct {
-	options  sqrtreg.Options
-	question sqrtreg.Question
+	flags
+	options sqrtreg.Options
+}
+
+// decode reads one JSON value that has no unknown key. No text is the zero value.
+func decode[T any](what, text string) (*T, error) {
+	value := new(T)
+	decoder := json.NewDecoder(strings.NewReader(cmp.Or(text, "null")))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(value); err != nil {
+		return nil, badInput("in the %s: %w", what, err)
+	}
+	if strings.TrimSpace(text[min(len(text), int(decoder.InputOffset())):]) != "" {
+		return nil, badInput("the %s must be one JSON object, with nothing after it", what)
+	}
+	return value, nil
 }
 
 func parseSettings(text string, groups []int, slopeWeights []float64) (*settings, error) {
-	var f flags
-	decoder := json.NewDecoder(strings.NewReader(cmp.Or(text, "{}")))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&f); err != nil {
-		return nil, badInput("in the options: %w", err)
+	f, err := decode[flags]("options", text)
+	if err != nil {
+		return nil, err
 	}
-	if strings.TrimSpace(text[min(len(text), int(decoder.InputOffset())):]) != "" {
-		return nil, badInput("the options must be one JSON object, with nothing after it")
+	if err := (&dataset.Options{Schema: f.Schema}).Validate(); err != nil {
+		return nil, inputError{err}
 	}
-	if f.Raw {
-		f.usePaperProblem()
-	}
-	penalty, penaltyErr := f.penalty(groups, slopeWeights)
-	lambda, lambdaErr := f.lambda()
-	question := sqrtreg.Question{Of: f.Of, Keep: f.Keep, Method: f.Method, Level: f.Level, Adjust: f.Adjust}
-	return &settings{question: question, options: sqrtreg.Options{
-		Penalty: penalty, Lambda: lambda, Pivotal: f.Pivotal, Errors: f.Errors,
+	lambda, err := f.lambda()
+	s := &settings{flags: *f, options: sqrtreg.Options{
+		Lambda: lambda, Pivotal: f.Pivotal, Errors: f.Errors,
 		Ridge: f.Ridge, Positive: f.Positive, Refit: f.Refit, NoIntercept: f.NoIntercept, NoStandardize: f.NoStandardize,
 		Degree: f.Degree, CountWeights: f.CountWeights, Names: f.Names,
 		Lambdas: f.Lambdas, NumLambdas: f.NumLambdas, LambdaMinRatio: f.LambdaMinRatio,
 		StopEarly: f.StopEarly, MaxNonzeros: f.MaxNonzeros, Select: f.Select, Folds: f.Folds, Rule: f.Rule,
 		Solver: f.Solver, Tolerance: f.Tolerance, MaxIterations: f.MaxIterations, TimeLimit: duration(f.Timeout),
 		Threads: f.Threads, Seed: f.Seed,
-	}}, cmp.Or(penaltyErr, lambdaErr)
+	}}
+	return s, cmp.Or(s.setPenalty(groups, slopeWeights), err)
 }
 
-func (f *flags) usePaperProblem() {
-	f.NoIntercept, f.NoStandardize, f.KneeScale = true, true, cmp.Or(f.KneeScale, 1)
-	isGrouped := func(kind frontend.PenaltyKind) bool { return kind.Name == f.Penalty && kind.Grouped }
-	if !slices.ContainsFunc(frontend.PenaltyKinds(), isGrouped) {
-		f.Pivotal = cmp.Or(f.Pivotal, sqrtreg.PivotalFormula)
+func (s *settings) setPenalty(groups []int, slopeWeights []float64) (err error) {
+	name := cmp.Or(s.Penalty, "l1")
+	p := frontend.PenaltyParameters{Gamma: s.Gamma, KneeScale: s.KneeScale, Labels: groups, Weights: slopeWeights}
+	if s.L1Ratio != nil {
+		p.L1Ratio = *s.L1Ratio
+		name = frontend.WithL1Ratio(name, p.L1Ratio)
 	}
-}
-
-// penalty lets l1_ratio decide between group and sparse-group, as the command does.
-func (f *flags) penalty(groups []int, slopeWeights []float64) (sqrtreg.Penalty, error) {
-	name := cmp.Or(f.Penalty, "l1")
-	p := frontend.PenaltyParameters{Gamma: f.Gamma, KneeScale: f.KneeScale, Labels: groups, Weights: slopeWeights}
-	if f.L1Ratio != nil && (name == "group" || name == "sparse-group") {
-		if name, p.L1Ratio = "sparse-group", *f.L1Ratio; p.L1Ratio == 0 {
-			name = "group"
+	if s.Raw {
+		frontend.UsePaperProblem(name, &p, &s.options)
+	}
+	if frontend.KindOf(name).Grouped && groups == nil && s.Schema != nil {
+		if p.Labels, err = frontend.DefaultGroups(s.Schema, s.Degree); err != nil {
+			return err
 		}
 	}
-	return frontend.NamedPenalty(name, p)
+	s.options.Penalty, err = frontend.NamedPenalty(name, p)
+	return err
+}
+
+// data presents a problem as the command has it after reading a file.
+func (s *settings) data(x mat.Matrix, y []float64) *dataset.Data {
+	_, width := x.Dims()
+	schema := cmp.Or(s.Schema, &dataset.Schema{Width: width})
+	return &dataset.Data{X: x, Y: y, Weights: s.options.Weights, Names: s.Names, Schema: schema}
 }
 
 func (f *flags) lambda() (pivotal sqrtreg.Lambda, err error) {

@@ -1,8 +1,11 @@
 // Package frontend holds what the command and the C library share: penalties by
-// name, the JSON of results, and the schema in a model file.
+// name, the paper's problem, default groups, the JSON of results, and the schema in
+// a model file.
 package frontend
 
 import (
+	"cmp"
+
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 )
@@ -60,4 +63,36 @@ func NamedPenalty(name string, p PenaltyParameters) (sqrtreg.Penalty, error) {
 		names = append(names, b.kind.Name)
 	}
 	return nil, fault.Input("the penalty is %q; it must be one of %q", name, names)
+}
+
+// KindOf describes the built-in penalty of a name. It is the zero value for any other.
+func KindOf(name string) PenaltyKind {
+	for _, kind := range PenaltyKinds() {
+		if kind.Name == name {
+			return kind
+		}
+	}
+	return PenaltyKind{}
+}
+
+// WithL1Ratio lets a share of ℓ1 that the user gave decide between group and
+// sparse-group. Any other name stays.
+func WithL1Ratio(name string, ratio float64) string {
+	switch kind := KindOf(name); {
+	case !kind.Grouped || kind.Concave:
+		return name
+	case ratio == 0:
+		return "group"
+	}
+	return "sparse-group"
+}
+
+// UsePaperProblem sets what "raw" stands for: no intercept, no standardising, and,
+// unless the user chose others, a knee scale of 1 and the paper's formula for λ.
+func UsePaperProblem(penalty string, p *PenaltyParameters, o *sqrtreg.Options) {
+	o.NoIntercept, o.NoStandardize = true, true
+	p.KneeScale = cmp.Or(p.KneeScale, 1)
+	if !KindOf(penalty).Grouped { // the formula is not made for groups
+		o.Pivotal = cmp.Or(o.Pivotal, sqrtreg.PivotalFormula)
+	}
 }
