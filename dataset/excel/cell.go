@@ -11,8 +11,6 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
 )
 
-const noResult = "the formula has no saved result: open the workbook in a spreadsheet program, recalculate it and save it"
-
 // The types of cell.
 const (
 	numberCell  = "n"
@@ -57,15 +55,9 @@ func (c *storedCell) read(s *scanner, element xml.StartElement) error {
 	}
 }
 
-// lacksResult recognises the formulas of programs that cannot calculate. Some
-// write no result. Others write 0, and mark the workbook as stale.
-func (c *storedCell) lacksResult(stale bool) bool {
-	return c.hasFormula && (!c.hasValue || c.kind == numberCell && (len(c.value) == 0 || stale && string(c.value) == "0"))
-}
-
-func (b *workbook) interpret(c *storedCell) (format.Cell, error) {
+func (b *workbook) interpret(c *storedCell, doubtZero bool) (format.Cell, error) {
 	value := bytes.TrimSpace(c.value)
-	if c.lacksResult(b.stale) {
+	if c.lacksResult() || doubtZero && c.resultIsZero() {
 		return format.Cell{Text: "=" + string(c.formula), Fault: noResult}, nil
 	} else if len(value) == 0 {
 		return format.Cell{}, nil

@@ -25,7 +25,7 @@ func TestDamageIsNamed(t *testing.T) {
 		{sheetPart, withRows(strings.Repeat("<a>", 100)), "nested deeper"},
 		{sheetPart, withRows(`<row x="` + strings.Repeat("x", 2*maxTextBytes) + `"/>`), "longer than the limit"},
 		{stringsPart, "<sst><si>" + strings.Repeat("<t>"+strings.Repeat("x", 1<<16)+"</t>", 17) + "</si></sst>", "longer than the limit"},
-		{stringsPart, "<sst>" + strings.Repeat("<si/>", freeStrings+1<<17) + "</sst>", "strings, the limit"},
+		{stringsPart, "<sst>" + strings.Repeat("<si/>", freeItems+1<<17) + "</sst>", "strings, the limit"},
 		{stylesPart, "<styleSheet" + namespace + "><cellXfs>", "XML cannot be read"},
 		{stylesPart, strings.Repeat("<", maxDescriptionItems+1), "tags and attributes; the limit"},
 		{mainPart, "<workbook" + namespace + "/>", "lists no sheets"},
@@ -85,9 +85,10 @@ func TestDamageIsNeverMisread(t *testing.T) {
 // FuzzParts packs the parts itself, since checksums would stop any other change.
 func FuzzParts(f *testing.F) {
 	seed := parts(twoRows + `<row r="9"><c r="B9" s="1"><f>A1</f><v>45306.5</v></c><c t="inlineStr"><is><t>_x0041_</t></is></c><c t="b"><v>1</v></c><c t="d"><v>2024-01-15T00:00:00</v></c></row>`)
-	f.Add(seed[sheetPart], seed[stringsPart], seed[stylesPart], seed[mainPart])
-	f.Fuzz(func(t *testing.T, sheet, shared, styles, main string) {
-		book := parts("")
+	f.Add(seed[sheetPart], seed[stringsPart], seed[stylesPart], seed[mainPart], "")
+	f.Add(withMerged(seed, "A2:A3", "B2:C9")[sheetPart], seed[stringsPart], seed[stylesPart], stale(seed)[mainPart], `<table ref="A1:B3" totalsRowCount="1"/>`)
+	f.Fuzz(func(t *testing.T, sheet, shared, styles, main, table string) {
+		book := withTable(parts(""), table)
 		book[sheetPart], book[stringsPart], book[stylesPart], book[mainPart] = sheet, shared, styles, main
 		_ = drain(t, formattest.Zip(t, zip.Store, book))
 	})

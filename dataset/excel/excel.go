@@ -4,9 +4,9 @@
 //	import _ "github.com/sqrtreg/sqrtreg/dataset/excel"
 package excel
 
-// The list of sheets and the styles are read by excelize. The cells are not: its
-// streaming reader does not tell a number from text or a date, and takes damaged
-// XML for the end of the sheet; its other reader holds a whole sheet in memory.
+// No library is used. The streaming reader of excelize does not tell a number from text
+// or a date, and takes damaged XML for the end of the sheet; its other reader holds a
+// whole sheet in memory.
 
 import (
 	"context"
@@ -41,12 +41,37 @@ func open(ctx context.Context, in format.Input) (content format.Content, err err
 	if err != nil {
 		return content, err
 	}
-	rows, err := book.openSheet(chosen)
+	rows, notes, err := book.openData(chosen)
 	if err != nil {
 		return content, err
 	}
-	content.Sheet, content.Close = rows, rows.close
-	return content, nil
+	return format.Content{Sheet: rows, Notes: append(content.Notes, notes...), Close: rows.close}, nil
+}
+
+// openData opens a sheet with its merged cells filled, and without the totals of its tables.
+func (b *workbook) openData(s sheet) (rows *rowReader, notes []string, err error) {
+	ahead, err := b.preview(s.part)
+	if err != nil {
+		return nil, nil, fmt.Errorf("sheet %s: %w", message.Quote(s.name), err)
+	}
+	totals, notes, err := b.findTotals(s.part)
+	if err != nil {
+		return nil, nil, err
+	}
+	doubtZero := b.stale && ahead.hasFormulas
+	if doubtZero {
+		trusted, doubts, err := b.trustZeros(s, totals)
+		if err != nil {
+			return nil, nil, err
+		}
+		doubtZero, notes = !trusted, append(notes, doubts...)
+	}
+	rows, err = b.openSheet(s)
+	if err != nil {
+		return nil, nil, err
+	}
+	rows.merger.ranges, rows.totals, rows.doubtZero = ahead.merged, totals, doubtZero
+	return rows, notes, nil
 }
 
 func names(sheets []sheet) string {

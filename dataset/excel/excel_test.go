@@ -127,8 +127,9 @@ func TestCells(t *testing.T) {
 
 func TestDateFormats(t *testing.T) {
 	for want, codes := range map[bool][]string{
-		true:  {"yyyy-mm-dd", "DD.MM.YYYY", `[$-409]mmm\ d;@`, "[h]:mm", "mm:ss.0", "h AM/PM", `yyyy"年"m"月"`},
-		false: {"", "General", "GENERAL", "0.00E+00", `0 "days"`, `0.0\ \m`, "0.0 m", "[Red]0", `[$USD] #,##0`, `_-* #,##0_-;@`, "@", `"yes";"yes";"no"`, "# ?/?"},
+		true: {"yyyy-mm-dd", "DD.MM.YYYY", `[$-409]mmm\ d;@`, "[h]:mm", "mm:ss.0", "h AM/PM", `yyyy"年"m"月"`, "[ss].00", "ss.000", "yyyy-mm-dd 00:00", "dddd", "[$-411]ge.m.d", "aaa"},
+		false: {"", "General", "GENERAL", "0.00E+00", `0 "days"`, `0.0\ \m`, "0.0 m", "[Red]0", `[$USD] #,##0`, `_-* #,##0_-;@`, "@", `"yes";"yes";"no"`, "# ?/?",
+			"R$ #,##0.00", "kr 0.00", "EUR 0.00", "USD#,##0;-USD#,##0", "Rs.0.00", "Rs. #,##0", "DM 0", "HK$0", "S/ 0.00", "RMB General", `_(R$* #,##0_)`, `"a;b" CHF 0`},
 	} {
 		for _, code := range codes {
 			if showsDate(code) != want {
@@ -138,6 +139,11 @@ func TestDateFormats(t *testing.T) {
 	}
 	if text, _ := spellDate(45306-1462, true); text != "2024-01-15" {
 		t.Errorf("a date counted from 1904 is %q", text)
+	}
+	for days, want := range map[float64]string{1: "1900-01-01", 59: "1900-02-28", 61: "1900-03-01", lastDay: "9999-12-31", 45306 + 1.0/3: "2024-01-15 08:00:00", -1: ""} {
+		if text, _ := spellDate(days, false); text != want {
+			t.Errorf("day %v is %q, not %q", days, text, want)
+		}
 	}
 }
 

@@ -6,11 +6,15 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/xuri/excelize/v2"
-
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+)
+
+// Excel's own limits.
+const (
+	maxRows    = 1 << 20
+	maxColumns = 1 << 14
 )
 
 // A rowReader streams the rows of a sheet that have something in them.
@@ -23,6 +27,11 @@ type rowReader struct {
 	row, column int // of the last cell, from 1
 	cells       []format.Cell
 	stored      storedCell
+
+	merger    merger
+	totals    map[int][]totals // by row
+	doubtZero bool             // a formula's 0 stands for no result
+	survey    resultSurvey     // nil unless one is being made
 
 	// What has been given out, to hold against the limits.
 	rows, width, textBytes int64
@@ -47,8 +56,8 @@ func (r *rowReader) close() { r.xml.member.Close() }
 
 func (r *rowReader) locate(err error) error {
 	place := "sheet " + message.Quote(r.name)
-	if cell, invalid := excelize.CoordinatesToCellName(r.column, r.row); invalid == nil {
-		place += ", cell " + cell
+	if r.column > 0 {
+		place += fmt.Sprintf(", cell %s%d", columnName(r.column), r.row)
 	} else if r.row > 0 {
 		place += fmt.Sprintf(", row %d", r.row)
 	}
@@ -63,7 +72,12 @@ func (r *rowReader) Next() (int, []format.Cell, error) {
 		if err := r.readRow(); err != nil {
 			return 0, nil, r.locate(err)
 		}
+		r.width = max(r.width, int64(len(r.cells)))
+		for _, t := range r.totals[r.row] {
+			r.cells = t.remove(r.cells, int(r.width))
+		}
 	}
+	r.cells = r.merger.fill(r.cells, r.row, int(r.width))
 	if err := r.checkSize(); err != nil {
 		return 0, nil, r.locate(err)
 	}
@@ -73,7 +87,10 @@ func (r *rowReader) Next() (int, []format.Cell, error) {
 // checkSize is there because empty cells and repeated strings take no room in the file.
 func (r *rowReader) checkSize() error {
 	size := r.book.size
-	r.rows, r.width = r.rows+1, max(r.width, int64(len(r.cells)))
+	r.rows++
+	for _, cell := range r.cells {
+		r.textBytes += int64(len(cell.Text))
+	}
 	if most := limit.Values(size); r.rows*r.width > most {
 		return fmt.Errorf("the sheet spreads over %d × %d cells or more; the limit for a file of %d bytes is %d", r.rows, r.width, size, most)
 	}
@@ -98,7 +115,8 @@ func (r *rowReader) readRow() error {
 	if err != nil {
 		return err
 	}
-	if r.ended = !found; r.ended {
+	if !found {
+		r.ended = true
 		return r.xml.finish()
 	}
 	row := r.row + 1
@@ -107,8 +125,9 @@ func (r *rowReader) readRow() error {
 			return damaged("the next row is numbered %s", message.Quote(label))
 		}
 	}
-	if r.row = row; row > excelize.TotalRows {
-		return fmt.Errorf("the limit of a sheet is %d rows", excelize.TotalRows)
+	r.row = row
+	if row > maxRows {
+		return fmt.Errorf("the limit of a sheet is %d rows", maxRows)
 	}
 	for {
 		element, found, err := r.xml.find("c")
@@ -124,35 +143,47 @@ func (r *rowReader) readRow() error {
 func (r *rowReader) readCell(element xml.StartElement) error {
 	column := r.column + 1
 	if label := attribute(element, "r"); label != "" {
-		var row int
-		if column, row = parseCellName(label); row != r.row || column <= r.column {
+		named := parsePlace(label)
+		if named.row != r.row || named.column <= r.column {
 			return damaged("the next cell is named %s", message.Quote(label))
 		}
+		column = named.column
 	}
-	if r.column = column; column > excelize.MaxColumns {
-		return fmt.Errorf("the limit of a sheet is %d columns", excelize.MaxColumns)
+	r.column = column
+	if column > maxColumns {
+		return fmt.Errorf("the limit of a sheet is %d columns", maxColumns)
 	}
 	if err := r.stored.read(r.xml, element); err != nil {
 		return err
 	}
-	cell, err := r.book.interpret(&r.stored)
+	if r.survey != nil && r.totals[r.row] == nil {
+		r.survey.add(&r.stored, column)
+	}
+	cell, err := r.book.interpret(&r.stored, r.doubtZero)
 	if cell != (format.Cell{}) {
 		r.cells = append(append(r.cells, make([]format.Cell, column-1-len(r.cells))...), cell)
-		r.textBytes += int64(len(cell.Text))
 	}
 	return err
 }
 
-// parseCellName reads a name like AB12, and returns zeros for anything else.
-func parseCellName(name string) (column, row int) {
+// parsePlace reads a name like AB12, and returns zeros for anything else.
+func parsePlace(name string) place {
 	const mostLetters = 3
-	letters := 0
+	letters, column := 0, 0
 	for ; letters < min(len(name), mostLetters) && name[letters]&^0x20-'A' < 26; letters++ {
 		column = 26*column + int(name[letters]&^0x20-'A') + 1
 	}
 	row, err := strconv.Atoi(name[letters:])
 	if err != nil {
-		return 0, 0
+		return place{}
 	}
-	return column, row
+	return place{column, row}
+}
+
+// columnName gives the letters of a column: A to Z, then AA.
+func columnName(column int) (letters string) {
+	for ; column > 0; column = (column - 1) / 26 {
+		letters = string(rune('A'+(column-1)%26)) + letters
+	}
+	return letters
 }

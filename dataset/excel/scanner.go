@@ -47,14 +47,20 @@ func (t *tokenReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
+func (b *workbook) newScanner(r io.Reader) *scanner {
+	s := &scanner{input: tokenReader{ctx: b.ctx, r: r}}
+	s.decoder = xml.NewDecoder(&s.input)
+	return s
+}
+
 // scan returns a scanner that is inside the root element of a part.
 func (b *workbook) scan(part string) (*scanner, error) {
 	member, err := b.parts.Member(part)
 	if err != nil {
 		return nil, err
 	}
-	s := &scanner{member: member, input: tokenReader{ctx: b.ctx, r: member}}
-	s.decoder = xml.NewDecoder(&s.input)
+	s := b.newScanner(member)
+	s.member = member
 	if _, _, err := s.child(); err != nil {
 		member.Close()
 		return nil, err
@@ -76,7 +82,8 @@ func (s *scanner) token() (xml.Token, error) {
 	token, err := s.decoder.RawToken()
 	switch t := token.(type) {
 	case xml.StartElement:
-		if s.open = append(s.open, t.Name.Local); len(s.open) > maxDepth {
+		s.open = append(s.open, t.Name.Local)
+		if len(s.open) > maxDepth {
 			return nil, fmt.Errorf("its XML is nested deeper than the limit of %d", maxDepth)
 		}
 	case xml.EndElement:
@@ -111,7 +118,8 @@ func (s *scanner) child() (element xml.StartElement, found bool, err error) {
 // find enters the next child of this name, and passes over the others.
 func (s *scanner) find(name string) (element xml.StartElement, found bool, err error) {
 	for {
-		if element, found, err = s.child(); !found || element.Name.Local == name {
+		element, found, err = s.child()
+		if !found || element.Name.Local == name {
 			return element, found, err
 		}
 		if err := s.leave(); err != nil {
@@ -136,7 +144,8 @@ func (s *scanner) appendText(text []byte) ([]byte, error) {
 			return nil, err
 		}
 		if characters, ok := token.(xml.CharData); ok {
-			if text = append(text, characters...); len(text) > maxTextBytes {
+			text = append(text, characters...)
+			if len(text) > maxTextBytes {
 				return nil, errLongText
 			}
 		}

@@ -8,11 +8,13 @@ import (
 	"unicode/utf16"
 )
 
-// Different strings do not pack into much less than a byte each.
+// Different strings, or ranges, do not pack into much less than a byte each.
 const (
-	freeStrings    = 1 << 20
-	stringsPerByte = 4
+	freeItems    = 1 << 20
+	itemsPerByte = 4
 )
+
+func (b *workbook) mostItems() int64 { return freeItems + itemsPerByte*b.size }
 
 func (b *workbook) readStrings(part string) error {
 	s, err := b.scan(part)
@@ -21,7 +23,7 @@ func (b *workbook) readStrings(part string) error {
 	}
 	defer s.member.Close()
 	var text []byte
-	for most := freeStrings + stringsPerByte*b.size; int64(len(b.strings)) <= most; {
+	for int64(len(b.strings)) <= b.mostItems() {
 		if _, found, err := s.find("si"); err != nil {
 			return err
 		} else if !found {

@@ -1,16 +1,14 @@
 package excel
 
 import (
-	"archive/zip"
 	"bytes"
 	"context"
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"io"
 	"path"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/archive"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
@@ -51,12 +49,20 @@ func openWorkbook(ctx context.Context, file format.File) (*workbook, error) {
 		return nil, err
 	}
 	main := top.byKind["officeDocument"]
+	if main == "" {
+		return nil, damaged("it does not say which part lists the sheets")
+	}
 	links, err := b.readLinks(main)
 	if err != nil {
 		return nil, err
 	}
 	if err := b.describe(main, links); err != nil {
 		return nil, err
+	}
+	if part := links.byKind["styles"]; part != "" {
+		if b.isDate, err = b.findDateStyles(part); err != nil {
+			return nil, err
+		}
 	}
 	if part := links.byKind["sharedStrings"]; part != "" && parts.Has(part) {
 		if err := b.readStrings(part); err != nil {
@@ -74,7 +80,8 @@ func damaged(cause string, args ...any) error {
 	return fmt.Errorf("the workbook is damaged: "+cause, args...)
 }
 
-func (b *workbook) readDescription(part string) ([]byte, error) {
+// decodePart reads a part that describes the workbook. An empty one says nothing.
+func decodePart[T any](b *workbook, part string) (*T, error) {
 	member, err := b.parts.Member(part)
 	if err != nil {
 		return nil, inPart(part, err)
@@ -90,97 +97,84 @@ func (b *workbook) readDescription(part string) ([]byte, error) {
 	if items := bytes.Count(text, []byte("<")) + bytes.Count(text, []byte("=")); items > maxDescriptionItems {
 		return nil, inPart(part, fmt.Errorf("it has %d tags and attributes; the limit is %d", items, maxDescriptionItems))
 	}
-	return text, nil
+	decoded := new(T)
+	if err := xml.Unmarshal(text, decoded); err != nil && !errors.Is(err, io.EOF) {
+		return nil, inPart(part, damagedXML(err))
+	}
+	return decoded, nil
 }
 
 // links are the paths of the parts that a part refers to.
-type links struct{ byID, byKind map[string]string }
+type links struct {
+	byID, byKind map[string]string
+	tables       []string
+}
 
-// readLinks returns the links of a part, or for "" those of the archive.
+// linksPart names the part that has the links of another, or for "" those of the archive.
+func linksPart(of string) string {
+	folder, name := path.Split(of)
+	return folder + "_rels/" + name + ".rels"
+}
+
 func (b *workbook) readLinks(from string) (links, error) {
-	folder, name := path.Split(from)
-	part := folder + "_rels/" + name + ".rels"
-	text, err := b.readDescription(part)
-	if err != nil {
-		return links{}, err
-	}
-	var list struct {
+	list, err := decodePart[struct {
 		Links []struct {
 			ID     string `xml:"Id,attr"`
 			Type   string `xml:",attr"`
 			Target string `xml:",attr"`
 		} `xml:"Relationship"`
+	}](b, linksPart(from))
+	if err != nil {
+		return links{}, err
 	}
-	if err := xml.Unmarshal(text, &list); err != nil {
-		return links{}, inPart(part, damagedXML(err))
-	}
-	found := links{map[string]string{}, map[string]string{}}
+	found := links{byID: map[string]string{}, byKind: map[string]string{}}
 	for _, link := range list.Links {
 		target, absolute := strings.CutPrefix(strings.ReplaceAll(link.Target, `\`, "/"), "/")
 		if !absolute {
-			target = path.Join(folder, target)
+			target = path.Join(path.Dir(from), target)
 		}
-		found.byID[link.ID], found.byKind[path.Base(link.Type)] = target, target
+		kind := path.Base(link.Type)
+		found.byID[link.ID], found.byKind[kind] = target, target
+		if kind == "table" {
+			found.tables = append(found.tables, strings.ToLower(target))
+		}
 	}
 	return found, nil
 }
 
+// describe reads the list of sheets, and the settings that bear on their cells.
 func (b *workbook) describe(main string, links links) error {
-	outline, err := b.outline(main, links.byKind["styles"])
+	book, err := decodePart[struct {
+		Sheets []struct {
+			Name  string `xml:"name,attr"`
+			State string `xml:"state,attr"`
+			Link  string `xml:"id,attr"`
+		} `xml:"sheets>sheet"`
+		Properties struct {
+			Date1904 bool `xml:"date1904,attr"`
+		} `xml:"workbookPr"`
+		Calculation struct {
+			OnLoad bool `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
+	}](b, main)
 	if err != nil {
 		return err
 	}
-	file, err := excelize.OpenReader(outline, excelize.Options{UnzipXMLSizeLimit: maxDescriptionBytes})
-	if err != nil {
-		return damagedXML(err)
-	}
-	defer func() { _ = file.Close() }() // it has no temporary files to remove
-	book := file.WorkBook
+	b.date1904, b.stale = book.Properties.Date1904, book.Calculation.OnLoad
 	taken := map[string]bool{}
-	for _, s := range book.Sheets.Sheet {
-		part := strings.ToLower(links.byID[s.ID])
+	for _, s := range book.Sheets {
+		part := strings.ToLower(links.byID[s.Link])
 		if part == "" && s.State == "veryHidden" { // a module of macros from an old workbook
 			continue
 		}
 		if taken[part] {
 			return damaged("the sheet %s has no part of its own", message.Quote(s.Name))
 		}
-		b.sheets, taken[part] = append(b.sheets, sheet{s.Name, part, s.State != "" && s.State != "visible"}), true
+		taken[part] = true
+		b.sheets = append(b.sheets, sheet{s.Name, part, s.State != "" && s.State != "visible"})
 	}
 	if len(b.sheets) == 0 {
 		return damaged("it lists no sheets")
 	}
-	b.date1904 = book.WorkbookPr != nil && book.WorkbookPr.Date1904
-	b.stale = book.CalcPr != nil && book.CalcPr.FullCalcOnLoad != nil && *book.CalcPr.FullCalcOnLoad
-	b.isDate, err = findDateStyles(file)
-	return err
-}
-
-// outline returns the workbook with only its list of sheets and its styles,
-// because excelize unpacks every part that it is given.
-func (b *workbook) outline(main, styles string) (io.Reader, error) {
-	const rootLinks = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="main" Type="` +
-		excelize.SourceRelationshipOfficeDocument + `" Target="xl/workbook.xml"/></Relationships>`
-	var err error
-	parts := map[string][]byte{"_rels/.rels": []byte(rootLinks)}
-	if parts["xl/workbook.xml"], err = b.readDescription(main); err != nil {
-		return nil, err
-	}
-	if styles != "" {
-		if parts["xl/styles.xml"], err = b.readDescription(styles); err != nil {
-			return nil, err
-		}
-	}
-	var outline bytes.Buffer
-	w := zip.NewWriter(&outline)
-	for name, text := range parts {
-		member, err := w.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Store})
-		if err == nil {
-			_, err = member.Write(text)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	return &outline, w.Close()
+	return nil
 }

@@ -24,6 +24,11 @@ type sheetReader struct {
 	lastRow int
 	margin  int // empty columns left of the table
 	width   int
+
+	// The layout is told without the values that merged ranges repeat. They are put in
+	// later, and only in columns with values of their own: people also merge to widen a cell.
+	merged map[int][]format.Cell // the rows that have some, until they are given out
+	inUse  map[int]bool          // by column of the table
 }
 
 // DetectSheet tells the layout of a sheet from its first rows.
@@ -33,12 +38,15 @@ func DetectSheet(sheet format.Sheet, skipRows int, opts *Hints) (*Layout, error)
 		return nil, err
 	}
 	l := &Layout{Delimiter: '\t', RowNoun: "row", Rows: slices.Clone(s.ahead), Width: s.width, next: s.next}
-	return l, l.findTable(opts, nil)
+	err = l.findTable(opts, nil)
+	clear(s.inUse)
+	s.markInUse(l.Rows...)
+	return l, err
 }
 
 func sampleSheet(sheet format.Sheet, skipRows int) (*sheetReader, error) {
 	const mostCells = 1 << 20
-	s := &sheetReader{sheet: sheet}
+	s := &sheetReader{sheet: sheet, merged: map[int][]format.Cell{}, inUse: map[int]bool{}}
 	for size := 0; len(s.ahead) < textfile.SampleLines && size < mostCells; {
 		r, err := s.read()
 		if errors.Is(err, io.EOF) {
@@ -46,10 +54,12 @@ func sampleSheet(sheet format.Sheet, skipRows int) (*sheetReader, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		if r.Line > skipRows {
-			s.ahead, s.width = append(s.ahead, r), max(s.width, len(r.Cells))
-			size = len(s.ahead) * s.width
+		if r.Line <= skipRows {
+			delete(s.merged, r.Line)
+			continue
 		}
+		s.ahead, s.width = append(s.ahead, r), max(s.width, len(r.Cells))
+		size = len(s.ahead) * s.width
 	}
 	if len(s.ahead) == 0 {
 		return nil, message.ErrNoData
@@ -69,7 +79,21 @@ func sampleSheet(sheet format.Sheet, skipRows int) (*sheetReader, error) {
 	for k := range s.ahead {
 		s.ahead[k] = s.align(s.ahead[k])
 	}
+	s.markInUse(s.ahead...)
 	return s, nil
+}
+
+func (s *sheetReader) markInUse(rows ...Record) {
+	for _, r := range rows {
+		if r.isRemark() {
+			continue
+		}
+		for j, cell := range r.Cells {
+			if len(cell) > 0 {
+				s.inUse[j] = true
+			}
+		}
+	}
 }
 
 func (r Record) indent() int {
@@ -78,31 +102,47 @@ func (r Record) indent() int {
 
 func (r Record) isRemark() bool { return r.filled() == 1 && cells.IsWord(r.Cells[r.indent()]) }
 
-// read returns the next row that has something in it.
+// read returns the next row that has something of its own in it.
 func (s *sheetReader) read() (Record, error) {
 	for {
 		line, row, err := s.sheet.Next()
 		if err != nil {
 			return Record{}, err
 		}
-		r := Record{Line: line, Cells: make([][]byte, len(row)), Numbers: make([]float64, len(row))}
-		var text []byte
-		for j, cell := range row {
-			start := len(text)
-			if r.Numbers[j] = math.NaN(); cell.IsNumber {
-				r.Numbers[j], text = cell.Number, strconv.AppendFloat(text, cell.Number, 'f', -1, 64)
-			} else {
-				text = append(text, lineBreaks.Replace(strings.TrimSpace(strings.ToValidUTF8(cell.Text, "\uFFFD")))...)
-			}
-			if r.Cells[j] = text[start:]; cell.Fault != "" {
-				r.Faults = append(append(r.Faults, make([]string, j-len(r.Faults))...), cell.Fault)
-			}
+		r := Record{Line: line, EmptyAbove: max(line-s.lastRow-1, 0), FirstEmpty: s.lastRow + 1}
+		r.setCells(row, func(int) bool { return false })
+		if len(r.Cells) == 0 {
+			continue
 		}
-		if r.Cells = r.Cells[:r.Extent()]; len(r.Cells) > 0 {
-			r.EmptyAbove, r.FirstEmpty, s.lastRow = max(line-s.lastRow-1, 0), s.lastRow+1, line
-			return r, nil
+		if slices.ContainsFunc(row, func(cell format.Cell) bool { return cell.Merged }) {
+			s.merged[line] = slices.Clone(row)
+		}
+		s.lastRow = line
+		return r, nil
+	}
+}
+
+// setCells spells out a row, up to its last value.
+func (r *Record) setCells(row []format.Cell, takesMerged func(column int) bool) {
+	r.Cells, r.Numbers, r.Faults = make([][]byte, len(row)), make([]float64, len(row)), nil
+	var text []byte
+	for j, cell := range row {
+		start := len(text)
+		r.Numbers[j] = math.NaN()
+		switch {
+		case cell.Merged && !takesMerged(j):
+			continue
+		case cell.IsNumber:
+			r.Numbers[j], text = cell.Number, strconv.AppendFloat(text, cell.Number, 'f', -1, 64)
+		default:
+			text = append(text, lineBreaks.Replace(strings.TrimSpace(strings.ToValidUTF8(cell.Text, "\uFFFD")))...)
+		}
+		r.Cells[j] = text[start:]
+		if cell.Fault != "" {
+			r.Faults = append(append(r.Faults, make([]string, j-len(r.Faults))...), cell.Fault)
 		}
 	}
+	r.Cells = r.Cells[:r.Extent()]
 }
 
 // lineBreaks joins the lines of a cell as those of a quoted one are joined.
@@ -120,9 +160,9 @@ func (s *sheetReader) align(r Record) Record {
 
 func (s *sheetReader) next() (*Record, error) {
 	if len(s.ahead) > 0 {
-		r := &s.ahead[0]
+		r := s.ahead[0]
 		s.ahead = s.ahead[1:]
-		return r, nil
+		return new(s.fillMerged(r)), nil
 	}
 	r, err := s.read()
 	if err != nil {
@@ -131,5 +171,19 @@ func (s *sheetReader) next() (*Record, error) {
 	if r.indent() < s.margin && !r.isRemark() {
 		return nil, fmt.Errorf("row %d has a value to the left of the table", r.Line)
 	}
-	return new(s.align(r)), nil
+	r = s.align(r)
+	if len(s.inUse) < s.width {
+		s.markInUse(r)
+	}
+	return new(s.fillMerged(r)), nil
+}
+
+func (s *sheetReader) fillMerged(r Record) Record {
+	row, found := s.merged[r.Line]
+	if !found {
+		return r
+	}
+	delete(s.merged, r.Line)
+	r.setCells(row, func(column int) bool { return s.inUse[column-s.margin] })
+	return s.align(r)
 }

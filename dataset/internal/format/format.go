@@ -102,4 +102,6 @@ type Cell struct {
 	// Fault says why the cell has no value, such as a formula without a result. Text
 	// then shows what it has. It is an error only where the value is needed.
 	Fault string
+	// Merged marks a cell that has its value from the first of a merged range.
+	Merged bool
 }
