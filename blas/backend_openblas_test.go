@@ -20,7 +20,8 @@ func TestPartsTooLargeForOpenBLASAreStillRight(t *testing.T) {
 func TestStrideBeyond32BitsIsNotNarrowed(t *testing.T) {
 	runOnce(1, func(e *Engine) {
 		a, y := Matrix{1, 2, math.MaxInt, []float64{3, 4}}, []float64{0}
-		if e.Gemv(false, 1, a, a.Data, 0, y); y[0] != 25 {
+		e.Gemv(false, 1, a, a.Data, 0, y)
+		if y[0] != 25 {
 			t.Errorf("‖(3, 4)‖² = %v", y[0])
 		}
 	})

@@ -57,7 +57,8 @@ func TestResultsDoNotDependOnThreadCount(t *testing.T) {
 		runOnce(1, call)
 		want := slices.Clone(got)
 		for _, threads := range []int{2, 7} {
-			if runOnce(threads, call); !slices.Equal(got, want) {
+			runOnce(threads, call)
+			if !slices.Equal(got, want) {
 				t.Errorf("%d threads give other bits than one", threads)
 			}
 		}
@@ -91,7 +92,8 @@ func TestHundredsOfEnginesWorkSideBySide(t *testing.T) {
 	for range engines {
 		group.Go(func() {
 			call, got := workload(t, order)
-			if runOnce(2, call); !slices.Equal(got, want) {
+			runOnce(2, call)
+			if !slices.Equal(got, want) {
 				t.Error("an engine was disturbed by the others")
 			}
 		})

@@ -160,7 +160,8 @@ func TestBadArgumentsAreRefusedByName(t *testing.T) {
 		{errorOf(linalg.NewPolynomial(mat.NewDense(1, 2, two), 0)), "degree 0"},
 		{errorOf(linalg.NewPolynomial(mat.NewDense(1, 60, nil), 30)), "the limit"},
 	} {
-		if testenv.Refused(t, c.err, c.phrase); !errors.Is(c.err, linalg.ErrInput) {
+		testenv.Refused(t, c.err, c.phrase)
+		if !errors.Is(c.err, linalg.ErrInput) {
 			t.Errorf("%v is no linalg.ErrInput", c.err)
 		}
 	}

@@ -56,7 +56,8 @@ func TestAnOpenMPBuildIsSerialOnEveryOSThread(t *testing.T) {
 		})
 	}
 	// A threaded call would have made OpenBLAS adopt its caller's number.
-	if callers.Wait(); threads() != before {
+	callers.Wait()
+	if threads() != before {
 		t.Errorf("a call ran on %d threads", threads())
 	}
 }

@@ -53,6 +53,9 @@ func (b *batched) readInto(dst blas.Matrix, call func(context.Context) error) {
 // pickCost is a guess that prefers one pass to many copies.
 func (b *batched) pickCost() float64 { return stridedCost }
 
+// scattered is the same guess.
+func (b *batched) scattered() bool { return true }
+
 func asDense(a blas.Matrix) *mat.Dense {
 	var d mat.Dense
 	d.SetRawMatrix(blas64.General{Rows: a.Rows, Cols: a.Cols, Stride: a.Stride, Data: a.Data})

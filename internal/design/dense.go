@@ -14,7 +14,7 @@ func (x colMajor) moments(e *blas.Engine, w, u, sums, squares, dots []float64) {
 	e.Moments(false, x.t, w, u, orScratch(sums, len(dots)), squares, dots)
 }
 
-func (x colMajor) mulTrans(e *blas.Engine, u, out blas.Matrix) { product(e, u, x.t, true, 0, out) }
+func (x colMajor) mulTrans(e *blas.Engine, u, out blas.Matrix) { product(e, 1, u, x.t, true, 0, out) }
 
 func (x colMajor) fill(dst blas.Matrix, cols []int, first int) {
 	for k, j := range cols {
@@ -24,6 +24,8 @@ func (x colMajor) fill(dst blas.Matrix, cols []int, first int) {
 
 // pickCost allows for the prefetcher's late start on each column.
 func (x colMajor) pickCost() float64 { return 1.1 + 32/float64(x.t.Cols) }
+
+func (x colMajor) scattered() bool { return false }
 
 func (x colMajor) dots(e *blas.Engine, cols []int, u, out []float64) { e.DotRows(x.t, cols, u, out) }
 
@@ -39,7 +41,7 @@ func (x rowMajor) moments(e *blas.Engine, w, u, sums, squares, dots []float64) {
 	e.Moments(true, x.a, w, u, orScratch(sums, len(dots)), squares, dots)
 }
 
-func (x rowMajor) mulTrans(e *blas.Engine, u, out blas.Matrix) { product(e, u, x.a, false, 0, out) }
+func (x rowMajor) mulTrans(e *blas.Engine, u, out blas.Matrix) { product(e, 1, u, x.a, false, 0, out) }
 
 func (x rowMajor) fill(dst blas.Matrix, cols []int, first int) {
 	blas.PickColumns(dst, x.a.Slice(first, first+dst.Cols, 0, x.a.Cols), cols)
@@ -51,13 +53,15 @@ const stridedCost = 20
 
 func (x rowMajor) pickCost() float64 { return stridedCost }
 
+func (x rowMajor) scattered() bool { return true }
+
 func (x rowMajor) dots(e *blas.Engine, cols []int, u, out []float64) {
-	byFill{x.fill, tileRows}.dots(e, cols, u, out)
+	byTiles(x).dots(e, cols, u, out)
 }
 
 func (x rowMajor) addTo(e *blas.Engine, cols []int, coef, y []float64) {
 	if len(cols) < x.a.Cols/stridedCost {
-		byFill{x.fill, tileRows}.addTo(e, cols, coef, y)
+		byTiles(x).addTo(e, cols, coef, y)
 		return
 	}
 	all := make([]float64, x.a.Cols)
@@ -75,11 +79,11 @@ func orScratch(sums []float64, n int) []float64 {
 	return sums
 }
 
-// product sets out to u·A + beta·out, with Aᵀ for A if transposed.
-func product(e *blas.Engine, u, a blas.Matrix, transposed bool, beta float64, out blas.Matrix) {
+// product sets out to alpha·u·A + beta·out, with Aᵀ for A if transposed.
+func product(e *blas.Engine, alpha float64, u, a blas.Matrix, transposed bool, beta float64, out blas.Matrix) {
 	if u.Rows == 1 {
-		e.Gemv(!transposed, 1, a, u.Row(0), beta, out.Row(0))
+		e.Gemv(!transposed, alpha, a, u.Row(0), beta, out.Row(0))
 		return
 	}
-	e.Gemm(false, transposed, 1, u, a, beta, out)
+	e.Gemm(false, transposed, alpha, u, a, beta, out)
 }

@@ -68,7 +68,8 @@ func (s *Selection) byNormalEquations(e *blas.Engine, cols []int) ([]float64, bo
 		blas.Axpy(-1, step, coef)
 		blas.Mul(step, step, norms)
 		change := linsolve.Norm(step)
-		if blas.Mul(step, coef, norms); change <= refined*linsolve.Norm(step) {
+		blas.Mul(step, coef, norms)
+		if change <= refined*linsolve.Norm(step) {
 			return coef, true
 		}
 	}
@@ -77,14 +78,18 @@ func (s *Selection) byNormalEquations(e *blas.Engine, cols []int) ([]float64, bo
 
 func (s *Selection) byQR(e *blas.Engine, cols []int) (independent []int, coef []float64) {
 	var basis linsolve.Basis
-	x := make([]float64, len(s.b))
-	for _, j := range cols {
+	var space blas.Matrix
+	for panel := range slices.Chunk(cols, linsolve.Panel) {
 		if basis.Len() == s.rank {
 			break
 		}
-		clear(x)
-		if s.AddColumns(e, []int{j}, []float64{1}, x); basis.Add(e, x) {
-			independent = append(independent, j)
+		x := linsolve.Reshape(&space, len(panel), len(s.b))
+		clear(x.Data)
+		for k := range panel {
+			s.AddColumns(e, panel[k:k+1], []float64{1}, x.Row(k))
+		}
+		for _, k := range basis.AddAll(e, x, s.rank) {
+			independent = append(independent, panel[k])
 		}
 	}
 	return independent, basis.Fit(e, slices.Clone(s.b))
@@ -133,11 +138,13 @@ func (s *Selection) descendWithin(e *blas.Engine, free []int, beta []float64) []
 			}
 		}
 		for _, j := range free {
-			if beta[j] = max((1-length)*beta[j]+length*target[j], 0); j == blocking {
+			beta[j] = max((1-length)*beta[j]+length*target[j], 0)
+			if j == blocking {
 				beta[j] = 0
 			}
 		}
-		if free = slices.DeleteFunc(free, func(j int) bool { return beta[j] == 0 }); blocking < 0 {
+		free = slices.DeleteFunc(free, func(j int) bool { return beta[j] == 0 })
+		if blocking < 0 {
 			return free
 		}
 	}

@@ -40,7 +40,8 @@ func newPolynomial(r *Reader, x *linalg.Polynomial) (Source, error) {
 		return nil, fault.Input("a %d × %d matrix is too large to expand: the limit is %d entries", rows, count, maxVariableEntries)
 	}
 	p := &polynomial{tail: degree / 2}
-	if p.table, err = monomial.NewTable(count, degree); err != nil {
+	p.table, err = monomial.NewTable(count, degree)
+	if err != nil {
 		return nil, fault.Input("%w", err)
 	}
 	source.fill(linsolve.Reshape(&p.variables, count, rows), linsolve.Positions(count), 0)
@@ -122,7 +123,8 @@ func (p *polynomial) tabulate(space *blas.Matrix, i0, i1 int, squared bool) tabl
 	setOnes(all.Row(0))
 	for letter := 1; letter < letters; letter++ {
 		row := all.Row(letter)
-		if copy(row, p.variables.Row(letter - 1)[i0:]); squared {
+		copy(row, p.variables.Row(letter - 1)[i0:])
+		if squared {
 			blas.Mul(row, row, row)
 		}
 	}
@@ -194,6 +196,9 @@ func (p *polynomial) fill(dst blas.Matrix, cols []int, first int) {
 
 // pickCost counts a multiplication a degree, each slower than a matrix product's.
 func (p *polynomial) pickCost() float64 { return 4 * float64(p.table.Degree()) }
+
+// scattered holds of the factors, from which each reading of a column makes it again.
+func (p *polynomial) scattered() bool { return true }
 
 func setOnes(x []float64) {
 	for i := range x {

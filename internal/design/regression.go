@@ -67,7 +67,7 @@ func CheckResponse(y []float64, rows int) error {
 
 func (v *View) withResponse(e *blas.Engine, y []float64) (*Regression, error) {
 	r := &Regression{View: v, B: pages.Clone(y), Correlations: pages.Floats(len(v.Norms)), y: y}
-	m := v.reduce(e, r.B)
+	m := v.reduce(e, asRow(r.B))[0]
 	if m.norm != 0 && !(m.norm >= smallestNorm && m.norm <= largestNorm) {
 		return nil, fault.Input("the response has norm %.3g, outside %g to %g: change its units", m.norm, smallestNorm, largestNorm)
 	}

@@ -61,6 +61,8 @@ func newRemote(r *Reader, x Remote) Source {
 
 func (r remote) pickCost() float64 { return r.far.Layout().PickCost }
 
+func (r remote) scattered() bool { return false }
+
 func (r remote) dots(_ *blas.Engine, cols []int, u, out []float64) {
 	if len(cols) > 0 {
 		r.readInto(asRow(out), func(context.Context) error { return r.far.Dots(cols, u, out) })
@@ -89,7 +91,8 @@ func (r remote) scores(e *blas.Engine, v *View, u []float64, group []int, groups
 			spread.Row(f)[i] = weighed[i] * t.Row(g)[f]
 		}
 	}
-	if linsolve.Reshape(&products, t.Cols, len(squares)); t.Cols > 0 {
+	linsolve.Reshape(&products, t.Cols, len(squares))
+	if t.Cols > 0 {
 		r.mulTrans(e, spread, products)
 	}
 	offsets := make([]float64, t.Cols)
@@ -102,7 +105,7 @@ func (r remote) scores(e *blas.Engine, v *View, u []float64, group []int, groups
 	}
 	x, sums := make([]float64, v.rows), make([]float64, groups)
 	for _, j := range v.cancelling {
-		v.fill(asRow(x), []int{j}, 0)
+		v.fill(e, asRow(x), []int{j}, 0)
 		clear(sums)
 		for i, g := range group {
 			sums[g] += x[i] * u[i]

@@ -36,7 +36,7 @@ const scoreEntries = 1 << 20
 func (v *View) denseScores(e *blas.Engine, u []float64, group []int, groups int, squares []float64) {
 	width, height := min(max(scoreEntries/max(groups, 1), 1), tileCols), tileHeight(v.source)
 	all := linsolve.Positions(len(squares))
-	e.Run(tiles(len(all), width), func(_ *blas.Engine, _, part int) {
+	e.Run(tiles(len(all), width), func(w *blas.Engine, _, part int) {
 		blockSpace, sumSpace := borrow(), borrow()
 		defer spaces.Put(blockSpace)
 		defer spaces.Put(sumSpace)
@@ -46,10 +46,11 @@ func (v *View) denseScores(e *blas.Engine, u []float64, group []int, groups int,
 		for t := range tiles(v.rows, height) {
 			i0, i1 := tile(t, v.rows, height)
 			block := linsolve.Reshape(blockSpace, j1-j0, i1-i0)
-			v.fill(block, all[j0:j1], i0)
+			v.fill(w, block, all[j0:j1], i0)
 			for k := range block.Rows {
 				x, sum := block.Row(k), sums.Row(k)
-				if blas.Mul(x, x, u[i0:i1]); group == nil {
+				blas.Mul(x, x, u[i0:i1])
+				if group == nil {
 					squares[j0+k] += blas.Dot(x, x)
 					continue
 				}
@@ -73,7 +74,7 @@ func (v *View) sparseScores(e *blas.Engine, source sparseSource, u []float64, gr
 
 	const grain = 1024
 	sums := make([][]float64, e.Threads()) // all zero between columns
-	e.Run(tiles(len(squares), grain), func(_ *blas.Engine, worker, part int) {
+	e.Run(tiles(len(squares), grain), func(w *blas.Engine, worker, part int) {
 		if sums[worker] == nil {
 			sums[worker] = make([]float64, groups)
 		}
@@ -81,7 +82,7 @@ func (v *View) sparseScores(e *blas.Engine, source sparseSource, u []float64, gr
 		from, to := tile(part, len(squares), grain)
 		for at, x := range source.columns(all[from:to]) {
 			j := from + at
-			c := store.copyColumn(j, x)
+			c := store.copyColumn(w, j, x)
 			for k, i := range c.rows {
 				a[group[i]] += c.values[k] * u[i]
 			}

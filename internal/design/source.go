@@ -31,6 +31,8 @@ type Source interface {
 	fill(dst blas.Matrix, cols []int, first int)
 	// pickCost is the cost of reading a column alone over its share of a pass.
 	pickCost() float64
+	// scattered reports that the entries of a column lie far apart, in this process.
+	scattered() bool
 }
 
 // picker is a Source with products on chosen columns that beat those by fill.
@@ -140,7 +142,11 @@ func pickerOf(x Source) picker {
 	if p, ok := x.(picker); ok {
 		return p
 	}
-	return byFill{x.fill, tileHeight(x)}
+	return byTiles(x)
+}
+
+func byTiles(x Source) byFill {
+	return byFill{func(_ *blas.Engine, dst blas.Matrix, cols []int, first int) { x.fill(dst, cols, first) }, tileHeight(x)}
 }
 
 // A tile of 256 × 128 entries stays in a core's own cache.
@@ -162,7 +168,7 @@ func tile(k, length, size int) (from, to int) { return k * size, min(length, (k+
 
 // byFill multiplies by chosen columns a tile at a time.
 type byFill struct {
-	fill   func(dst blas.Matrix, cols []int, first int)
+	fill   func(e *blas.Engine, dst blas.Matrix, cols []int, first int)
 	height int
 }
 
@@ -175,7 +181,7 @@ func (b byFill) dots(e *blas.Engine, cols []int, u, out []float64) {
 		for k := range tiles(len(u), b.height) {
 			i0, i1 := tile(k, len(u), b.height)
 			block := linsolve.Reshape(space, j1-j0, i1-i0)
-			b.fill(block, cols[j0:j1], i0)
+			b.fill(w, block, cols[j0:j1], i0)
 			w.Gemv(false, 1, block, u[i0:i1], 1, out[j0:j1])
 		}
 	})
@@ -189,7 +195,7 @@ func (b byFill) addTo(e *blas.Engine, cols []int, coef, y []float64) {
 		for k := range tiles(len(cols), tileCols) {
 			j0, j1 := tile(k, len(cols), tileCols)
 			block := linsolve.Reshape(space, j1-j0, i1-i0)
-			b.fill(block, cols[j0:j1], i0)
+			b.fill(w, block, cols[j0:j1], i0)
 			w.Gemv(true, 1, block, coef[j0:j1], 1, y[i0:i1])
 		}
 	})

@@ -81,7 +81,8 @@ func (s *sparse) moments(e *blas.Engine, w, u, sums, squares, dots []float64) {
 				square += weighted * value
 				dot += u[i] * value
 			}
-			if squares[j], dots[j] = square, dot; sums != nil {
+			squares[j], dots[j] = square, dot
+			if sums != nil {
 				sums[j] = sum
 			}
 		}
@@ -108,6 +109,8 @@ func (s *sparse) fill(dst blas.Matrix, cols []int, first int) {
 
 // pickCost allows for a cache miss at the start of each short column.
 func (s *sparse) pickCost() float64 { return 3 }
+
+func (s *sparse) scattered() bool { return false }
 
 func (s *sparse) dots(e *blas.Engine, cols []int, u, out []float64) {
 	const grain = 1024

@@ -36,15 +36,15 @@ func newSparseStore(view *View, source sparseSource) *sparseStore {
 	return s
 }
 
-func (s *sparseStore) Append(_ *blas.Engine, cols []int) {
+func (s *sparseStore) Append(e *blas.Engine, cols []int) {
 	for k, x := range s.source.columns(cols) {
-		c := s.copyColumn(cols[k], x)
+		c := s.copyColumn(e, cols[k], x)
 		s.columns, s.total = append(s.columns, c), s.total+len(c.rows)
 	}
 }
 
 // copyColumn takes column j of the source.
-func (s *sparseStore) copyColumn(j int, x sparseVector) sparseColumn {
+func (s *sparseStore) copyColumn(e *blas.Engine, j int, x sparseVector) sparseColumn {
 	v := s.view
 	c := sparseColumn{x, make([]float64, len(s.along))}
 	if v.scale == nil {
@@ -55,7 +55,7 @@ func (s *sparseStore) copyColumn(j int, x sparseVector) sparseColumn {
 		for i := range c.rows {
 			c.rows[i] = int32(i)
 		}
-		v.fill(asRow(c.values), []int{j}, 0)
+		v.fill(e, asRow(c.values), []int{j}, 0)
 		return c
 	}
 	c.values = slices.Clone(c.values)

@@ -163,7 +163,8 @@ func (s *summing) copyRows(i0, i1 int, dst func(i int) []float64) {
 		row := dst(i)
 		copy(row, block.Row(i-i0))
 		row[n], row[n+1] = s.Y[i], 1
-		if blas.Axpy(-1, s.shift, row); s.Weights != nil {
+		blas.Axpy(-1, s.shift, row)
+		if s.Weights != nil {
 			blas.Scale(math.Sqrt(s.Weights[i]/s.largest), row)
 		}
 	}

@@ -25,9 +25,6 @@ const (
 	constantBelow = 4e-16
 	// Norms stay within these, so that their squares and ratios are in range.
 	smallestNorm, largestNorm = 1e-75, 1e75
-	// maxBasisEntries limits the dense copy of the unpenalised columns, and their
-	// products with the other columns.
-	maxBasisEntries = 1 << 28
 )
 
 // newView sets up the weights and Q. Its columns are yet to be surveyed.
@@ -44,7 +41,7 @@ func newView(e *blas.Engine, x Source, t Transform) (*View, error) {
 	if t.Weights != nil || t.Intercept || t.Standardize || t.Factors != nil {
 		v.scale = pages.Floats(cols)
 	}
-	return v, v.addFreeColumns(e, t.Factors)
+	return v, v.addFreeColumns(e, &t)
 }
 
 func notFinite(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }
@@ -72,13 +69,15 @@ func (v *View) setWeights(t Transform) {
 			v.Count++
 		}
 	}
-	if v.Total = float64(v.Count); t.Counts {
+	v.Total = float64(v.Count)
+	if t.Counts {
 		v.Total = floats.Sum(t.Weights)
 	}
 	v.weights, v.root = pages.Floats(v.rows), pages.Floats(v.rows)
 	for i, w := range t.Weights {
 		v.weights[i] = w / largest * (v.Total / sum)
-		if v.root[i] = math.Sqrt(v.weights[i]); v.root[i] == 0 {
+		v.root[i] = math.Sqrt(v.weights[i])
+		if v.root[i] == 0 {
 			v.dropped = append(v.dropped, i)
 		}
 	}
@@ -121,84 +120,76 @@ type measurement struct {
 	loadings                           []float64
 }
 
-// reduce centres and projects x in place, and sets it to zero if only rounding error is left.
-func (v *View) reduce(e *blas.Engine, x []float64) measurement {
-	m := v.centre(x)
-	m.loadings = v.basis.Remove(e, x)[v.basis.Len()-len(v.free):]
-	m.norm = linsolve.SafeNorm(x)
-	if m.norm <= max(constantBelow*m.raw, linsolve.Dependent*m.spread) {
-		clear(x)
-		m.norm = 0
+// reduce centres and projects each row of x in place, and sets it to zero if only rounding error is left.
+func (v *View) reduce(e *blas.Engine, x blas.Matrix) []measurement {
+	measured := make([]measurement, x.Rows)
+	for k := range measured {
+		measured[k] = v.centre(x.Row(k))
 	}
-	return m
+	coordinates := v.basis.RemoveAll(e, x)
+	for k := range measured {
+		m := &measured[k]
+		m.loadings = coordinates.Row(k)[v.basis.Len()-len(v.free):]
+		m.norm = linsolve.SafeNorm(x.Row(k))
+		if m.norm <= max(constantBelow*m.raw, linsolve.Dependent*m.spread) {
+			clear(x.Row(k))
+			m.norm = 0
+		}
+	}
+	return measured
 }
 
-func (v *View) readColumn(x []float64, j int) error {
-	v.source.fill(asRow(x), []int{j}, 0)
-	return checkColumn(x, j)
-}
-
-func (v *View) addFreeColumns(e *blas.Engine, factors []float64) error {
-	rows, cols := v.Dims()
-	var free []int
-	for j, factor := range factors {
-		if factor == 0 {
-			free = append(free, j)
+// readColumns returns some columns of the source as the rows of space, and checks that they are finite.
+func (v *View) readColumns(space *blas.Matrix, cols []int) (blas.Matrix, error) {
+	x := linsolve.Reshape(space, len(cols), v.rows)
+	v.source.fill(x, cols, 0)
+	for k, j := range cols {
+		if err := checkColumn(x.Row(k), j); err != nil {
+			return x, err
 		}
 	}
-	if len(free) == 0 {
-		return nil
-	}
-	if limit := maxBasisEntries / max(rows, cols); min(len(free), rows) > limit {
-		return fault.Input("%d columns are unpenalised, and the limit for a %d × %d matrix is %d", len(free), rows, cols, limit)
-	}
-	x := pages.Floats(rows)
-	for _, j := range free {
-		if v.basis.Len() == v.Count {
-			break
-		}
-		if err := v.readColumn(x, j); err != nil {
-			return err
-		}
-		if v.centre(x); v.basis.Add(e, x) {
-			v.free = append(v.free, j)
-		}
-	}
-	v.redundant = len(free) - len(v.free)
-	if len(v.free) > 0 {
-		var weighted blas.Matrix
-		linsolve.Reshape(&weighted, len(v.free), rows)
-		for k := range v.free {
-			copy(weighted.Row(k), v.freeVectors().Row(k))
-			v.weigh(weighted.Row(k), 0)
-		}
-		v.source.mulTrans(e, weighted, linsolve.Reshape(&v.loadings, len(v.free), cols))
-	}
-	return nil
+	return x, nil
 }
 
 // survey sets the means, scales and norms. The same pass multiplies the columns by
 // a vector b that is orthogonal to Q.
 func (v *View) survey(e *blas.Engine, t Transform, b, products []float64) error {
-	x := pages.Clone(b) // and afterwards room for a column
-	v.weigh(x, 0)
-	v.source.moments(e, v.weights, x, v.mean, v.Norms, products)
+	weighed := pages.Clone(b)
+	v.weigh(weighed, 0)
+	v.source.moments(e, v.weights, weighed, v.mean, v.Norms, products)
 
 	unsettled := linsolve.InChunks(e, len(v.Norms), func(from, to int) (list []int) {
 		for j := from; j < to; j++ {
-			if spread, norm, sound := v.fromMoments(j, products[j]); !sound || !v.settle(&t, j, spread, norm, products) {
+			finite := !notFinite(v.Norms[j])
+			spread, norm, sound := v.fromMoments(j, products[j])
+			if finite && t.zeroes(j) {
+				v.Norms[j], products[j] = 0, 0
+			} else if !sound || !v.settle(&t, j, spread, norm, products) {
 				list = append(list, j)
 			}
 		}
 		return list
 	})
-	for _, j := range slices.Concat(unsettled...) {
-		m, err := v.remeasure(e, x, j)
+	for f, j := range v.free {
+		if v.mean != nil {
+			v.mean[j] = v.freeMeans[f]
+		}
+	}
+
+	// Columns share a reading of the basis, and take no more room than it does.
+	space := asRow(weighed)
+	for cols := range slices.Chunk(slices.Concat(unsettled...), min(max(len(v.free), 1), linsolve.Panel)) {
+		x, err := v.readColumns(&space, cols)
 		if err != nil {
 			return err
 		}
-		if products[j] = blas.Dot(x, b); !v.settle(&t, j, m.spread, m.norm, products) {
-			return fault.Input("column %d (from 0) has norm %.3g, above %g: change its units", j, v.Norms[j], largestNorm)
+		for k, m := range v.reduce(e, x) {
+			j := cols[k]
+			v.record(j, m)
+			products[j] = blas.Dot(x.Row(k), b)
+			if !v.settle(&t, j, m.spread, m.norm, products) {
+				return fault.Input("column %d (from 0) has norm %.3g, above %g: change its units", j, v.Norms[j], largestNorm)
+			}
 		}
 	}
 	return nil
@@ -217,9 +208,9 @@ func (v *View) fromMoments(j int, product float64) (spread, norm float64, sound 
 	for f := range v.free {
 		left -= v.loadings.Row(f)[j] * v.loadings.Row(f)[j]
 	}
-	if norm = math.Sqrt(left); left == centred {
-		spread = norm
-	} else {
+	norm = math.Sqrt(left)
+	spread = norm
+	if left != centred {
 		spread = math.Sqrt(centred)
 	}
 	const tiny = 1e-280 // squares this small have lost digits to underflow
@@ -233,15 +224,21 @@ func (v *View) settle(t *Transform, j int, spread, norm float64, products []floa
 		norm *= v.scale[j]
 		products[j] *= v.scale[j]
 	}
-	if v.Norms[j] = norm; norm < smallestNorm {
+	v.Norms[j] = norm
+	if norm < smallestNorm {
 		v.Norms[j] = 0
 	}
 	return norm <= largestNorm
 }
 
+// zeroes reports that column j is unpenalised or excluded, and so is zero in the view.
+func (t *Transform) zeroes(j int) bool {
+	return t.Factors != nil && (t.Factors[j] == 0 || math.IsInf(t.Factors[j], 1))
+}
+
 // scale is entry j of S for a column with this norm and standardising factor.
 func (t *Transform) scale(j int, norm, standard float64) float64 {
-	if norm == 0 || t.Factors != nil && t.Factors[j] == 0 {
+	if norm == 0 || t.zeroes(j) {
 		return 0
 	}
 	scale := 1.0
@@ -254,12 +251,8 @@ func (t *Transform) scale(j int, norm, standard float64) float64 {
 	return scale
 }
 
-// remeasure reads column j into x and measures it with care.
-func (v *View) remeasure(e *blas.Engine, x []float64, j int) (measurement, error) {
-	if err := v.readColumn(x, j); err != nil {
-		return measurement{}, err
-	}
-	m := v.reduce(e, x)
+// record keeps what a careful measurement of column j has found.
+func (v *View) record(j int, m measurement) {
 	if v.mean != nil {
 		v.mean[j] = m.mean
 	}
@@ -269,5 +262,4 @@ func (v *View) remeasure(e *blas.Engine, x []float64, j int) (measurement, error
 	if m.norm > 0 && m.norm < cancellingBelow*m.raw {
 		v.cancelling, v.meanErrors = append(v.cancelling, j), append(v.meanErrors, m.meanError)
 	}
-	return m, nil
 }

@@ -89,7 +89,7 @@ func (x tiled) moments(e *blas.Engine, w, u, sums, squares, dots []float64) {
 func (x tiled) mulTrans(e *blas.Engine, u, out blas.Matrix) {
 	x.sweep(e, func(w *blas.Engine, _ int, block blas.Matrix, i0, i1, j0, j1 int) {
 		earlier := float64(min(i0, 1))
-		product(w, u.Slice(0, u.Rows, i0, i1), block, !x.byRows, earlier, out.Slice(0, u.Rows, j0, j1))
+		product(w, 1, u.Slice(0, u.Rows, i0, i1), block, !x.byRows, earlier, out.Slice(0, u.Rows, j0, j1))
 	})
 }
 
@@ -106,6 +106,8 @@ func (x tiled) fill(dst blas.Matrix, cols []int, first int) {
 		}
 	}
 }
+
+func (x tiled) scattered() bool { return x.byRows }
 
 func (x tiled) pickCost() float64 {
 	if x.byRows {

@@ -27,6 +27,9 @@ type Transform struct {
 	Factors []float64
 	// Member, if not nil, makes the passes together with the rest of its crew.
 	Member *Member
+	// Stop, if not nil, is asked now and then while many unpenalised columns are factored,
+	// as a context's Err is. Once it fails, the rest of them are left out: see [View.Unfinished].
+	Stop func() error
 }
 
 // View is the matrix (I − QQᵀ)·D·X·S, where D
@@ -39,6 +42,9 @@ type View struct {
 	Total float64
 	// Norms are ‖xⱼ‖: exactly 0 for a column that is constant, excluded or in the span of Q.
 	Norms []float64
+	// Unfinished reports that [Transform.Stop] left unpenalised columns out. An answer on
+	// this view is a model, but its certificate says nothing of the problem that was posed.
+	Unfinished bool
 
 	source        Source
 	member        *Member
@@ -49,6 +55,7 @@ type View struct {
 	mean          []float64 // nil without an intercept
 	basis         linsolve.Basis
 	free          []int       // the columns in basis, after the intercept
+	freeMeans     []float64   // of those columns
 	redundant     int         // unpenalised columns that add nothing to basis
 	loadings      blas.Matrix // row k: the product of each column of DX with free vector k
 	// cancelling lists the columns that the projection nearly cancels. Their
@@ -81,7 +88,8 @@ func (v *View) Sparse() bool {
 // Without returns the view with some columns set to zero. It reads nothing.
 func (v *View) Without(cols ...int) *View {
 	masked := *v
-	if masked.Norms, masked.scale = slices.Clone(v.Norms), slices.Clone(v.scale); v.scale == nil {
+	masked.Norms, masked.scale = slices.Clone(v.Norms), slices.Clone(v.scale)
+	if v.scale == nil {
 		masked.scale = filled(len(v.Norms), 1)
 	}
 	for _, j := range cols {
@@ -103,8 +111,7 @@ func (v *View) PickCost() float64 { return v.source.pickCost() }
 // copied: they lie scattered over rows in this process, and the copy is small.
 func (v *View) WorthCopying(columns int) bool {
 	const mostEntries = 1 << 22
-	_, far := v.source.(remote)
-	return !far && v.PickCost() == stridedCost && float64(v.rows)*float64(columns) <= min(mostEntries, v.Entries()/16)
+	return v.source.scattered() && float64(v.rows)*float64(columns) <= min(mostEntries, v.Entries()/16)
 }
 
 // Scale returns entry j of S: a coefficient in the view times it is in the user's units.
@@ -127,7 +134,9 @@ func (v *View) pullBack(e *blas.Engine, u blas.Matrix, space *blas.Matrix) blas.
 	pulled := linsolve.Reshape(space, u.Rows, u.Cols)
 	for k := range u.Rows {
 		copy(pulled.Row(k), u.Row(k))
-		v.Project(e, pulled.Row(k))
+	}
+	v.basis.RemoveAll(e, pulled)
+	for k := range u.Rows {
 		v.weigh(pulled.Row(k), 0)
 	}
 	return pulled
@@ -240,15 +249,15 @@ func (v *View) unscaled(cols []int, coef []float64) []float64 {
 func (v *View) Gather(e *blas.Engine, dst blas.Matrix, cols []int, first int) {
 	height := 2 * tileHeight(v.source)
 	down := tiles(dst.Cols, height)
-	e.Run(down*tiles(len(cols), tileCols), func(_ *blas.Engine, _, part int) {
+	e.Run(down*tiles(len(cols), tileCols), func(w *blas.Engine, _, part int) {
 		i0, i1 := tile(part%down, dst.Cols, height)
 		j0, j1 := tile(part/down, len(cols), tileCols)
-		v.fill(dst.Slice(j0, j1, i0, i1), cols[j0:j1], first+i0)
+		v.fill(w, dst.Slice(j0, j1, i0, i1), cols[j0:j1], first+i0)
 	})
 }
 
 // fill subtracts the mean before anything else, while that is still exact.
-func (v *View) fill(dst blas.Matrix, cols []int, first int) {
+func (v *View) fill(e *blas.Engine, dst blas.Matrix, cols []int, first int) {
 	v.source.fill(dst, cols, first)
 	if v.scale == nil {
 		return
@@ -260,10 +269,8 @@ func (v *View) fill(dst blas.Matrix, cols []int, first int) {
 			blas.ShiftScale(x, v.meanErrors[d]*v.scale[j], 1)
 		}
 		v.weigh(x, first)
-		for f := range v.free {
-			blas.Axpy(-v.loadings.Row(f)[j]*v.scale[j], v.freeVectors().Row(f)[first:][:len(x)], x)
-		}
 	}
+	v.removeFree(e, dst, cols, first)
 }
 
 func (v *View) meanOf(j int) float64 {
@@ -271,9 +278,4 @@ func (v *View) meanOf(j int) float64 {
 		return 0
 	}
 	return v.mean[j]
-}
-
-func (v *View) freeVectors() blas.Matrix {
-	q := v.basis.Vectors()
-	return q.Slice(q.Rows-len(v.free), q.Rows, 0, q.Cols)
 }

@@ -25,7 +25,8 @@ func checkView(t *testing.T, view *design.Regression, want explicit) {
 	}
 	norms := make([]float64, cols)
 	for j := range norms {
-		if norms[j] = mat.Norm(want.x.ColView(j), 2); (norms[j] == 0) != (view.Norms[j] == 0) {
+		norms[j] = mat.Norm(want.x.ColView(j), 2)
+		if (norms[j] == 0) != (view.Norms[j] == 0) {
 			t.Errorf("column %d has the norm %v, want %v", j, view.Norms[j], norms[j])
 		}
 	}
@@ -161,7 +162,8 @@ func TestDependentUnpenalisedColumnsAddNothing(t *testing.T) {
 	x.SetCol(3, mat.Col(nil, 2, x))
 	want := writeOut(x, y, design.Transform{Intercept: true, Factors: []float64{0, 1, math.Inf(1), math.Inf(1), 1}})
 	view := newView(t, x, y, design.Transform{Intercept: true, Factors: []float64{0, 1, 0, 1, 1}})
-	if checkView(t, view, want); view.Redundant() != 1 {
+	checkView(t, view, want)
+	if view.Redundant() != 1 {
 		t.Errorf("%d redundant columns, want 1", view.Redundant())
 	}
 }
