@@ -29,6 +29,9 @@ func (t *table) readAmount(c *column, cell []byte, line int) (float64, error) {
 	if err != nil {
 		return 0, t.errorAt(c, line, "%v%s", err, c.otherUses())
 	}
+	if t.na.HasValue(v) {
+		return t.readNumber(c, v, line)
+	}
 	return v, t.checkWeight(c, v, line)
 }
 
@@ -77,7 +80,8 @@ func (t *table) noteAmounts() {
 		switch unit, reading := c.quantity.Unit, c.quantity.Reading(); {
 		case c.leftOut:
 		case reading != "":
-			if names[unit] = append(names[unit], c.name); len(names[unit]) == 1 {
+			names[unit] = append(names[unit], c.name)
+			if len(names[unit]) == 1 {
 				units, readings[unit] = append(units, unit), reading
 			}
 		case c.saved != nil && c.saved.Unit == "%":

@@ -58,6 +58,9 @@ func readColumnar(ctx context.Context, content format.Content, opts *Options, p 
 	if err != nil {
 		return nil, err
 	}
+	if err := t.checkRoom(rows); err != nil {
+		return nil, err
+	}
 	t.reserve(rows)
 	for g, n := range groups {
 		if err := t.addGroup(ctx, source, g, 0, n); err != nil {
@@ -211,7 +214,7 @@ func (s *columnSink) Numbers(values []float64) (err error) {
 	if err := s.checkRoom(len(values)); err != nil {
 		return err
 	}
-	if s.c.kind == numeric && s.c.role != weight && number.FirstNonFinite(values) < 0 {
+	if s.c.kind == numeric && s.c.role != weight && len(s.t.na.Codes) == 0 && number.FirstNonFinite(values) < 0 {
 		s.filled += copy(s.values[s.filled:], values)
 		return nil
 	}

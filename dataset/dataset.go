@@ -33,7 +33,7 @@ import (
 type Data struct {
 	// X has one row for each observation. It is a *linalg.Sparse for LIBSVM, .npz
 	// and Matrix Market coordinate files, a *linalg.Dense32 for an .npy file of
-	// float32, and a *linalg.Dense otherwise.
+	// float32, and otherwise a *linalg.Dense, but see Options.Sparse.
 	X mat.Matrix
 	// Y is the response. It is nil under Options.NoResponse, and when data read
 	// with Options.Schema has none.
@@ -59,8 +59,23 @@ type Data struct {
 	// Schema reads further data into the same columns: see Options.Schema.
 	Schema *Schema
 
-	empty []int // the data rows that have nothing in them
-	unmap func() error
+	empty  []int // the data rows that have nothing in them
+	places places
+	unmap  func() error
+}
+
+// Place tells where a row of X, counted from 0, stands in the file: "line 18", or "row 18"
+// of a sheet. It is "" unless the file was read whole as a table.
+func (d *Data) Place(row int) string {
+	if d.places.rowNoun == "" {
+		return ""
+	}
+	for _, dropped := range d.Dropped {
+		if dropped <= row {
+			row++
+		}
+	}
+	return d.places.place(d.places.lineOf(row))
 }
 
 // Close releases the file behind data from [Map], after which X must not be

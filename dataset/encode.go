@@ -4,10 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
-	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
 // encode turns the finished table into data.
@@ -18,7 +16,8 @@ func (t *table) encode(ctx context.Context) (*Data, error) {
 	if t.rows == 0 {
 		return nil, message.ErrNoData
 	}
-	if t.countValues(); t.opts.Schema == nil {
+	t.countValues()
+	if t.opts.Schema == nil {
 		if err := t.screenPredictors(); err != nil {
 			return nil, err
 		}
@@ -37,9 +36,9 @@ func (t *table) encode(ctx context.Context) (*Data, error) {
 		return nil, err
 	}
 	data := outline(schema, t.notes)
-	data.empty = t.empty
+	data.empty, data.places = t.empty, t.places
 	data.setRows(side, 0, drop)
-	if err := t.setX(data, t.slabs, drop); err != nil {
+	if err := t.setX(ctx, data, t.slabs, drop); err != nil {
 		return nil, err
 	}
 	return data, nil
@@ -55,7 +54,8 @@ func (t *table) takeRows(side *sideValues) (drop []bool, err error) {
 	for _, c := range t.withRole(response) {
 		// New data needs no response, so gaps in it cost no rows unless the user says so.
 		c.leftOut = t.opts.Schema != nil && (c.tally.present == 0 || c.firstGap > 0 && !t.opts.Tolerant && t.opts.Missing != MissingDrop)
-		if side.y = nil; !c.leftOut {
+		side.y = nil
+		if !c.leftOut {
 			side.y = t.column(c)
 		}
 	}
@@ -124,25 +124,24 @@ func keptOf[T any](values []T, first int, drop []bool) []T {
 }
 
 // setX encodes the rows of some slabs, unless all are dropped.
-func (t *table) setX(data *Data, slabs []slab, drop []bool) (err error) {
+func (t *table) setX(ctx context.Context, data *Data, slabs []slab, drop []bool) (err error) {
 	rows, width := len(drop)-len(data.Dropped), data.Schema.Width
 	if rows == 0 {
 		return nil
 	}
-	if err := limit.CheckDense(int64(rows), int64(width)); err != nil {
-		return err
-	}
-	x := t.gather(slabs, rows, width, drop)
 	first := 0
 	for _, c := range t.predictors {
 		end := first + c.encoding.width()
-		c.fill(x[first*rows:end*rows], rows, t.opts.missing() == MissingKeep)
 		for j := first; c.absent && j < end; j++ {
 			data.Absent = append(data.Absent, j)
 		}
 		first = end
 	}
-	data.X, err = linalg.NewDense(rows, width, linalg.ColMajor, x)
+	if t.isSparse(rows, width) {
+		data.X, err = t.sparseX(ctx, slabs, rows, width, drop)
+	} else {
+		data.X, err = t.denseX(ctx, slabs, rows, width, drop)
+	}
 	return err
 }
 
@@ -169,6 +168,7 @@ func without[T any](values []T, drop []bool) []T {
 // newSchema describes the predictors.
 func (t *table) newSchema() (*Schema, error) {
 	s := &Schema{Columns: make([]Column, len(t.predictors)), Fields: len(t.columns), Impute: t.opts.Missing == MissingMean, KeepGaps: t.opts.Missing == MissingKeep}
+	s.NA = slices.Clone(t.opts.NA)
 	for _, c := range t.withRole(response) {
 		s.Response, s.ResponseField = c.name, c.field+1
 	}

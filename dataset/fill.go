@@ -1,21 +1,60 @@
 package dataset
 
 import (
+	"context"
+	"fmt"
 	"math"
 	"slices"
 
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
+	"github.com/sqrtreg/sqrtreg/internal/memory"
 	"github.com/sqrtreg/sqrtreg/internal/pages"
+	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
-// gather returns X by columns, with the stored values of each predictor in the
-// first of its columns. It uses up the slabs.
-func (t *table) gather(slabs []slab, rows, width int, drop []bool) []float64 {
+// denseX uses up the slabs.
+func (t *table) denseX(ctx context.Context, slabs []slab, rows, width int, drop []bool) (*linalg.Dense, error) {
+	if err := limit.CheckDense(int64(rows), int64(width)); err != nil {
+		return nil, err
+	}
 	var x []float64
 	if t.pass == nil && t.fitsInPlace(width) {
 		x = t.slabs[0].values[:rows*width]
+	} else if err := t.checkRoomForX(valueBytes*float64(rows)*float64(width), fmt.Sprintf("%d × %d", rows, width)); err != nil {
+		return nil, err
 	} else {
 		x = pages.Floats(rows * width)
 	}
+	t.gather(x, slabs, rows, drop)
+	first := 0
+	for _, c := range t.predictors {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		end := first + c.encoding.width()
+		t.fill(c, x[first*rows:end*rows], rows)
+		first = end
+	}
+	return linalg.NewDense(rows, width, linalg.ColMajor, x)
+}
+
+// checkRoomForX names the predictor that takes most of the memory, if one stands out.
+func (t *table) checkRoomForX(bytes float64, shape string) error {
+	remedy := fewerValues
+	widest := slices.MaxFunc(t.predictors, func(a, b *column) int { return a.encoding.width() - b.encoding.width() })
+	if levels := len(widest.encoding.Levels); levels > 2 && t.opts.Schema == nil {
+		remedy = fmt.Sprintf("column %s has %d levels; %s", message.Quote(widest.name), levels, remedy)
+		if !t.opts.Sparse {
+			remedy += ", or set " + option.Sparse
+		}
+	}
+	return memory.Check(bytes, "a table of "+shape, remedy)
+}
+
+// gather puts the stored values of each predictor in the first of its columns of x.
+func (t *table) gather(x []float64, slabs []slab, rows int, drop []bool) {
 	first, done := 0, 0
 	for k := range slabs {
 		s := &slabs[k]
@@ -33,7 +72,6 @@ func (t *table) gather(slabs []slab, rows, width int, drop []bool) []float64 {
 		}
 		first, done = first+s.rows, done+kept
 	}
-	return x
 }
 
 // fitsInPlace reports whether X can take over the memory of the store: no column
@@ -49,66 +87,21 @@ func (t *table) fitsInPlace(width int) bool {
 	return len(t.slabs) == 1 && width <= t.slots && 2*width >= t.slots
 }
 
-// fill completes a predictor's columns of X: it spreads codes into indicators,
-// and puts in the means for missing values.
-// Under keep, a gap shows in an indicator if the column has one for it.
-func (c *column) fill(x []float64, rows int, keep bool) {
-	switch {
-	case c.absent:
-		for at := range x {
-			x[at] = math.NaN()
-		}
-	case c.role != predictor: // the model does not use it
-		return
-	case len(c.encoding.Levels) > 0:
-		c.spread(x, rows, keep && slices.Contains(c.encoding.Levels, gapLevel))
-	case c.encoding.GapIndicator:
-		for i, v := range x[:rows] {
-			switch {
-			case !math.IsNaN(v):
-				x[rows+i] = 0
-			case keep:
-				x[rows+i] = 1
-			default:
-				x[rows+i] = math.NaN()
-			}
-		}
-	}
-	if c.firstGap == 0 && c.unusable.count == 0 && !c.absent {
+// fill completes a predictor's columns of X, the first of which has its stored values.
+func (t *table) fill(c *column, x []float64, rows int) {
+	isComplete := len(c.encoding.Levels) == 0 && !c.encoding.GapIndicator && c.firstGap == 0
+	if !c.absent && (isComplete || c.role != predictor) {
 		return
 	}
-	for at, v := range x {
-		if math.IsNaN(v) {
-			x[at] = c.encoding.Means[at/rows]
-		}
-	}
-}
-
-// spread replaces the codes in the first column of x by indicators, or by NaN where
-// the level is not known.
-func (c *column) spread(x []float64, rows int, gapIsLevel bool) {
-	// The indicators count from 1 here, so that a level without one gets 0.
-	byLevel, byCode := map[string]int{}, make([]int, len(c.levels))
-	for k, level := range c.encoding.indicators() {
-		byLevel[level] = k + 1
-	}
-	for code, level := range c.levels {
-		byCode[code] = byLevel[level]
-	}
+	e := t.encoder(c)
 	clear(x[rows:])
-	ofGap := byLevel[gapLevel]
-	for i, code := range x[:rows] {
-		indicator := ofGap
-		switch {
-		case code >= 0:
-			indicator = byCode[int(code)]
-		case code == newLevel || !gapIsLevel:
-			for at := i; at < len(x); at += rows {
-				x[at] = math.NaN()
-			}
-			continue
+	for i, v := range x[:rows] {
+		if c.absent {
+			v = math.NaN()
 		}
 		x[i] = 0
-		x[max(indicator-1, 0)*rows+i] = float64(min(indicator, 1))
+		for k, to := e.span(v); k < to; k++ {
+			x[k*rows+i] = e.at(k, v)
+		}
 	}
 }

@@ -52,11 +52,11 @@ func isFraction(v float64) bool { return v != math.Trunc(v) }
 
 // countsRows reports whether values run 1, 2, 3, … or 0, 1, 2, …
 func countsRows(values []float64) bool {
-	const fewestRows = 3
+	const shortestCount = 3
 	for i, v := range values {
 		if v != values[0]+float64(i) {
 			return false
 		}
 	}
-	return len(values) >= fewestRows && (values[0] == 0 || values[0] == 1)
+	return len(values) >= shortestCount && (values[0] == 0 || values[0] == 1)
 }

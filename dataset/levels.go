@@ -101,11 +101,22 @@ func (t *table) spellings(text string, parse func([]byte) (float64, bool)) []spe
 	all := []spelling{{"nothing", text}, {"case", strings.ToLower(strings.ToUpper(text))}}
 	if v, ok := parse([]byte(text)); ok {
 		all = append(all, spelling{"notation", strconv.FormatFloat(v, 'g', -1, 64)})
+		if isFraction(v) {
+			all = append(all, spelling{"precision", asSingle(v)})
+		}
 	}
 	if t.opts.Tolerant {
 		all = append(all, spelling{"slips", withoutSlips(text)})
 	}
 	return all
+}
+
+// asSingle gives a float32 that was widened, such as 0.30000001192092896, its own digits back.
+func asSingle(v float64) string {
+	if float64(float32(v)) == v {
+		return strconv.FormatFloat(v, 'g', -1, 32)
+	}
+	return strconv.FormatFloat(v, 'g', -1, 64)
 }
 
 // withoutSlips evens out case, spaces, the width of letters and a final full stop.

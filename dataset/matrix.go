@@ -36,7 +36,7 @@ func hasGaps(m *format.Matrix) bool {
 // needsTable reports whether a dense matrix must be taken apart column by column.
 func needsTable(opts *Options, cols int) bool {
 	s := opts.Schema
-	if opts.columnOption() != "" || cmp.Or(opts.Missing, MissingError) != MissingError {
+	if opts.columnOption() != "" || len(opts.gapMarks()) > 0 || cmp.Or(opts.Missing, MissingError) != MissingError {
 		return true
 	}
 	return s != nil && len(s.Columns) > 0 && (s.Impute || s.KeepGaps ||
@@ -79,6 +79,9 @@ func matrixSchema(cols int, opts *Options) (*Schema, error) {
 func matrixAsTable(ctx context.Context, m *format.Matrix, opts *Options) (*Data, error) {
 	t, err := matrixTable(m.Cols, opts, nil)
 	if err != nil {
+		return nil, err
+	}
+	if err := t.checkRoom(m.Rows); err != nil {
 		return nil, err
 	}
 	t.reserve(m.Rows)

@@ -73,6 +73,12 @@ type Options struct {
 	// Missing defaults to MissingError, or to MissingMean or MissingKeep with a
 	// Schema that was made under it. See also Tolerant and HeldOut.
 	Missing Missing
+	// NA lists further spellings or codes of a missing value, such as "unknown" or "-200",
+	// for every column and for ResponseFile and WeightsFile. A code is matched by its
+	// value. A Schema remembers them, and those given with one are added to its own.
+	NA []string
+	// Sparse lets X be a *linalg.Sparse if a large table gives mostly indicators.
+	Sparse bool
 
 	// Schema, if set, makes X have the columns of the data that it came from.
 	// Columns are matched by name in any order, or by position if the file has no
@@ -120,7 +126,7 @@ type Options struct {
 	Progress func(bytes int64)
 	// Wording, if set, gives what errors and notes call an option, for a program
 	// whose users know it by another name. The name is that of a field here, a
-	// key of Labels, "Map" or "PenaltyFactors". The value is "" unless one is
+	// key of Labels, "Map", "Stream" or "PenaltyFactors". The value is "" unless one is
 	// advised, as in ("Missing", "drop") and ("Header", "true").
 	Wording func(name, value string) string
 
@@ -201,6 +207,14 @@ func (o *Options) missing() Missing {
 		return MissingDrop
 	}
 	return MissingError
+}
+
+// gapMarks returns the further spellings of a gap that are in force.
+func (o *Options) gapMarks() []string {
+	if o.Schema == nil {
+		return o.NA
+	}
+	return slices.Concat(o.Schema.NA, o.NA)
 }
 
 // predicting reports whether a row is of use without its response.

@@ -9,6 +9,29 @@ import (
 type places struct {
 	rowNoun string // what messages call the place of a row
 	parts   []partStart
+	jumps   []jump
+}
+
+// A jump is a data row, counted from 0, that is not on the line after the one before it.
+type jump struct{ row, line int }
+
+// addLine takes note of the line of a row below all the others.
+func (p *places) addLine(row, line int) {
+	last := jump{0, 1}
+	if n := len(p.jumps); n > 0 {
+		last = p.jumps[n-1]
+	}
+	if line-last.line != row-last.row {
+		p.jumps = append(p.jumps, jump{row, line})
+	}
+}
+
+func (p *places) lineOf(row int) int {
+	k := sort.Search(len(p.jumps), func(k int) bool { return p.jumps[k].row > row }) - 1
+	if k < 0 {
+		return row + 1
+	}
+	return p.jumps[k].line + row - p.jumps[k].row
 }
 
 type partStart struct {

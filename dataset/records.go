@@ -181,6 +181,9 @@ func (t *table) addRecord(r *delimited.Record, l *delimited.Layout) (err error) 
 	if err := t.makeRoom(); err != nil {
 		return err
 	}
+	if t.pass == nil {
+		t.addLine(t.rows, r.Line)
+	}
 	row, step := t.addRow()
 	for _, c := range t.stored {
 		if c.plain && r.Numbers == nil { // nearly every cell of a large file

@@ -28,6 +28,8 @@ type Schema struct {
 	Impute bool `json:"impute,omitempty"`
 	// KeepGaps is true if the table was read under MissingKeep.
 	KeepGaps bool `json:"keep_gaps,omitempty"`
+	// NA lists the further spellings and codes of a missing value, from Options.NA.
+	NA []string `json:"na,omitempty"`
 	// IndexBase is the index of the first column, if the file was LIBSVM.
 	IndexBase *int `json:"index_base,omitempty"`
 }

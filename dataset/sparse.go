@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/libsvm"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
@@ -100,6 +101,9 @@ func sparseResponse(rows *libsvm.Rows, opts *Options) ([]float64, error) {
 func checkSparseOptions(opts *Options) error {
 	if by := opts.columnOption(); by != "" {
 		return fmt.Errorf("%s does not apply to a sparse file: use "+option.ResponseFile+", "+option.WeightsFile+", or inf in "+option.PenaltyFactors+" to exclude a column", by)
+	}
+	if codes := cells.NewGaps(opts.gapMarks()).Codes; len(codes) > 0 || len(opts.NA) > 0 {
+		return fmt.Errorf("a sparse file cannot have missing values, so the "+option.NA+" of %s cannot apply: save it as a table", message.List(opts.gapMarks()))
 	}
 	return nil
 }

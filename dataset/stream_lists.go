@@ -34,7 +34,7 @@ type sideList struct {
 func (p *pass) openSideLists() {
 	const pieceValues = 1 << 14
 	open := func(l *sideList) {
-		l.piece, l.parser = new(valueList), listParser{decimal: p.opts.Decimal, amounts: new(cells.Quantity)}
+		l.piece, l.parser = new(valueList), listParser{decimal: p.opts.Decimal, amounts: new(cells.Quantity), na: cells.NewGaps(p.opts.gapMarks())}
 		l.next, l.stop = iter.Pull2(func(yield func(*valueList, error) bool) {
 			_, err := withFile(l.path, p.opts, func(f *os.File) (bool, error) {
 				return true, scanList(p.ctx, f, p.opts, l.numbers == nil, pieceValues, func(piece *valueList) error {

@@ -32,6 +32,9 @@ func (t *table) rowsAbove() int {
 
 // makeRoom is called before a row is added.
 func (t *table) makeRoom() error {
+	if t.pass == nil {
+		return t.checkGrowth()
+	}
 	if !t.isFull() {
 		return nil
 	}
@@ -157,7 +160,7 @@ func (t *table) deliver(side sideValues, drop []bool) error {
 		batch.setRows(side, first, drop[first:][:rows])
 		if !p.spoiled {
 			window := slab{all.values[min(first, len(all.values)):], rows, all.capacity}
-			if err := t.setX(&batch, []slab{window}, drop[first:][:rows]); err != nil {
+			if err := t.setX(p.ctx, &batch, []slab{window}, drop[first:][:rows]); err != nil {
 				return err
 			}
 		}

@@ -81,6 +81,7 @@ type table struct {
 	pass       *pass // takes the rows when the store is full; nil if it is to hold them all
 	opts       *Options
 	notation   number.Notation
+	na         cells.Gaps
 	gapName    string // what they call a gap, if not "missing"
 	named      bool
 	unnamed    int // the columns before the first that has a name
@@ -101,6 +102,7 @@ func newTable(width int, header []string, opts *Options) (*table, error) {
 		return nil, fmt.Errorf("the table has %d columns; the limit is %d", width, limit.TableColumns)
 	}
 	t := &table{opts: opts, places: places{rowNoun: "line"}, named: header != nil, columns: make([]column, width)}
+	t.na = cells.NewGaps(opts.gapMarks())
 	for j := range t.columns {
 		t.columns[j].field = j
 	}

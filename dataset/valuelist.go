@@ -185,6 +185,7 @@ func matrixList(m *format.Matrix) (*valueList, error) {
 type listParser struct {
 	decimal  rune
 	amounts  *cells.Quantity
+	na       cells.Gaps
 	notation *number.Notation // nil before the first piece
 }
 
@@ -192,7 +193,8 @@ type listParser struct {
 func (p *listParser) start(v *valueList) error {
 	decimal := p.decimal
 	first := v.rows[0].Cells[0]
-	hasHeader := !v.headless && len(v.rows) > 1 && cells.IsWord(first) && !bytes.ContainsAny(first[:1], "0123456789+-.") && number.Infinity(first) == 0 && !cells.IsAmount(first)
+	hasHeader := !v.headless && len(v.rows) > 1 && cells.IsWord(first) && !bytes.ContainsAny(first[:1], "0123456789+-.") && number.Infinity(first) == 0 && !cells.IsAmount(first) &&
+		!p.na.HasText(first, number.Notation{})
 	if hasHeader {
 		v.rows = v.rows[1:]
 	}
@@ -224,6 +226,8 @@ func (p *listParser) parse(v *valueList) error {
 			value, ok = p.notation.Parse(cell)
 		}
 		switch {
+		case p.na.HasText(cell, *p.notation):
+			value = math.NaN()
 		case ok && amounts != nil:
 			err = amounts.Plain(value)
 		case ok:
@@ -242,6 +246,11 @@ func (p *listParser) parse(v *valueList) error {
 			return fmt.Errorf("%s %d: %w", v.rowNoun, r.Line, err)
 		}
 		v.numbers = append(v.numbers, value)
+	}
+	for k, value := range v.numbers {
+		if p.na.HasValue(value) {
+			v.numbers[k] = math.NaN()
+		}
 	}
 	return nil
 }

@@ -17,6 +17,7 @@ func (t *table) decide(c *column, sample iter.Seq[[]byte]) {
 	if c.kind == textual {
 		return
 	}
+	sample = t.withoutGaps(sample)
 	values := cells.Count(sample)
 	if values.Amounts > 0 {
 		c.quantity.Survey(sample)
@@ -31,8 +32,21 @@ func (t *table) decide(c *column, sample iter.Seq[[]byte]) {
 	}
 }
 
+func (t *table) withoutGaps(sample iter.Seq[[]byte]) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for cell := range sample {
+			if !t.na.HasText(cell, t.notation) && !yield(cell) {
+				return
+			}
+		}
+	}
+}
+
 // readCell returns the value to store for a cell of text.
 func (t *table) readCell(c *column, cell []byte, line int) (float64, error) {
+	if t.na.HasText(cell, t.notation) {
+		return t.readNumber(c, math.NaN(), line)
+	}
 	if c.kind == undecided && !cells.IsMissing(cell) {
 		t.decide(c, slices.Values([][]byte{cell}))
 	}
@@ -57,8 +71,9 @@ func (t *table) readCell(c *column, cell []byte, line int) (float64, error) {
 // readNumber returns the value to store for a number, or for NaN, which is a gap.
 func (t *table) readNumber(c *column, v float64, line int) (float64, error) {
 	switch {
-	case math.IsNaN(v):
+	case math.IsNaN(v) || t.na.HasValue(v):
 		c.addGap(line)
+		return math.NaN(), nil
 	case math.IsInf(v, 0):
 		return 0, t.errorAt(c, line, "the value is infinite")
 	case c.kind == textual:
@@ -68,7 +83,7 @@ func (t *table) readNumber(c *column, v float64, line int) (float64, error) {
 		if err := c.quantity.Plain(v); err != nil && (c.role != response || !t.opts.predicting()) {
 			return 0, t.errorAt(c, line, "%v%s", err, c.otherUses())
 		}
-		c.plain = c.plain || v != 0 && c.role != weight && c.quantity.Unit == ""
+		c.plain = c.plain || v != 0 && c.role != weight && c.quantity.Unit == "" && len(t.na.Codes) == 0
 	}
 	return v, t.checkWeight(c, v, line)
 }

@@ -19,7 +19,7 @@ import (
 // are kept, and a missing value is an error. Of opts, only Decimal, Encoding
 // and Wording apply.
 func ReadVector(ctx context.Context, path string, opts Options) ([]float64, error) {
-	return readVector(ctx, path, &opts, nil, func(_ int, v float64, _ int) bool { return !math.IsNaN(v) })
+	return readVector(ctx, path, &opts, &listParser{decimal: opts.Decimal}, func(_ int, v float64, _ int) bool { return !math.IsNaN(v) })
 }
 
 // ReadLabels reads one label for each of n things, such as the groups of n
@@ -99,8 +99,8 @@ func readSideFiles(ctx context.Context, opts *Options, rows int, empty []int, ma
 		if path == "" {
 			return nil, nil
 		}
-		var amounts cells.Quantity
-		values, err := readVector(ctx, path, opts, &amounts, func(i int, v float64, n int) bool {
+		parser := &listParser{decimal: opts.Decimal, amounts: new(cells.Quantity), na: cells.NewGaps(opts.gapMarks())}
+		values, err := readVector(ctx, path, opts, parser, func(i int, v float64, n int) bool {
 			_, isEmpty := slices.BinarySearch(empty, i)
 			return !math.IsInf(v, 0) && (mayLack || !math.IsNaN(v) || isEmpty && n == rows)
 		})
@@ -113,7 +113,7 @@ func readSideFiles(ctx context.Context, opts *Options, rows int, empty []int, ma
 		if len(values) != rows {
 			return nil, fmt.Errorf("%s: %s has %s, but the data has %s", by, path, message.Count(len(values), "value"), message.Count(rows, "row"))
 		}
-		if reading := amounts.Reading(); reading != "" {
+		if reading := parser.amounts.Reading(); reading != "" {
 			side.notes = append(side.notes, by+": read "+reading)
 		}
 		return values, nil
@@ -137,14 +137,14 @@ func spaceOut[T any](values []T, empty []int, filler T) []T {
 var errGap = errors.New("missing (NaN)")
 
 // readVector asks of each value, the i-th of n, whether it is allowed; a missing one
-// is NaN. It reads amounts only if it has a Quantity for them.
-func readVector(ctx context.Context, path string, opts *Options, amounts *cells.Quantity, allowed func(i int, v float64, n int) bool) ([]float64, error) {
+// is NaN.
+func readVector(ctx context.Context, path string, opts *Options, parser *listParser, allowed func(i int, v float64, n int) bool) ([]float64, error) {
 	return withFile(path, opts, func(f *os.File) ([]float64, error) {
 		content, err := readList(ctx, f, opts, true)
 		if err != nil {
 			return nil, err
 		}
-		if err := (&listParser{decimal: opts.Decimal, amounts: amounts}).parse(content); err != nil {
+		if err := parser.parse(content); err != nil {
 			return nil, err
 		}
 		i, n := 0, len(content.numbers)

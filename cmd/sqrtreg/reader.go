@@ -33,6 +33,7 @@ func (r *reader) defineRoles(s section, responseDefault string) {
 
 func (r *reader) defineMissing(s section, usage string) {
 	defineChoice(s, &r.Missing, "missing HOW", usage, dataset.MissingError, dataset.MissingDrop, dataset.MissingMean, dataset.MissingKeep)
+	s.columns(&r.NA, "na", "take `A,B` for empty cells too: words, or codes such as -200. The model remembers them")
 }
 
 func (r *reader) defineStrict(s section, what string) {
@@ -40,7 +41,7 @@ func (r *reader) defineStrict(s section, what string) {
 }
 
 func (r *reader) defineLayout(cmd *cobra.Command) {
-	r.Wording = asFlag
+	r.Wording, r.Sparse = asFlag, true
 	s := section{cmd, "File layout (detected by default)"}
 	defineChoice(s, &r.Format, "format NAME", "csv, libsvm, npy, mtx, parquet, xlsx or npz",
 		dataset.CSV, dataset.LIBSVM, dataset.NPY, dataset.MatrixMarket, dataset.Parquet, dataset.Excel, dataset.NPZ)
@@ -63,6 +64,8 @@ func asFlag(name, value string) string {
 	switch name {
 	case "Map":
 		flag = "--mmap"
+	case "NA":
+		flag = "--na"
 	case "Header":
 		value = map[string]string{"true": "yes", "false": "no"}[value]
 	}

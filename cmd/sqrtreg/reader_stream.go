@@ -132,7 +132,7 @@ func (r *reader) glance(ctx context.Context, c *console, path string, checkWidth
 		e.bytes = copies * denseBytes * e.rows * (e.columns + valuesBesideX)
 		if x, ok := batch.X.(*linalg.Sparse); ok {
 			_, _, values := x.Raw()
-			e.bytes = batches * copies * sparseBytes * float64(len(values))
+			e.bytes = copies * (batches*sparseBytes*float64(len(values)) + denseBytes*e.rows*valuesBesideX)
 		}
 		return io.EOF
 	})

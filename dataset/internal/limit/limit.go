@@ -13,7 +13,7 @@ const (
 	Columns      = 1 << 28
 	TableColumns = 1 << 23 // each has a name and a record of its own
 	LineBytes    = 1 << 28
-	Levels       = 10_000 // indicators are stored densely
+	Levels       = 10_000 // of one column
 
 	// EmptyCells bounds the cells of empty rows, beyond one for each other cell.
 	EmptyCells = 1 << 24

@@ -21,11 +21,14 @@ const (
 	IndexBase      = mark + "IndexBase" + mark
 	Map            = mark + "Map" + mark
 	Missing        = mark + "Missing" + mark
+	NA             = mark + "NA" + mark
 	PenaltyFactors = mark + "PenaltyFactors" + mark
 	Response       = mark + "Response" + mark
 	ResponseFile   = mark + "ResponseFile" + mark
 	Sheet          = mark + "Sheet" + mark
 	SkipRows       = mark + "SkipRows" + mark
+	Sparse         = mark + "Sparse" + mark
+	Stream         = mark + "Stream" + mark
 	Weights        = mark + "Weights" + mark
 	WeightsFile    = mark + "WeightsFile" + mark
 )
