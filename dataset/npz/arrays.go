@@ -61,34 +61,50 @@ func (a arrays) word(name string) (word string, err error) {
 	return word, err
 }
 
-// readArray returns the values of an array as stored, if check passes each run of them.
-func readArray[T int | int32 | float64](a arrays, name string, check func(run []float64) error) (values []T, h *npy.Header, err error) {
+// describe returns the header of an array.
+func (a arrays) describe(name string) (h *npy.Header, err error) {
 	err = a.with(name, func(r *bufio.Reader, size int64) error {
 		if h, err = npy.ReadArrayHeader(r, size); err != nil {
 			return err
 		}
-		if err := a.checkCount(h); err != nil {
-			return err
-		}
-		values = make([]T, 0, h.Rows*h.Cols)
-		return h.Scan(r, func(run []float64) error {
-			for _, v := range run {
-				values = append(values, T(v))
-			}
-			return check(run)
-		})
+		return a.checkCount(h)
 	})
-	return values, h, err
+	return h, err
 }
 
-func (a arrays) numbers(name string) ([]float64, *npy.Header, error) {
-	return readArray[float64](a, name, func([]float64) error { return nil })
+// scan gives the values of an array to use, a run at a time, with the number of the first.
+func (a arrays) scan(name string, use func(first int, run []float64) error) error {
+	return a.with(name, func(r *bufio.Reader, size int64) error {
+		h, err := npy.ReadArrayHeader(r, size)
+		if err != nil {
+			return err
+		}
+		done := 0
+		return h.Scan(r, func(run []float64) error {
+			done += len(run)
+			return use(done-len(run), run)
+		})
+	})
+}
+
+// readArray returns the values of an array as stored, if check passes each run of them.
+func readArray[T int | int32 | float64](a arrays, name string, check func(run []float64) error) ([]T, error) {
+	h, err := a.describe(name)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]T, h.Rows*h.Cols)
+	return values, a.scan(name, func(first int, run []float64) error {
+		for k, v := range run {
+			values[first+k] = T(v)
+		}
+		return check(run)
+	})
 }
 
 // integers reads an array whose values must lie from least to most.
 func integers[T int | int32](a arrays, name string, least, most int) ([]T, error) {
-	values, _, err := readArray[T](a, name, func(run []float64) error { return checkIntegers(run, least, most) })
-	return values, err
+	return readArray[T](a, name, func(run []float64) error { return checkIntegers(run, least, most) })
 }
 
 func checkIntegers(run []float64, least, most int) error {

@@ -56,6 +56,8 @@ var (
 		"csc, unsorted, float32":  saved("csc", members{"data": array[float32]("<f4", "4,", 1, 3, 4, 2), "indices": ints(0, 1, 1, 0), "indptr": ints(0, 1, 2, 4, 4)}),
 		"coo, int8 and int64":     saved("coo", members{"data": array[int8]("|i1", "4,", 4, 1, 3, 2), "row": array[int64]("<i8", "4,", 1, 0, 1, 0), "col": ints(2, 0, 1, 2)}),
 		"coo, named in Unicode":   saved("c\x00\x00\x00o\x00\x00\x00o\x00\x00\x00", members{"data": floats(4, 1, 3, 2), "row": ints(1, 0, 1, 0), "col": ints(2, 0, 1, 2)}),
+		"coords":                  saved("coo", members{"data": floats(4, 1, 3, 2), "coords": array[int32]("<i4", "2, 4", 1, 0, 1, 0, 2, 0, 1, 2)}),
+		"coords, Fortran order":   saved("coo", members{"data": floats(4, 1, 3, 2), "coords": fortran(array[int64]("<i8", "2, 4", 1, 2, 0, 0, 1, 1, 0, 2))}),
 		"bsr":                     saved("bsr", members{"data": array[float64]("<f8", "2, 2, 2", 1, 0, 0, 3, 2, 0, 4, 0), "indices": ints(0, 1), "indptr": ints(0, 2)}),
 		"bsr, Fortran order":      saved("bsr", members{"data": fortran(array[float64]("<f8", "2, 2, 2", 1, 2, 0, 4, 0, 0, 3, 0)), "indices": ints(0, 1), "indptr": ints(0, 2)}),
 		"dia, padded with 9":      saved("dia", members{"data": array[float64]("<f8", "4, 3", 1, 3, 9, 9, 0, 4, 9, 9, 2, 0, 9, 9), "offsets": ints(0, 1, 2, -1)}),
@@ -70,6 +72,38 @@ func TestEveryLayoutGivesTheMatrix(t *testing.T) {
 				t.Errorf("%s: read a %T,\n%v", name, x, mat.Formatted(x))
 			}
 		}
+	}
+}
+
+func TestRepeatedBooleansAreTrue(t *testing.T) {
+	data := array[int8]("|b1", "4,", 1, 1, 0, 1)
+	for _, arrays := range []members{
+		saved("coo", members{"data": data, "row": ints(0, 0, 1, 1), "col": ints(2, 2, 1, 1)}),
+		saved("csr", members{"data": data, "indices": ints(2, 2, 1, 1), "indptr": ints(0, 2, 4)}),
+		saved("csc", members{"data": data, "indices": ints(0, 0, 1, 1), "indptr": ints(0, 0, 0, 4, 4)}),
+	} {
+		file := formattest.Zip(t, zip.Deflate, arrays)
+		if x := formattest.Read(t, file, predictorsOnly).X; mat.Sum(x) != 2 || mat.Max(x) != 1 || x.At(0, 2) != 1 {
+			t.Errorf("read\n%v", mat.Formatted(x))
+		}
+		formattest.SharesAgree(t, file, 2, predictorsOnly)
+	}
+}
+
+func TestASparseVectorIsOneColumn(t *testing.T) {
+	for _, arrays := range []members{
+		saved("coo", members{"shape": ints(3), "data": floats(5, 7), "coords": array[int32]("<i4", "1, 2", 2, 0)}),
+		saved("csr", members{"shape": ints(3), "data": floats(7, 5), "indices": ints(0, 2), "indptr": ints(0, 2)}),
+	} {
+		if x := formattest.Read(t, formattest.Zip(t, zip.Deflate, arrays), predictorsOnly).X; !mat.Equal(x, mat.NewVecDense(3, []float64{7, 0, 5})) {
+			t.Errorf("read\n%v", mat.Formatted(x))
+		}
+	}
+}
+
+func TestFaultsOfCoordsAreNamed(t *testing.T) {
+	for coords, want := range map[string]string{ints(0, 0): "its shape is [2]", array[int32]("<i4", "2, 1", 2, 0): "it holds 2, where an integer from 0 to 1"} {
+		formattest.Refused(t, formattest.Zip(t, zip.Deflate, saved("coo", members{"data": floats(1), "coords": coords})), predictorsOnly, `"coords"`, want)
 	}
 }
 
@@ -137,13 +171,17 @@ func TestDamageIsNeverMisread(t *testing.T) {
 // It calls open directly, so that a panic is seen.
 func FuzzArrays(f *testing.F) {
 	for _, m := range sound {
-		f.Add(m["format.npy"], m["shape.npy"], m["data.npy"], m["indices.npy"]+m["row.npy"]+m["offsets.npy"], m["indptr.npy"]+m["col.npy"])
+		f.Add(m["format.npy"], m["shape.npy"], m["data.npy"], m["indices.npy"]+m["row.npy"]+m["offsets.npy"], m["indptr.npy"]+m["col.npy"], m["coords.npy"])
 	}
-	f.Fuzz(func(t *testing.T, layout, shape, data, first, second string) {
-		file := formattest.Zip(t, zip.Store, members{
+	f.Fuzz(func(t *testing.T, layout, shape, data, first, second, coords string) {
+		arrays := members{
 			"format.npy": layout, "shape.npy": shape, "data.npy": data,
 			"indices.npy": first, "row.npy": first, "offsets.npy": first, "indptr.npy": second, "col.npy": second,
-		})
+		}
+		if coords != "" {
+			arrays["coords.npy"] = coords
+		}
+		file := formattest.Zip(t, zip.Store, arrays)
 		content, err := open(t.Context(), format.Input{Files: []format.File{{ReaderAt: strings.NewReader(string(file)), Size: int64(len(file))}}})
 		if err != nil {
 			return

@@ -1,12 +1,11 @@
 package npz
 
 import (
-	"bufio"
 	"cmp"
+	"fmt"
+	"slices"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
-	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
-	"github.com/sqrtreg/sqrtreg/dataset/internal/npy"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
@@ -15,12 +14,8 @@ var siftable = []string{"csr", "csc", "coo"}
 
 // sift returns the matrix with only the entries that a sieve keeps. The columns come first, and
 // mark the entries for which the other arrays are read.
-func (s *stored) sift(layout string, sieve *format.Sieve) (*linalg.Sparse, error) {
-	entries, err := s.length("data")
-	if err = cmp.Or(err, limit.CheckSparse(int64(s.rows), int64(s.cols), int64(entries))); err != nil {
-		return nil, err
-	}
-	eachRow, eachColumn := s.listed("row", s.rows, entries, entries), s.listed("col", s.cols, entries, entries)
+func (s *stored) sift(layout string, entries int, sieve *format.Sieve) (_ *linalg.Sparse, err error) {
+	eachRow, eachColumn := s.coordinates(entries)
 	switch layout {
 	case "csr":
 		eachRow, eachColumn, err = s.byLines(s.rows, s.cols, entries)
@@ -79,8 +74,12 @@ type walk func(visit func(entry, index int)) error
 // listed walks an array with an index below length for each entry. Only the first so many are in use.
 func (s *stored) listed(name string, length, entries, used int) walk {
 	return func(visit func(entry, index int)) error {
-		if count, err := s.length(name); err != nil || count != entries {
-			return cmp.Or(err, miscounted(name, count, entries))
+		h, err := s.describe(name)
+		if err != nil {
+			return err
+		}
+		if count := int(h.Rows * h.Cols); count != entries {
+			return miscounted(name, count, entries)
 		}
 		return s.scan(name, func(first int, run []float64) error {
 			if err := checkIntegers(run, 0, length-1); err != nil {
@@ -110,28 +109,43 @@ func (s *stored) byLines(lines, length, entries int) (eachLine, eachPlace walk, 
 	}, s.listed("indices", length, entries, starts[lines]), nil
 }
 
-func (a arrays) length(name string) (count int, err error) {
-	err = a.with(name, func(r *bufio.Reader, size int64) error {
-		h, err := npy.ReadArrayHeader(r, size)
-		if err == nil {
-			count, err = int(h.Rows*h.Cols), a.checkCount(h)
-		}
-		return err
-	})
-	return count, err
+// coordinates walks the rows and the columns of a COO matrix, which SciPy stores as two arrays or as one.
+func (s *stored) coordinates(entries int) (eachRow, eachColumn walk) {
+	if s.has("coords") {
+		return s.axis(0, s.rows, entries), s.axis(1, s.cols, entries)
+	}
+	return s.listed("row", s.rows, entries, entries), s.listed("col", s.cols, entries, entries)
 }
 
-// scan gives the values of an array to use, a run at a time, with the number of the first.
-func (a arrays) scan(name string, use func(first int, run []float64) error) error {
-	return a.with(name, func(r *bufio.Reader, size int64) error {
-		h, err := npy.ReadArrayHeader(r, size)
+// axis walks coords[axis, :]. A vector has no second axis, and its entries are all in column 0.
+func (s *stored) axis(axis, length, entries int) walk {
+	return func(visit func(entry, index int)) error {
+		h, err := s.describe("coords")
 		if err != nil {
 			return err
 		}
-		done := 0
-		return h.Scan(r, func(run []float64) error {
-			done += len(run)
-			return use(done-len(run), run)
+		axes := s.axes
+		if !slices.Equal(h.Shape, []int64{int64(axes), int64(entries)}) {
+			return fmt.Errorf(`array "coords": its shape is %v, but there are %d axes and %d entries`, h.Shape, axes, entries)
+		}
+		for k := 0; axis == axes && k < entries; k++ {
+			visit(k, 0)
+		}
+		return s.scan("coords", func(first int, run []float64) error {
+			for k := range run {
+				along, entry := (first+k)/entries, (first+k)%entries
+				if h.Order == linalg.ColMajor {
+					along, entry = (first+k)%axes, (first+k)/axes
+				}
+				if along != axis {
+					continue
+				}
+				if err := checkIntegers(run[k:k+1], 0, length-1); err != nil {
+					return err
+				}
+				visit(entry, int(run[k]))
+			}
+			return nil
 		})
-	})
+	}
 }

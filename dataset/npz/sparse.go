@@ -1,7 +1,6 @@
 package npz
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -17,6 +16,7 @@ import (
 type stored struct {
 	arrays
 	rows, cols int
+	axes       int // 1 for a vector
 	data       []float64
 	header     *npy.Header // of data
 }
@@ -34,30 +34,52 @@ func readSparse(a arrays, sieve *format.Sieve) (*format.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	build := layouts[layout]
-	if build == nil {
+	if layouts[layout] == nil {
 		return nil, fmt.Errorf("the sparse format %s is not supported: save the matrix as CSR or CSC", message.Quote(layout))
 	}
 	shape, err := integers[int](a, "shape", 0, limit.Rows)
 	if err != nil {
 		return nil, err
 	}
+	axes := len(shape)
+	if axes == 1 { // a vector is one column, as in an .npy file
+		shape = append(shape, 1)
+		if layout == "csr" {
+			layout = "csc"
+		}
+	}
 	if len(shape) != 2 {
 		return nil, fmt.Errorf("the sparse array is %d-D, not a matrix: reshape it to two dimensions", len(shape))
 	}
-	s := &stored{arrays: a, rows: shape[0], cols: shape[1]}
+	s := &stored{arrays: a, rows: shape[0], cols: shape[1], axes: axes}
+	x, err := s.read(layout, sieve)
+	if err != nil {
+		return nil, err
+	}
+	if s.header.Dtype == "b1" { // repeated entries were added, but true and true is true
+		_, _, values := x.Raw()
+		for k, v := range values {
+			values[k] = min(v, 1)
+		}
+	}
+	return &format.Matrix{Rows: s.rows, Cols: s.cols, Sparse: x}, nil
+}
+
+func (s *stored) read(layout string, sieve *format.Sieve) (x *linalg.Sparse, err error) {
+	if s.header, err = s.describe("data"); err != nil {
+		return nil, err
+	}
+	entries := s.header.Rows * s.header.Cols
+	if err := limit.CheckSparse(int64(s.rows), int64(s.cols), entries); err != nil {
+		return nil, err
+	}
 	if sieve != nil && slices.Contains(siftable, layout) {
-		x, err := s.sift(layout, sieve)
-		return &format.Matrix{Rows: s.rows, Cols: s.cols, Sparse: x}, err
+		return s.sift(layout, int(entries), sieve)
 	}
-	if s.data, s.header, err = a.numbers("data"); err != nil {
+	if s.data, err = readArray[float64](s.arrays, "data", func([]float64) error { return nil }); err != nil {
 		return nil, err
 	}
-	if err := limit.CheckSparse(int64(s.rows), int64(s.cols), int64(len(s.data))); err != nil {
-		return nil, err
-	}
-	x, err := build(s)
-	return &format.Matrix{Rows: s.rows, Cols: s.cols, Sparse: x}, err
+	return layouts[layout](s)
 }
 
 // compressed reads the index of so many entries, kept in lines (rows or columns)
@@ -120,9 +142,12 @@ func (s *stored) fromColumns() (*linalg.Sparse, error) {
 }
 
 func (s *stored) fromCoordinates() (*linalg.Sparse, error) {
-	rowIndex, rowErr := s.index("row", s.rows, len(s.data))
-	colIndex, colErr := s.index("col", s.cols, len(s.data))
-	if err := cmp.Or(rowErr, colErr); err != nil {
+	rowIndex, colIndex := make([]int32, len(s.data)), make([]int32, len(s.data))
+	eachRow, eachColumn := s.coordinates(len(s.data))
+	if err := eachRow(func(k, i int) { rowIndex[k] = int32(i) }); err != nil {
+		return nil, err
+	}
+	if err := eachColumn(func(k, j int) { colIndex[k] = int32(j) }); err != nil {
 		return nil, err
 	}
 	return linalg.SparseFromTriplets(s.rows, s.cols, rowIndex, colIndex, s.data)
