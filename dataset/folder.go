@@ -23,8 +23,12 @@ func (s *source) openFolder(ctx context.Context, folder string, opts *Options) (
 		return fmt.Errorf("this is a directory, which can be read only as Parquet, not as %s", s.format)
 	case len(s.files.List) > 0:
 		s.format = Parquet
+		if keyless := s.files.Keyless; len(keyless) > 0 {
+			s.notes = append(s.notes, fmt.Sprintf("read the subfolders %s, whose names are in no column: name them key=value to make them one", message.List(keyless)))
+		}
 	default:
-		if s.parts, skipped, err = unpack.OtherParts(folder, skipped); err != nil {
+		s.parts, skipped, err = unpack.OtherParts(folder, skipped)
+		if err != nil {
 			return err
 		}
 		why, err = "not named like the parts", s.openLead(ctx, opts)
@@ -65,7 +69,8 @@ func (s *source) openPart(ctx context.Context, k int, opts *Options) (err error)
 	if s.stream, err = unpack.Open(ctx, s.part, progress); err == nil {
 		err = s.recognize(opts)
 	}
-	if s.partName = part.Name; err == nil && s.format != CSV && s.format != LIBSVM && s.format != NPY {
+	s.partName = part.Name
+	if err == nil && s.format != CSV && s.format != LIBSVM && s.format != NPY {
 		err = fmt.Errorf("this is %s, and the parts of a folder must be CSV, LIBSVM, .npy or Parquet", s.format)
 	}
 	return inPart(part.Name, err)
@@ -90,7 +95,8 @@ func (s *source) eachPart(ctx context.Context, opts *Options, wanted func(k int)
 		case wanted != nil && !wanted(k):
 			continue
 		case s.parts != nil:
-			if err = s.openPart(ctx, k, opts); errors.Is(err, message.ErrNoData) {
+			err = s.openPart(ctx, k, opts)
+			if errors.Is(err, message.ErrNoData) {
 				continue
 			}
 		}

@@ -42,10 +42,12 @@ func (s *source) recognizeOptional(head []byte) (err error) {
 	if s.streamed && s.stream.Size < 0 {
 		return errors.New("the index of Parquet or of an archive is at its end, so it cannot be streamed from a pipe or while compressed: save it to a plain file")
 	}
-	if s.files, err = s.stream.Whole(); err == nil && zipped {
+	s.files, err = s.stream.Whole()
+	if err == nil && zipped {
 		found, err = archiveFormat(s.files.List[0])
 	}
-	if s.format = cmp.Or(s.format, found); err == nil && s.format != found {
+	s.format = cmp.Or(s.format, found)
+	if err == nil && s.format != found {
 		return fmt.Errorf("this is %s, not %s: leave out "+option.Format, optionalFormats[found].what, s.format)
 	}
 	return err

@@ -2,12 +2,10 @@ package unpack
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 
@@ -19,6 +17,7 @@ import (
 type Files struct {
 	List    []format.File
 	Skipped []string // what else a folder holds
+	Keyless []string // its partitions that are not named key=value
 
 	mutex sync.Mutex
 	meter meter
@@ -47,38 +46,7 @@ func (s *Stream) Whole() (*Files, error) {
 // ParquetMagic starts a Parquet file.
 const ParquetMagic = "PAR1"
 
-// OpenFolder lists the Parquet files of a folder, and of the folders named
-// key=value in it. Names that start with _ or a dot are the writer's own records.
-func OpenFolder(ctx context.Context, folder string, progress func(int64)) (*Files, error) {
-	files := &Files{meter: meter{ctx: ctx, progress: progress}}
-	defer files.Close()
-	err := fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
-		switch {
-		case err != nil || name == ".":
-			return err
-		case entry.Name() == "_delta_log" || entry.Name() == ".hoodie":
-			return errors.New("this is a Delta or Hudi table, whose folder also holds deleted rows: save it as plain Parquet")
-		case strings.Contains(entry.Name(), "=") && entry.IsDir():
-			return nil
-		case strings.IndexAny(entry.Name(), "_.") == 0:
-		case entry.IsDir():
-			files.Skipped = append(files.Skipped, name)
-		default:
-			return files.addPart(filepath.Join(folder, filepath.FromSlash(name)), name)
-		}
-		if entry.IsDir() {
-			return fs.SkipDir
-		}
-		return nil
-	})
-	return files, err
-}
-
-func (f *Files) addPart(path, name string) error {
-	info, err := os.Stat(path)
-	if err != nil {
-		return err
-	}
+func (f *Files) addPart(path, name string, info fs.FileInfo) error {
 	read := func(p []byte, at int64) (n int, err error) {
 		if f.part == nil || f.part.Name() != path {
 			f.Close()

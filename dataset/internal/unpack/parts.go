@@ -32,7 +32,8 @@ func OtherParts(folder string, names []string) (parts []Part, skipped []string, 
 		}
 		if info.Mode().IsRegular() && info.Size() > 0 {
 			parts = append(parts, Part{Name: name, Path: path, Size: info.Size()})
-			if sizes[ending(name)] += info.Size(); sizes[ending(name)] > sizes[largest] {
+			sizes[ending(name)] += info.Size()
+			if sizes[ending(name)] > sizes[largest] {
 				largest = ending(name)
 			}
 		} else if !info.Mode().IsRegular() {
