@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
@@ -39,10 +40,12 @@ func readColumnar(ctx context.Context, content format.Content, opts *Options, p 
 	for j, d := range described {
 		t.columns[j].unreadable, t.columns[j].isIndex = d.Skip, d.RowLabels
 	}
+	t.ignorePositions(described)
 	if err := t.start(p); err != nil {
 		return nil, err
 	}
-	if err := t.sampleTextColumns(source, described); err != nil {
+	t.noteVectors(described)
+	if err := t.decideKinds(source, described); err != nil {
 		return nil, err
 	}
 	above := 0
@@ -62,9 +65,12 @@ func readColumnar(ctx context.Context, content format.Content, opts *Options, p 
 		return nil, err
 	}
 	t.reserve(rows)
+	step := rowsAtOnce(described)
 	for g, n := range groups {
-		if err := t.addGroup(ctx, source, g, 0, n); err != nil {
-			return nil, err
+		for first := 0; first < n; first += min(step, n-first) {
+			if err := t.addGroup(ctx, source, g, first, min(step, n-first)); err != nil {
+				return nil, err
+			}
 		}
 	}
 	t.findEmptyRows()
@@ -107,8 +113,9 @@ func (t *table) scanGroups(source format.Table) (*Data, error) {
 func (t *table) addGroup(ctx context.Context, source format.Table, group, first, rows int) error {
 	all, above := &t.slabs[0], t.rowsAbove()
 	all.rows += rows
+	described := source.Columns()
 	for _, c := range t.stored {
-		sink := columnSink{t, c, all.column(c.slot), t.rows, above}
+		sink := columnSink{t: t, c: c, values: all.column(c.slot), filled: t.rows, above: above, precision: described[c.field].Precision}
 		if err := cmp.Or(ctx.Err(), source.Read(group, c.field, first, rows, &sink)); err != nil {
 			return err
 		}
@@ -134,12 +141,22 @@ func countRows(groups []int, columns int) (int, error) {
 	return int(rows), limit.CheckDense(rows, int64(max(columns, 1)))
 }
 
-// sampleTextColumns judges columns of text by their first values, as in delimited text.
-func (t *table) sampleTextColumns(source format.Table, described []format.Column) error {
+// takeAsCategory keeps a predictor's levels from being read as numbers. A schema has the last word.
+func (c *column) takeAsCategory() {
+	if c.role == predictor && c.saved == nil {
+		c.kind, c.categorical = textual, true
+	}
+}
+
+// decideKinds goes by the writer's word on categories, and judges text by its first values, as in delimited text.
+func (t *table) decideKinds(source format.Table, described []format.Column) error {
 	var numerals delimited.Layout
 	samples := map[*column][][]byte{}
 	for _, c := range t.stored {
-		if !described[c.field].Text {
+		if d := described[c.field]; !d.Text {
+			if d.Category {
+				c.takeAsCategory()
+			}
 			continue
 		}
 		sample, err := collect(source, c.field, textfile.SampleLines)
@@ -149,7 +166,11 @@ func (t *table) sampleTextColumns(source format.Table, described []format.Column
 		for _, r := range sample.rows {
 			samples[c] = append(samples[c], r.Cells[0])
 		}
-		if tally := cells.Count(slices.Values(samples[c])); !tally.IsText() && c.kind != textual {
+		tally := cells.Count(slices.Values(samples[c]))
+		if described[c.field].Category && (!tally.IsText() || tally.HasOneUnit()) {
+			c.takeAsCategory()
+		}
+		if !tally.IsText() && c.kind != textual {
 			numerals.Rows = append(numerals.Rows, sample.rows...)
 		}
 	}
@@ -201,6 +222,9 @@ type columnSink struct {
 	values []float64
 	filled int
 	above  int // the rows above those of the store
+
+	precision int                 // of its floats, if they are narrow
+	shortened map[float64]float64 // the levels that those stand for
 }
 
 func (s *columnSink) checkRoom(n int) error {
@@ -219,12 +243,44 @@ func (s *columnSink) Numbers(values []float64) (err error) {
 		return nil
 	}
 	for _, v := range values {
+		if s.precision > 0 && s.c.kind == textual && !math.IsNaN(v) {
+			v = s.level(v)
+		}
 		if s.values[s.filled], err = s.t.readNumber(s.c, v, s.above+s.filled+1); err != nil {
 			return err
 		}
 		s.filled++
 	}
 	return nil
+}
+
+// level gives a narrow float the digits that text has for it, unless a schema has it with all of them.
+func (s *columnSink) level(v float64) float64 {
+	if short, found := s.shortened[v]; found {
+		return short
+	}
+	if s.c.hasLevel(strconv.FormatFloat(v, 'f', -1, 64)) {
+		return v
+	}
+	if s.shortened == nil {
+		s.shortened = map[float64]float64{}
+	}
+	s.shortened[v] = shortestDecimal(v, s.precision)
+	return s.shortened[v]
+}
+
+// shortestDecimal returns the number of fewest digits that rounds to v at so many significant
+// bits: 0.3 for the float32 0.30000001192. An integer keeps its digits.
+func shortestDecimal(v float64, precision int) float64 {
+	const mostDigits = 9 // that a float32 needs
+	for digits := 1; digits <= mostDigits && v != math.Trunc(v); digits++ {
+		short, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64) // it is a number
+		fraction, exponent := math.Frexp(short)
+		if math.Ldexp(math.RoundToEven(math.Ldexp(fraction, precision)), exponent-precision) == v {
+			return short
+		}
+	}
+	return v
 }
 
 func (s *columnSink) Text(value []byte) (err error) {

@@ -35,9 +35,10 @@ type pageHeader struct {
 	PackedSize int32         `thrift:"3,required"`
 	Checksum   int32         `thrift:"4,optional"`
 	V1         struct {
-		Rows         int32         `thrift:"1,required"`
-		Encoding     meta.Encoding `thrift:"2,required"`
-		MarkEncoding meta.Encoding `thrift:"3,required"`
+		Rows           int32         `thrift:"1,required"`
+		Encoding       meta.Encoding `thrift:"2,required"`
+		MarkEncoding   meta.Encoding `thrift:"3,required"`
+		RepeatEncoding meta.Encoding `thrift:"4,optional"`
 	} `thrift:"5,optional"`
 	Dictionary meta.DictionaryPageHeader `thrift:"7,optional"`
 	V2         struct {
@@ -71,7 +72,7 @@ type cursor struct {
 // start keeps the buffers of the chunk before.
 func (c *cursor) start(g *group, chunk *chunk, codecs *codecs, budget *budget) {
 	c.file, c.chunk, c.codecs, c.budget = g.file, chunk, codecs, budget
-	c.at, c.end, c.rowsLeft = chunk.start, min(chunk.end+uncountedBytes, g.file.Size), g.rows
+	c.at, c.end, c.rowsLeft = chunk.start, min(chunk.end+uncountedBytes, g.file.Size), chunk.entries
 	c.window, c.dictionary.count, c.page.row, c.page.rows = c.window[:0], 0, 0, 0
 	budget.refund(chunk)
 }

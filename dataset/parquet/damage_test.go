@@ -154,6 +154,8 @@ func FuzzFile(f *testing.F) {
 	for k, c := range columns {
 		f.Add(write(f, []column{c}, library.Compression(allCodecs[k%len(allCodecs)]), library.DataPageVersion(1+k%2)))
 	}
+	f.Add(writeRows(f, sparkRows))
+	f.Add(writeRows(f, []listRow[int32]{{nil, 0}, {[]int32{1, 2}, 3}}, library.DataPageVersion(1)))
 	f.Fuzz(func(t *testing.T, file []byte) { _ = readAll(t, file) })
 }
 

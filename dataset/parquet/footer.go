@@ -35,6 +35,16 @@ type property struct {
 	Value string `thrift:"2,optional"`
 }
 
+// property returns the value of a key, or "".
+func (f *footer) property(key string) string {
+	for _, p := range f.Properties {
+		if p.Key == key {
+			return p.Value
+		}
+	}
+	return ""
+}
+
 type groupRecord struct {
 	Chunks []chunkRecord `thrift:"1,required"`
 	Rows   int64         `thrift:"3,required"`
@@ -57,7 +67,17 @@ type chunk struct {
 	field      *field
 	codec      meta.CompressionCodec
 	start, end int64
-	spent      int64 // of the budget
+	entries    int     // one for each row, unless it is in a list
+	spent      int64   // of the budget
+	leaves     []chunk // in place of all these, if the field may hold vectors
+}
+
+func (c *chunk) size() int64 {
+	size := c.end - c.start
+	for k := range c.leaves {
+		size += c.leaves[k].size()
+	}
+	return size
 }
 
 // A part is one file. Its groups have a chunk for each of its own fields.
@@ -102,7 +122,8 @@ func readPart(file *format.File) (*part, error) {
 	if err != nil {
 		return nil, err
 	}
-	applyPandas(f.Properties, fields)
+	applyPandas(f.property("pandas"), fields)
+	applyArrow(f.property("ARROW:schema"), fields)
 	p := &part{file: file, fields: fields}
 	var rows, bytes int64
 	for _, record := range f.Groups {
@@ -119,7 +140,7 @@ func readPart(file *format.File) (*part, error) {
 			if g.chunks[j], err = locate(field, &record, file.Size); err != nil {
 				return nil, fmt.Errorf("column %s: %w", message.Quote(field.Name), err)
 			}
-			bytes += g.chunks[j].end - g.chunks[j].start
+			bytes += g.chunks[j].size()
 		}
 		p.groups, rows = append(p.groups, g), rows+record.Rows
 	}
@@ -134,7 +155,7 @@ func readPart(file *format.File) (*part, error) {
 
 func locate(f *field, g *groupRecord, fileSize int64) (chunk, error) {
 	if f.Skip != "" {
-		return chunk{field: f}, nil
+		return locateLeaves(f, g, fileSize)
 	}
 	record := &g.Chunks[f.leaf]
 	pages, start := &record.Pages, record.Pages.DataAt
@@ -146,10 +167,26 @@ func locate(f *field, g *groupRecord, fileSize int64) (chunk, error) {
 		return chunk{}, errors.New("its values are in another file: name the folder, not its summary")
 	case pages.Type != f.physical:
 		return chunk{}, damaged("the column is of two types")
-	case pages.Values != g.Rows:
+	case pages.Values < g.Rows || pages.Values > g.Rows && f.nesting.listed == 0:
 		return chunk{}, damaged("it claims %d values for %d rows", pages.Values, g.Rows)
 	case start < int64(len(magic)) || pages.Bytes < 0 || pages.Bytes > fileSize-start:
 		return chunk{}, damaged("the column lies outside the file")
 	}
-	return chunk{field: f, codec: pages.Codec, start: start, end: start + pages.Bytes}, nil
+	return chunk{field: f, codec: pages.Codec, start: start, end: start + pages.Bytes, entries: int(pages.Values)}, nil
+}
+
+// locateLeaves finds none if they have more values than a table may.
+func locateLeaves(f *field, g *groupRecord, fileSize int64) (chunk, error) {
+	whole := chunk{field: f}
+	for _, leaf := range f.leaves {
+		if g.Chunks[leaf.leaf].Pages.Values > min(limit.Values(fileSize), limit.Rows) {
+			return chunk{field: f}, nil
+		}
+		c, err := locate(leaf, g, fileSize)
+		if err != nil {
+			return chunk{}, err
+		}
+		whole.leaves = append(whole.leaves, c)
+	}
+	return whole, nil
 }

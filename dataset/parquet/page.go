@@ -16,13 +16,15 @@ const runLength = 2048
 // and for the pages that refer to it.
 const olderDictionary meta.Encoding = 2
 
-// A page has some rows of a column. Null rows have no value.
+// A page has some rows of a column, or some entries of a nested leaf. Null ones have no value.
 type page struct {
 	rows    int
 	present []byte // 1 or 0 for each row; empty if none is null
 	indexed bool   // the values are places in the dictionary
 	places  []int32
 	values  values
+
+	repeats, definitions []byte // of a nested leaf
 
 	row, value int // the next to send
 	numbers    []float64
@@ -71,16 +73,26 @@ func (c *cursor) readDataV1(h *pageHeader, body []byte) error {
 	if err != nil {
 		return err
 	}
-	var marks []byte
-	if c.chunk.field.optional {
-		if header.MarkEncoding != meta.RLE {
-			return unsupported(header.MarkEncoding)
-		}
-		if marks, data, err = cutCounted(data); err != nil {
+	f := c.chunk.field
+	var repeats, marks []byte
+	if f.nesting.listed > 0 {
+		if repeats, data, err = cutLevels(data, header.RepeatEncoding); err != nil {
 			return err
 		}
 	}
-	return c.decodePage(int(header.Rows), marks, header.Encoding, data)
+	if f.optional || f.nesting.present > 0 {
+		if marks, data, err = cutLevels(data, header.MarkEncoding); err != nil {
+			return err
+		}
+	}
+	return c.decodePage(int(header.Rows), repeats, marks, header.Encoding, data)
+}
+
+func cutLevels(data []byte, encoding meta.Encoding) (levels, rest []byte, err error) {
+	if encoding != meta.RLE {
+		return nil, nil, unsupported(encoding)
+	}
+	return cutCounted(data)
 }
 
 // readDataV2 reads a page in which they stand before the compressed values.
@@ -96,25 +108,33 @@ func (c *cursor) readDataV2(h *pageHeader, body []byte) (err error) {
 			return err
 		}
 	}
-	return c.decodePage(int(header.Rows), marks, header.Encoding, data)
+	return c.decodePage(int(header.Rows), body[:start], marks, header.Encoding, data)
 }
 
-func (c *cursor) decodePage(rows int, marks []byte, encoding meta.Encoding, data []byte) (err error) {
+func (c *cursor) decodePage(rows int, repeats, marks []byte, encoding meta.Encoding, data []byte) (err error) {
 	if rows < 0 || rows > c.rowsLeft {
 		return damaged("a page claims %d rows of the %d that are left", rows, c.rowsLeft)
 	}
 	c.rowsLeft -= rows
 	p, f, count := &c.page, c.chunk.field, rows
 	p.rows, p.row, p.value, p.present = rows, 0, 0, p.present[:0]
-	if f.optional {
-		if p.present, err = decodeBits(p.present, marks, rows); err != nil {
-			return err
+	switch {
+	case f.nesting.present > 0:
+		if err = c.claim(int64(rows)); err == nil { // the size of the table does not bound its lists
+			err = p.decodeLevels(f.nesting, repeats, marks)
 		}
-		if count = bytes.Count(p.present, []byte{1}); count == rows {
-			p.present = p.present[:0]
-		}
+	case f.optional:
+		p.present, err = decodeBits(p.present, marks, rows)
 	}
-	if p.indexed = encoding == olderDictionary || encoding == meta.RLEDictionary; p.indexed {
+	if err != nil {
+		return err
+	}
+	count -= bytes.Count(p.present, []byte{0})
+	if count == rows {
+		p.present = p.present[:0]
+	}
+	p.indexed = encoding == olderDictionary || encoding == meta.RLEDictionary
+	if p.indexed {
 		p.places, err = decodePlaces(p.places, data, count, c.dictionary.count)
 	} else {
 		err = p.values.decode(f, encoding, data, count, c.claim)
@@ -145,7 +165,8 @@ func (c *cursor) send(rows int, to format.Sink) (err error) {
 
 func (c *cursor) nextText() (text []byte) {
 	p := &c.page
-	if p.row++; len(p.present) > 0 && p.present[p.row-1] == 0 {
+	p.row++
+	if len(p.present) > 0 && p.present[p.row-1] == 0 {
 		return nil
 	}
 	if p.indexed {

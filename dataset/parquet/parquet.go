@@ -22,15 +22,16 @@ func init() { format.Register(format.Parquet, open) }
 
 // A table is the row groups of all parts, one below the other.
 type table struct {
-	columns []format.Column
-	groups  []group
-	cursor  cursor
-	cursors []cursor // by column
-	codecs  codecs
-	budget  budget
+	columns   []format.Column
+	positions []position // of the last columns
+	groups    []group
+	cursor    cursor
+	cursors   []cursor // by column
+	codecs    codecs
+	budget    budget
 }
 
-// A group has one chunk for each column of the table.
+// A group has one chunk for each column of the table, other than the positions of vectors.
 type group struct {
 	file     *format.File
 	firstRow int64 // in its file, from 0
@@ -49,10 +50,30 @@ func open(_ context.Context, in format.Input) (format.Content, error) {
 		}
 		t.budget.size += file.Size
 	}
-	if err := t.join(parts); err != nil {
+	if err := t.assemble(parts); err != nil {
+		t.codecs.close()
 		return format.Content{}, err
 	}
-	return format.Content{Table: t, Parts: t.parts(), Close: t.codecs.close}, t.checkSize()
+	return format.Content{Table: t, Parts: t.parts(), Close: t.codecs.close}, nil
+}
+
+func (t *table) assemble(parts []*part) error {
+	if err := t.join(parts); err != nil {
+		return err
+	}
+	rows, columns := t.size()
+	if most := limit.Values(t.budget.size); rows > most/max(columns, 1) {
+		return fmt.Errorf("the table claims %d × %d values; the limit for %d bytes of Parquet is %d", rows, columns, t.budget.size, most)
+	}
+	for j := range len(t.columns) {
+		if t.columns[j].Skip != isNested {
+			continue
+		}
+		if err := t.addPositions(j); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (t *table) parts() (parts []format.Part) {
@@ -76,8 +97,8 @@ func damaged(cause string, args ...any) error {
 	return fmt.Errorf("the file is damaged: "+cause, args...)
 }
 
-func (t *table) checkSize() error {
-	var rows, columns int64
+// size counts the columns that can be read.
+func (t *table) size() (rows, columns int64) {
 	for _, g := range t.groups {
 		rows += int64(g.rows)
 	}
@@ -86,10 +107,7 @@ func (t *table) checkSize() error {
 			columns++
 		}
 	}
-	if most := limit.Values(t.budget.size); rows > most/max(columns, 1) {
-		return fmt.Errorf("the table claims %d × %d values; the limit for %d bytes of Parquet is %d", rows, columns, t.budget.size, most)
-	}
-	return nil
+	return rows, columns
 }
 
 func (t *table) Columns() []format.Column { return t.columns }
@@ -103,7 +121,11 @@ func (t *table) Groups() []int {
 }
 
 func (t *table) Read(group, column, first, rows int, to format.Sink) error {
-	g, described := &t.groups[group], t.columns[column]
+	g, described := &t.groups[group], &t.columns[column]
+	if column >= len(g.chunks) {
+		p := t.positions[column-len(g.chunks)]
+		return p.of.read(t, group, p.index, first, rows, to)
+	}
 	if f := g.chunks[column].field; f.constant {
 		return repeat(f.value, described.Text, rows, to)
 	}
@@ -114,7 +136,7 @@ func (t *table) Read(group, column, first, rows int, to format.Sink) error {
 	for end := first + rows; first < end; {
 		if c.page.row == c.page.rows {
 			if err := c.nextPage(); err != nil {
-				return inPart(g.file, fmt.Errorf("column %s, from row %d: %w", message.Quote(described.Name), g.firstRow+int64(first)+1, err))
+				return t.errorAt(g, column, first, err)
 			}
 		}
 		n := min(end-first, c.page.rows-c.page.row)
@@ -126,13 +148,18 @@ func (t *table) Read(group, column, first, rows int, to format.Sink) error {
 	return nil
 }
 
+// errorAt places an error at a row of a group, counted from 0.
+func (t *table) errorAt(g *group, column, row int, err error) error {
+	return inPart(g.file, fmt.Errorf("column %s, from row %d: %w", message.Quote(t.columns[column].Name), g.firstRow+int64(row)+1, err))
+}
+
 // cursorFor gives a column a cursor of its own only if it must keep its place.
 func (t *table) cursorFor(column int, wholeChunk bool) *cursor {
 	if wholeChunk {
 		return &t.cursor
 	}
 	if t.cursors == nil {
-		t.cursors = make([]cursor, len(t.columns))
+		t.cursors = make([]cursor, len(t.columns)-len(t.positions))
 	}
 	return &t.cursors[column]
 }

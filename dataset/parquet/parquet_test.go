@@ -169,7 +169,7 @@ func TestColumnsThatAreSkipped(t *testing.T) {
 		{"a", double, []any{1.5, 2.5}},
 		{"day", library.Date(), []any{int32(5), int32(9)}},
 		{"hash", library.Leaf(library.FixedLenByteArrayType(1)), []any{[1]byte{1}, [1]byte{2}}},
-		{"list", library.Repeated(library.Int(64)), two},
+		{"list", library.Repeated(text), []any{"a", "b"}},
 		{"moment", library.Timestamp(library.Nanosecond), two},
 		{"patient", library.Int(64), two},
 		{"point", library.Group{"x": library.Int(64)}, two},

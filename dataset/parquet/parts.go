@@ -1,6 +1,8 @@
 package parquet
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"net/url"
@@ -8,7 +10,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 )
 
@@ -83,15 +87,9 @@ func (f *field) kind() string {
 	return "holds numbers"
 }
 
-// isDispensable reports whether other parts may lack the field. Pandas stores
+// isDispensable reports whether other parts may lack a column. Pandas stores
 // no index for a part whose labels happen to be evenly spaced.
-func (f *field) isDispensable() bool { return f.Skip != "" || f.RowLabels }
-
-// A sighting is the part, and its field, that decided the kind of a column.
-type sighting struct {
-	part  *part
-	field *field
-}
+func isDispensable(c format.Column) bool { return c.Skip != "" || c.RowLabels }
 
 // join matches the columns of the parts by name, in the order of the first.
 func (t *table) join(parts []*part) error {
@@ -112,14 +110,19 @@ func (t *table) join(parts []*part) error {
 		}
 		return nil
 	}
-	places, seen := map[columnKey]int{}, make([]sighting, len(first.fields))
+	places, seen := map[columnKey]int{}, make([][]sighting, len(first.fields))
 	for j, key := range first.keys() {
-		places[key], seen[j] = j, sighting{first, first.fields[j]}
+		places[key] = j
 	}
 	for _, p := range parts {
-		order, err := p.match(places, seen)
+		order, err := p.match(first, places)
 		if err != nil {
 			return err
+		}
+		for j, k := range order {
+			if k >= 0 {
+				seen[j] = append(seen[j], sighting{p, k})
+			}
 		}
 		if chunks := int64(len(t.groups)+len(p.groups)) * int64(len(order)); chunks > t.budget.size {
 			return fmt.Errorf("the parts have %d row groups times columns in %d bytes: a folder must hold one table", chunks, t.budget.size)
@@ -135,38 +138,122 @@ func (t *table) join(parts []*part) error {
 			t.groups = append(t.groups, g)
 		}
 	}
-	for _, s := range seen {
-		t.columns = append(t.columns, s.field.Column)
+	for _, sightings := range seen {
+		column, err := t.reconcile(sightings)
+		if err != nil {
+			return err
+		}
+		if len(sightings) < len(parts) && !isDispensable(column) {
+			return lacksColumn(parts, sightings)
+		}
+		t.columns = append(t.columns, column)
 	}
 	return nil
 }
 
-// match returns the part's field for each column of the table. One that is
-// dispensable may be absent, and then has −1.
-func (p *part) match(places map[columnKey]int, seen []sighting) ([]int, error) {
-	lacks := func(without, with *part, f *field) error {
-		return fmt.Errorf("part %q has no column %s, but part %q has: a folder must hold one table", without.file.Name, message.Quote(f.Name), with.file.Name)
-	}
-	order := slices.Repeat([]int{-1}, len(seen))
+// match returns the part's field for each of the first part's, or −1.
+func (p *part) match(first *part, places map[columnKey]int) ([]int, error) {
+	order := slices.Repeat([]int{-1}, len(first.fields))
 	for k, key := range p.keys() {
-		f := p.fields[k]
-		j, found := places[key]
-		switch {
-		case !found && f.isDispensable():
-			continue
-		case !found:
-			return nil, lacks(seen[0].part, p, f)
-		case seen[j].field.kind() == "":
-			seen[j] = sighting{p, f}
-		case f.kind() != "" && f.kind() != seen[j].field.kind():
-			return nil, fmt.Errorf("column %s %s in part %q, but %s in part %q", message.Quote(f.Name), seen[j].field.kind(), seen[j].part.file.Name, f.kind(), p.file.Name)
-		}
-		order[j] = k
-	}
-	for j, s := range seen {
-		if order[j] < 0 && !s.field.isDispensable() {
-			return nil, lacks(p, s.part, s.field)
+		if j, found := places[key]; found {
+			order[j] = k
+		} else if !isDispensable(p.fields[k].Column) {
+			return nil, lacksColumn([]*part{first}, []sighting{{p, k}})
 		}
 	}
 	return order, nil
+}
+
+// lacksColumn names the first of the parts that is not among the sightings, which are in their order.
+func lacksColumn(parts []*part, sightings []sighting) error {
+	k := 0
+	for k < len(sightings) && sightings[k].part == parts[k] {
+		k++
+	}
+	with := sightings[0]
+	return fmt.Errorf("part %q has no column %s, but part %q has: a folder must hold one table", parts[k].file.Name, message.Quote(with.field().Name), with.part.file.Name)
+}
+
+// A sighting is a column in one part.
+type sighting struct {
+	part  *part
+	index int // among its fields
+}
+
+func (s sighting) field() *field { return s.part.fields[s.index] }
+
+// reconcile describes a column from all its sightings. If their kinds differ, those with no
+// values have no say: pandas stores a column of text as doubles if it has only gaps.
+func (t *table) reconcile(sightings []sighting) (format.Column, error) {
+	lead, other := disagreement(sightings)
+	if other != nil {
+		for _, s := range sightings {
+			if f := s.field(); f.Skip == "" && !f.constant && t.holdsOnlyGaps(s) {
+				f.constant = true
+			}
+		}
+		lead, other = disagreement(sightings)
+	}
+	f := lead.field()
+	if other != nil {
+		return f.Column, fmt.Errorf("column %s %s in part %q, but %s in part %q", message.Quote(f.Name), f.kind(), lead.part.file.Name, other.field().kind(), other.part.file.Name)
+	}
+	column := f.Column
+	for _, s := range sightings {
+		column.Category = column.Category || s.field().Category
+		column.Precision = cmp.Or(column.Precision, s.field().Precision)
+	}
+	return column, nil
+}
+
+// disagreement returns the first sighting that has a kind, and the first of another kind, or nil.
+func disagreement(sightings []sighting) (lead sighting, other *sighting) {
+	lead = sightings[0]
+	for _, s := range sightings {
+		switch kind := s.field().kind(); {
+		case kind == "":
+		case lead.field().kind() == "":
+			lead = s
+		case kind != lead.field().kind():
+			return lead, &s
+		}
+	}
+	return lead, nil
+}
+
+// holdsOnlyGaps reads a column of a part up to its first value. A damaged one may hold anything.
+func (t *table) holdsOnlyGaps(s sighting) bool {
+	c := &t.cursor
+	for _, g := range s.part.groups {
+		if int64(g.rows) > limit.Values(t.budget.size) {
+			return false
+		}
+		own := g.chunks[s.index]
+		c.start(&g, &own, &t.codecs, &budget{size: g.file.Size})
+		for c.rowsLeft > 0 {
+			if c.nextPage() != nil || c.send(c.page.rows, gapSink{}) != nil {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// A gapSink refuses any value.
+type gapSink struct{}
+
+var errNoGap = errors.New("there is a value")
+
+func (gapSink) Numbers(values []float64) error {
+	if slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) }) {
+		return errNoGap
+	}
+	return nil
+}
+
+func (gapSink) Text(value []byte) error {
+	if !cells.IsMissing(value) {
+		return errNoGap
+	}
+	return nil
 }

@@ -1,8 +1,8 @@
 package parquet
 
 import (
+	"cmp"
 	"encoding/json"
-	"slices"
 	"strings"
 
 	"github.com/parquet-go/parquet-go/deprecated"
@@ -28,6 +28,8 @@ type field struct {
 	optional bool
 	convert  converter // for numbers
 	spell    speller   // for text; nil if it is stored as such
+	leaves   []*field  // if it may hold vectors
+	nesting  nesting   // if it is one of those
 
 	constant bool   // no pages are read: each row has the value
 	value    []byte // nil for null
@@ -45,6 +47,7 @@ func readSchema(tree []meta.SchemaElement) (fields []*field, leaves int, err err
 			return nil, 0, err
 		}
 		f.leaf, fields = leaves, append(fields, f)
+		top := at
 		for pending := int64(1); pending > 0; at++ {
 			if at == len(tree) || tree[at].NumChildren.V < 0 {
 				return nil, 0, damaged("its schema is cut short")
@@ -56,6 +59,9 @@ func readSchema(tree []meta.SchemaElement) (fields []*field, leaves int, err err
 		}
 		if leaves == f.leaf {
 			return nil, 0, damaged("column %s has no type", message.Quote(f.Name))
+		}
+		if f.Skip == isNested {
+			f.leaves = vectorLeaves(tree[top:at], f.leaf)
 		}
 	}
 	if claimed := int(tree[0].NumChildren.V); claimed != len(fields) {
@@ -124,7 +130,7 @@ func (f *field) interpret(logical meta.LogicalTypeValue) bool {
 		f.convert = decimalConverter(int(logical.Scale), isInteger)
 		return isInteger || isBytes
 	case *meta.Float16Type:
-		f.convert = fromFloat16
+		f.convert, f.Precision = fromFloat16, 11
 		return isBytes && f.width == 2
 	case *meta.StringType, *meta.EnumType:
 		f.Text = true
@@ -151,7 +157,7 @@ func (f *field) interpretPhysical() {
 	case meta.Int32, meta.Int64:
 		f.convert = integerConverter(f.width, true)
 	case meta.Float:
-		f.convert = fromFloat32
+		f.convert, f.Precision = fromFloat32, 24
 	case meta.Double:
 		f.convert = fromFloat64
 	case meta.ByteArray: // how Impala and Hive store strings
@@ -164,21 +170,22 @@ func (f *field) interpretPhysical() {
 }
 
 // applyPandas marks what pandas stores as ordinary columns, but describes as its
-// index, or as periods and time spans.
-func applyPandas(properties []property, fields []*field) {
+// index, as categories, or as periods and time spans.
+func applyPandas(description string, fields []*field) {
+	type column struct {
+		Name      string `json:"name"` // all that early writers give
+		FieldName string `json:"field_name"`
+		Kind      string `json:"pandas_type"`
+		Type      string `json:"numpy_type"`
+	}
 	var frame struct {
 		Index   []json.RawMessage `json:"index_columns"` // a name, or a range that is not stored
-		Columns []struct {
-			Name string `json:"field_name"`
-			Type string `json:"numpy_type"`
-		} `json:"columns"`
+		Columns []column          `json:"columns"`
 	}
-	if k := slices.IndexFunc(properties, func(p property) bool { return p.Key == "pandas" }); k >= 0 {
-		_ = json.Unmarshal([]byte(properties[k].Value), &frame) // the table is whole without it
-	}
-	isTime, isIndex := map[string]bool{}, map[string]bool{}
+	_ = json.Unmarshal([]byte(description), &frame) // the table is whole without it
+	columns, isIndex := map[string]column{}, map[string]bool{}
 	for _, c := range frame.Columns {
-		isTime[c.Name] = strings.HasPrefix(c.Type, "timedelta") || strings.HasPrefix(c.Type, "period") || strings.HasPrefix(c.Type, "duration")
+		columns[cmp.Or(c.FieldName, c.Name)] = c
 	}
 	for _, entry := range frame.Index {
 		var name string
@@ -187,9 +194,11 @@ func applyPandas(properties []property, fields []*field) {
 		}
 	}
 	for _, f := range fields {
+		c := columns[f.Name]
 		// The name outlasts the description, which other programs drop.
 		f.RowLabels = isIndex[f.Name] || strings.HasPrefix(f.Name, "__index_level_")
-		if isTime[f.Name] {
+		f.Category = c.Kind == "categorical"
+		if strings.HasPrefix(c.Type, "timedelta") || strings.HasPrefix(c.Type, "period") || strings.HasPrefix(c.Type, "duration") {
 			f.Skip = holdsDates
 		}
 	}

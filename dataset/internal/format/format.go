@@ -31,7 +31,7 @@ func Registered(name string) Opener { return openers[name] }
 
 // Input is what there is to read.
 type Input struct {
-	Files []File // one, or the parts in a folder, sorted by name
+	Files []File // one, or the parts in a folder, in order
 	Sheet string // the name or number of a workbook's sheet, or ""
 	Sieve *Sieve // for a sparse matrix; a reader may ignore it
 }
@@ -67,6 +67,7 @@ type Table interface {
 	Groups() []int
 	// Read gives some rows of one column of one group to the sink, and stops at the
 	// sink's first error. They start at the top, or where the column's last rows ended.
+	// The positions of one vector must be asked for the same rows.
 	Read(group, column, first, rows int, to Sink) error
 }
 
@@ -77,6 +78,11 @@ type Column struct {
 	Skip string // why it cannot be read, such as "holds dates"; "" if it can
 	// RowLabels marks an index, which is skipped unless an option or a schema names it.
 	RowLabels bool
+	Category  bool // its writer says that its values are levels
+	// Precision is the number of significant bits in floats of less than 64, or else 0.
+	Precision int
+	// Positions lists the columns that a skipped column of vectors was spread into.
+	Positions []int
 }
 
 // A Sink takes the values of a column. It keeps none of the slices.
