@@ -109,6 +109,8 @@ func (c *call) prepare(data problem.Data, inputs int) error {
 		},
 	}
 	switch o.Solver {
+	case SSNPMM:
+		c.job.PaperOnly = true
 	case PrimalADMM:
 		c.job.Baseline = admm.Primal.Prepared
 	case DualADMM:
@@ -116,7 +118,10 @@ func (c *call) prepare(data problem.Data, inputs int) error {
 	}
 	if o.Progress != nil {
 		c.job.Progress = path.NewProgress(func(r path.Report) {
-			o.Progress(Progress{Done: r.Done, Total: r.Total, MayEndEarly: r.MayEndEarly, Fold: r.Fold, Lambda: r.Lambda, Step: (*pmm.Progress)(r.Step)})
+			o.Progress(Progress{
+				Done: r.Done, Total: r.Total, MayEndEarly: r.MayEndEarly, Fold: r.Fold, Lambda: r.Lambda,
+				Route: string(r.Route), Step: (*pmm.Progress)(r.Step),
+			})
 		})
 	}
 	return err

@@ -40,8 +40,8 @@ func (c *call) model(p *path.Point) *Model {
 		Intercept: fit.Intercept, Coefficients: make([]Coefficient, len(fit.Support)), Sigma: fit.Residual / math.Sqrt(p.Rows),
 
 		Status: Status(p.Status), Objective: p.Objective, Tolerance: c.job.Limits.Tolerance, KKT: p.KKT,
-		Iterations: p.Iterations, NewtonSteps: p.NewtonSteps, Passes: p.Passes, Backend: blas.Name(),
-		Seconds: Seconds{Solve: p.Took.Seconds()},
+		Route: string(p.Route), Iterations: p.Iterations, NewtonSteps: p.NewtonSteps, SSNSteps: p.SSNSteps, Passes: p.Passes,
+		Backend: blas.Name(), Seconds: Seconds{Solve: p.Took.Seconds()},
 	}
 	m.Gap, m.Stationarity = p.Measures()
 	m.R2 = stats.Explained(m.Sigma*m.Sigma, p.Variance)

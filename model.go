@@ -50,14 +50,22 @@ type Model struct {
 	KKT          float64 `json:"kkt"`
 	Tolerance    float64 `json:"tolerance"`
 
+	// Route is the method that found the point: "ssn-pmm", "active-set", "descent",
+	// "least-squares" or "admm". It is empty in a model that an early release saved.
+	Route string `json:"route,omitempty"`
+	// NewtonSteps counts every linear system, and SSNSteps those of Algorithm SSN.
 	// Passes counts sweeps over all columns of X, partial ones as fractions. The
 	// first model of a call also counts the work of preparing for it.
 	Iterations  int     `json:"iterations"`
 	NewtonSteps int     `json:"newton_steps"`
+	SSNSteps    int     `json:"ssn_steps"`
 	Passes      float64 `json:"passes"`
 	// Backend is "openblas" or "go".
 	Backend string  `json:"backend"`
 	Seconds Seconds `json:"seconds"`
+
+	// Calibration is nil unless the model can give prediction intervals.
+	Calibration *Calibration `json:"calibration,omitempty"`
 
 	// Notes explain a result that may surprise.
 	Notes []string `json:"notes,omitempty"`

@@ -2,6 +2,7 @@ package sqrtreg
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"math"
@@ -135,7 +136,7 @@ func (m *Model) check() error {
 	if int64(m.Columns) != columns.Int64() {
 		return fault.Input("the model has %d columns, but %d inputs at degree %d give %d", m.Columns, m.Inputs, m.Degree, columns)
 	}
-	return m.checkTerms()
+	return cmp.Or(m.checkTerms(), m.Calibration.check())
 }
 
 func (m *Model) checkTerms() error {

@@ -82,6 +82,12 @@ type Options struct {
 	Splits []Split
 	// Validation gives held-out rows instead of folds.
 	Validation *Validation
+	// Forward, if not 0, takes the place of folds: so many splits in the order of the rows,
+	// each tested on the rows after its training rows.
+	Forward int
+	// Calibrate has [Fit] run folds at its λ, so that its model can give prediction
+	// intervals. The model of [CrossValidate] always can.
+	Calibrate bool
 	// Rule picks λ from the error curve. The default is [MinError].
 	Rule Rule
 
@@ -111,7 +117,10 @@ type Solver string
 
 // The ADMMs are the paper's baselines, there for comparison: they are far slower.
 const (
+	// PMM is the paper's method, which may take its start from a cheaper one. [Model.Route] tells.
 	PMM Solver = "pmm"
+	// SSNPMM is the paper's method alone, for every point and both stages.
+	SSNPMM Solver = "ssn-pmm"
 	// PrimalADMM is, with SCAD or MCP, the paper's nonconvex ADMM.
 	PrimalADMM Solver = "padmm"
 	DualADMM   Solver = "dadmm"
@@ -137,6 +146,8 @@ type Progress struct {
 	// Fold counts from 1. It is 0 for a fit on all rows.
 	Fold   int
 	Lambda float64
+	// Route is the method of the iteration or of the finished fit, as in [Model].
+	Route string
 	// Step describes an iteration. It is nil when a fit has just finished.
 	Step *pmm.Progress
 }
@@ -179,7 +190,10 @@ func (o *Options) checkModel() error {
 
 func (o *Options) checkNoise() error {
 	const mostRows = 1e15 // a float64 counts exactly so far
-	if total := floats.Sum(o.Weights); o.CountWeights && o.Weights != nil && !(total >= 1 && total <= mostRows) {
+	// Weights that were divided by their sum add up to 1 but for rounding, in float32 too.
+	const oneRow = 1 - 1e-6
+	total := floats.Sum(o.Weights)
+	if o.CountWeights && o.Weights != nil && !(total >= oneRow && total <= mostRows) {
 		return fault.Input("the weights are counts of rows and add up to %g; that must be from 1 to %g", total, mostRows)
 	}
 	if o.Errors == ClassicalErrors && o.Clusters != nil {
@@ -222,6 +236,10 @@ func (o *Options) checkFolds() error {
 		return fault.Input("give only one of a number of folds, fold labels and a validation set")
 	case len(o.Splits) > 0 && (o.Folds != 0 || o.FoldLabels != nil || o.Validation != nil):
 		return fault.Input("splits take the place of folds and of a validation set: give only one of them")
+	case o.Forward < 0 || o.Forward == 1:
+		return fault.Input("the number of forward splits is %d; it must be at least 2", o.Forward)
+	case o.Forward != 0 && (o.Folds != 0 || o.FoldBy != nil || o.FoldLabels != nil || len(o.Splits) > 0 || o.Validation != nil):
+		return fault.Input("forward splits take the place of folds, splits and a validation set: give only one of them")
 	case o.FoldBy != nil && (o.FoldLabels != nil || o.Validation != nil || len(o.Splits) > 0):
 		return fault.Input("fold groups are dealt into random folds, and do not go with fold labels, splits or a validation set")
 	}
@@ -230,7 +248,7 @@ func (o *Options) checkFolds() error {
 
 func (o *Options) checkLimits() error {
 	return cmp.Or(fault.CheckLimits(o.Tolerance, o.MaxIterations, o.TimeLimit, o.Threads),
-		checkChoice("the solver", o.Solver, PMM, PrimalADMM, DualADMM))
+		checkChoice("the solver", o.Solver, PMM, SSNPMM, PrimalADMM, DualADMM))
 }
 
 func inRange(x float64) bool { return x == 0 || x >= smallestParameter && x <= largestParameter }

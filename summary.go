@@ -221,6 +221,10 @@ func (s *Summary) checkOptions(o *Options, byFold bool) error {
 		return fault.Input("a summary takes its weights and folds with each batch, and not as options")
 	case o.Errors == RobustErrors || o.Clusters != nil:
 		return fault.Input("robust and clustered errors need the rows themselves, and not their summary")
+	case o.Forward != 0:
+		return fault.Input("forward splits need the rows in their order, and not their summary")
+	case o.Calibrate:
+		return fault.Input("prediction intervals need the error of each held-out row, and a summary keeps no rows")
 	case o.Degree != 0 && o.Degree != s.rows.Degree:
 		return fault.Input("the degree is %d, and the summary was made with degree %d", o.Degree, s.rows.Degree)
 	case byFold && s.rows.Folds == 0 && !s.rows.Labelled:

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"os"
 	"os/signal"
 	"sync/atomic"
@@ -15,6 +14,11 @@ const signalEcho = 50 * time.Millisecond
 
 // exitFor is the status that a shell reports for a process that a signal has ended.
 func exitFor(s os.Signal) int { return 128 + int(s.(syscall.Signal)) }
+
+// interruption is the cause of a context that a signal has ended.
+type interruption struct{ os.Signal }
+
+func (interruption) Error() string { return "interrupted" }
 
 // saving is set once there is a result that Ctrl-C and SIGTERM must not lose.
 var saving atomic.Bool
@@ -45,8 +49,7 @@ func (c *console) interruptible(parent context.Context, onStop string) context.C
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	saving.Store(true)
 	go func() {
-		<-signals
-		cancel(errors.New("interrupted"))
+		cancel(interruption{<-signals})
 		first := time.Now()
 		if !c.quiet {
 			c.logf("")

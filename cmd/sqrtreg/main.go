@@ -57,6 +57,9 @@ func run(args []string) int {
 	case stoppedError:
 		return exitStopped
 	}
+	if cause, ok := errors.AsType[interruption](err); ok && !errors.Is(err, sqrtreg.ErrStopped) {
+		return exitFor(cause.Signal)
+	}
 	return exitFailure
 }
 

@@ -50,8 +50,9 @@ func (j *job) defineModel(s section) {
 
 func (j *job) defineSolver(s section) {
 	o := &j.opts
-	defineChoice(s, &o.Solver, "solver NAME", "pmm (default), or the far slower baselines padmm and dadmm",
-		sqrtreg.PMM, sqrtreg.PrimalADMM, sqrtreg.DualADMM)
+	defineChoice(s, &o.Solver, "solver NAME",
+		"pmm (default) may use cheaper starts; ssn-pmm is the paper's method alone; padmm and dadmm are its far slower baselines",
+		sqrtreg.PMM, sqrtreg.SSNPMM, sqrtreg.PrimalADMM, sqrtreg.DualADMM)
 	j.defineLimits(s)
 	define(s, &o.Seed, "seed N", parseSeed, "the seed of random folds and of the simulated pivotal λ (default 0)")
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/plots"
 	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/printable"
+	"github.com/sqrtreg/sqrtreg/internal/objective"
 )
 
 // listedCoefficients is about a screenful.
@@ -52,9 +53,31 @@ func (j *job) reportSize(rows, columns int) {
 func (j *job) reportModel(m *sqrtreg.Model) {
 	j.field("Penalty", "%s", describePenalty(m))
 	j.field("Fit", "σ̂ = %s, R² = %s, objective = %s", rounded(m.Sigma, 4), share(m.R2), rounded(m.Objective, 5))
-	j.field("Status", "%s, with %s (tolerance %g), after %s and %s s",
-		describeStatus(m.Status), describeError(m), m.Tolerance, count(m.Iterations, "iteration"), rounded(m.Seconds.Solve, 2))
+	j.field("Status", "%s, with %s (tolerance %g), after %s s", describeStatus(m.Status), describeError(m), m.Tolerance, rounded(m.Seconds.Solve, 2))
+	j.field("Method", "%s", describeRoute(m))
 	j.reportCoefficients(m)
+}
+
+// describeRoute names the method that found a model, and counts its work in its own terms.
+func describeRoute(m *sqrtreg.Model) string {
+	iterations, systems := count(m.Iterations, "iteration"), count(m.NewtonSteps, "linear system")
+	switch m.Route {
+	case objective.SSNPMM:
+		text := "SSN-PMM: " + iterations + ", " + count(m.SSNSteps, "Newton step")
+		if others := m.NewtonSteps - m.SSNSteps; others > 0 {
+			text += ", " + count(others, "other linear system")
+		}
+		return text
+	case objective.ActiveSet:
+		return "active set: " + systems
+	case objective.Descent:
+		return "coordinate descent: " + systems
+	case objective.LeastSquares:
+		return "least squares"
+	case objective.ADMM:
+		return "ADMM: " + iterations
+	}
+	return iterations + ", " + systems
 }
 
 func describePenalty(m *sqrtreg.Model) string {

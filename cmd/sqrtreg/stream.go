@@ -16,7 +16,7 @@ func (j *job) checkStream() error {
 	if j.opts.Errors == sqrtreg.RobustErrors {
 		return usagef("--errors robust applies only " + scope)
 	}
-	return onlyIf(j.cmd, false, scope, "cluster", "cluster-file")
+	return onlyIf(j.cmd, false, scope, "cluster", "cluster-file", "forward", "calibrate")
 }
 
 // checkWidth refuses more columns than a summary takes.
