@@ -44,6 +44,9 @@ func run[R *Model | *PathResult | *CVResult | *Inference | float64](
 	if err := c.options.Validate(); err != nil {
 		return result, err
 	}
+	if c.options.Errors == HACErrors {
+		return result, fault.Input("hac errors are for inference alone; a fit takes classical or robust ones")
+	}
 	if limit := c.options.TimeLimit; limit > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, limit)

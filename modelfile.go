@@ -12,9 +12,19 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/monomial"
 )
 
-// modelFormat changes only when an older release would misread the file. A new
+// newestFormat changes only when an older release would misread the file. A new
 // field that it can ignore needs no new format.
-const modelFormat = 1
+const newestFormat = 2
+
+// format returns the oldest that holds the model. A reader of format 1 would take a
+// schema's codes for a gap, such as -200, for numbers.
+func (m *Model) format() int {
+	var schema struct{ NA []string }
+	if json.Unmarshal(m.Schema, &schema) == nil && len(schema.NA) > 0 {
+		return 2
+	}
+	return 1
+}
 
 // modelFile is a Model as JSON. The outer fields shadow those that may be NaN.
 type modelFile struct {
@@ -42,12 +52,12 @@ func (n nullable) MarshalJSON() ([]byte, error) {
 
 func fileOf(m *Model) modelFile {
 	return modelFile{
-		modelFormat, (*modelFields)(m),
+		m.format(), (*modelFields)(m),
 		(*nullable)(&m.KneeScale), (*nullable)(&m.R2), (*nullable)(&m.Gap), (*nullable)(&m.Stationarity), (*nullable)(&m.KKT),
 	}
 }
 
-// MarshalJSON writes the model in format 1.
+// MarshalJSON writes the model in the oldest format that holds it.
 func (m Model) MarshalJSON() ([]byte, error) {
 	if err := m.check(); err != nil {
 		return nil, err
@@ -91,8 +101,8 @@ func checkComplete(data []byte) error {
 	if err != nil || header.Format == nil || *header.Format < 1 {
 		return fault.Input("this is not a sqrtreg model: it has no format number")
 	}
-	if *header.Format > modelFormat {
-		return fault.Input("the model has format %d, and this release reads formats up to %d: upgrade sqrtreg", *header.Format, modelFormat)
+	if *header.Format > newestFormat {
+		return fault.Input("the model has format %d, and this release reads formats up to %d: upgrade sqrtreg", *header.Format, newestFormat)
 	}
 	var needed struct {
 		Intercept    *float64

@@ -135,6 +135,9 @@ const (
 	ClassicalErrors Errors = "classical"
 	// RobustErrors are independent, and each may have a variance of its own.
 	RobustErrors Errors = "robust"
+	// HACErrors may be correlated along the rows, as in a time series (Newey and West, 1987).
+	// Only [Infer] takes them.
+	HACErrors Errors = "hac"
 )
 
 // Progress says how far a call has come.
@@ -199,7 +202,7 @@ func (o *Options) checkNoise() error {
 	if o.Errors == ClassicalErrors && o.Clusters != nil {
 		return fault.Input("classical errors are independent, and allow no clusters")
 	}
-	return checkChoice("the kind of errors", o.Errors, ClassicalErrors, RobustErrors)
+	return checkChoice("the kind of errors", o.Errors, ClassicalErrors, RobustErrors, HACErrors)
 }
 
 func (o *Options) checkLambda(name string, lambda float64) error {

@@ -1,12 +1,12 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"maps"
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
 
 func (j *job) defineColumns(s section) {
@@ -83,10 +83,7 @@ func (j *job) settleModel() error {
 		return err
 	}
 	if j.raw {
-		o.NoIntercept, o.NoStandardize, p.KneeScale = true, true, cmp.Or(p.KneeScale, 1)
-		if !p.kind().Grouped {
-			o.Pivotal = cmp.Or(o.Pivotal, sqrtreg.PivotalFormula)
-		}
+		frontend.UsePaperProblem(p.name, &p.PenaltyParameters, o)
 	}
 	var err error
 	if o.Penalty, err = p.build(); err != nil {

@@ -29,10 +29,7 @@ func penaltiesWith(property func(frontend.PenaltyKind) bool) (names []string) {
 	return names
 }
 
-func (p *penalty) kind() frontend.PenaltyKind {
-	kinds := frontend.PenaltyKinds()
-	return kinds[slices.IndexFunc(kinds, func(k frontend.PenaltyKind) bool { return k.Name == p.name })]
-}
+func (p *penalty) kind() frontend.PenaltyKind { return frontend.KindOf(p.name) }
 
 func (p *penalty) define(s section) {
 	names := penaltiesWith(func(frontend.PenaltyKind) bool { return true })
@@ -61,10 +58,8 @@ func (p *penalty) settle(cmd *cobra.Command) error {
 	); err != nil {
 		return err
 	}
-	if p.L1Ratio > 0 {
-		p.name = "sparse-group"
-	} else if given(cmd, "l1-ratio") {
-		p.name = "group"
+	if given(cmd, "l1-ratio") {
+		p.name = frontend.WithL1Ratio(p.name, p.L1Ratio)
 	}
 	return nil
 }

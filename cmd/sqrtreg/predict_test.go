@@ -74,7 +74,7 @@ func TestPredictNamesWhatIsWrong(t *testing.T) {
 		"predict MODEL DATA":     houses,
 		"one JSON document":      model + model,
 		"no format number":       "[1]",
-		"upgrade":                strings.Replace(model, `"format": 1`, `"format": 2`, 1),
+		"upgrade":                strings.Replace(model, `"format": 1`, `"format": 3`, 1),
 		"schema is damaged":      strings.Replace(model, `"width": 15`, `"width": 14`, 1),
 		"run path with --select": s.ok("path houses.csv --json --n-lambda 2").out,
 		"model 5 of 0":           `{"format": 1, "path": [], "selected": 5}`,

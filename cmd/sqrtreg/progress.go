@@ -89,13 +89,13 @@ func describeProgress(unit string, p sqrtreg.Progress) string {
 }
 
 func (c *console) iterationLog() func(sqrtreg.Progress) {
-	c.logf("%4s %11s %5s %9s %16s %8s %8s %8s %7s %8s %8s  %s",
-		"fold", "lambda", "stage", "iteration", "objective", "error", "working", "nonzero", "newton", "passes", "seconds", "route")
+	c.logf("%4s %11s %5s %9s %16s %8s %8s %8s %7s %8s %13s %8s",
+		"fold", "lambda", "stage", "iteration", "objective", "error", "working", "nonzero", "newton", "passes", "route", "seconds")
 	start := time.Now()
 	return func(p sqrtreg.Progress) {
 		if s := p.Step; s != nil {
-			c.logf("%4d %11.5g %5d %9d %16.10g %8.1e %8d %8d %7d %8.2f %8.3f  %s", p.Fold, p.Lambda, s.Stage, s.Iteration,
-				s.Objective, s.Error, s.WorkingSet, s.Nonzeros, s.NewtonSteps, s.Passes, time.Since(start).Seconds(), p.Route)
+			c.logf("%4d %11.5g %5d %9d %16.10g %8.1e %8d %8d %7d %8.2f %13s %8.3f", p.Fold, p.Lambda, s.Stage, s.Iteration,
+				s.Objective, s.Error, s.WorkingSet, s.Nonzeros, s.NewtonSteps, s.Passes, p.Route, time.Since(start).Seconds())
 		}
 	}
 }

@@ -53,8 +53,8 @@ func (j *job) reportSize(rows, columns int) {
 func (j *job) reportModel(m *sqrtreg.Model) {
 	j.field("Penalty", "%s", describePenalty(m))
 	j.field("Fit", "σ̂ = %s, R² = %s, objective = %s", rounded(m.Sigma, 4), share(m.R2), rounded(m.Objective, 5))
-	j.field("Status", "%s, with %s (tolerance %g), after %s s", describeStatus(m.Status), describeError(m), m.Tolerance, rounded(m.Seconds.Solve, 2))
-	j.field("Method", "%s", describeRoute(m))
+	j.field("Status", "%s, with %s (tolerance %g), after %s s (%s)",
+		describeStatus(m.Status), describeError(m), m.Tolerance, rounded(m.Seconds.Solve, 2), describeRoute(m))
 	j.reportCoefficients(m)
 }
 

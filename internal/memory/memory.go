@@ -2,6 +2,7 @@
 package memory
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -27,6 +28,9 @@ func Available() int64 {
 // small is what is taken without asking, since asking takes some tens of microseconds.
 const small = 32 << 20
 
+// ErrShort is wrapped by the errors of [Check], in whose sentence it is a word.
+var ErrShort = errors.New("memory")
+
 // Check refuses a need of so many bytes that would get the process killed. The error reads
 // "<what> needs about 8 GB of memory, and 3.1 GB are free: <remedy>".
 func Check(bytes float64, what, remedy string) error {
@@ -36,7 +40,7 @@ func Check(bytes float64, what, remedy string) error {
 	}
 	debug.FreeOSMemory() // garbage counts as used
 	if left := free(); bytes > left {
-		return fault.Input("%s needs about %s of memory, and %s are free: %s", what, size(bytes), size(left), remedy)
+		return fault.Input("%s needs about %s of %w, and %s are free: %s", what, size(bytes), ErrShort, size(left), remedy)
 	}
 	return nil
 }

@@ -99,8 +99,8 @@ func TestAModelNeedsOnlyWhatPredictsAndMayHoldMore(t *testing.T) {
 }
 
 func TestANewerFormatIsRefusedWhateverElseItHolds(t *testing.T) {
-	_, err := load([]byte(`{"coefficients":"packed","format":2}`))
-	testenv.Refused(t, err, "format 2, and this release reads formats up to 1: upgrade")
+	_, err := load([]byte(`{"coefficients":"packed","format":3}`))
+	testenv.Refused(t, err, "format 3, and this release reads formats up to 2: upgrade")
 }
 
 func TestADamagedModelIsRefusedAndReplacesNothing(t *testing.T) {
