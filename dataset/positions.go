@@ -36,10 +36,7 @@ func (t *table) noteVectors(described []format.Column) {
 // rowsAtOnce bounds the vectors that a reader must hold while their positions are read one by one.
 func rowsAtOnce(described []format.Column) int {
 	const heldValues, fewestRows = 1 << 18, 32
-	positions := 0
-	for _, d := range described {
-		positions += len(d.Positions)
-	}
+	positions := len(described) - len(format.WithoutPositions(described))
 	if positions == 0 {
 		return math.MaxInt
 	}

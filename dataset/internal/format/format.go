@@ -85,6 +85,16 @@ type Column struct {
 	Positions []int
 }
 
+// WithoutPositions returns the columns that a file has itself. The positions of vectors follow those.
+func WithoutPositions(columns []Column) []Column {
+	for _, c := range columns {
+		if len(c.Positions) > 0 {
+			return columns[:c.Positions[0]]
+		}
+	}
+	return columns
+}
+
 // A Sink takes the values of a column. It keeps none of the slices.
 type Sink interface {
 	// Numbers takes a run of values, with NaN for null.
