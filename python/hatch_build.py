@@ -1,6 +1,7 @@
 """Compiles the C library for a wheel, and gathers its Go source for a source archive."""
 
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -16,6 +17,8 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 LIBRARY = "libsqrtreg" + {"darwin": ".dylib", "win32": ".dll"}.get(sys.platform, ".so")
 # Where a source archive keeps the Go module. In the repository it is the folder above.
 ARCHIVED_MODULE = "go"
+OF_GLIBC = re.compile(r"lib(c|m|dl|pthread|resolv|rt)\.so|ld-linux")
+OLDEST_GLIBC = 2, 17  # of the tags that pip knows on every processor
 
 
 def go(module: Path, *arguments: str) -> str:
@@ -55,6 +58,28 @@ def gather_source(module: Path, target: Path) -> None:
     go(target, "mod", "vendor")
 
 
+def platform_tag(library: Path) -> str:
+    platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
+    if platform.endswith("universal2"):  # Go builds for one processor
+        return platform.removesuffix("universal2") + os.uname().machine
+    glibc = least_glibc(library) if platform.startswith("linux_") else None
+    return platform if glibc is None else f"manylinux_{glibc[0]}_{glibc[1]}{platform.removeprefix('linux')}"
+
+
+def least_glibc(library: Path) -> tuple[int, int] | None:
+    """The oldest glibc that can load a library. It is None if that is not all it needs, as with OpenBLAS or musl."""
+    from elftools.elf.elffile import ELFFile
+
+    with library.open("rb") as file:
+        elf: Any = ELFFile(file)
+        needed = [tag.needed for tag in elf.get_section_by_name(".dynamic").iter_tags("DT_NEEDED")]
+        if "libc.so.6" not in needed or not all(map(OF_GLIBC.match, needed)):
+            return None
+        versions = [v.name for _, listed in elf.get_section_by_name(".gnu.version_r").iter_versions() for v in listed]
+    numbered = filter(None, (re.match(r"GLIBC_(\d+)\.(\d+)", version) for version in versions))
+    return max([OLDEST_GLIBC, *((int(match[1]), int(match[2])) for match in numbered)])
+
+
 class GoBuildHook(BuildHookInterface[BuilderConfig]):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         root = Path(self.root).resolve()
@@ -76,10 +101,7 @@ class GoBuildHook(BuildHookInterface[BuilderConfig]):
         else:
             build_data["force_include"][str(scratch / LIBRARY)] = f"sqrtreg/{LIBRARY}"
         # ctypes loads the library, so one wheel serves every version of Python.
-        platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
-        if platform.endswith("universal2"):  # Go builds for one processor
-            platform = platform.removesuffix("universal2") + os.uname().machine
-        build_data.update(pure_python=False, tag=f"py3-none-{platform}")
+        build_data.update(pure_python=False, tag=f"py3-none-{platform_tag(scratch / LIBRARY)}")
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         self.scratch.cleanup()
