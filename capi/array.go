@@ -67,7 +67,8 @@ func resized[To int | int32, From int64 | int32](name string, a C.sqrtreg_array)
 	from, err := view[From](name, a.data, a.length)
 	to := make([]To, len(from))
 	for k, value := range from {
-		if to[k] = To(value); From(to[k]) != value {
+		to[k] = To(value)
+		if From(to[k]) != value {
 			return nil, badInput("%s is %d at position %d (from 0), which is out of range", name, value, k)
 		}
 	}

@@ -50,6 +50,14 @@ const sqrtreg_result *sqrtreg_predict_table(const sqrtreg_model *model, const ch
     return UNLESS_FORKED(sqrtregPredictTable((sqrtreg_model *)model, (char *)csv));
 }
 
+const sqrtreg_result *sqrtreg_read_table(const sqrtreg_table *table, sqrtreg_matrix *x) {
+    return UNLESS_FORKED(sqrtregReadTable((sqrtreg_table *)table, x));
+}
+
+const sqrtreg_result *sqrtreg_column_names(const char *header) {
+    return UNLESS_FORKED(sqrtregColumnNames((char *)header));
+}
+
 const sqrtreg_result *sqrtreg_save(const sqrtreg_model *model) {
     return UNLESS_FORKED(sqrtregSave((sqrtreg_model *)model));
 }
@@ -61,6 +69,10 @@ const sqrtreg_result *sqrtreg_load(const char *text) {
 void sqrtreg_free(const sqrtreg_result *result) {
     if (result == NULL || result == &fork_refusal) {
         return;
+    }
+    uintptr_t pins = ((const held_result *)result)->pins;
+    if (pins != 0 && !forked()) {
+        sqrtregUnpin(pins);
     }
     for (int64_t k = 0; k < result->model_count; k++) {
         free((void *)result->models[k].terms);

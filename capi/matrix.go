@@ -6,6 +6,9 @@ import "C"
 import (
 	"cmp"
 	"math"
+	"runtime"
+	"strconv"
+	"unsafe"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -68,4 +71,40 @@ func readSparse(x *C.sqrtreg_matrix) (mat.Matrix, error) {
 	}
 	starts, indices, values = transposed.Raw()
 	return linalg.SparseFromRows(rows, columns, starts, indices, values)
+}
+
+// lendMatrix describes a matrix of package dataset to C, and pins it in Go's memory.
+// For nil it returns zeros.
+func lendMatrix(x mat.Matrix, pins *runtime.Pinner) (lent C.sqrtreg_matrix) {
+	if x == nil {
+		return lent
+	}
+	rows, columns := x.Dims()
+	lent.rows, lent.columns = C.int64_t(rows), C.int64_t(columns)
+	if sparse, ok := x.(*linalg.Sparse); ok {
+		starts, indices, values := sparse.Raw()
+		lent.layout = C.SQRTREG_CSC
+		lent.values = lend(values, C.SQRTREG_FLOAT64, pins)
+		lent.indices = lend(indices, C.SQRTREG_INT32, pins)
+		lent.starts = lend(starts, C.SQRTREG_INT64, pins)
+		if strconv.IntSize == 32 {
+			lent.starts._type = C.SQRTREG_INT32
+		}
+		return lent
+	}
+	order, values := x.(*linalg.Dense).Raw()
+	lent.layout, lent.values = C.SQRTREG_COLUMN_MAJOR, lend(values, C.SQRTREG_FLOAT64, pins)
+	if order == linalg.RowMajor {
+		lent.layout = C.SQRTREG_ROW_MAJOR
+	}
+	return lent
+}
+
+func lend[T any](values []T, kind C.int32_t, pins *runtime.Pinner) C.sqrtreg_array {
+	lent := C.sqrtreg_array{length: C.int64_t(len(values)), _type: kind}
+	if len(values) > 0 {
+		pins.Pin(&values[0])
+		lent.data = unsafe.Pointer(&values[0])
+	}
+	return lent
 }

@@ -4,8 +4,8 @@ package main
 #include "sqrtreg.h"
 
 // Go cannot call a function pointer.
-static int32_t call_monitor(const sqrtreg_problem *p, sqrtreg_progress progress) {
-	return p->monitor(p->context, &progress);
+static int32_t call_monitor(sqrtreg_monitor monitor, void *context, sqrtreg_progress progress) {
+	return monitor(context, &progress);
 }
 */
 import "C"
@@ -14,6 +14,7 @@ import (
 	"context"
 	"sync"
 	"time"
+	"unsafe"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -33,11 +34,10 @@ func solve(p *C.sqrtreg_problem, call solver) *C.sqrtreg_result {
 		if err != nil {
 			return nil, err
 		}
-		if p.monitor == nil {
-			return call(context.Background(), data.X, data.Y, s)
+		m := &monitor{call: p.monitor, context: p.context}
+		if m.call != nil {
+			s.options.Progress = m.record
 		}
-		m := &monitor{problem: p}
-		s.options.Progress = m.record
 		err = m.watch(func(ctx context.Context) (err error) {
 			a, err = call(ctx, data.X, data.Y, s)
 			return err
@@ -49,7 +49,8 @@ func solve(p *C.sqrtreg_problem, call solver) *C.sqrtreg_result {
 // monitor brings progress from the solver's threads to the caller's, which is the
 // only one on which Python and R can look for Ctrl-C.
 type monitor struct {
-	problem *C.sqrtreg_problem
+	call    C.sqrtreg_monitor // may be nil
+	context unsafe.Pointer
 	mu      sync.Mutex
 	latest  C.sqrtreg_progress
 }
@@ -65,11 +66,14 @@ func (m *monitor) report() bool {
 	m.mu.Lock()
 	latest := m.latest
 	m.mu.Unlock()
-	return C.call_monitor(m.problem, latest) == 0
+	return C.call_monitor(m.call, m.context, latest) == 0
 }
 
 // watch returns only once the work has ended, for that reads the caller's memory.
 func (m *monitor) watch(work func(context.Context) error) error {
+	if m.call == nil {
+		return work(context.Background())
+	}
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	ended := make(chan error, 1)

@@ -1,17 +1,21 @@
 package main
 
 // #include <stdlib.h>
-// #include "sqrtreg.h"
+// #include "held.h"
 import "C"
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"runtime"
+	"runtime/cgo"
 	"runtime/debug"
 	"unsafe"
 
 	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/internal/memory"
 )
 
 // answer is a result while it is still in Go's memory.
@@ -19,14 +23,16 @@ type answer struct {
 	report      []byte
 	models      []*sqrtreg.Model
 	predictions []float64
+	pins        *runtime.Pinner // of memory that the caller reads until it frees the result
 }
 
 // reporting adds a report to an answer, and passes on the error that came with it.
 func reporting[Report any](a *answer, stopped error, report Report) (*answer, error) {
-	var err error
-	if a.report, err = json.Marshal(report); err != nil {
+	text, err := json.Marshal(report)
+	if err != nil {
 		return nil, err
 	}
+	a.report = text
 	return a, stopped
 }
 
@@ -49,11 +55,15 @@ func guarded(work func() error) (err error) {
 
 // respond does the work of a call, and copies its answer to C's memory.
 func respond(work func() (*answer, error)) *C.sqrtreg_result {
-	result := allocate[C.sqrtreg_result](1)
+	held := allocate[C.held_result](1)
+	result := &held.result
 	err := guarded(func() error {
 		a, stopped := work()
 		if a == nil {
 			return stopped
+		}
+		if a.pins != nil {
+			held.pins = C.uintptr_t(cgo.NewHandle(a.pins))
 		}
 		if err := a.export(result); err != nil {
 			return err
@@ -66,10 +76,19 @@ func respond(work func() (*answer, error)) *C.sqrtreg_result {
 	return result
 }
 
+//export sqrtregUnpin
+func sqrtregUnpin(pins C.uintptr_t) {
+	handle := cgo.Handle(pins)
+	handle.Value().(*runtime.Pinner).Unpin()
+	handle.Delete()
+}
+
 func codeOf(err error) C.int32_t {
 	switch {
-	case errors.Is(err, sqrtreg.ErrStopped):
+	case errors.Is(err, sqrtreg.ErrStopped), errors.Is(err, context.Canceled):
 		return C.SQRTREG_STOPPED
+	case errors.Is(err, memory.ErrShort):
+		return C.SQRTREG_TOO_LARGE
 	case errors.Is(err, sqrtreg.ErrInput):
 		return C.SQRTREG_BAD_INPUT
 	}

@@ -48,6 +48,8 @@ type flags struct {
 	MaxNonzeros    int               `json:"max_nonzeros"`
 	Select         sqrtreg.Criterion `json:"select"`
 	Folds          int               `json:"folds"`
+	Forward        int               `json:"forward"`
+	Calibrate      bool              `json:"calibrate"`
 	Rule           sqrtreg.Rule      `json:"rule"`
 
 	questionFlags
@@ -75,7 +77,7 @@ func decode[T any](what, text string) (*T, error) {
 		return nil, badInput("in the %s: %w", what, err)
 	}
 	if strings.TrimSpace(text[min(len(text), int(decoder.InputOffset())):]) != "" {
-		return nil, badInput("the %s must be one JSON object, with nothing after it", what)
+		return nil, badInput("the %s must be one JSON object or list, with nothing after it", what)
 	}
 	return value, nil
 }
@@ -94,7 +96,8 @@ func parseSettings(text string, groups []int, slopeWeights []float64) (*settings
 		Ridge: f.Ridge, Positive: f.Positive, Refit: f.Refit, NoIntercept: f.NoIntercept, NoStandardize: f.NoStandardize,
 		Degree: f.Degree, CountWeights: f.CountWeights, Names: f.Names,
 		Lambdas: f.Lambdas, NumLambdas: f.NumLambdas, LambdaMinRatio: f.LambdaMinRatio,
-		StopEarly: f.StopEarly, MaxNonzeros: f.MaxNonzeros, Select: f.Select, Folds: f.Folds, Rule: f.Rule,
+		StopEarly: f.StopEarly, MaxNonzeros: f.MaxNonzeros, Select: f.Select,
+		Folds: f.Folds, Forward: f.Forward, Calibrate: f.Calibrate, Rule: f.Rule,
 		Solver: f.Solver, Tolerance: f.Tolerance, MaxIterations: f.MaxIterations, TimeLimit: duration(f.Timeout),
 		Threads: f.Threads, Seed: f.Seed,
 	}}

@@ -17,8 +17,8 @@
 extern "C" {
 #endif
 
-/* SQRTREG_ABI rises whenever a type or a function here changes. New options and new fields
- * of a report do not change it. Compare it with sqrtreg_abi() before any other call. */
+/* SQRTREG_ABI rises whenever a type or a function here changes. New calls, new options and new
+ * fields of a report do not change it. Compare it with sqrtreg_abi() before any other call. */
 #define SQRTREG_ABI 1
 
 int32_t sqrtreg_abi(void);
@@ -80,15 +80,17 @@ typedef struct {
      *
      * Every call takes
      *     penalty gamma knee_scale l1_ratio pivotal ridge positive refit no_intercept
-     *     no_standardize raw degree errors count_weights names
+     *     no_standardize raw degree errors count_weights names schema
      *     solver tol max_iter timeout (in seconds) threads seed
      * and ignores those that are meant for another:
-     *     fit              lambda lambda_c
+     *     fit              lambda lambda_c calibrate
      *     path             lambdas n_lambda lambda_min_ratio stop_early max_nonzeros select
-     *     cross_validate   the same without select, and folds rule
+     *     cross_validate   the same without select, and folds forward rule
      *     infer            of keep (lists of column numbers) method level adjust
      * A key that is absent or null has the Go library's default, and so has a 0 but for
-     * lambda, lambda_c and l1_ratio. An unknown key is an error. */
+     * lambda, lambda_c and l1_ratio. An unknown key is an error. The schema and the names
+     * are those that sqrtreg_read_table reports: without `groups`, the indicators of one column
+     * of that table then form a group. */
     const char *options;
 
     /* One a column, after any expansion to `degree`. */
@@ -130,7 +132,8 @@ enum {
     SQRTREG_STOPPED,   /* a fit did not converge, or was cancelled: the result is the best so far */
     SQRTREG_BAD_INPUT, /* this code and those below come with a message alone */
     SQRTREG_FAILED,    /* a fault in the library */
-    SQRTREG_FORKED     /* Go's threads do not survive fork(), so a child cannot use its parent's library */
+    SQRTREG_FORKED,    /* Go's threads do not survive fork(), so a child cannot use its parent's library */
+    SQRTREG_TOO_LARGE  /* the job needs more memory than is free */
 };
 
 typedef struct {
@@ -168,6 +171,39 @@ const sqrtreg_result *sqrtreg_predict(const sqrtreg_model *model, const sqrtreg_
 /* The same for CSV text with a header, whose categories and gaps are read as `sqrtreg predict`
  * reads them: a row that cannot be predicted gets NaN. The report is a list of notes on that. */
 const sqrtreg_result *sqrtreg_predict_table(const sqrtreg_model *model, const char *csv);
+
+/* One column of a table. */
+typedef struct {
+    const char *name;
+    sqrtreg_array values; /* numbers, with NaN for a gap; or positions in `texts`, with -1 for a gap */
+    const char *texts;    /* a JSON list of strings, or NULL for a column of numbers */
+    const char *skip;     /* why the column has no values to give, such as "holds dates", or NULL */
+} sqrtreg_column;
+
+typedef struct {
+    int64_t rows;
+    const sqrtreg_column *columns;
+    int64_t column_count;
+
+    /* A JSON object with any of the command's flags response, weights, missing, and the lists
+     * ignore, categorical and na. With the key schema, the table becomes the columns of the one
+     * that the schema came from: it holds rows to predict, or with a response held-out rows. */
+    const char *options;
+    const sqrtreg_model *model; /* optional, with rows to predict: only the columns that it uses are read */
+
+    sqrtreg_monitor monitor;
+    void *context;
+} sqrtreg_table;
+
+/* Encodes text, categories and gaps as the command does, and sets *x to a dense or CSC matrix of the
+ * predictors, which lasts until the result is freed. If no row can be predicted, *x is all zeros.
+ * The report has schema, names (of the columns of x), dropped (the rows left out) and notes.
+ * Put the schema into a model's details before sqrtreg_save, for the command to read new data by.
+ * A cancelled call has the code SQRTREG_STOPPED, and a message alone. */
+const sqrtreg_result *sqrtreg_read_table(const sqrtreg_table *table, sqrtreg_matrix *x);
+
+/* Gives, as the report, what the command calls the columns under a header. Both are JSON lists. */
+const sqrtreg_result *sqrtreg_column_names(const char *header);
 
 /* Gives the text of a model file, as the report. */
 const sqrtreg_result *sqrtreg_save(const sqrtreg_model *model);

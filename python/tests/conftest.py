@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 import textwrap
@@ -21,6 +22,13 @@ def data():
     rng = np.random.default_rng(1)
     X = rng.normal(size=(80, 12))
     return X, 1 + X[:, [0, 3, 7]] @ [3, -2, 1.5] + 0.5 * rng.normal(size=80)
+
+
+@pytest.fixture
+def real_data():
+    if not os.environ.get("SQRTREG_DATA"):
+        pytest.skip("SQRTREG_DATA does not name the folder of the real data sets")
+    return Path(os.environ["SQRTREG_DATA"]).resolve()
 
 
 @pytest.fixture(scope="session")

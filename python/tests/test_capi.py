@@ -30,9 +30,20 @@ def test_the_structures_match_the_header(repository, tmp_path):
     expected = {"SQRTREG_ABI": _abi.ABI, "sizeof(sqrtreg_term)": _abi.TERM.itemsize}
     expected |= {f"offsetof(sqrtreg_term, {name})": offset for name, (_, offset) in _abi.TERM.fields.items()}
     expected |= {f"SQRTREG_{dtype.name.upper()}": code for dtype, code in _abi.TYPES.items()}
-    for name in ("ROW_MAJOR", "COLUMN_MAJOR", "CSC", "CSR", "OK", "STOPPED", "BAD_INPUT", "FAILED", "FORKED"):
+    for name in (
+        "ROW_MAJOR",
+        "COLUMN_MAJOR",
+        "CSC",
+        "CSR",
+        "OK",
+        "STOPPED",
+        "BAD_INPUT",
+        "FAILED",
+        "FORKED",
+        "TOO_LARGE",
+    ):
         expected["SQRTREG_" + name] = getattr(_abi, name)
-    for kind in (_abi.Array, _abi.Matrix, _abi.Rows, _abi.Split, _abi.Progress, _abi.Problem, _abi.Model, _abi.Result):
+    for kind in (k for k in vars(_abi).values() if isinstance(k, type) and k.__base__ is ctypes.Structure):
         name = "sqrtreg_" + kind.__name__.lower()
         expected[f"sizeof({name})"] = ctypes.sizeof(kind)
         for field, _ in kind._fields_:
@@ -153,3 +164,37 @@ def test_a_cancelled_call_gives_its_best(loan, data):
     assert "cancelled" in answer.stopped
     assert (len(calls), json.loads(answer.report)["end"]) == (2, "interrupted")
     assert answer.models
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "message"),
+    [
+        ("rows", 3, "2 codes for 3 rows"),
+        ("column_count", -1, "length -1"),
+        ("columns", None, "NULL"),
+        ("options", b'{"sheet": 1}', "sheet"),
+        ("options", b'{"missing": "guess"}', "guess"),
+        ("options", b'{"schema": {"width": -1}}', "schema"),
+        ("texts", b'["a"]', "the code 1 on row 2"),
+        ("texts", b"[1, 2]", "in the texts"),
+        ("texts", None, "type 4"),
+    ],
+)
+def test_a_bad_table(field, value, message, loan):
+    column = _abi.Column(b"zone", loan.array(np.array([0, 1], np.int32)), b'["a", "b"]')
+    table = _abi.Table(2, ctypes.pointer(column), 1)
+    setattr(column if field == "texts" else table, field, value)
+    with pytest.raises(ValueError, match=message):
+        call("read_table", table, _abi.Matrix())
+
+
+def test_a_schema_must_be_that_of_x(loan, data):
+    with pytest.raises(ValueError, match="the schema has the width 3"):
+        call("infer", _abi.Problem(loan.rows(*data, None), b'{"schema": {"width": 3}}'))
+
+
+def test_csv_text_is_predicted_with_nan_for_a_row_with_a_gap(data):
+    fitted = SqrtRegressor(lam=0).fit(data[0][:, :2], data[1])
+    answer = call("predict_table", fitted._model.to_c(), b"x2,x1\n1,2\n,3\n")
+    np.testing.assert_allclose(answer.predictions, [fitted.predict([[2, 1]])[0], np.nan])
+    assert "left out 1 of 2 rows" in json.loads(answer.report)[0]

@@ -71,6 +71,7 @@ def assert_same_model(fitted, model):
         {"standardize": False},
         {"solver": "dadmm", "max_iter": 5000},
         {"errors": "robust"},
+        {"solver": "ssn-pmm"},
     ],
     ids=lambda options: " ".join(options),
 )
@@ -166,7 +167,7 @@ def test_infer_against_a_reference_level(command, data):
 
 # These read files or shape the output, or say in a file what an argument says in an array.
 NOT_OF_THE_MODEL = """
-    response response-file weights ignore categorical missing strict sheet format encoding header skip-rows index-base
+    response response-file weights strict sheet format encoding header skip-rows index-base
     delimiter decimal mmap stream mpi json out plot verbose quiet help fold-by fold-labels validation-response-file
     validation-weights-file cluster
 """

@@ -56,6 +56,8 @@ BAD_FOR_CV = [
     {"cv": [([0, 1, 2], [80])]},
     {"cv": [([0, 1, 2], [])]},
     {"rule": "max"},
+    {"forward": 1},
+    {"forward": 3, "cv": 3},
     {"lambdas": []},
     {"lambdas": [1, -1]},
     {"lambdas": [1, np.nan]},

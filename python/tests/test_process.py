@@ -127,3 +127,10 @@ def test_small_fits_leak_nothing(script):
     bytes_a_fit, objects_a_fit = map(float, script(source).split())
     assert bytes_a_fit < 16  # half of malloc's smallest block
     assert objects_a_fit < 0.5
+
+
+@pytest.mark.parametrize(("variable", "threads"), [("1", 1), (" 1,4", 1), ("", None), ("many", None), ("-1", None)])
+def test_the_default_of_threads_follows_openmp(variable, threads, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", variable)
+    assert SqrtRegressor()._flags()["threads"] == threads
+    assert SqrtRegressor(threads=3)._flags()["threads"] == 3

@@ -8,7 +8,7 @@ import pytest
 import sklearn
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.feature_selection import SelectFromModel
-from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, ShuffleSplit, TimeSeriesSplit
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, ShuffleSplit, TimeSeriesSplit, cross_validate
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_dataframe_column_names_consistency, parametrize_with_checks
@@ -18,7 +18,11 @@ from sqrtreg import SqrtRegressor, SqrtRegressorCV
 both = pytest.mark.parametrize("kind", [SqrtRegressor, SqrtRegressorCV])
 
 
-@parametrize_with_checks([SqrtRegressor(), SqrtRegressorCV()])
+# Older versions of scikit-learn give the checks as a generator, which pytest is giving up.
+CHECKS = parametrize_with_checks([SqrtRegressor(), SqrtRegressorCV()])
+
+
+@pytest.mark.parametrize(CHECKS.args[0], list(CHECKS.args[1]), **CHECKS.kwargs)
 @pytest.mark.filterwarnings("default")
 def test_check_estimator(estimator, check):
     check(estimator)
@@ -96,3 +100,35 @@ def test_relative_weights_have_no_scale(data):
     small, large = (SqrtRegressor(count_weights=False).fit(*data, weights * scale) for scale in (1 / 1024, 1024))
     assert_allclose(small.coef_, large.coef_)
     assert np.count_nonzero(small.coef_) == 3
+
+
+@pytest.mark.parametrize("cv", [GroupKFold(3), KFold(3), 3])
+def test_groups_are_routed_to_a_splitter_that_needs_them_as_for_lasso_cv(cv, data):
+    groups = np.arange(80) % 8
+    with sklearn.config_context(enable_metadata_routing=True):
+        pipeline = make_pipeline(StandardScaler(), SqrtRegressorCV(cv=cv))
+        outer = cross_validate(pipeline, *data, cv=GroupKFold(2), params={"groups": groups}, return_estimator=True)
+    train, _ = next(GroupKFold(2).split(*data, groups))
+    inner = groups[train] if isinstance(cv, GroupKFold) else None
+    expected = SqrtRegressorCV(cv=cv).fit(StandardScaler().fit_transform(data[0][train]), data[1][train], groups=inner)
+    assert_array_equal(outer["estimator"][0][-1].mse_, expected.mse_)
+
+
+@both
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_weights_that_add_up_to_1_are_accepted_with_a_warning(kind, dtype, data):
+    draws = [w / w.sum() for w in np.random.default_rng(0).random((12, 80), dtype)]
+    assert min(sum(w.tolist()) for w in draws) < 1
+    for weights in draws:
+        with pytest.warns(UserWarning, match="80 rows are taken for 1.*count_weights=False") as caught:
+            assert kind().fit(*data, weights).details_["rows"] == 1
+        assert caught[0].filename == __file__
+
+
+def test_survey_weights_warn_and_too_few_rows_name_the_remedy(data):
+    weights = np.random.default_rng(0).integers(500, 2000, 80)
+    with pytest.warns(UserWarning, match="count_weights=False"):
+        SqrtRegressor().fit(*data, weights)
+    SqrtRegressor(count_weights=False).fit(*data, weights)
+    with pytest.warns(UserWarning, match="counts rows"), pytest.raises(ValueError, match="count_weights=False"):
+        SqrtRegressor().fit(*data, weights * 1e-9)

@@ -9,9 +9,14 @@ from pathlib import Path
 import numpy as np
 
 ABI = 1
-TYPES = {np.dtype(np.float64): 1, np.dtype(np.float32): 2, np.dtype(np.int64): 3, np.dtype(np.int32): 4}
+TYPES: dict[np.dtype[np.generic], int] = {
+    np.dtype(np.float64): 1,
+    np.dtype(np.float32): 2,
+    np.dtype(np.int64): 3,
+    np.dtype(np.int32): 4,
+}
 ROW_MAJOR, COLUMN_MAJOR, CSC, CSR = range(1, 5)
-OK, STOPPED, BAD_INPUT, FAILED, FORKED = range(5)
+OK, STOPPED, BAD_INPUT, FAILED, FORKED, TOO_LARGE = range(6)
 TERM = np.dtype([("index", np.int64), ("value", np.float64), ("effect", np.float64)])
 
 
@@ -77,6 +82,22 @@ class Model(Structure):
     )
 
 
+class Column(Structure):
+    _fields_ = (("name", c_char_p), ("values", Array), ("texts", c_char_p), ("skip", c_char_p))
+
+
+class Table(Structure):
+    _fields_ = (
+        ("rows", c_int64),
+        ("columns", POINTER(Column)),
+        ("column_count", c_int64),
+        ("options", c_char_p),
+        ("model", POINTER(Model)),
+        ("monitor", Monitor),
+        ("context", py_object),
+    )
+
+
 class Result(Structure):
     _fields_ = (
         ("code", c_int32),
@@ -96,6 +117,8 @@ CALLS: dict[str, tuple[type, ...]] = {
     "infer": (POINTER(Problem),),
     "predict": (POINTER(Model), POINTER(Matrix)),
     "predict_table": (POINTER(Model), c_char_p),
+    "read_table": (POINTER(Table), POINTER(Matrix)),
+    "column_names": (c_char_p,),
     "save": (POINTER(Model),),
     "load": (c_char_p,),
 }

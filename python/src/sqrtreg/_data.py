@@ -1,6 +1,8 @@
 """Checks the caller's arrays, and lends them to the library."""
 
+import warnings
 from collections.abc import Iterable
+from itertools import zip_longest
 from numbers import Real
 from typing import Any, Protocol, TypeGuard
 
@@ -8,7 +10,7 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator
-from sklearn.utils.validation import validate_data
+from sklearn.utils.validation import check_array, check_X_y, validate_data
 
 from . import _abi
 from ._model import Floats
@@ -19,6 +21,8 @@ class Frame(Protocol):
 
     @property
     def columns(self) -> Iterable[object]: ...
+    @columns.setter
+    def columns(self, labels: Any) -> None: ...
     def __len__(self) -> int: ...
     def __getitem__(self, key: Any, /) -> Any: ...
 
@@ -30,6 +34,31 @@ Checked = NDArray[np.float64 | np.float32] | Compressed
 # What scikit-learn's checks may let through uncopied. The library finds values that are not finite in a pass
 # that it makes anyway.
 ACCEPTED = {"accept_sparse": ("csc", "csr"), "dtype": (np.float64, np.float32), "ensure_all_finite": False}
+
+
+def is_frame(X: object) -> TypeGuard[Frame]:
+    return hasattr(X, "columns") and (hasattr(X, "iloc") or hasattr(X, "get_columns"))
+
+
+def has_sparse_columns(X: Any) -> bool:
+    return is_frame(X) and any(hasattr(dtype, "fill_value") for dtype in set(getattr(X, "dtypes", ())))
+
+
+def from_sparse_columns(frame: Any) -> Compressed:
+    """Takes pandas' sparse columns of any type, beside dense ones."""
+    rows, values = [], []
+    for _, column in frame.items():
+        fill = getattr(column.dtype, "fill_value", None)
+        if isinstance(fill, Real | np.bool_) and fill == 0:
+            rows.append(column.array.sp_index.to_int_index().indices)
+            values.append(column.array.sp_values)
+        else:
+            cells = column.to_numpy(dtype=np.float64, na_value=np.nan)
+            rows.append(np.flatnonzero(cells).astype(np.int32))
+            values.append(cells[rows[-1]])
+    starts = np.cumsum([0, *map(len, rows)])
+    parts = np.concatenate(values).astype(np.float64), np.concatenate(rows), starts
+    return scipy.sparse.csc_array(parts, shape=frame.shape)
 
 
 def is_ready(X: MatrixLike) -> TypeGuard[Checked]:
@@ -45,7 +74,15 @@ def check_training(estimator: BaseEstimator, X: MatrixLike, y: ArrayLike) -> tup
         vars(estimator).pop("feature_names_in_", None)
         vars(estimator)["n_features_in_"] = X.shape[1]
         return X, y
-    x, y = validate_data(estimator, X, y, y_numeric=True, **ACCEPTED)
+    return check_rows(estimator, X, y, reset=True)
+
+
+def check_rows(estimator: BaseEstimator, X: MatrixLike, y: ArrayLike, reset: bool) -> tuple[Checked, ArrayLike]:
+    matrix = open_frame(estimator, X, reset)
+    if matrix is None:
+        x, y = validate_data(estimator, X, y, reset=reset, y_numeric=True, **ACCEPTED)
+    else:
+        x, y = check_X_y(matrix, y, y_numeric=True, **ACCEPTED)
     return x, y
 
 
@@ -54,7 +91,27 @@ def check_new(estimator: BaseEstimator, X: MatrixLike) -> Checked:
     seen = vars(estimator)
     if is_ready(X) and "feature_names_in_" not in seen and X.shape[1] == seen["n_features_in_"]:
         return X
-    x: Checked = validate_data(estimator, X, reset=False, **ACCEPTED)
+    matrix = open_frame(estimator, X, reset=False)
+    x: Checked = validate_data(estimator, X, reset=False, **ACCEPTED) if matrix is None else matrix
+    return x
+
+
+def open_frame(estimator: BaseEstimator, X: Any, reset: bool) -> Checked | None:
+    """Records or compares the names of a frame that scikit-learn mishandles, and returns its matrix; or else None.
+
+    It fails on sparse columns of truth values, and its older versions do not see the names of a newer polars.
+    """
+    if has_sparse_columns(X):
+        return from_sparse_columns(validate_data(estimator, X, reset=reset, skip_check_array=True))
+    if not hasattr(X, "get_columns"):
+        return None
+    if reset:
+        vars(estimator).update(feature_names_in_=np.array(X.columns, dtype=object), n_features_in_=X.width)
+    fitted = list(vars(estimator).get("feature_names_in_", X.columns))
+    if fitted != X.columns:
+        known, given = next(pair for pair in zip_longest(fitted, X.columns) if pair[0] != pair[1])
+        raise ValueError(f"X must have the feature names of the fit, in the same order: it has {given!r} for {known!r}")
+    x: Checked = check_array(X, **ACCEPTED)
     return x
 
 
@@ -63,6 +120,8 @@ def reals(name: str, values: ArrayLike, count: int | None = None, of: str = "") 
     try:
         if array.dtype.kind not in "biufO":
             raise TypeError
+        if array.dtype.kind == "O":
+            array = np.where(np.vectorize(is_gap, otypes=[bool])(array), np.nan, array)
         array = array.astype(np.float64, copy=False)
     except (TypeError, ValueError):
         raise ValueError(f"{name} must hold real numbers") from None
@@ -88,18 +147,30 @@ def row_weights(name: str, values: ArrayLike | None, rows: int) -> Floats | None
     return weights
 
 
+def warn_of_counts(weights: Floats) -> None:
+    warnings.warn(
+        f"sample_weight counts rows, so these {np.count_nonzero(weights)} rows are taken for {weights.sum():.6g}. "
+        "If the weights are only relative, as a survey's are, pass count_weights=False.",
+        stacklevel=5,
+    )
+
+
 def is_gap(value: object) -> bool:
     if isinstance(value, Real):
         return value != value
     return value is None or type(value).__name__ in ("NAType", "NaTType")  # pandas need not be installed
 
 
-def labels(name: str, values: ArrayLike | None, count: int, of: str) -> NDArray[np.int64] | None:
+def labels(
+    name: str, values: ArrayLike | None, count: int, of: str, kept: NDArray[np.bool_] | None = None
+) -> NDArray[np.int64] | None:
     """Numbers labels of any kind as they first appear, which is how the command does it."""
     if values is None:
         return None
     array = np.asarray(values, dtype=object)
     check_shape(name, array.shape, count, of)
+    if kept is not None:
+        array = array[kept]
     numbers: dict[object, int] = {}
     numbered = np.array([numbers.setdefault(label, len(numbers)) for label in array.tolist()], dtype=np.int64)
     if any(map(is_gap, numbers)):

@@ -5,23 +5,29 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Number
-from typing import Literal, Protocol, Self
+from typing import TYPE_CHECKING, Any, Literal, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
 from sklearn.model_selection import check_cv
-from sklearn.utils.validation import validate_data
+from sklearn.utils.metadata_routing import get_routing_for_object
 
-from . import _abi, _data
+from . import _abi, _columns, _data, _plot, _show, _table, _training
 from ._data import MatrixLike
 from ._options import GridOptions, ModelOptions, Request
 from ._regressor import Regressor
-from ._rules import LEVEL, one_of, option, whole
-from ._table import TrainingTable
+from ._rules import BOOLEAN, LEVEL, one_of, option, whole
+from ._show import rounded
+from ._table import EncodedTable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Splits = Iterable[tuple[ArrayLike, ArrayLike]]
 Validation = tuple[MatrixLike, ArrayLike] | tuple[MatrixLike, ArrayLike, ArrayLike | None]
 Choice = Literal["min", "1se"]
+Picture = Literal["curve", "effects"]
 
 
 class Splitter(Protocol):
@@ -36,12 +42,14 @@ class SqrtRegressor(Regressor, ModelOptions):
     ----------
     lam, lambda_c : float, optional
         λ itself, or a multiple of the pivotal λ. 0 is least squares.
+    calibrate : bool, default False
+        Run folds at this λ, so that `predict` can give intervals.
     penalty : str, default "l1"
         Or "scad", "mcp", "group", "sparse-group", "group-scad", "group-mcp", "slope".
     gamma, knee_scale : float, optional
         The concavity of SCAD (3.7) and MCP (3), and their scale, which by default comes from the noise.
     groups : array, optional
-        One label a column, for the group penalties.
+        One label a column, for the group penalties. In a table, the indicators of a column form a group by default.
     l1_ratio : float, optional
         The share of ℓ1 in "sparse-group" (0.5) or "group" (0).
     slope_weights : array, optional
@@ -64,8 +72,14 @@ class SqrtRegressor(Regressor, ModelOptions):
         Fit every monomial of the columns up to this degree, in the order 1, x1, x2, x1², x1·x2, x2², …
     count_weights : bool, default True
         A sample weight is a number of repeated rows. If False, only the weights' ratios matter.
-    solver : {"pmm", "padmm", "dadmm"}, default "pmm"
-        The ADMMs are far slower, and are there for comparison.
+    missing : {"error", "drop", "mean", "keep"}, optional
+        On a gap: refuse, leave out the row, fill in the mean, or also let the model see the gap.
+    na : text or number, or a list of them, optional
+        Further spellings or codes of a gap, such as -200.
+    categorical, ignore : labels, or positions from 0, optional
+        Columns to encode as indicators whatever they hold, as text and categories are; and columns to skip.
+    solver : {"pmm", "ssn-pmm", "padmm", "dadmm"}, default "pmm"
+        "ssn-pmm" takes no start from another method. The ADMMs are far slower, and are there for comparison.
     tol : float, default 1e-6
         The bound on the relative gap and the KKT residual.
     max_iter, timeout, threads : optional
@@ -78,6 +92,7 @@ class SqrtRegressor(Regressor, ModelOptions):
 
     lam: float | None = option(None, LEVEL)
     lambda_c: float | None = option(None, LEVEL)
+    calibrate: bool = option(False, BOOLEAN)
 
     def _flags(self) -> dict[str, object]:
         flags = super()._flags()
@@ -92,19 +107,23 @@ class SqrtRegressor(Regressor, ModelOptions):
         """Fits one model. `cluster` has one label a row: rows with one label may share their noise."""
         self._fitted = None
         request = self._request(X, y, sample_weight, cluster)
-        return self._adopt(self._solve("fit", request).models[0], TrainingTable.of(self, request.x, y))
+        model = self._solve("fit", request).models[0]
+        _show.tell(model.notes)
+        return self._adopt(model, request.rows.table)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class SqrtRegressorCV(Regressor, GridOptions):
     """Picks λ by the error on held-out rows, then fits all rows.
 
-    It takes the parameters of `SqrtRegressor` but `lam` and `lambda_c`, and these.
+    It takes the parameters of `SqrtRegressor` but `lam`, `lambda_c` and `calibrate`, and these.
 
     Parameters
     ----------
     cv : int, splitter or iterable of (train, test), optional
         A number of random folds (10), which are the command's at the same seed; or scikit-learn's splits.
+    forward : int, optional
+        Instead of folds, so many splits in the order of the rows, each tested on the rows after its training rows.
     rule : {"min", "1se"}, default "min"
         The least error, or the largest λ within one standard error of it.
     n_lambda, lambda_min_ratio : optional
@@ -127,6 +146,7 @@ class SqrtRegressorCV(Regressor, GridOptions):
     """
 
     cv: int | Splitter | Splits | None = None
+    forward: int | None = option(None, whole(2))
     rule: Choice = option("min", one_of(Choice))
 
     def fit(
@@ -147,8 +167,10 @@ class SqrtRegressorCV(Regressor, GridOptions):
         """
         self._fitted = None
         request = self._request(X, y, sample_weight, cluster)
+        if self.forward is not None and any(other is not None for other in (self.cv, groups, validation)):
+            raise ValueError("forward takes the place of folds, so give none of cv, groups and validation with it")
         if validation is None:
-            self._add_folds(request, y, groups)
+            self._add_folds(request, X, y, groups)
         elif self.cv is None and groups is None:
             self._add_validation(request, validation)
         else:
@@ -160,21 +182,23 @@ class SqrtRegressorCV(Regressor, GridOptions):
         self.mse_[np.isnan(self.mse_)] = np.inf  # a prediction overflowed, and JSON has no infinity
         self.lambda_min_, self.lambda_1se_ = float(report["lambda_min"]), float(report["lambda_1se"])
         self.cv_status_, self.end_, self.n_folds_ = str(report["status"]), str(report["end"]), int(report["folds"])
-        return self._adopt(answer.models[0], TrainingTable.of(self, request.x, y))
+        _show.tell(answer.models[0].notes)
+        return self._adopt(answer.models[0], request.rows.table)
 
-    def _add_folds(self, request: Request, y: ArrayLike, groups: ArrayLike | None) -> None:
-        problem, loan, rows = request.problem, request.loan, request.x.shape[0]
+    def _add_folds(self, request: Request, X: MatrixLike, y: ArrayLike, groups: ArrayLike | None) -> None:
+        problem, loan, rows, kept = request.problem, request.loan, request.x.shape[0], request.rows.kept
         if rows == 1:
             raise ValueError("cross-validation needs at least 2 rows, and X has 1 sample")
         if self.cv is None or isinstance(self.cv, Number):
             if self.cv is not None:
                 request.flags["folds"] = whole(2, rows).apply(f"cv, for {rows} rows,", self.cv)
-            problem.fold_by = loan.array(_data.labels("groups", groups, rows, "rows"))
+            problem.fold_by = loan.array(request.labels("groups", groups))
             return
-        splits = [
-            _abi.Split(loan.array(_data.row_numbers(train, rows)), loan.array(_data.row_numbers(test, rows)))
-            for train, test in check_cv(self.cv).split(request.x, y, groups)
-        ]
+        splits = []
+        for sides in check_cv(self.cv).split(request.x if kept is None else X, y, groups):
+            train, test = (request.rows.renumber(_data.row_numbers(side, request.rows.given)) for side in sides)
+            if len(test):  # all may have been left out for their gaps
+                splits.append(_abi.Split(loan.array(train), loan.array(test)))
         if not splits:
             raise ValueError("cv gives no splits. A generator is used up by one fit: pass a list, or the splitter")
         problem.splits, problem.split_count = (_abi.Split * len(splits))(*splits), len(splits)
@@ -182,7 +206,40 @@ class SqrtRegressorCV(Regressor, GridOptions):
     def _add_validation(self, request: Request, validation: Validation) -> None:
         if not isinstance(validation, tuple | list) or len(validation) not in (2, 3):
             raise ValueError("validation must be (X, y) or (X, y, sample_weight)")
-        x, y = validate_data(self, *validation[:2], reset=False, y_numeric=True, **_data.ACCEPTED)
-        weights = validation[2] if len(validation) == 3 else None
-        rows = request.loan.rows(x, y, _data.row_weights("the sample_weight of validation", weights, x.shape[0]))
-        request.problem.validation = ctypes.pointer(rows)
+        X, y, table, count = validation[0], validation[1], request.rows.table, _columns.row_count(validation[0])
+        given = validation[2] if len(validation) == 3 else None
+        weights = _data.row_weights("the sample_weight of validation", given, count)
+        if isinstance(table, EncodedTable):
+            columns, flags = _table.new_columns(X, table.names), {"schema": table.schema()}
+            held, encoding = _training.encode_rows(columns, count, y, weights, flags)
+            _show.tell(f"in validation: {note}" for note in encoding.notes)
+        else:
+            held = _training.Rows(*_data.check_rows(self, X, y, reset=False), weights)
+        request.problem.validation = ctypes.pointer(request.loan.rows(held.x, held.y, held.weights))
+
+    def get_metadata_routing(self) -> Any:
+        """Unless `set_fit_request` has decided, `groups` is requested if the splitter needs it."""
+        routing = BaseEstimator.get_metadata_routing(self)
+        requests = routing.fit
+        if requests.requests.get("groups") is None:
+            wanted = get_routing_for_object(self.cv).split.requests.get("groups")
+            requests.add_request(param="groups", alias=wanted or False)
+        return routing
+
+    def _search(self) -> dict[str, str]:
+        k = int(np.argmin(np.abs(self.lambdas_ - self.lambda_)))
+        mse, se = self.mse_[k], self.se_[k]
+        folds = f"{self.n_folds_} folds" if self.n_folds_ > 1 else "one set of rows"
+        return {
+            "Held out": f"{folds}, at {len(self.lambdas_)} values of λ: {_show.describe_status(self.cv_status_)}",
+            "Choice": f"min: λ = {rounded(self.lambda_min_)}, 1se: λ = {rounded(self.lambda_1se_)}",
+            "Error": f"MSE = {rounded(mse)} ± {rounded(se, 2)}, RMSE = {rounded(mse**0.5)}",
+        }
+
+    def plot(self, ax: "Axes | None" = None, *, kind: Picture = "curve") -> "Axes":
+        """Draws the held-out error against λ, or with kind="effects" the chosen model. Returns matplotlib's axes."""
+        if one_of(Picture).apply("kind", kind) == "effects":
+            return super().plot(ax)
+        title = f"{_plot.penalty_of(self._model)}: held-out error"
+        choices = {"min": self.lambda_min_, "1se": self.lambda_1se_}
+        return _plot.curve(self.lambdas_, self.mse_, self.se_, choices, title, self.cv_status_, ax)

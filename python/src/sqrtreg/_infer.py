@@ -1,24 +1,26 @@
 """Confidence intervals."""
 
 import json
-import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING, Literal, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _plot, _show
 from ._data import MatrixLike, reals
 from ._model import Document
 from ._options import Keywords, Options, Request
 from ._rules import FRACTION, one_of, option, whole
+from ._table import TrainingTable
 
 if TYPE_CHECKING:
     import pandas
     import polars
+    from matplotlib.axes import Axes
 
 Method = Literal["debiased", "double-selection"]
 Adjustment = Literal["holm", "bh", "none"]
@@ -26,7 +28,6 @@ Columns = str | int | Iterable[str | int]
 
 NUMBERS = ("estimate", "se", "lower", "upper", "df", "t", "p", "p_adjusted")
 PRINTED = {"estimate": ".4g", "se": ".4g", "lower": ".4g", "upper": ".4g", "p": ".2g", "p_adjusted": ".2g"}
-MOST_PRINTED = 40
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,11 @@ class Estimate:
     p_adjusted: float
     controls: list[str]
     note: str
+    spread: float = np.nan  # of the column: an estimate times it can be compared across columns
 
     @classmethod
     def _of(cls, row: Document) -> Self:
-        numbers = {key: np.nan if row[key] is None else float(row[key]) for key in NUMBERS}
+        numbers = {key: np.nan if row[key] is None else float(row[key]) for key in (*NUMBERS, "spread")}
         return cls(row["index"], row["name"], controls=row["controls"], note=row.get("note", ""), **numbers)
 
 
@@ -79,7 +81,8 @@ class Inference:
         """A row for each estimate, indexed by name."""
         import pandas
 
-        return pandas.DataFrame(map(asdict, self), columns=[f.name for f in fields(Estimate)]).set_index("name")
+        columns = [f.name for f in fields(Estimate) if f.name != "spread"]
+        return pandas.DataFrame(map(asdict, self), columns=columns).set_index("name")
 
     def to_polars(self) -> "polars.DataFrame":
         """A row for each estimate."""
@@ -88,26 +91,30 @@ class Inference:
         kinds = {"index": int, "name": str} | dict.fromkeys(NUMBERS, float) | {"controls": list[str], "note": str}
         return polars.DataFrame(map(asdict, self), schema=kinds)
 
-    def __repr__(self) -> str:
+    def summary(self) -> _show.Summary:
+        """The table and its notes. It is a string, and a table in a notebook."""
         shown, notes = self.estimates, list(self.notes)
-        if len(shown) > MOST_PRINTED:
-            shown = sorted(shown, key=lambda e: (np.isnan(e.p), e.p, -abs(e.t)))[:MOST_PRINTED]
-            notes.append(f"These are the {MOST_PRINTED} of {len(self)} with the least p. to_pandas() has them all.")
+        if len(shown) > _show.MOST_ROWS:
+            shown = sorted(shown, key=lambda e: (np.isnan(e.p), e.p, -abs(e.t)))[: _show.MOST_ROWS]
+            notes.append(f"These are the {len(shown)} of {len(self)} with the least p. to_pandas() has them all.")
         notes += [f"{e.name} is not estimable: {e.note}." for e in shown if e.note]
-
         table = [["", *PRINTED]]
-        table += [[printable(e.name), *(format(getattr(e, key), how) for key, how in PRINTED.items())] for e in shown]
-        first, *widths = (max(map(len, column)) for column in zip(*table, strict=True))
-        lines = ["  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in table]
+        table += [[e.name, *(format(getattr(e, key), how) for key, how in PRINTED.items())] for e in shown]
         title = (
             f"{100 * self.level:g}% intervals from {self.rows} rows and {self.columns} columns "
             f"(method: {self.method}, errors: {self.errors}, adjust: {self.adjust})"
         )
-        return "\n".join([title, *lines, *(textwrap.fill(printable(note), 100) for note in notes)])
+        return _show.Summary.of({"": title}, table, notes)
 
+    def __repr__(self) -> str:
+        return self.summary().replace("\n\n", "\n")
 
-def printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the intervals with the least p with matplotlib, on `ax` or on a new figure, and returns the axes."""
+        return _plot.intervals(self, ax)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -115,10 +122,10 @@ class Question(Options):
     method: Method = option("debiased", one_of(Method))
     level: float = option(0.95, FRACTION)
     adjust: Adjustment = option("holm", one_of(Adjustment))
+    _input_names: list[str] = field(default_factory=list, init=False)
 
     def _inputs(self) -> list[str]:
-        seen = vars(self)  # as check_training left it
-        return list(seen.get("feature_names_in_", (f"x{j + 1}" for j in range(seen["n_features_in_"]))))
+        return self._input_names
 
     def _monomials(self) -> Iterator[tuple[str, ...]]:
         """The factors of each column, in the library's order: x1, x2, or with a degree 1, x1, x2, x1², x1·x2, x2²."""
@@ -193,6 +200,10 @@ def infer(
     """
     question = Question(method=method, level=level, adjust=adjust, **options)
     request = question._request(X, y, sample_weight, cluster)
+    unnamed = [f"x{j + 1}" for j in range(request.x.shape[1])]
+    question._input_names = list(request.rows.flags.get("names", unnamed))
+    if isinstance(request.rows.table, TrainingTable) and request.rows.table.named:
+        question._input_names = request.rows.table.names
     question._leave_out(reference, request)
     request.flags["keep"] = positions("keep", keep, question._names(), request.columns)
     if of is not None:
@@ -200,5 +211,7 @@ def infer(
         if not request.flags["of"]:
             raise ValueError("of is empty: name a column, or pass None for all")
     report = {"notes": []} | json.loads(question._solve("infer", request).report)
+    _show.tell(report["notes"])
+    report["notes"] = request.notes + report["notes"]
     report["estimates"] = [Estimate._of(row) for row in report["estimates"]]
-    return Inference(**{field.name: report[field.name] for field in fields(Inference)})
+    return Inference(**{f.name: report[f.name] for f in fields(Inference)})

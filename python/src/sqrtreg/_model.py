@@ -63,8 +63,17 @@ class Model:
         coef[self.terms["index"]] = self.terms["value"]
         return read_only(coef)
 
+    @cached_property
+    def names(self) -> list[str]:
+        """One for each term."""
+        return list(json.loads(self.names_json))
+
+    @property
+    def notes(self) -> list[str]:
+        return list(self.details.get("notes") or ())
+
     def by_name(self) -> dict[str, float]:
-        return dict(zip(json.loads(self.names_json), self.terms["value"].tolist(), strict=True))
+        return dict(zip(self.names, self.terms["value"].tolist(), strict=True))
 
     def measure(self, name: str) -> float:
         """A number of the details, which is NaN where it does not apply."""

@@ -1,26 +1,32 @@
 """The options that the estimators and the functions share. docs/python.md describes them."""
 
+import ctypes
 import math
+import os
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Literal, TypedDict
 
 import numpy as np
 from numpy.random import RandomState
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags, check_random_state
 
-from . import _abi, _data
+from . import _abi, _data, _show, _training
 from ._call import Answer, ProgressCallback, solve
 from ._data import Checked, Loan, MatrixLike
 from ._model import Floats
-from ._rules import BOOLEAN, FRACTION, LEVEL, SCALE, SECONDS, SEED, SHARE, number, one_of, option, whole
+from ._rules import BOOLEAN, FRACTION, LEVEL, SCALE, SECONDS, SEED, SHARE, SPELLINGS, number, one_of, option, whole
+from ._table import EncodedTable
+from ._training import Columns, Rows
 
 Penalty = Literal["l1", "scad", "mcp", "group", "sparse-group", "group-scad", "group-mcp", "slope"]
 Pivotal = Literal["formula", "simulated"]
 Errors = Literal["classical", "robust"]
-Solver = Literal["pmm", "padmm", "dadmm"]
+Missing = Literal["error", "drop", "mean", "keep"]
+Solver = Literal["pmm", "ssn-pmm", "padmm", "dadmm"]
 
 CONCAVE = ("scad", "mcp", "group-scad", "group-mcp")
 GROUPED = ("group", "sparse-group", "group-scad", "group-mcp")
@@ -38,11 +44,30 @@ MOST_LAMBDAS = 100_000
 class Request:
     """A call in the making."""
 
-    x: Checked
+    rows: Rows
     columns: int  # after expansion
     loan: Loan
     problem: _abi.Problem
     flags: dict[str, object]
+
+    @property
+    def x(self) -> Checked:
+        return self.rows.x
+
+    @property
+    def notes(self) -> list[str]:
+        """Those of the reader."""
+        return self.rows.table.notes if isinstance(self.rows.table, EncodedTable) else []
+
+    def labels(self, name: str, values: ArrayLike | None) -> NDArray[np.int64] | None:
+        """Numbers the labels of the rows that were given, less those that the reader left out."""
+        return _data.labels(name, values, self.rows.given, "rows", self.rows.kept)
+
+
+def default_threads() -> int | None:
+    """joblib and job schedulers share out the cores by OMP_NUM_THREADS, which may be a list."""
+    outermost = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
+    return min(int(outermost), os.cpu_count() or 1) if outermost.isdecimal() else None
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -59,10 +84,15 @@ class Options(BaseEstimator):
     timeout: float | None = option(None, SECONDS)
     threads: int | None = option(None, whole(1))
     progress: ProgressCallback | None = None
+    missing: Missing | None = option(None, one_of(Missing))
+    na: str | float | Iterable[str | float] | None = option(None, SPELLINGS)
+    categorical: Columns | None = None
+    ignore: Columns | None = None
 
     def __sklearn_tags__(self) -> Tags:
         tags: Tags = BaseEstimator.__sklearn_tags__(self)
         tags.input_tags.sparse = tags.target_tags.required = True
+        tags.input_tags.allow_nan = self.missing in ("drop", "mean", "keep")
         return tags
 
     def _flags(self) -> dict[str, object]:
@@ -73,32 +103,46 @@ class Options(BaseEstimator):
             if rule is not None and not (value is None and field.default is None):
                 flags[field.name] = rule.apply(field.name, value)
         flags["no_intercept"] = not flags.pop("fit_intercept")
+        flags.setdefault("threads", default_threads())
         if self.progress is not None and not callable(self.progress):
             raise ValueError(f"progress must be a function of (done, total); got {self.progress!r}")
         return flags
 
     def _request(self, X: MatrixLike, y: ArrayLike, weights: ArrayLike | None, cluster: ArrayLike | None) -> Request:
         flags = self._flags()
-        x, y = _data.check_training(self, X, y)
-        if hasattr(self, "feature_names_in_"):
-            flags["names"] = self.feature_names_in_.tolist()
-        rows, inputs = x.shape
+        reading = {name: flags.pop(name, getattr(self, name)) for name in ("missing", "na", "categorical", "ignore")}
+        reading = {name: value for name, value in reading.items() if value is not None}
+        if _training.is_table(X, reading):
+            rows = _training.read_table(X, y, weights, reading)
+        else:
+            rows = _training.read_numbers(self, X, y, weights)
+        if self.count_weights and rows.weights is not None and self._doubts_counts(rows.weights):
+            _data.warn_of_counts(rows.weights)
+        inputs = rows.x.shape[1]
         columns = inputs if self.degree is None else math.comb(inputs + int(self.degree), inputs)
         loan = Loan()
-        problem = _abi.Problem(loan.rows(x, y, _data.row_weights("sample_weight", weights, rows)))
-        problem.cluster = loan.array(_data.labels("cluster", cluster, rows, "rows"))
+        problem = _abi.Problem(loan.rows(rows.x, rows.y, rows.weights))
+        request = Request(rows, columns, loan, problem, flags | rows.flags)
+        _show.tell(request.notes)
+        problem.cluster = loan.array(request.labels("cluster", cluster))
         if self.penalty_factors is not None:
-            factors = _data.reals("penalty_factors", self.penalty_factors, columns, self._columns_are())
+            factors = _data.reals("penalty_factors", self.penalty_factors, columns, self._columns_are(request))
             for extreme in extremes(factors[factors != np.inf]):
                 LEVEL.apply("each of penalty_factors that is not inf", extreme)
             problem.penalty_factors = loan.array(factors)
-        return Request(x, columns, loan, problem, flags)
+        return request
 
-    def _columns_are(self) -> str:
-        return "columns" if self.degree is None else f"monomials of degree={self.degree}"
+    def _doubts_counts(self, weights: Floats) -> bool:
+        """Whether weights look like shares or like a survey's, and counting them would move λ far."""
+        mean = weights[weights > 0].mean()
+        return bool(mean > 10 or ((weights % 1).any() and not 0.5 <= mean <= 2))
 
-    def _solve(self, name: str, request: Request) -> Answer:
-        return solve(name, request.problem, request.flags, self.progress)
+    def _columns_are(self, request: Request) -> str:
+        columns = "columns after encoding" if isinstance(request.rows.table, EncodedTable) else "columns"
+        return columns if self.degree is None else f"monomials of degree={self.degree}"
+
+    def _solve(self, name: str, request: Request, *more: ctypes.Structure) -> Answer:
+        return solve(name, request.problem, request.flags, self.progress, *more)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -134,17 +178,17 @@ class ModelOptions(Options):
         if self.penalty in CONCAVE and self.gamma is not None:
             least = 2 if self.penalty.endswith("scad") else 1
             number(f"above {least} for penalty={self.penalty!r}", lambda g: g > least).apply("gamma", self.gamma)
-        if self.penalty in GROUPED and self.groups is None:
-            raise ValueError(f"penalty={self.penalty!r} needs groups, with one label for each column")
         return flags
 
     def _request(self, X: MatrixLike, y: ArrayLike, weights: ArrayLike | None, cluster: ArrayLike | None) -> Request:
         request = super()._request(X, y, weights, cluster)
-        problem, loan = request.problem, request.loan
+        problem, loan, columns_are = request.problem, request.loan, self._columns_are(request)
         if self.penalty in GROUPED:
-            problem.groups = loan.array(_data.labels("groups", self.groups, request.columns, self._columns_are()))
+            if self.groups is None and not isinstance(request.rows.table, EncodedTable):
+                raise ValueError(f"penalty={self.penalty!r} needs groups, with one label for each column")
+            problem.groups = loan.array(_data.labels("groups", self.groups, request.columns, columns_are))
         if self.penalty == "slope" and self.slope_weights is not None:
-            slope = _data.reals("slope_weights", self.slope_weights, request.columns, self._columns_are())
+            slope = _data.reals("slope_weights", self.slope_weights, request.columns, columns_are)
             if not (0 < slope[0] < np.inf and slope[-1] >= 0 and (slope[1:] <= slope[:-1]).all()):
                 raise ValueError("slope_weights must start above 0, and neither rise nor go below 0")
             problem.slope_weights = loan.array(slope)
@@ -184,17 +228,24 @@ class GridOptions(ModelOptions):
 # The same fields again, for the functions' **options.
 
 
-class Keywords(TypedDict, total=False):
+class CommonKeywords(TypedDict, total=False):
     fit_intercept: bool
     degree: int | None
     penalty_factors: ArrayLike | None
-    errors: Errors | None
     count_weights: bool
     tol: float
     max_iter: int | None
     timeout: float | None
     threads: int | None
     progress: ProgressCallback | None
+    missing: Missing | None
+    na: str | float | Iterable[str | float] | None
+    categorical: Columns | None
+    ignore: Columns | None
+
+
+class Keywords(CommonKeywords, total=False):
+    errors: Errors | None
 
 
 class GridKeywords(Keywords, total=False):

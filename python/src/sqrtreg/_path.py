@@ -5,21 +5,27 @@ import operator
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Literal, SupportsIndex, Unpack
+from typing import TYPE_CHECKING, Literal, SupportsIndex, Unpack
 
 import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike
 
+from . import _plot, _show
 from ._call import Answer
 from ._data import MatrixLike
 from ._estimators import SqrtRegressor
 from ._model import Floats
 from ._options import GridKeywords, GridOptions, ModelOptions
 from ._rules import one_of, option
-from ._table import TrainingTable
+from ._show import rounded
+from ._table import EncodedTable, TrainingTable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Criterion = Literal["aic", "bic", "ebic"]
+MOST_SHOWN = 15
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -42,7 +48,7 @@ class PathResult:
         Why the grid ended: 'whole_grid', or a reason to stop early.
     """
 
-    def __init__(self, answer: Answer, options: ModelOptions, table: TrainingTable | None) -> None:
+    def __init__(self, answer: Answer, options: PathOptions, table: TrainingTable | EncodedTable | None) -> None:
         self._models, self._options, self._training_table = answer.models, options, table
         report = json.loads(answer.report)
         self.lambdas: Floats = np.array([model.lam for model in self._models])
@@ -75,6 +81,46 @@ class PathResult:
             raise ValueError("no model was chosen: that needs select, and a model with at most rows/2 coefficients")
         return self[self.selected]
 
+    @property
+    def notes(self) -> list[str]:
+        """What was made of a table, and the notes of the model that `select` chose. Each model has its own too."""
+        if self.selected is not None:
+            return self.best.notes_
+        return list(self._training_table.notes) if isinstance(self._training_table, EncodedTable) else []
+
+    @property
+    def _status(self) -> str:
+        statuses = (model.details["status"] for model in self._models)
+        return next((status for status in statuses if status != "converged"), "converged")
+
+    def summary(self) -> _show.Summary:
+        """A report with a row for some of the models. It is a string, and a table in a notebook."""
+        first, criterion = self._models[0], self._options.select
+        facts = {
+            "Data": _show.describe_data(first),
+            "Path": f"{first.details['penalty']} at {len(self)} values of λ, end={self.end!r}",
+            "Status": _show.describe_status(self._status),
+        }
+        shown = set(np.linspace(0, len(self) - 1, MOST_SHOWN).round().astype(int).tolist())
+        if self.selected is not None:
+            facts["Chosen"] = f"model {self.selected}, marked *, by {str(criterion).upper()}"
+            shown.add(self.selected)
+        table = [["model", "λ", "selected", "σ̂", "R²", *([criterion.upper()] if criterion else [])]]
+        for k in sorted(shown):
+            model = self._models[k]
+            fit = rounded(model.measure("sigma")), f"{round(model.measure('r2'), 4) + 0.0:.4f}"
+            score = [] if self.scores is None else [rounded(self.scores[k], 5)]
+            table.append([f"{k}{' *' * (k == self.selected)}", rounded(model.lam), str(len(model.terms)), *fit, *score])
+        return _show.Summary.of(facts, table, (f"Note: {note}" for note in self.notes))
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws each column's effect against λ with matplotlib, on `ax` or on a new figure, and returns the axes."""
+        chosen = None if self.selected is None else (str(self._options.select), self.lambdas[self.selected])
+        return _plot.path(self._models, chosen, self._status, ax)
+
     @cached_property
     def coefs(self) -> scipy.sparse.csr_array:
         """The coefficients, with a row for each model. `toarray()` makes them dense."""
@@ -99,4 +145,7 @@ def path(
     """
     settings = PathOptions(select=select, **options)
     request = settings._request(X, y, sample_weight, cluster)
-    return PathResult(settings._solve("path", request), settings, TrainingTable.of(settings, request.x, y))
+    result = PathResult(settings._solve("path", request), settings, request.rows.table)
+    if result.selected is not None:
+        _show.tell(result._models[result.selected].notes)
+    return result

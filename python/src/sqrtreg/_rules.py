@@ -66,3 +66,11 @@ FRACTION = number("between 0 and 1", lambda value: SMALLEST <= value < 1)
 SHARE = number("from 0 to 1", lambda value: 0 <= value <= 1)
 SECONDS = number("of seconds above 0", lambda value: 0 < value < math.inf)
 SEED = whole(0, 2**64 - 1)
+
+
+def spellings(value: object) -> list[str] | None:
+    listed = list(value) if isinstance(value, list | tuple | set | np.ndarray) else [value]
+    return [str(one) for one in listed] if all(isinstance(one, str | Real) for one in listed) else None
+
+
+SPELLINGS = Rule("a text or a number, or a list of them", spellings)

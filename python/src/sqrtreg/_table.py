@@ -1,129 +1,217 @@
-"""The schema of a model file, which ties a model to the named columns of a table."""
+"""Tables with text, categories and gaps, which the command's own reader turns into matrices."""
 
-import csv
-import io
+import ctypes
 import json
-import warnings
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import Self, TypeGuard
+from typing import Any, Self, TypeGuard, cast
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import NDArray
 
-from ._call import call
-from ._data import Checked, Frame, MatrixLike, is_gap
+from . import _abi
+from ._call import call, monitored
+from ._columns import Column, are_numbers, columns_of
+from ._data import Checked, Frame, Loan, MatrixLike, is_frame, is_gap
 from ._model import Document, Floats, Model
+
+CONTEXT = "in X, read as the command reads a table (rows and columns count from 1)"
+UNREADABLE = {"dates": b"holds dates or times", "nested": b"holds neither numbers nor text"}
+
+
+def clean_names(labels: Iterable[object]) -> list[str]:
+    """What the command calls columns with these labels."""
+    names: list[str] = json.loads(call("column_names", json.dumps(list(map(str, labels))).encode()).report)
+    return names
 
 
 @dataclass(eq=False)
 class TrainingTable:
-    """What the command needs to match a file's columns to those of the DataFrame that was fitted."""
+    """What the command needs to match a file's columns to those of a DataFrame of numbers that was fitted."""
 
     names: list[str]
     means: Floats
     response: str | None
+    named: bool = True  # the labels were strings, as scikit-learn's feature names must be
 
     @classmethod
-    def of(cls, estimator: object, x: Checked, y: object) -> Self | None:
-        """Returns None unless the estimator has just seen columns with names."""
-        if not hasattr(estimator, "feature_names_in_"):
-            return None
-        names, response = estimator.feature_names_in_.tolist(), getattr(y, "name", None)
+    def of(cls, frame: Frame, x: Checked, y: object) -> Self:
         means = np.asarray(x.mean(axis=0, dtype=np.float64)).ravel()
-        return cls(names, means, response if isinstance(response, str) and response not in ("", *names) else None)
+        labels = list(frame.columns)
+        return cls(list(map(str, labels)), means, name_of(y), all(isinstance(label, str) for label in labels))
 
     def schema(self) -> Document:
         width = len(self.names)
-        columns = [{"name": name, "field": j + 1, "means": [self.means[j]]} for j, name in enumerate(self.names)]
+        *names, response = clean_names([*self.names, self.response or "y"])
+        columns = [{"name": name, "field": j + 1, "means": [self.means[j]]} for j, name in enumerate(names)]
         schema = {"width": width, "columns": columns, "fields": width}
-        if self.response is not None:
-            schema |= {"fields": width + 1, "response": self.response, "response_field": width + 1}
+        if self.response is not None and self.response not in self.names:
+            schema |= {"fields": width + 1, "response": response, "response_field": width + 1}
         return schema
 
 
-def columns_of(model: Model) -> list[Document]:
-    """The predictors of the table that a loaded model was fitted on, if it was."""
-    return list(model.details.get("schema", {}).get("columns") or [])
+@dataclass(eq=False)
+class EncodedTable:
+    """What is kept of a table that went through the reader."""
+
+    names: list[str]  # of all its columns, as they were given
+    named: bool
+    document: Document
+    notes: list[str]
+
+    def schema(self) -> Document:
+        return self.document
 
 
-def is_plain(model: Model) -> bool:
-    """Whether those predictors are the model's inputs as they stand, with no category and no rule for gaps."""
-    only_numbers = all(column.keys() <= {"name", "field", "means"} for column in columns_of(model))
-    return only_numbers and not any(model.details["schema"].get(rule) for rule in ("impute", "keep_gaps"))
+def name_of(y: object) -> str | None:
+    name = getattr(y, "name", None)
+    return name if isinstance(name, str) and name.strip() else None
 
 
-def has_names(X: MatrixLike) -> TypeGuard[Frame]:
-    return any(isinstance(name, str) for name in getattr(X, "columns", ()))
+def is_plain(schema: Document) -> bool:
+    """Whether a table's predictors are the model's inputs as they stand, with no category and no rule for gaps."""
+    only_numbers = all(column.keys() <= {"name", "field", "means"} for column in schema["columns"])
+    return only_numbers and not any(schema.get(rule) for rule in ("impute", "keep_gaps", "na"))
 
 
-def predict_table(model: Model, X: MatrixLike) -> Floats:
-    """Hands X to the command's own reader, so that categories and gaps mean the same here as there."""
-    columns = columns_of(model)
-    rows, found = cells_by_name(X, [column["name"] for column in columns])
-    # A first column of row numbers keeps a row of gaps from passing for a blank line.
-    texts = [["row" + "_" * max(len(column["name"]) for column in columns), *map(str, range(rows))]]
-    texts += [[c["name"], *spell(found[c["name"]], c)] for c in columns if c["name"] in found]
-    table = io.StringIO()
-    csv.writer(table).writerows(zip(*texts, strict=True))
-    if "\0" in table.getvalue():
-        raise ValueError("X holds text with a NUL character")
-
-    context = "in X, read as `sqrtreg predict` reads a file (row 0 is line 2)"
-    try:
-        answer = call("predict_table", model.to_c(), table.getvalue().encode())
-    except ValueError as error:
-        raise ValueError(f"{context}: {error}") from None
-    for note in json.loads(answer.report):
-        warnings.warn(f"{context}: {note}", stacklevel=3)
-    return answer.predictions
+def has_names(X: MatrixLike, names: list[str]) -> TypeGuard[Frame]:
+    """Whether X is matched to a model's columns by name. Labels such as 2023 are names if the model has them."""
+    if not is_frame(X):
+        return False
+    labels = list(X.columns)
+    if labels == list(range(len(labels))):  # pandas' labels for columns that were given none
+        return set(names).issubset(map(str, labels))
+    return any(isinstance(label, str) for label in labels) or not set(names).isdisjoint(map(str, labels))
 
 
-def cells_by_name(X: MatrixLike, names: list[str]) -> tuple[int, dict[str, list[object]]]:
-    if has_names(X):
-        present = list(X.columns)
-        if len(set(present)) < len(present):
+def new_columns(X: MatrixLike, names: list[str]) -> list[Column]:
+    """The columns of rows for a model of a table. Without names of their own, they take that table's."""
+    columns = [] if scipy.sparse.issparse(X) else columns_of(X)
+    if has_names(X, names):
+        if len({str(column.label) for column in columns}) < len(columns):
             raise ValueError("X has two columns of the same name")
-        return len(X), {name: X[name].to_list() for name in set(names).intersection(present)}
-    cells = np.asarray(X, dtype=object) if not scipy.sparse.issparse(X) else np.empty(0)
-    if cells.ndim != 2 or cells.shape[1] != len(names):
+        return columns
+    if len(columns) != len(names):
         raise ValueError(
             f"the model was fitted on a table, so X must be a DataFrame, or a dense array of its {len(names)} "
             f"columns before any encoding: {', '.join(names[:10])}{', …' * (len(names) > 10)}"
         )
-    return len(cells), dict(zip(names, cells.T.tolist(), strict=True))
+    return [replace(column, label=name) for column, name in zip(columns, names, strict=True)]
 
 
-def spell(cells: list[object], column: Document) -> Iterator[str]:
-    """Writes cells as text. pandas may have read the level 007 as 7.0, or TRUE as True, so levels match by value."""
-    levels: dict[object, list[str]] = {}
-    for level in column.get("levels", ()):
-        levels.setdefault(value_of(level), []).append(level)
-    for cell in cells:
-        if isinstance(cell, str):
-            yield cell
-        elif is_gap(cell):
-            yield ""
-        elif not isinstance(cell, Real | np.bool_):
-            if levels and str(cell) not in column["levels"]:
-                raise ValueError(f"column {column['name']!r} of X holds {cell!r}: give its levels as text")
-            yield str(cell)
+@dataclass
+class Encoding:
+    """A table as a matrix."""
+
+    x: Checked | None  # None if no row can be predicted
+    kept: NDArray[np.bool_]  # for each row of the table
+    names: list[str]
+    schema: Document
+    notes: list[str]
+
+
+def encode(columns: list[Column], rows: int, flags: Document, model: Model | None = None) -> Encoding:
+    """Runs sqrtreg_read_table, whose options the flags are."""
+    if any("\0" in str(column.label) for column in columns):
+        raise ValueError("X has a name with a NUL character")
+    levels: dict[str, list[str]] = {name: [] for name in flags.get("categorical", ())}
+    numeric = set()
+    for saved in flags.get("schema", {}).get("columns", ()):
+        if "levels" in saved:
+            levels[saved["name"]] = saved["levels"]
         else:
-            value = int(cell) if isinstance(cell, Integral | np.bool_) else float(cell)
-            # 1.234 could be taken for thousands; the exponent form cannot.
-            spellings = levels.get(value, [str(value) if levels or isinstance(value, int) else f"{value:.16e}"])
+            numeric.add(saved["name"])
+    loan = Loan()
+    described = [
+        describe(column, levels.get(name), name in numeric, loan)
+        for column, name in zip(columns, clean_names(column.label for column in columns), strict=True)
+    ]
+    table = _abi.Table(rows, (_abi.Column * len(described))(*described), len(described), json.dumps(flags).encode())
+    if model is not None:
+        table.model = ctypes.pointer(model.to_c())
+    matrix = _abi.Matrix()
+    with monitored(table):
+        try:
+            answer = call("read_table", table, matrix, owner=matrix)
+        except ValueError as error:
+            error.args = (f"{CONTEXT}: {error}",)
+            raise
+    report = json.loads(answer.report)
+    kept = np.ones(rows, dtype=bool)
+    kept[report["dropped"]] = False
+    return Encoding(borrow(matrix), kept, report["names"], report["schema"], report["notes"])
+
+
+def describe(column: Column, levels: list[str] | None, numeric: bool, loan: Loan) -> _abi.Column:
+    """`levels` are those known so far, if the column is to be a category. A model has a `numeric` one as numbers."""
+    name, kind = str(column.label).encode(errors="replace"), column.kind
+    if kind == "nested" or (kind == "dates" and levels is None):
+        return _abi.Column(name, skip=UNREADABLE[kind])
+    if levels is None and (kind == "numbers" or (kind == "truths" and numeric)):
+        return _abi.Column(name, loan.array(column.numbers()))
+    try:
+        codes, values = column.factors()
+    except TypeError:  # lists cannot be hashed
+        return _abi.Column(name, skip=UNREADABLE["nested"])
+    if levels is None and are_numbers(values):
+        return _abi.Column(name, loan.array(np.array([*values, np.nan], dtype=np.float64)[codes]))
+    texts = list(spell(values, levels or [], column.label))
+    if any("\0" in text for text in texts):
+        raise ValueError(f"column {column.label!r} of X holds text with a NUL character")
+    return _abi.Column(name, loan.array(codes.astype(np.int32)), json.dumps(texts).encode())
+
+
+def spell(values: list[object], levels: list[str], label: object) -> Iterator[str]:
+    """Writes values as text. pandas may have read the level 007 as 7.0, or TRUE as True, so levels match by value."""
+    by_value: dict[object, list[str]] = {}
+    for level in levels:
+        by_value.setdefault(value_of(level), []).append(level)
+    for value in values:
+        if isinstance(value, str):
+            yield value
+        elif is_gap(value):
+            yield ""
+        elif isinstance(value, Real | np.bool_):
+            # The fewest digits of its own type, so that 0.3 is one level in float32 and in float64.
+            exact = isinstance(value, Integral | np.bool_)
+            text = str(value) if exact else np.format_float_positional(cast(float, value), trim="-")
+            spellings = by_value.get(value_of(text), [text])
             if len(spellings) > 1:
-                raise ValueError(
-                    f"{cell!r} in column {column['name']!r} of X may be any of {spellings}: give it as text"
-                )
+                raise ValueError(f"{text} in column {label!r} of X may be any of {spellings}: give it as text")
             yield spellings[0]
+        elif levels and set(levels).isdisjoint(map(str, values)):  # such as dates that were written otherwise
+            raise ValueError(f"column {label!r} of X holds {value!r}: give its levels as text")
+        else:
+            yield str(value)
 
 
-def value_of(level: str) -> object:
+def value_of(level: str) -> float | str:
     for parse in (int, float):
         try:
             return parse(level)
         except ValueError:
             continue
     return {"false": 0, "true": 1}.get(level.lower(), level)
+
+
+def borrow(matrix: _abi.Matrix) -> Checked | None:
+    """The library's matrix, uncopied. Its memory is freed with the last array that reads it."""
+
+    def array(lent: _abi.Array) -> NDArray[Any]:
+        dtype = next(dtype for dtype, code in _abi.TYPES.items() if code == lent.type)
+        if lent.length == 0:
+            return np.empty(0, dtype)
+        memory = (ctypes.c_char * (lent.length * dtype.itemsize)).from_address(lent.data)
+        vars(memory)["owner"] = matrix
+        return np.frombuffer(memoryview(memory), dtype)
+
+    shape = matrix.rows, matrix.columns
+    if matrix.rows == 0:
+        return None
+    if matrix.layout != _abi.CSC:
+        return array(matrix.values).reshape(shape, order="C" if matrix.layout == _abi.ROW_MAJOR else "F")
+    # SciPy gives both index arrays one type, and only 32-bit indices are read in place.
+    starts: NDArray[np.integer] = array(matrix.starts).astype(np.int32 if matrix.values.length < 2**31 else np.int64)
+    return scipy.sparse.csc_array((array(matrix.values), array(matrix.indices), starts), shape=shape)
