@@ -57,10 +57,15 @@ func (a Matrix) block(trans bool, rows, cols span) Matrix {
 // is reports whether a has the given shape and its storage holds it. Assembly
 // and C check no bounds, so every entry point asks this first.
 func (a Matrix) is(rows, cols int) bool {
-	if a.Rows != rows || a.Cols != cols || rows < 0 || cols < 0 {
+	return a.Rows == rows && a.Cols == cols && holds(len(a.Data), rows, cols, a.Stride)
+}
+
+// holds reports whether storage of a length has room for a matrix.
+func holds(length, rows, cols, stride int) bool {
+	if rows < 0 || cols < 0 {
 		return false
 	}
-	return a.empty() || a.Stride >= cols && int64(len(a.Data)) >= int64(rows-1)*int64(a.Stride)+int64(cols)
+	return rows == 0 || cols == 0 || stride >= cols && int64(length) >= int64(rows-1)*int64(stride)+int64(cols)
 }
 
 func (a Matrix) valid() bool { return a.is(a.Rows, a.Cols) }

@@ -21,6 +21,8 @@ var avx512 = microKernels{
 	dot:  dotAVX512, axpy: axpyAVX512, shiftScale: shiftScaleAVX512, mul: mulAVX512, rot: rotAVX512,
 	gemv: gemvAVX512, gemvTrans: gemvTransAVX512, dotRows: dotRowsAVX512, addRows: addRowsAVX512,
 	rowMoments: rowMomentsAVX512, colMoments: colMomentsAVX512, solveTile: solveTileAVX512,
+	widen: widenAVX512, gemv32: gemv32AVX512, gemvTrans32: gemvTrans32AVX512, dotRows32: dotRows32AVX512,
+	rowMoments32: rowMoments32AVX512, colMoments32: colMoments32AVX512,
 	outerTile: tile{8, 24, outerTileAVX512}, dotTile: tile{6, 4, dotTileAVX512}, transpose: transposeAVX2, gather: gatherAVX2,
 }
 
@@ -29,6 +31,8 @@ var avx2 = microKernels{
 	dot:  dotAVX2, axpy: axpyAVX2, shiftScale: shiftScaleAVX2, mul: mulAVX2, rot: rotAVX2,
 	gemv: gemvAVX2, gemvTrans: gemvTransAVX2, dotRows: dotRowsAVX2, addRows: addRowsAVX2,
 	rowMoments: rowMomentsAVX2, colMoments: colMomentsAVX2, solveTile: solveTileAVX2,
+	widen: widenAVX2, gemv32: gemv32AVX2, gemvTrans32: gemvTrans32AVX2, dotRows32: dotRows32AVX2,
+	rowMoments32: rowMoments32AVX2, colMoments32: colMoments32AVX2,
 	outerTile: tile{6, 8, outerTileAVX2}, dotTile: tile{3, 4, dotTileAVX2}, transpose: transposeAVX2, gather: gatherAVX2,
 }
 
@@ -62,3 +66,15 @@ func solveTileAVX2(r []float64, ldr int, b []float64, ldb, rows, cols int)
 func solveTileAVX512(r []float64, ldr int, b []float64, ldb, rows, cols int)
 func transposeAVX2(dst []float64, ldd int, a []float64, lda, cols int)
 func gatherAVX2(dst []float64, ldd int, a []float64, lda int, cols []int)
+func widenAVX2(dst []float64, x []float32)
+func widenAVX512(dst []float64, x []float32)
+func gemv32AVX2(alpha float64, a Matrix32, x, y []float64)
+func gemv32AVX512(alpha float64, a Matrix32, x, y []float64)
+func gemvTrans32AVX2(alpha float64, a Matrix32, x, y []float64)
+func gemvTrans32AVX512(alpha float64, a Matrix32, x, y []float64)
+func dotRows32AVX2(alpha float64, a Matrix32, rows []int, x, y []float64)
+func dotRows32AVX512(alpha float64, a Matrix32, rows []int, x, y []float64)
+func rowMoments32AVX2(a Matrix32, w, u, sums, squares, dots []float64)
+func rowMoments32AVX512(a Matrix32, w, u, sums, squares, dots []float64)
+func colMoments32AVX2(a Matrix32, w, u, sums, squares, dots []float64)
+func colMoments32AVX512(a Matrix32, w, u, sums, squares, dots []float64)

@@ -409,6 +409,63 @@ done25:
 	VZEROUPPER
 	RET
 
+// func widenAVX2(dst []float64, x []float32)
+// Requires: AVX, BMI2
+TEXT ·widenAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	XORL DX, DX
+	MOVQ x_len+32(FP), BX
+	ANDQ $-16, BX
+	CMPQ DX, BX
+	JGE  done27
+
+loop26:
+	VCVTPS2PD (CX)(DX*4), Y0
+	VMOVUPD   Y0, (AX)(DX*8)
+	VCVTPS2PD 16(CX)(DX*4), Y0
+	VMOVUPD   Y0, 32(AX)(DX*8)
+	VCVTPS2PD 32(CX)(DX*4), Y0
+	VMOVUPD   Y0, 64(AX)(DX*8)
+	VCVTPS2PD 48(CX)(DX*4), Y0
+	VMOVUPD   Y0, 96(AX)(DX*8)
+	ADDQ      $+16, DX
+	CMPQ      DX, BX
+	JL        loop26
+
+done27:
+	MOVQ x_len+32(FP), BX
+	ANDQ $-4, BX
+	CMPQ DX, BX
+	JGE  done29
+
+loop28:
+	VCVTPS2PD (CX)(DX*4), Y0
+	VMOVUPD   Y0, (AX)(DX*8)
+	ADDQ      $+4, DX
+	CMPQ      DX, BX
+	JL        loop28
+
+done29:
+	MOVQ         x_len+32(FP), BX
+	SUBQ         DX, BX
+	JZ           done30
+	MOVQ         $-1, SI
+	BZHIQ        BX, SI, SI
+	ANDQ         $+15, SI
+	SHLQ         $0x05, SI
+	LEAQ         masks<>+0(SB), BX
+	VMOVUPD      (BX)(SI*1), Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VSHUFPS      $0x88, X1, X0, X1
+	VMASKMOVPS   (CX)(DX*4), X1, X1
+	VCVTPS2PD    X1, Y1
+	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
+
+done30:
+	VZEROUPPER
+	RET
+
 // func gemvAVX2(alpha float64, a struct{Rows int; Cols int; Stride int; Data []float64}, x []float64, y []float64)
 // Requires: AVX, BMI2, FMA3, MMX+
 TEXT ·gemvAVX2(SB), NOSPLIT, $8-104
@@ -419,9 +476,9 @@ TEXT ·gemvAVX2(SB), NOSPLIT, $8-104
 	MOVQ AX, (SP)
 	XORL AX, AX
 	CMPQ AX, (SP)
-	JGE  done27
+	JGE  done32
 
-loop26:
+loop31:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+24(FP), CX
 	SHLQ   $0x03, CX
@@ -457,9 +514,9 @@ loop26:
 	MOVQ   a_Cols+16(FP), R9
 	ANDQ   $-8, R9
 	CMPQ   R8, R9
-	JGE    done29
+	JGE    done34
 
-loop28:
+loop33:
 	PREFETCHT0  1024(CX)(R8*8)
 	PREFETCHT0  1024(DX)(R8*8)
 	PREFETCHT0  1024(BX)(R8*8)
@@ -476,15 +533,15 @@ loop28:
 	VFMADD231PD 32(SI)(R8*8), Y8, Y7
 	ADDQ        $+8, R8
 	CMPQ        R8, R9
-	JL          loop28
+	JL          loop33
 
-done29:
+done34:
 	MOVQ a_Cols+16(FP), R9
 	ANDQ $-4, R9
 	CMPQ R8, R9
-	JGE  done31
+	JGE  done36
 
-loop30:
+loop35:
 	PREFETCHT0  1024(CX)(R8*8)
 	PREFETCHT0  1024(DX)(R8*8)
 	PREFETCHT0  1024(BX)(R8*8)
@@ -496,12 +553,12 @@ loop30:
 	VFMADD231PD (SI)(R8*8), Y8, Y3
 	ADDQ        $+4, R8
 	CMPQ        R8, R9
-	JL          loop30
+	JL          loop35
 
-done31:
+done36:
 	MOVQ        a_Cols+16(FP), R9
 	SUBQ        R8, R9
-	JZ          done32
+	JZ          done37
 	MOVQ        $-1, R10
 	BZHIQ       R9, R10, R10
 	ANDQ        $+15, R10
@@ -522,7 +579,7 @@ done31:
 	VMASKMOVPD  (SI)(R8*8), Y8, Y10
 	VFMADD231PD Y10, Y9, Y3
 
-done32:
+done37:
 	VBROADCASTSD alpha+0(FP), Y8
 	VADDPD       Y4, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X9
@@ -568,14 +625,14 @@ done32:
 	VMOVSD       X3, (CX)(DX*8)
 	ADDQ         $+1, AX
 	CMPQ         AX, (SP)
-	JL           loop26
+	JL           loop31
 
-done27:
+done32:
 	IMUL3Q $0x00000004, AX, AX
 	CMPQ   AX, a_Rows+8(FP)
-	JGE    done34
+	JGE    done39
 
-loop33:
+loop38:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+24(FP), CX
 	SHLQ   $0x03, CX
@@ -587,9 +644,9 @@ loop33:
 	MOVQ   a_Cols+16(FP), SI
 	ANDQ   $-8, SI
 	CMPQ   BX, SI
-	JGE    done36
+	JGE    done41
 
-loop35:
+loop40:
 	PREFETCHT0  1024(CX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Y2
 	VFMADD231PD (CX)(BX*8), Y2, Y0
@@ -597,26 +654,26 @@ loop35:
 	VFMADD231PD 32(CX)(BX*8), Y2, Y1
 	ADDQ        $+8, BX
 	CMPQ        BX, SI
-	JL          loop35
+	JL          loop40
 
-done36:
+done41:
 	MOVQ a_Cols+16(FP), SI
 	ANDQ $-4, SI
 	CMPQ BX, SI
-	JGE  done38
+	JGE  done43
 
-loop37:
+loop42:
 	PREFETCHT0  1024(CX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Y2
 	VFMADD231PD (CX)(BX*8), Y2, Y0
 	ADDQ        $+4, BX
 	CMPQ        BX, SI
-	JL          loop37
+	JL          loop42
 
-done38:
+done43:
 	MOVQ        a_Cols+16(FP), SI
 	SUBQ        BX, SI
-	JZ          done39
+	JZ          done44
 	MOVQ        $-1, DI
 	BZHIQ       SI, DI, DI
 	ANDQ        $+15, DI
@@ -628,7 +685,7 @@ done38:
 	VMASKMOVPD  (CX)(BX*8), Y2, Y4
 	VFMADD231PD Y4, Y3, Y0
 
-done39:
+done44:
 	VBROADCASTSD alpha+0(FP), Y2
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X3
@@ -641,9 +698,9 @@ done39:
 	VMOVSD       X0, (CX)(DX*8)
 	ADDQ         $+1, AX
 	CMPQ         AX, a_Rows+8(FP)
-	JL           loop33
+	JL           loop38
 
-done34:
+done39:
 	VZEROUPPER
 	RET
 
@@ -657,9 +714,9 @@ TEXT ·gemvTransAVX2(SB), NOSPLIT, $8-104
 	MOVQ AX, (SP)
 	XORL AX, AX
 	CMPQ AX, (SP)
-	JGE  done41
+	JGE  done46
 
-loop40:
+loop45:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -710,9 +767,9 @@ loop40:
 	MOVQ         a_Cols+16(FP), R9
 	ANDQ         $-8, R9
 	CMPQ         R8, R9
-	JGE          done43
+	JGE          done48
 
-loop42:
+loop47:
 	PREFETCHT0  1024(CX)(R8*8)
 	PREFETCHT0  1024(DX)(R8*8)
 	PREFETCHT0  1024(BX)(R8*8)
@@ -735,15 +792,15 @@ loop42:
 	VMOVUPD     Y5, 32(DI)(R8*8)
 	ADDQ        $+8, R8
 	CMPQ        R8, R9
-	JL          loop42
+	JL          loop47
 
-done43:
+done48:
 	MOVQ a_Cols+16(FP), R9
 	ANDQ $-4, R9
 	CMPQ R8, R9
-	JGE  done45
+	JGE  done50
 
-loop44:
+loop49:
 	PREFETCHT0  1024(CX)(R8*8)
 	PREFETCHT0  1024(DX)(R8*8)
 	PREFETCHT0  1024(BX)(R8*8)
@@ -758,12 +815,12 @@ loop44:
 	VMOVUPD     Y5, (DI)(R8*8)
 	ADDQ        $+4, R8
 	CMPQ        R8, R9
-	JL          loop44
+	JL          loop49
 
-done45:
+done50:
 	MOVQ        a_Cols+16(FP), R9
 	SUBQ        R8, R9
-	JZ          done46
+	JZ          done51
 	MOVQ        $-1, R10
 	BZHIQ       R9, R10, R10
 	ANDQ        $+15, R10
@@ -786,17 +843,17 @@ done45:
 	VADDPD      Y7, Y6, Y6
 	VMASKMOVPD  Y6, Y5, (DI)(R8*8)
 
-done46:
+done51:
 	ADDQ $+1, AX
 	CMPQ AX, (SP)
-	JL   loop40
+	JL   loop45
 
-done41:
+done46:
 	IMUL3Q $0x00000004, AX, AX
 	CMPQ   AX, a_Rows+8(FP)
-	JGE    done48
+	JGE    done53
 
-loop47:
+loop52:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -811,9 +868,9 @@ loop47:
 	MOVQ         a_Cols+16(FP), SI
 	ANDQ         $-8, SI
 	CMPQ         BX, SI
-	JGE          done50
+	JGE          done55
 
-loop49:
+loop54:
 	PREFETCHT0 1024(CX)(BX*8)
 	VMOVUPD    (CX)(BX*8), Y2
 	VMULPD     Y0, Y2, Y2
@@ -827,15 +884,15 @@ loop49:
 	VMOVUPD    Y2, 32(DX)(BX*8)
 	ADDQ       $+8, BX
 	CMPQ       BX, SI
-	JL         loop49
+	JL         loop54
 
-done50:
+done55:
 	MOVQ a_Cols+16(FP), SI
 	ANDQ $-4, SI
 	CMPQ BX, SI
-	JGE  done52
+	JGE  done57
 
-loop51:
+loop56:
 	PREFETCHT0 1024(CX)(BX*8)
 	VMOVUPD    (CX)(BX*8), Y2
 	VMULPD     Y0, Y2, Y2
@@ -844,12 +901,12 @@ loop51:
 	VMOVUPD    Y2, (DX)(BX*8)
 	ADDQ       $+4, BX
 	CMPQ       BX, SI
-	JL         loop51
+	JL         loop56
 
-done52:
+done57:
 	MOVQ       a_Cols+16(FP), SI
 	SUBQ       BX, SI
-	JZ         done53
+	JZ         done58
 	MOVQ       $-1, DI
 	BZHIQ      SI, DI, DI
 	ANDQ       $+15, DI
@@ -863,12 +920,12 @@ done52:
 	VADDPD     Y4, Y3, Y3
 	VMASKMOVPD Y3, Y2, (DX)(BX*8)
 
-done53:
+done58:
 	ADDQ $+1, AX
 	CMPQ AX, a_Rows+8(FP)
-	JL   loop47
+	JL   loop52
 
-done48:
+done53:
 	VZEROUPPER
 	RET
 
@@ -880,9 +937,9 @@ TEXT ·dotRowsAVX2(SB), NOSPLIT, $16-128
 	ANDQ $-4, CX
 	MOVQ CX, (SP)
 	CMPQ AX, (SP)
-	JGE  done55
+	JGE  done60
 
-loop54:
+loop59:
 	MOVQ    rows_base+56(FP), CX
 	LEAQ    4(AX), DX
 	CMPQ    DX, rows_len+64(FP)
@@ -941,9 +998,9 @@ loop54:
 	MOVQ    a_Cols+16(FP), R13
 	ANDQ    $-8, R13
 	CMPQ    R12, R13
-	JGE     done57
+	JGE     done62
 
-loop56:
+loop61:
 	PREFETCHT0  (DX)(R12*8)
 	PREFETCHT0  (SI)(R12*8)
 	PREFETCHT0  (R8)(R12*8)
@@ -960,15 +1017,15 @@ loop56:
 	VFMADD231PD 32(CX)(R12*8), Y8, Y7
 	ADDQ        $+8, R12
 	CMPQ        R12, R13
-	JL          loop56
+	JL          loop61
 
-done57:
+done62:
 	MOVQ a_Cols+16(FP), R13
 	ANDQ $-4, R13
 	CMPQ R12, R13
-	JGE  done59
+	JGE  done64
 
-loop58:
+loop63:
 	PREFETCHT0  (DX)(R12*8)
 	PREFETCHT0  (SI)(R12*8)
 	PREFETCHT0  (R8)(R12*8)
@@ -980,12 +1037,12 @@ loop58:
 	VFMADD231PD (CX)(R12*8), Y8, Y3
 	ADDQ        $+4, R12
 	CMPQ        R12, R13
-	JL          loop58
+	JL          loop63
 
-done59:
+done64:
 	MOVQ        a_Cols+16(FP), R13
 	SUBQ        R12, R13
-	JZ          done60
+	JZ          done65
 	MOVQ        $-1, R14
 	BZHIQ       R13, R14, R14
 	ANDQ        $+15, R14
@@ -1006,7 +1063,7 @@ done59:
 	VMASKMOVPD  (CX)(R12*8), Y8, Y10
 	VFMADD231PD Y10, Y9, Y3
 
-done60:
+done65:
 	VBROADCASTSD alpha+0(FP), Y8
 	VADDPD       Y4, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X9
@@ -1046,16 +1103,16 @@ done60:
 	VMOVSD       X3, (CX)(DX*8)
 	ADDQ         $+4, AX
 	CMPQ         AX, (SP)
-	JL           loop54
+	JL           loop59
 
-done55:
+done60:
 	MOVQ rows_len+64(FP), CX
 	ANDQ $-1, CX
 	MOVQ CX, 8(SP)
 	CMPQ AX, 8(SP)
-	JGE  done62
+	JGE  done67
 
-loop61:
+loop66:
 	MOVQ    rows_base+56(FP), CX
 	LEAQ    1(AX), DX
 	CMPQ    DX, rows_len+64(FP)
@@ -1075,9 +1132,9 @@ loop61:
 	MOVQ    a_Cols+16(FP), DI
 	ANDQ    $-8, DI
 	CMPQ    SI, DI
-	JGE     done64
+	JGE     done69
 
-loop63:
+loop68:
 	PREFETCHT0  (DX)(SI*8)
 	VMOVUPD     (BX)(SI*8), Y2
 	VFMADD231PD (CX)(SI*8), Y2, Y0
@@ -1085,26 +1142,26 @@ loop63:
 	VFMADD231PD 32(CX)(SI*8), Y2, Y1
 	ADDQ        $+8, SI
 	CMPQ        SI, DI
-	JL          loop63
+	JL          loop68
 
-done64:
+done69:
 	MOVQ a_Cols+16(FP), DI
 	ANDQ $-4, DI
 	CMPQ SI, DI
-	JGE  done66
+	JGE  done71
 
-loop65:
+loop70:
 	PREFETCHT0  (DX)(SI*8)
 	VMOVUPD     (BX)(SI*8), Y2
 	VFMADD231PD (CX)(SI*8), Y2, Y0
 	ADDQ        $+4, SI
 	CMPQ        SI, DI
-	JL          loop65
+	JL          loop70
 
-done66:
+done71:
 	MOVQ        a_Cols+16(FP), DI
 	SUBQ        SI, DI
-	JZ          done67
+	JZ          done72
 	MOVQ        $-1, R8
 	BZHIQ       DI, R8, R8
 	ANDQ        $+15, R8
@@ -1116,7 +1173,7 @@ done66:
 	VMASKMOVPD  (CX)(SI*8), Y2, Y4
 	VFMADD231PD Y4, Y3, Y0
 
-done67:
+done72:
 	VBROADCASTSD alpha+0(FP), Y2
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X3
@@ -1129,9 +1186,1310 @@ done67:
 	VMOVSD       X0, (CX)(DX*8)
 	ADDQ         $+1, AX
 	CMPQ         AX, 8(SP)
-	JL           loop61
+	JL           loop66
 
-done62:
+done67:
+	VZEROUPPER
+	RET
+
+// func rowMomentsAVX2(a struct{Rows int; Cols int; Stride int; Data []float64}, w []float64, u []float64, sums []float64, squares []float64, dots []float64)
+// Requires: AVX, BMI2, FMA3, MMX+
+TEXT ·rowMomentsAVX2(SB), NOSPLIT, $16-168
+	CMPQ w_len+56(FP), $+0
+	JEQ  plain73
+	MOVQ a_Rows+0(FP), CX
+	MOVQ $0x5555555555555556, AX
+	MULQ CX
+	MOVQ DX, AX
+	MOVQ AX, (SP)
+	XORL AX, AX
+	CMPQ AX, (SP)
+	JGE  done76
+
+loop75:
+	MOVQ   AX, CX
+	IMULQ  a_Stride+16(FP), CX
+	SHLQ   $0x03, CX
+	ADDQ   a_Data_base+24(FP), CX
+	MOVQ   AX, DX
+	ADDQ   (SP), DX
+	IMULQ  a_Stride+16(FP), DX
+	SHLQ   $0x03, DX
+	ADDQ   a_Data_base+24(FP), DX
+	MOVQ   AX, BX
+	ADDQ   (SP), BX
+	ADDQ   (SP), BX
+	IMULQ  a_Stride+16(FP), BX
+	SHLQ   $0x03, BX
+	ADDQ   a_Data_base+24(FP), BX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   w_base+48(FP), SI
+	MOVQ   u_base+72(FP), DI
+	XORL   R8, R8
+	MOVQ   a_Cols+8(FP), R9
+	ANDQ   $-8, R9
+	CMPQ   R8, R9
+	JGE    done78
+
+loop77:
+	PREFETCHT0  1024(CX)(R8*8)
+	PREFETCHT0  1024(DX)(R8*8)
+	PREFETCHT0  1024(BX)(R8*8)
+	VMOVUPD     (SI)(R8*8), Y9
+	VMOVUPD     (DI)(R8*8), Y10
+	VMOVUPD     (CX)(R8*8), Y11
+	VMULPD      Y9, Y11, Y12
+	VADDPD      Y12, Y0, Y0
+	VFMADD231PD Y12, Y11, Y1
+	VFMADD231PD Y10, Y11, Y2
+	VMOVUPD     (DX)(R8*8), Y11
+	VMULPD      Y9, Y11, Y12
+	VADDPD      Y12, Y3, Y3
+	VFMADD231PD Y12, Y11, Y4
+	VFMADD231PD Y10, Y11, Y5
+	VMOVUPD     (BX)(R8*8), Y11
+	VMULPD      Y9, Y11, Y12
+	VADDPD      Y12, Y6, Y6
+	VFMADD231PD Y12, Y11, Y7
+	VFMADD231PD Y10, Y11, Y8
+	VMOVUPD     32(SI)(R8*8), Y9
+	VMOVUPD     32(DI)(R8*8), Y10
+	VMOVUPD     32(CX)(R8*8), Y11
+	VMULPD      Y9, Y11, Y12
+	VADDPD      Y12, Y0, Y0
+	VFMADD231PD Y12, Y11, Y1
+	VFMADD231PD Y10, Y11, Y2
+	VMOVUPD     32(DX)(R8*8), Y11
+	VMULPD      Y9, Y11, Y12
+	VADDPD      Y12, Y3, Y3
+	VFMADD231PD Y12, Y11, Y4
+	VFMADD231PD Y10, Y11, Y5
+	VMOVUPD     32(BX)(R8*8), Y11
+	VMULPD      Y9, Y11, Y12
+	VADDPD      Y12, Y6, Y6
+	VFMADD231PD Y12, Y11, Y7
+	VFMADD231PD Y10, Y11, Y8
+	ADDQ        $+8, R8
+	CMPQ        R8, R9
+	JL          loop77
+
+done78:
+	MOVQ a_Cols+8(FP), R9
+	ANDQ $-4, R9
+	CMPQ R8, R9
+	JGE  done80
+
+loop79:
+	PREFETCHT0  1024(CX)(R8*8)
+	PREFETCHT0  1024(DX)(R8*8)
+	PREFETCHT0  1024(BX)(R8*8)
+	VMOVUPD     (SI)(R8*8), Y9
+	VMOVUPD     (DI)(R8*8), Y10
+	VMOVUPD     (CX)(R8*8), Y11
+	VMULPD      Y9, Y11, Y12
+	VADDPD      Y12, Y0, Y0
+	VFMADD231PD Y12, Y11, Y1
+	VFMADD231PD Y10, Y11, Y2
+	VMOVUPD     (DX)(R8*8), Y11
+	VMULPD      Y9, Y11, Y12
+	VADDPD      Y12, Y3, Y3
+	VFMADD231PD Y12, Y11, Y4
+	VFMADD231PD Y10, Y11, Y5
+	VMOVUPD     (BX)(R8*8), Y11
+	VMULPD      Y9, Y11, Y12
+	VADDPD      Y12, Y6, Y6
+	VFMADD231PD Y12, Y11, Y7
+	VFMADD231PD Y10, Y11, Y8
+	ADDQ        $+4, R8
+	CMPQ        R8, R9
+	JL          loop79
+
+done80:
+	MOVQ        a_Cols+8(FP), R9
+	SUBQ        R8, R9
+	JZ          done81
+	MOVQ        $-1, R10
+	BZHIQ       R9, R10, R10
+	ANDQ        $+15, R10
+	SHLQ        $0x05, R10
+	LEAQ        masks<>+0(SB), R9
+	VMOVUPD     (R9)(R10*1), Y9
+	PREFETCHT0  1024(CX)(R8*8)
+	PREFETCHT0  1024(DX)(R8*8)
+	PREFETCHT0  1024(BX)(R8*8)
+	VMASKMOVPD  (SI)(R8*8), Y9, Y10
+	VMASKMOVPD  (DI)(R8*8), Y9, Y11
+	VMASKMOVPD  (CX)(R8*8), Y9, Y12
+	VMULPD      Y10, Y12, Y13
+	VADDPD      Y13, Y0, Y0
+	VFMADD231PD Y13, Y12, Y1
+	VFMADD231PD Y11, Y12, Y2
+	VMASKMOVPD  (DX)(R8*8), Y9, Y12
+	VMULPD      Y10, Y12, Y13
+	VADDPD      Y13, Y3, Y3
+	VFMADD231PD Y13, Y12, Y4
+	VFMADD231PD Y11, Y12, Y5
+	VMASKMOVPD  (BX)(R8*8), Y9, Y12
+	VMULPD      Y10, Y12, Y13
+	VADDPD      Y13, Y6, Y6
+	VFMADD231PD Y13, Y12, Y7
+	VFMADD231PD Y11, Y12, Y8
+
+done81:
+	VEXTRACTF128 $0x01, Y0, X9
+	VADDPD       X9, X0, X0
+	VUNPCKHPD    X0, X0, X9
+	VADDSD       X9, X0, X0
+	MOVQ         sums_base+96(FP), CX
+	MOVQ         AX, DX
+	VADDSD       (CX)(DX*8), X0, X0
+	VMOVSD       X0, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y1, X9
+	VADDPD       X9, X1, X1
+	VUNPCKHPD    X1, X1, X9
+	VADDSD       X9, X1, X1
+	MOVQ         squares_base+120(FP), CX
+	MOVQ         AX, DX
+	VADDSD       (CX)(DX*8), X1, X1
+	VMOVSD       X1, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y2, X9
+	VADDPD       X9, X2, X2
+	VUNPCKHPD    X2, X2, X9
+	VADDSD       X9, X2, X2
+	MOVQ         dots_base+144(FP), CX
+	MOVQ         AX, DX
+	VADDSD       (CX)(DX*8), X2, X2
+	VMOVSD       X2, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y3, X9
+	VADDPD       X9, X3, X3
+	VUNPCKHPD    X3, X3, X9
+	VADDSD       X9, X3, X3
+	MOVQ         sums_base+96(FP), CX
+	MOVQ         AX, DX
+	ADDQ         (SP), DX
+	VADDSD       (CX)(DX*8), X3, X3
+	VMOVSD       X3, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y4, X9
+	VADDPD       X9, X4, X4
+	VUNPCKHPD    X4, X4, X9
+	VADDSD       X9, X4, X4
+	MOVQ         squares_base+120(FP), CX
+	MOVQ         AX, DX
+	ADDQ         (SP), DX
+	VADDSD       (CX)(DX*8), X4, X4
+	VMOVSD       X4, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y5, X9
+	VADDPD       X9, X5, X5
+	VUNPCKHPD    X5, X5, X9
+	VADDSD       X9, X5, X5
+	MOVQ         dots_base+144(FP), CX
+	MOVQ         AX, DX
+	ADDQ         (SP), DX
+	VADDSD       (CX)(DX*8), X5, X5
+	VMOVSD       X5, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y6, X9
+	VADDPD       X9, X6, X6
+	VUNPCKHPD    X6, X6, X9
+	VADDSD       X9, X6, X6
+	MOVQ         sums_base+96(FP), CX
+	MOVQ         AX, DX
+	ADDQ         (SP), DX
+	ADDQ         (SP), DX
+	VADDSD       (CX)(DX*8), X6, X6
+	VMOVSD       X6, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y7, X9
+	VADDPD       X9, X7, X7
+	VUNPCKHPD    X7, X7, X9
+	VADDSD       X9, X7, X7
+	MOVQ         squares_base+120(FP), CX
+	MOVQ         AX, DX
+	ADDQ         (SP), DX
+	ADDQ         (SP), DX
+	VADDSD       (CX)(DX*8), X7, X7
+	VMOVSD       X7, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y8, X9
+	VADDPD       X9, X8, X8
+	VUNPCKHPD    X8, X8, X9
+	VADDSD       X9, X8, X8
+	MOVQ         dots_base+144(FP), CX
+	MOVQ         AX, DX
+	ADDQ         (SP), DX
+	ADDQ         (SP), DX
+	VADDSD       (CX)(DX*8), X8, X8
+	VMOVSD       X8, (CX)(DX*8)
+	ADDQ         $+1, AX
+	CMPQ         AX, (SP)
+	JL           loop75
+
+done76:
+	IMUL3Q $0x00000003, AX, AX
+	CMPQ   AX, a_Rows+0(FP)
+	JGE    done83
+
+loop82:
+	MOVQ   AX, CX
+	IMULQ  a_Stride+16(FP), CX
+	SHLQ   $0x03, CX
+	ADDQ   a_Data_base+24(FP), CX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   w_base+48(FP), DX
+	MOVQ   u_base+72(FP), BX
+	XORL   SI, SI
+	MOVQ   a_Cols+8(FP), DI
+	ANDQ   $-8, DI
+	CMPQ   SI, DI
+	JGE    done85
+
+loop84:
+	PREFETCHT0  1024(CX)(SI*8)
+	VMOVUPD     (DX)(SI*8), Y3
+	VMOVUPD     (BX)(SI*8), Y4
+	VMOVUPD     (CX)(SI*8), Y5
+	VMULPD      Y3, Y5, Y6
+	VADDPD      Y6, Y0, Y0
+	VFMADD231PD Y6, Y5, Y1
+	VFMADD231PD Y4, Y5, Y2
+	VMOVUPD     32(DX)(SI*8), Y3
+	VMOVUPD     32(BX)(SI*8), Y4
+	VMOVUPD     32(CX)(SI*8), Y5
+	VMULPD      Y3, Y5, Y6
+	VADDPD      Y6, Y0, Y0
+	VFMADD231PD Y6, Y5, Y1
+	VFMADD231PD Y4, Y5, Y2
+	ADDQ        $+8, SI
+	CMPQ        SI, DI
+	JL          loop84
+
+done85:
+	MOVQ a_Cols+8(FP), DI
+	ANDQ $-4, DI
+	CMPQ SI, DI
+	JGE  done87
+
+loop86:
+	PREFETCHT0  1024(CX)(SI*8)
+	VMOVUPD     (DX)(SI*8), Y3
+	VMOVUPD     (BX)(SI*8), Y4
+	VMOVUPD     (CX)(SI*8), Y5
+	VMULPD      Y3, Y5, Y6
+	VADDPD      Y6, Y0, Y0
+	VFMADD231PD Y6, Y5, Y1
+	VFMADD231PD Y4, Y5, Y2
+	ADDQ        $+4, SI
+	CMPQ        SI, DI
+	JL          loop86
+
+done87:
+	MOVQ        a_Cols+8(FP), DI
+	SUBQ        SI, DI
+	JZ          done88
+	MOVQ        $-1, R8
+	BZHIQ       DI, R8, R8
+	ANDQ        $+15, R8
+	SHLQ        $0x05, R8
+	LEAQ        masks<>+0(SB), DI
+	VMOVUPD     (DI)(R8*1), Y3
+	PREFETCHT0  1024(CX)(SI*8)
+	VMASKMOVPD  (DX)(SI*8), Y3, Y4
+	VMASKMOVPD  (BX)(SI*8), Y3, Y5
+	VMASKMOVPD  (CX)(SI*8), Y3, Y6
+	VMULPD      Y4, Y6, Y7
+	VADDPD      Y7, Y0, Y0
+	VFMADD231PD Y7, Y6, Y1
+	VFMADD231PD Y5, Y6, Y2
+
+done88:
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X3
+	VADDSD       X3, X0, X0
+	MOVQ         sums_base+96(FP), CX
+	MOVQ         AX, DX
+	VADDSD       (CX)(DX*8), X0, X0
+	VMOVSD       X0, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y1, X3
+	VADDPD       X3, X1, X1
+	VUNPCKHPD    X1, X1, X3
+	VADDSD       X3, X1, X1
+	MOVQ         squares_base+120(FP), CX
+	MOVQ         AX, DX
+	VADDSD       (CX)(DX*8), X1, X1
+	VMOVSD       X1, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y2, X3
+	VADDPD       X3, X2, X2
+	VUNPCKHPD    X2, X2, X3
+	VADDSD       X3, X2, X2
+	MOVQ         dots_base+144(FP), CX
+	MOVQ         AX, DX
+	VADDSD       (CX)(DX*8), X2, X2
+	VMOVSD       X2, (CX)(DX*8)
+	ADDQ         $+1, AX
+	CMPQ         AX, a_Rows+0(FP)
+	JL           loop82
+
+done83:
+	JMP done74
+
+plain73:
+	MOVQ a_Rows+0(FP), CX
+	MOVQ $0x5555555555555556, AX
+	MULQ CX
+	MOVQ DX, AX
+	MOVQ AX, 8(SP)
+	XORL AX, AX
+	CMPQ AX, 8(SP)
+	JGE  done90
+
+loop89:
+	MOVQ   AX, CX
+	IMULQ  a_Stride+16(FP), CX
+	SHLQ   $0x03, CX
+	ADDQ   a_Data_base+24(FP), CX
+	MOVQ   AX, DX
+	ADDQ   8(SP), DX
+	IMULQ  a_Stride+16(FP), DX
+	SHLQ   $0x03, DX
+	ADDQ   a_Data_base+24(FP), DX
+	MOVQ   AX, BX
+	ADDQ   8(SP), BX
+	ADDQ   8(SP), BX
+	IMULQ  a_Stride+16(FP), BX
+	SHLQ   $0x03, BX
+	ADDQ   a_Data_base+24(FP), BX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   w_base+48(FP), SI
+	MOVQ   u_base+72(FP), SI
+	XORL   DI, DI
+	MOVQ   a_Cols+8(FP), R8
+	ANDQ   $-8, R8
+	CMPQ   DI, R8
+	JGE    done92
+
+loop91:
+	PREFETCHT0  1024(CX)(DI*8)
+	PREFETCHT0  1024(DX)(DI*8)
+	PREFETCHT0  1024(BX)(DI*8)
+	VMOVUPD     (SI)(DI*8), Y9
+	VMOVUPD     (CX)(DI*8), Y10
+	VADDPD      Y10, Y0, Y0
+	VFMADD231PD Y10, Y10, Y1
+	VFMADD231PD Y9, Y10, Y2
+	VMOVUPD     (DX)(DI*8), Y10
+	VADDPD      Y10, Y3, Y3
+	VFMADD231PD Y10, Y10, Y4
+	VFMADD231PD Y9, Y10, Y5
+	VMOVUPD     (BX)(DI*8), Y10
+	VADDPD      Y10, Y6, Y6
+	VFMADD231PD Y10, Y10, Y7
+	VFMADD231PD Y9, Y10, Y8
+	VMOVUPD     32(SI)(DI*8), Y9
+	VMOVUPD     32(CX)(DI*8), Y10
+	VADDPD      Y10, Y0, Y0
+	VFMADD231PD Y10, Y10, Y1
+	VFMADD231PD Y9, Y10, Y2
+	VMOVUPD     32(DX)(DI*8), Y10
+	VADDPD      Y10, Y3, Y3
+	VFMADD231PD Y10, Y10, Y4
+	VFMADD231PD Y9, Y10, Y5
+	VMOVUPD     32(BX)(DI*8), Y10
+	VADDPD      Y10, Y6, Y6
+	VFMADD231PD Y10, Y10, Y7
+	VFMADD231PD Y9, Y10, Y8
+	ADDQ        $+8, DI
+	CMPQ        DI, R8
+	JL          loop91
+
+done92:
+	MOVQ a_Cols+8(FP), R8
+	ANDQ $-4, R8
+	CMPQ DI, R8
+	JGE  done94
+
+loop93:
+	PREFETCHT0  1024(CX)(DI*8)
+	PREFETCHT0  1024(DX)(DI*8)
+	PREFETCHT0  1024(BX)(DI*8)
+	VMOVUPD     (SI)(DI*8), Y9
+	VMOVUPD     (CX)(DI*8), Y10
+	VADDPD      Y10, Y0, Y0
+	VFMADD231PD Y10, Y10, Y1
+	VFMADD231PD Y9, Y10, Y2
+	VMOVUPD     (DX)(DI*8), Y10
+	VADDPD      Y10, Y3, Y3
+	VFMADD231PD Y10, Y10, Y4
+	VFMADD231PD Y9, Y10, Y5
+	VMOVUPD     (BX)(DI*8), Y10
+	VADDPD      Y10, Y6, Y6
+	VFMADD231PD Y10, Y10, Y7
+	VFMADD231PD Y9, Y10, Y8
+	ADDQ        $+4, DI
+	CMPQ        DI, R8
+	JL          loop93
+
+done94:
+	MOVQ        a_Cols+8(FP), R8
+	SUBQ        DI, R8
+	JZ          done95
+	MOVQ        $-1, R9
+	BZHIQ       R8, R9, R9
+	ANDQ        $+15, R9
+	SHLQ        $0x05, R9
+	LEAQ        masks<>+0(SB), R8
+	VMOVUPD     (R8)(R9*1), Y9
+	PREFETCHT0  1024(CX)(DI*8)
+	PREFETCHT0  1024(DX)(DI*8)
+	PREFETCHT0  1024(BX)(DI*8)
+	VMASKMOVPD  (SI)(DI*8), Y9, Y10
+	VMASKMOVPD  (CX)(DI*8), Y9, Y11
+	VADDPD      Y11, Y0, Y0
+	VFMADD231PD Y11, Y11, Y1
+	VFMADD231PD Y10, Y11, Y2
+	VMASKMOVPD  (DX)(DI*8), Y9, Y11
+	VADDPD      Y11, Y3, Y3
+	VFMADD231PD Y11, Y11, Y4
+	VFMADD231PD Y10, Y11, Y5
+	VMASKMOVPD  (BX)(DI*8), Y9, Y11
+	VADDPD      Y11, Y6, Y6
+	VFMADD231PD Y11, Y11, Y7
+	VFMADD231PD Y10, Y11, Y8
+
+done95:
+	VEXTRACTF128 $0x01, Y0, X9
+	VADDPD       X9, X0, X0
+	VUNPCKHPD    X0, X0, X9
+	VADDSD       X9, X0, X0
+	MOVQ         sums_base+96(FP), CX
+	MOVQ         AX, DX
+	VADDSD       (CX)(DX*8), X0, X0
+	VMOVSD       X0, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y1, X9
+	VADDPD       X9, X1, X1
+	VUNPCKHPD    X1, X1, X9
+	VADDSD       X9, X1, X1
+	MOVQ         squares_base+120(FP), CX
+	MOVQ         AX, DX
+	VADDSD       (CX)(DX*8), X1, X1
+	VMOVSD       X1, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y2, X9
+	VADDPD       X9, X2, X2
+	VUNPCKHPD    X2, X2, X9
+	VADDSD       X9, X2, X2
+	MOVQ         dots_base+144(FP), CX
+	MOVQ         AX, DX
+	VADDSD       (CX)(DX*8), X2, X2
+	VMOVSD       X2, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y3, X9
+	VADDPD       X9, X3, X3
+	VUNPCKHPD    X3, X3, X9
+	VADDSD       X9, X3, X3
+	MOVQ         sums_base+96(FP), CX
+	MOVQ         AX, DX
+	ADDQ         8(SP), DX
+	VADDSD       (CX)(DX*8), X3, X3
+	VMOVSD       X3, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y4, X9
+	VADDPD       X9, X4, X4
+	VUNPCKHPD    X4, X4, X9
+	VADDSD       X9, X4, X4
+	MOVQ         squares_base+120(FP), CX
+	MOVQ         AX, DX
+	ADDQ         8(SP), DX
+	VADDSD       (CX)(DX*8), X4, X4
+	VMOVSD       X4, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y5, X9
+	VADDPD       X9, X5, X5
+	VUNPCKHPD    X5, X5, X9
+	VADDSD       X9, X5, X5
+	MOVQ         dots_base+144(FP), CX
+	MOVQ         AX, DX
+	ADDQ         8(SP), DX
+	VADDSD       (CX)(DX*8), X5, X5
+	VMOVSD       X5, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y6, X9
+	VADDPD       X9, X6, X6
+	VUNPCKHPD    X6, X6, X9
+	VADDSD       X9, X6, X6
+	MOVQ         sums_base+96(FP), CX
+	MOVQ         AX, DX
+	ADDQ         8(SP), DX
+	ADDQ         8(SP), DX
+	VADDSD       (CX)(DX*8), X6, X6
+	VMOVSD       X6, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y7, X9
+	VADDPD       X9, X7, X7
+	VUNPCKHPD    X7, X7, X9
+	VADDSD       X9, X7, X7
+	MOVQ         squares_base+120(FP), CX
+	MOVQ         AX, DX
+	ADDQ         8(SP), DX
+	ADDQ         8(SP), DX
+	VADDSD       (CX)(DX*8), X7, X7
+	VMOVSD       X7, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y8, X9
+	VADDPD       X9, X8, X8
+	VUNPCKHPD    X8, X8, X9
+	VADDSD       X9, X8, X8
+	MOVQ         dots_base+144(FP), CX
+	MOVQ         AX, DX
+	ADDQ         8(SP), DX
+	ADDQ         8(SP), DX
+	VADDSD       (CX)(DX*8), X8, X8
+	VMOVSD       X8, (CX)(DX*8)
+	ADDQ         $+1, AX
+	CMPQ         AX, 8(SP)
+	JL           loop89
+
+done90:
+	IMUL3Q $0x00000003, AX, AX
+	CMPQ   AX, a_Rows+0(FP)
+	JGE    done97
+
+loop96:
+	MOVQ   AX, CX
+	IMULQ  a_Stride+16(FP), CX
+	SHLQ   $0x03, CX
+	ADDQ   a_Data_base+24(FP), CX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   w_base+48(FP), DX
+	MOVQ   u_base+72(FP), DX
+	XORL   BX, BX
+	MOVQ   a_Cols+8(FP), SI
+	ANDQ   $-8, SI
+	CMPQ   BX, SI
+	JGE    done99
+
+loop98:
+	PREFETCHT0  1024(CX)(BX*8)
+	VMOVUPD     (DX)(BX*8), Y3
+	VMOVUPD     (CX)(BX*8), Y4
+	VADDPD      Y4, Y0, Y0
+	VFMADD231PD Y4, Y4, Y1
+	VFMADD231PD Y3, Y4, Y2
+	VMOVUPD     32(DX)(BX*8), Y3
+	VMOVUPD     32(CX)(BX*8), Y4
+	VADDPD      Y4, Y0, Y0
+	VFMADD231PD Y4, Y4, Y1
+	VFMADD231PD Y3, Y4, Y2
+	ADDQ        $+8, BX
+	CMPQ        BX, SI
+	JL          loop98
+
+done99:
+	MOVQ a_Cols+8(FP), SI
+	ANDQ $-4, SI
+	CMPQ BX, SI
+	JGE  done101
+
+loop100:
+	PREFETCHT0  1024(CX)(BX*8)
+	VMOVUPD     (DX)(BX*8), Y3
+	VMOVUPD     (CX)(BX*8), Y4
+	VADDPD      Y4, Y0, Y0
+	VFMADD231PD Y4, Y4, Y1
+	VFMADD231PD Y3, Y4, Y2
+	ADDQ        $+4, BX
+	CMPQ        BX, SI
+	JL          loop100
+
+done101:
+	MOVQ        a_Cols+8(FP), SI
+	SUBQ        BX, SI
+	JZ          done102
+	MOVQ        $-1, DI
+	BZHIQ       SI, DI, DI
+	ANDQ        $+15, DI
+	SHLQ        $0x05, DI
+	LEAQ        masks<>+0(SB), SI
+	VMOVUPD     (SI)(DI*1), Y3
+	PREFETCHT0  1024(CX)(BX*8)
+	VMASKMOVPD  (DX)(BX*8), Y3, Y4
+	VMASKMOVPD  (CX)(BX*8), Y3, Y5
+	VADDPD      Y5, Y0, Y0
+	VFMADD231PD Y5, Y5, Y1
+	VFMADD231PD Y4, Y5, Y2
+
+done102:
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X3
+	VADDSD       X3, X0, X0
+	MOVQ         sums_base+96(FP), CX
+	MOVQ         AX, DX
+	VADDSD       (CX)(DX*8), X0, X0
+	VMOVSD       X0, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y1, X3
+	VADDPD       X3, X1, X1
+	VUNPCKHPD    X1, X1, X3
+	VADDSD       X3, X1, X1
+	MOVQ         squares_base+120(FP), CX
+	MOVQ         AX, DX
+	VADDSD       (CX)(DX*8), X1, X1
+	VMOVSD       X1, (CX)(DX*8)
+	VEXTRACTF128 $0x01, Y2, X3
+	VADDPD       X3, X2, X2
+	VUNPCKHPD    X2, X2, X3
+	VADDSD       X3, X2, X2
+	MOVQ         dots_base+144(FP), CX
+	MOVQ         AX, DX
+	VADDSD       (CX)(DX*8), X2, X2
+	VMOVSD       X2, (CX)(DX*8)
+	ADDQ         $+1, AX
+	CMPQ         AX, a_Rows+0(FP)
+	JL           loop96
+
+done97:
+done74:
+	VZEROUPPER
+	RET
+
+// func colMomentsAVX2(a struct{Rows int; Cols int; Stride int; Data []float64}, w []float64, u []float64, sums []float64, squares []float64, dots []float64)
+// Requires: AVX, BMI2, FMA3, MMX+
+TEXT ·colMomentsAVX2(SB), NOSPLIT, $16-168
+	CMPQ w_len+56(FP), $+0
+	JEQ  plain103
+	MOVQ a_Rows+0(FP), CX
+	MOVQ $0x4000000000000000, AX
+	MULQ CX
+	MOVQ DX, AX
+	MOVQ AX, (SP)
+	XORL AX, AX
+	CMPQ AX, (SP)
+	JGE  done106
+
+loop105:
+	MOVQ         AX, CX
+	IMULQ        a_Stride+16(FP), CX
+	SHLQ         $0x03, CX
+	ADDQ         a_Data_base+24(FP), CX
+	MOVQ         AX, DX
+	ADDQ         (SP), DX
+	IMULQ        a_Stride+16(FP), DX
+	SHLQ         $0x03, DX
+	ADDQ         a_Data_base+24(FP), DX
+	MOVQ         AX, BX
+	ADDQ         (SP), BX
+	ADDQ         (SP), BX
+	IMULQ        a_Stride+16(FP), BX
+	SHLQ         $0x03, BX
+	ADDQ         a_Data_base+24(FP), BX
+	MOVQ         AX, SI
+	ADDQ         (SP), SI
+	ADDQ         (SP), SI
+	ADDQ         (SP), SI
+	IMULQ        a_Stride+16(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         a_Data_base+24(FP), SI
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	VBROADCASTSD (DI)(R8*8), Y0
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Y1
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Y2
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Y3
+	MOVQ         w_base+48(FP), DI
+	MOVQ         AX, R8
+	VBROADCASTSD (DI)(R8*8), Y4
+	MOVQ         w_base+48(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Y5
+	MOVQ         w_base+48(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Y6
+	MOVQ         w_base+48(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Y7
+	MOVQ         sums_base+96(FP), DI
+	MOVQ         squares_base+120(FP), R8
+	MOVQ         dots_base+144(FP), R9
+	XORL         R10, R10
+	MOVQ         a_Cols+8(FP), R11
+	ANDQ         $-8, R11
+	CMPQ         R10, R11
+	JGE          done108
+
+loop107:
+	PREFETCHT0  1024(CX)(R10*8)
+	PREFETCHT0  1024(DX)(R10*8)
+	PREFETCHT0  1024(BX)(R10*8)
+	PREFETCHT0  1024(SI)(R10*8)
+	VMOVUPD     (DI)(R10*8), Y8
+	VMOVUPD     (R8)(R10*8), Y9
+	VMOVUPD     (R9)(R10*8), Y10
+	VMOVUPD     (CX)(R10*8), Y11
+	VMULPD      Y4, Y11, Y12
+	VADDPD      Y12, Y8, Y8
+	VFMADD231PD Y12, Y11, Y9
+	VFMADD231PD Y0, Y11, Y10
+	VMOVUPD     (DX)(R10*8), Y11
+	VMULPD      Y5, Y11, Y12
+	VADDPD      Y12, Y8, Y8
+	VFMADD231PD Y12, Y11, Y9
+	VFMADD231PD Y1, Y11, Y10
+	VMOVUPD     (BX)(R10*8), Y11
+	VMULPD      Y6, Y11, Y12
+	VADDPD      Y12, Y8, Y8
+	VFMADD231PD Y12, Y11, Y9
+	VFMADD231PD Y2, Y11, Y10
+	VMOVUPD     (SI)(R10*8), Y11
+	VMULPD      Y7, Y11, Y12
+	VADDPD      Y12, Y8, Y8
+	VFMADD231PD Y12, Y11, Y9
+	VFMADD231PD Y3, Y11, Y10
+	VMOVUPD     Y8, (DI)(R10*8)
+	VMOVUPD     Y9, (R8)(R10*8)
+	VMOVUPD     Y10, (R9)(R10*8)
+	VMOVUPD     32(DI)(R10*8), Y8
+	VMOVUPD     32(R8)(R10*8), Y9
+	VMOVUPD     32(R9)(R10*8), Y10
+	VMOVUPD     32(CX)(R10*8), Y11
+	VMULPD      Y4, Y11, Y12
+	VADDPD      Y12, Y8, Y8
+	VFMADD231PD Y12, Y11, Y9
+	VFMADD231PD Y0, Y11, Y10
+	VMOVUPD     32(DX)(R10*8), Y11
+	VMULPD      Y5, Y11, Y12
+	VADDPD      Y12, Y8, Y8
+	VFMADD231PD Y12, Y11, Y9
+	VFMADD231PD Y1, Y11, Y10
+	VMOVUPD     32(BX)(R10*8), Y11
+	VMULPD      Y6, Y11, Y12
+	VADDPD      Y12, Y8, Y8
+	VFMADD231PD Y12, Y11, Y9
+	VFMADD231PD Y2, Y11, Y10
+	VMOVUPD     32(SI)(R10*8), Y11
+	VMULPD      Y7, Y11, Y12
+	VADDPD      Y12, Y8, Y8
+	VFMADD231PD Y12, Y11, Y9
+	VFMADD231PD Y3, Y11, Y10
+	VMOVUPD     Y8, 32(DI)(R10*8)
+	VMOVUPD     Y9, 32(R8)(R10*8)
+	VMOVUPD     Y10, 32(R9)(R10*8)
+	ADDQ        $+8, R10
+	CMPQ        R10, R11
+	JL          loop107
+
+done108:
+	MOVQ a_Cols+8(FP), R11
+	ANDQ $-4, R11
+	CMPQ R10, R11
+	JGE  done110
+
+loop109:
+	PREFETCHT0  1024(CX)(R10*8)
+	PREFETCHT0  1024(DX)(R10*8)
+	PREFETCHT0  1024(BX)(R10*8)
+	PREFETCHT0  1024(SI)(R10*8)
+	VMOVUPD     (DI)(R10*8), Y8
+	VMOVUPD     (R8)(R10*8), Y9
+	VMOVUPD     (R9)(R10*8), Y10
+	VMOVUPD     (CX)(R10*8), Y11
+	VMULPD      Y4, Y11, Y12
+	VADDPD      Y12, Y8, Y8
+	VFMADD231PD Y12, Y11, Y9
+	VFMADD231PD Y0, Y11, Y10
+	VMOVUPD     (DX)(R10*8), Y11
+	VMULPD      Y5, Y11, Y12
+	VADDPD      Y12, Y8, Y8
+	VFMADD231PD Y12, Y11, Y9
+	VFMADD231PD Y1, Y11, Y10
+	VMOVUPD     (BX)(R10*8), Y11
+	VMULPD      Y6, Y11, Y12
+	VADDPD      Y12, Y8, Y8
+	VFMADD231PD Y12, Y11, Y9
+	VFMADD231PD Y2, Y11, Y10
+	VMOVUPD     (SI)(R10*8), Y11
+	VMULPD      Y7, Y11, Y12
+	VADDPD      Y12, Y8, Y8
+	VFMADD231PD Y12, Y11, Y9
+	VFMADD231PD Y3, Y11, Y10
+	VMOVUPD     Y8, (DI)(R10*8)
+	VMOVUPD     Y9, (R8)(R10*8)
+	VMOVUPD     Y10, (R9)(R10*8)
+	ADDQ        $+4, R10
+	CMPQ        R10, R11
+	JL          loop109
+
+done110:
+	MOVQ        a_Cols+8(FP), R11
+	SUBQ        R10, R11
+	JZ          done111
+	MOVQ        $-1, R12
+	BZHIQ       R11, R12, R12
+	ANDQ        $+15, R12
+	SHLQ        $0x05, R12
+	LEAQ        masks<>+0(SB), R11
+	VMOVUPD     (R11)(R12*1), Y8
+	PREFETCHT0  1024(CX)(R10*8)
+	PREFETCHT0  1024(DX)(R10*8)
+	PREFETCHT0  1024(BX)(R10*8)
+	PREFETCHT0  1024(SI)(R10*8)
+	VMASKMOVPD  (DI)(R10*8), Y8, Y9
+	VMASKMOVPD  (R8)(R10*8), Y8, Y10
+	VMASKMOVPD  (R9)(R10*8), Y8, Y11
+	VMASKMOVPD  (CX)(R10*8), Y8, Y12
+	VMULPD      Y4, Y12, Y13
+	VADDPD      Y13, Y9, Y9
+	VFMADD231PD Y13, Y12, Y10
+	VFMADD231PD Y0, Y12, Y11
+	VMASKMOVPD  (DX)(R10*8), Y8, Y12
+	VMULPD      Y5, Y12, Y13
+	VADDPD      Y13, Y9, Y9
+	VFMADD231PD Y13, Y12, Y10
+	VFMADD231PD Y1, Y12, Y11
+	VMASKMOVPD  (BX)(R10*8), Y8, Y12
+	VMULPD      Y6, Y12, Y13
+	VADDPD      Y13, Y9, Y9
+	VFMADD231PD Y13, Y12, Y10
+	VFMADD231PD Y2, Y12, Y11
+	VMASKMOVPD  (SI)(R10*8), Y8, Y12
+	VMULPD      Y7, Y12, Y13
+	VADDPD      Y13, Y9, Y9
+	VFMADD231PD Y13, Y12, Y10
+	VFMADD231PD Y3, Y12, Y11
+	VMASKMOVPD  Y9, Y8, (DI)(R10*8)
+	VMASKMOVPD  Y10, Y8, (R8)(R10*8)
+	VMASKMOVPD  Y11, Y8, (R9)(R10*8)
+
+done111:
+	ADDQ $+1, AX
+	CMPQ AX, (SP)
+	JL   loop105
+
+done106:
+	IMUL3Q $0x00000004, AX, AX
+	CMPQ   AX, a_Rows+0(FP)
+	JGE    done113
+
+loop112:
+	MOVQ         AX, CX
+	IMULQ        a_Stride+16(FP), CX
+	SHLQ         $0x03, CX
+	ADDQ         a_Data_base+24(FP), CX
+	MOVQ         u_base+72(FP), DX
+	MOVQ         AX, BX
+	VBROADCASTSD (DX)(BX*8), Y0
+	MOVQ         w_base+48(FP), DX
+	MOVQ         AX, BX
+	VBROADCASTSD (DX)(BX*8), Y1
+	MOVQ         sums_base+96(FP), DX
+	MOVQ         squares_base+120(FP), BX
+	MOVQ         dots_base+144(FP), SI
+	XORL         DI, DI
+	MOVQ         a_Cols+8(FP), R8
+	ANDQ         $-8, R8
+	CMPQ         DI, R8
+	JGE          done115
+
+loop114:
+	PREFETCHT0  1024(CX)(DI*8)
+	VMOVUPD     (DX)(DI*8), Y2
+	VMOVUPD     (BX)(DI*8), Y3
+	VMOVUPD     (SI)(DI*8), Y4
+	VMOVUPD     (CX)(DI*8), Y5
+	VMULPD      Y1, Y5, Y6
+	VADDPD      Y6, Y2, Y2
+	VFMADD231PD Y6, Y5, Y3
+	VFMADD231PD Y0, Y5, Y4
+	VMOVUPD     Y2, (DX)(DI*8)
+	VMOVUPD     Y3, (BX)(DI*8)
+	VMOVUPD     Y4, (SI)(DI*8)
+	VMOVUPD     32(DX)(DI*8), Y2
+	VMOVUPD     32(BX)(DI*8), Y3
+	VMOVUPD     32(SI)(DI*8), Y4
+	VMOVUPD     32(CX)(DI*8), Y5
+	VMULPD      Y1, Y5, Y6
+	VADDPD      Y6, Y2, Y2
+	VFMADD231PD Y6, Y5, Y3
+	VFMADD231PD Y0, Y5, Y4
+	VMOVUPD     Y2, 32(DX)(DI*8)
+	VMOVUPD     Y3, 32(BX)(DI*8)
+	VMOVUPD     Y4, 32(SI)(DI*8)
+	ADDQ        $+8, DI
+	CMPQ        DI, R8
+	JL          loop114
+
+done115:
+	MOVQ a_Cols+8(FP), R8
+	ANDQ $-4, R8
+	CMPQ DI, R8
+	JGE  done117
+
+loop116:
+	PREFETCHT0  1024(CX)(DI*8)
+	VMOVUPD     (DX)(DI*8), Y2
+	VMOVUPD     (BX)(DI*8), Y3
+	VMOVUPD     (SI)(DI*8), Y4
+	VMOVUPD     (CX)(DI*8), Y5
+	VMULPD      Y1, Y5, Y6
+	VADDPD      Y6, Y2, Y2
+	VFMADD231PD Y6, Y5, Y3
+	VFMADD231PD Y0, Y5, Y4
+	VMOVUPD     Y2, (DX)(DI*8)
+	VMOVUPD     Y3, (BX)(DI*8)
+	VMOVUPD     Y4, (SI)(DI*8)
+	ADDQ        $+4, DI
+	CMPQ        DI, R8
+	JL          loop116
+
+done117:
+	MOVQ        a_Cols+8(FP), R8
+	SUBQ        DI, R8
+	JZ          done118
+	MOVQ        $-1, R9
+	BZHIQ       R8, R9, R9
+	ANDQ        $+15, R9
+	SHLQ        $0x05, R9
+	LEAQ        masks<>+0(SB), R8
+	VMOVUPD     (R8)(R9*1), Y2
+	PREFETCHT0  1024(CX)(DI*8)
+	VMASKMOVPD  (DX)(DI*8), Y2, Y3
+	VMASKMOVPD  (BX)(DI*8), Y2, Y4
+	VMASKMOVPD  (SI)(DI*8), Y2, Y5
+	VMASKMOVPD  (CX)(DI*8), Y2, Y6
+	VMULPD      Y1, Y6, Y7
+	VADDPD      Y7, Y3, Y3
+	VFMADD231PD Y7, Y6, Y4
+	VFMADD231PD Y0, Y6, Y5
+	VMASKMOVPD  Y3, Y2, (DX)(DI*8)
+	VMASKMOVPD  Y4, Y2, (BX)(DI*8)
+	VMASKMOVPD  Y5, Y2, (SI)(DI*8)
+
+done118:
+	ADDQ $+1, AX
+	CMPQ AX, a_Rows+0(FP)
+	JL   loop112
+
+done113:
+	JMP done104
+
+plain103:
+	MOVQ a_Rows+0(FP), CX
+	MOVQ $0x4000000000000000, AX
+	MULQ CX
+	MOVQ DX, AX
+	MOVQ AX, 8(SP)
+	XORL AX, AX
+	CMPQ AX, 8(SP)
+	JGE  done120
+
+loop119:
+	MOVQ         AX, CX
+	IMULQ        a_Stride+16(FP), CX
+	SHLQ         $0x03, CX
+	ADDQ         a_Data_base+24(FP), CX
+	MOVQ         AX, DX
+	ADDQ         8(SP), DX
+	IMULQ        a_Stride+16(FP), DX
+	SHLQ         $0x03, DX
+	ADDQ         a_Data_base+24(FP), DX
+	MOVQ         AX, BX
+	ADDQ         8(SP), BX
+	ADDQ         8(SP), BX
+	IMULQ        a_Stride+16(FP), BX
+	SHLQ         $0x03, BX
+	ADDQ         a_Data_base+24(FP), BX
+	MOVQ         AX, SI
+	ADDQ         8(SP), SI
+	ADDQ         8(SP), SI
+	ADDQ         8(SP), SI
+	IMULQ        a_Stride+16(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         a_Data_base+24(FP), SI
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	VBROADCASTSD (DI)(R8*8), Y0
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	ADDQ         8(SP), R8
+	VBROADCASTSD (DI)(R8*8), Y1
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	ADDQ         8(SP), R8
+	ADDQ         8(SP), R8
+	VBROADCASTSD (DI)(R8*8), Y2
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	ADDQ         8(SP), R8
+	ADDQ         8(SP), R8
+	ADDQ         8(SP), R8
+	VBROADCASTSD (DI)(R8*8), Y3
+	MOVQ         sums_base+96(FP), DI
+	MOVQ         squares_base+120(FP), R8
+	MOVQ         dots_base+144(FP), R9
+	XORL         R10, R10
+	MOVQ         a_Cols+8(FP), R11
+	ANDQ         $-8, R11
+	CMPQ         R10, R11
+	JGE          done122
+
+loop121:
+	PREFETCHT0  1024(CX)(R10*8)
+	PREFETCHT0  1024(DX)(R10*8)
+	PREFETCHT0  1024(BX)(R10*8)
+	PREFETCHT0  1024(SI)(R10*8)
+	VMOVUPD     (DI)(R10*8), Y4
+	VMOVUPD     (R8)(R10*8), Y5
+	VMOVUPD     (R9)(R10*8), Y6
+	VMOVUPD     (CX)(R10*8), Y7
+	VADDPD      Y7, Y4, Y4
+	VFMADD231PD Y7, Y7, Y5
+	VFMADD231PD Y0, Y7, Y6
+	VMOVUPD     (DX)(R10*8), Y7
+	VADDPD      Y7, Y4, Y4
+	VFMADD231PD Y7, Y7, Y5
+	VFMADD231PD Y1, Y7, Y6
+	VMOVUPD     (BX)(R10*8), Y7
+	VADDPD      Y7, Y4, Y4
+	VFMADD231PD Y7, Y7, Y5
+	VFMADD231PD Y2, Y7, Y6
+	VMOVUPD     (SI)(R10*8), Y7
+	VADDPD      Y7, Y4, Y4
+	VFMADD231PD Y7, Y7, Y5
+	VFMADD231PD Y3, Y7, Y6
+	VMOVUPD     Y4, (DI)(R10*8)
+	VMOVUPD     Y5, (R8)(R10*8)
+	VMOVUPD     Y6, (R9)(R10*8)
+	VMOVUPD     32(DI)(R10*8), Y4
+	VMOVUPD     32(R8)(R10*8), Y5
+	VMOVUPD     32(R9)(R10*8), Y6
+	VMOVUPD     32(CX)(R10*8), Y7
+	VADDPD      Y7, Y4, Y4
+	VFMADD231PD Y7, Y7, Y5
+	VFMADD231PD Y0, Y7, Y6
+	VMOVUPD     32(DX)(R10*8), Y7
+	VADDPD      Y7, Y4, Y4
+	VFMADD231PD Y7, Y7, Y5
+	VFMADD231PD Y1, Y7, Y6
+	VMOVUPD     32(BX)(R10*8), Y7
+	VADDPD      Y7, Y4, Y4
+	VFMADD231PD Y7, Y7, Y5
+	VFMADD231PD Y2, Y7, Y6
+	VMOVUPD     32(SI)(R10*8), Y7
+	VADDPD      Y7, Y4, Y4
+	VFMADD231PD Y7, Y7, Y5
+	VFMADD231PD Y3, Y7, Y6
+	VMOVUPD     Y4, 32(DI)(R10*8)
+	VMOVUPD     Y5, 32(R8)(R10*8)
+	VMOVUPD     Y6, 32(R9)(R10*8)
+	ADDQ        $+8, R10
+	CMPQ        R10, R11
+	JL          loop121
+
+done122:
+	MOVQ a_Cols+8(FP), R11
+	ANDQ $-4, R11
+	CMPQ R10, R11
+	JGE  done124
+
+loop123:
+	PREFETCHT0  1024(CX)(R10*8)
+	PREFETCHT0  1024(DX)(R10*8)
+	PREFETCHT0  1024(BX)(R10*8)
+	PREFETCHT0  1024(SI)(R10*8)
+	VMOVUPD     (DI)(R10*8), Y4
+	VMOVUPD     (R8)(R10*8), Y5
+	VMOVUPD     (R9)(R10*8), Y6
+	VMOVUPD     (CX)(R10*8), Y7
+	VADDPD      Y7, Y4, Y4
+	VFMADD231PD Y7, Y7, Y5
+	VFMADD231PD Y0, Y7, Y6
+	VMOVUPD     (DX)(R10*8), Y7
+	VADDPD      Y7, Y4, Y4
+	VFMADD231PD Y7, Y7, Y5
+	VFMADD231PD Y1, Y7, Y6
+	VMOVUPD     (BX)(R10*8), Y7
+	VADDPD      Y7, Y4, Y4
+	VFMADD231PD Y7, Y7, Y5
+	VFMADD231PD Y2, Y7, Y6
+	VMOVUPD     (SI)(R10*8), Y7
+	VADDPD      Y7, Y4, Y4
+	VFMADD231PD Y7, Y7, Y5
+	VFMADD231PD Y3, Y7, Y6
+	VMOVUPD     Y4, (DI)(R10*8)
+	VMOVUPD     Y5, (R8)(R10*8)
+	VMOVUPD     Y6, (R9)(R10*8)
+	ADDQ        $+4, R10
+	CMPQ        R10, R11
+	JL          loop123
+
+done124:
+	MOVQ        a_Cols+8(FP), R11
+	SUBQ        R10, R11
+	JZ          done125
+	MOVQ        $-1, R12
+	BZHIQ       R11, R12, R12
+	ANDQ        $+15, R12
+	SHLQ        $0x05, R12
+	LEAQ        masks<>+0(SB), R11
+	VMOVUPD     (R11)(R12*1), Y4
+	PREFETCHT0  1024(CX)(R10*8)
+	PREFETCHT0  1024(DX)(R10*8)
+	PREFETCHT0  1024(BX)(R10*8)
+	PREFETCHT0  1024(SI)(R10*8)
+	VMASKMOVPD  (DI)(R10*8), Y4, Y5
+	VMASKMOVPD  (R8)(R10*8), Y4, Y6
+	VMASKMOVPD  (R9)(R10*8), Y4, Y7
+	VMASKMOVPD  (CX)(R10*8), Y4, Y8
+	VADDPD      Y8, Y5, Y5
+	VFMADD231PD Y8, Y8, Y6
+	VFMADD231PD Y0, Y8, Y7
+	VMASKMOVPD  (DX)(R10*8), Y4, Y8
+	VADDPD      Y8, Y5, Y5
+	VFMADD231PD Y8, Y8, Y6
+	VFMADD231PD Y1, Y8, Y7
+	VMASKMOVPD  (BX)(R10*8), Y4, Y8
+	VADDPD      Y8, Y5, Y5
+	VFMADD231PD Y8, Y8, Y6
+	VFMADD231PD Y2, Y8, Y7
+	VMASKMOVPD  (SI)(R10*8), Y4, Y8
+	VADDPD      Y8, Y5, Y5
+	VFMADD231PD Y8, Y8, Y6
+	VFMADD231PD Y3, Y8, Y7
+	VMASKMOVPD  Y5, Y4, (DI)(R10*8)
+	VMASKMOVPD  Y6, Y4, (R8)(R10*8)
+	VMASKMOVPD  Y7, Y4, (R9)(R10*8)
+
+done125:
+	ADDQ $+1, AX
+	CMPQ AX, 8(SP)
+	JL   loop119
+
+done120:
+	IMUL3Q $0x00000004, AX, AX
+	CMPQ   AX, a_Rows+0(FP)
+	JGE    done127
+
+loop126:
+	MOVQ         AX, CX
+	IMULQ        a_Stride+16(FP), CX
+	SHLQ         $0x03, CX
+	ADDQ         a_Data_base+24(FP), CX
+	MOVQ         u_base+72(FP), DX
+	MOVQ         AX, BX
+	VBROADCASTSD (DX)(BX*8), Y0
+	MOVQ         sums_base+96(FP), DX
+	MOVQ         squares_base+120(FP), BX
+	MOVQ         dots_base+144(FP), SI
+	XORL         DI, DI
+	MOVQ         a_Cols+8(FP), R8
+	ANDQ         $-8, R8
+	CMPQ         DI, R8
+	JGE          done129
+
+loop128:
+	PREFETCHT0  1024(CX)(DI*8)
+	VMOVUPD     (DX)(DI*8), Y1
+	VMOVUPD     (BX)(DI*8), Y2
+	VMOVUPD     (SI)(DI*8), Y3
+	VMOVUPD     (CX)(DI*8), Y4
+	VADDPD      Y4, Y1, Y1
+	VFMADD231PD Y4, Y4, Y2
+	VFMADD231PD Y0, Y4, Y3
+	VMOVUPD     Y1, (DX)(DI*8)
+	VMOVUPD     Y2, (BX)(DI*8)
+	VMOVUPD     Y3, (SI)(DI*8)
+	VMOVUPD     32(DX)(DI*8), Y1
+	VMOVUPD     32(BX)(DI*8), Y2
+	VMOVUPD     32(SI)(DI*8), Y3
+	VMOVUPD     32(CX)(DI*8), Y4
+	VADDPD      Y4, Y1, Y1
+	VFMADD231PD Y4, Y4, Y2
+	VFMADD231PD Y0, Y4, Y3
+	VMOVUPD     Y1, 32(DX)(DI*8)
+	VMOVUPD     Y2, 32(BX)(DI*8)
+	VMOVUPD     Y3, 32(SI)(DI*8)
+	ADDQ        $+8, DI
+	CMPQ        DI, R8
+	JL          loop128
+
+done129:
+	MOVQ a_Cols+8(FP), R8
+	ANDQ $-4, R8
+	CMPQ DI, R8
+	JGE  done131
+
+loop130:
+	PREFETCHT0  1024(CX)(DI*8)
+	VMOVUPD     (DX)(DI*8), Y1
+	VMOVUPD     (BX)(DI*8), Y2
+	VMOVUPD     (SI)(DI*8), Y3
+	VMOVUPD     (CX)(DI*8), Y4
+	VADDPD      Y4, Y1, Y1
+	VFMADD231PD Y4, Y4, Y2
+	VFMADD231PD Y0, Y4, Y3
+	VMOVUPD     Y1, (DX)(DI*8)
+	VMOVUPD     Y2, (BX)(DI*8)
+	VMOVUPD     Y3, (SI)(DI*8)
+	ADDQ        $+4, DI
+	CMPQ        DI, R8
+	JL          loop130
+
+done131:
+	MOVQ        a_Cols+8(FP), R8
+	SUBQ        DI, R8
+	JZ          done132
+	MOVQ        $-1, R9
+	BZHIQ       R8, R9, R9
+	ANDQ        $+15, R9
+	SHLQ        $0x05, R9
+	LEAQ        masks<>+0(SB), R8
+	VMOVUPD     (R8)(R9*1), Y1
+	PREFETCHT0  1024(CX)(DI*8)
+	VMASKMOVPD  (DX)(DI*8), Y1, Y2
+	VMASKMOVPD  (BX)(DI*8), Y1, Y3
+	VMASKMOVPD  (SI)(DI*8), Y1, Y4
+	VMASKMOVPD  (CX)(DI*8), Y1, Y5
+	VADDPD      Y5, Y2, Y2
+	VFMADD231PD Y5, Y5, Y3
+	VFMADD231PD Y0, Y5, Y4
+	VMASKMOVPD  Y2, Y1, (DX)(DI*8)
+	VMASKMOVPD  Y3, Y1, (BX)(DI*8)
+	VMASKMOVPD  Y4, Y1, (SI)(DI*8)
+
+done132:
+	ADDQ $+1, AX
+	CMPQ AX, a_Rows+0(FP)
+	JL   loop126
+
+done127:
+done104:
 	VZEROUPPER
 	RET
 
@@ -1143,9 +2501,9 @@ TEXT ·addRowsAVX2(SB), NOSPLIT, $16-128
 	ANDQ $-4, CX
 	MOVQ CX, (SP)
 	CMPQ AX, (SP)
-	JGE  done69
+	JGE  done134
 
-loop68:
+loop133:
 	MOVQ         rows_base+56(FP), CX
 	LEAQ         4(AX), DX
 	CMPQ         DX, rows_len+64(FP)
@@ -1213,9 +2571,9 @@ loop68:
 	MOVQ         a_Cols+16(FP), R13
 	ANDQ         $-8, R13
 	CMPQ         R12, R13
-	JGE          done71
+	JGE          done136
 
-loop70:
+loop135:
 	PREFETCHT0  (DX)(R12*8)
 	PREFETCHT0  (SI)(R12*8)
 	PREFETCHT0  (R8)(R12*8)
@@ -1238,15 +2596,15 @@ loop70:
 	VMOVUPD     Y5, 32(R11)(R12*8)
 	ADDQ        $+8, R12
 	CMPQ        R12, R13
-	JL          loop70
+	JL          loop135
 
-done71:
+done136:
 	MOVQ a_Cols+16(FP), R13
 	ANDQ $-4, R13
 	CMPQ R12, R13
-	JGE  done73
+	JGE  done138
 
-loop72:
+loop137:
 	PREFETCHT0  (DX)(R12*8)
 	PREFETCHT0  (SI)(R12*8)
 	PREFETCHT0  (R8)(R12*8)
@@ -1261,12 +2619,12 @@ loop72:
 	VMOVUPD     Y5, (R11)(R12*8)
 	ADDQ        $+4, R12
 	CMPQ        R12, R13
-	JL          loop72
+	JL          loop137
 
-done73:
+done138:
 	MOVQ        a_Cols+16(FP), R13
 	SUBQ        R12, R13
-	JZ          done74
+	JZ          done139
 	MOVQ        $-1, R14
 	BZHIQ       R13, R14, R14
 	ANDQ        $+15, R14
@@ -1289,19 +2647,19 @@ done73:
 	VADDPD      Y7, Y6, Y6
 	VMASKMOVPD  Y6, Y5, (R11)(R12*8)
 
-done74:
+done139:
 	ADDQ $+4, AX
 	CMPQ AX, (SP)
-	JL   loop68
+	JL   loop133
 
-done69:
+done134:
 	MOVQ rows_len+64(FP), CX
 	ANDQ $-1, CX
 	MOVQ CX, 8(SP)
 	CMPQ AX, 8(SP)
-	JGE  done76
+	JGE  done141
 
-loop75:
+loop140:
 	MOVQ         rows_base+56(FP), CX
 	LEAQ         1(AX), DX
 	CMPQ         DX, rows_len+64(FP)
@@ -1324,9 +2682,9 @@ loop75:
 	MOVQ         a_Cols+16(FP), DI
 	ANDQ         $-8, DI
 	CMPQ         SI, DI
-	JGE          done78
+	JGE          done143
 
-loop77:
+loop142:
 	PREFETCHT0 (DX)(SI*8)
 	VMOVUPD    (CX)(SI*8), Y2
 	VMULPD     Y0, Y2, Y2
@@ -1340,15 +2698,15 @@ loop77:
 	VMOVUPD    Y2, 32(BX)(SI*8)
 	ADDQ       $+8, SI
 	CMPQ       SI, DI
-	JL         loop77
+	JL         loop142
 
-done78:
+done143:
 	MOVQ a_Cols+16(FP), DI
 	ANDQ $-4, DI
 	CMPQ SI, DI
-	JGE  done80
+	JGE  done145
 
-loop79:
+loop144:
 	PREFETCHT0 (DX)(SI*8)
 	VMOVUPD    (CX)(SI*8), Y2
 	VMULPD     Y0, Y2, Y2
@@ -1357,12 +2715,12 @@ loop79:
 	VMOVUPD    Y2, (BX)(SI*8)
 	ADDQ       $+4, SI
 	CMPQ       SI, DI
-	JL         loop79
+	JL         loop144
 
-done80:
+done145:
 	MOVQ       a_Cols+16(FP), DI
 	SUBQ       SI, DI
-	JZ         done81
+	JZ         done146
 	MOVQ       $-1, R8
 	BZHIQ      DI, R8, R8
 	ANDQ       $+15, R8
@@ -1376,20 +2734,830 @@ done80:
 	VADDPD     Y4, Y3, Y3
 	VMASKMOVPD Y3, Y2, (BX)(SI*8)
 
-done81:
+done146:
 	ADDQ $+1, AX
 	CMPQ AX, 8(SP)
-	JL   loop75
+	JL   loop140
 
-done76:
+done141:
 	VZEROUPPER
 	RET
 
-// func rowMomentsAVX2(a struct{Rows int; Cols int; Stride int; Data []float64}, w []float64, u []float64, sums []float64, squares []float64, dots []float64)
+// func gemv32AVX2(alpha float64, a struct{Rows int; Cols int; Stride int; Data []float32}, x []float64, y []float64)
 // Requires: AVX, BMI2, FMA3, MMX+
-TEXT ·rowMomentsAVX2(SB), NOSPLIT, $16-168
+TEXT ·gemv32AVX2(SB), NOSPLIT, $8-104
+	MOVQ a_Rows+8(FP), CX
+	MOVQ $0x4000000000000000, AX
+	MULQ CX
+	MOVQ DX, AX
+	MOVQ AX, (SP)
+	XORL AX, AX
+	CMPQ AX, (SP)
+	JGE  done148
+
+loop147:
+	MOVQ   AX, CX
+	IMULQ  a_Stride+24(FP), CX
+	SHLQ   $0x02, CX
+	ADDQ   a_Data_base+32(FP), CX
+	MOVQ   AX, DX
+	ADDQ   (SP), DX
+	IMULQ  a_Stride+24(FP), DX
+	SHLQ   $0x02, DX
+	ADDQ   a_Data_base+32(FP), DX
+	MOVQ   AX, BX
+	ADDQ   (SP), BX
+	ADDQ   (SP), BX
+	IMULQ  a_Stride+24(FP), BX
+	SHLQ   $0x02, BX
+	ADDQ   a_Data_base+32(FP), BX
+	MOVQ   AX, SI
+	ADDQ   (SP), SI
+	ADDQ   (SP), SI
+	ADDQ   (SP), SI
+	IMULQ  a_Stride+24(FP), SI
+	SHLQ   $0x02, SI
+	ADDQ   a_Data_base+32(FP), SI
+	MOVQ   x_base+56(FP), DI
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	XORL   R8, R8
+	MOVQ   a_Cols+16(FP), R9
+	ANDQ   $-8, R9
+	CMPQ   R8, R9
+	JGE    done150
+
+loop149:
+	PREFETCHT0  1024(CX)(R8*4)
+	PREFETCHT0  1024(DX)(R8*4)
+	PREFETCHT0  1024(BX)(R8*4)
+	PREFETCHT0  1024(SI)(R8*4)
+	VMOVUPD     (DI)(R8*8), Y8
+	VCVTPS2PD   (CX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y0
+	VCVTPS2PD   (DX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y1
+	VCVTPS2PD   (BX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y2
+	VCVTPS2PD   (SI)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y3
+	VMOVUPD     32(DI)(R8*8), Y8
+	VCVTPS2PD   16(CX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y4
+	VCVTPS2PD   16(DX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y5
+	VCVTPS2PD   16(BX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y6
+	VCVTPS2PD   16(SI)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y7
+	ADDQ        $+8, R8
+	CMPQ        R8, R9
+	JL          loop149
+
+done150:
+	MOVQ a_Cols+16(FP), R9
+	ANDQ $-4, R9
+	CMPQ R8, R9
+	JGE  done152
+
+loop151:
+	PREFETCHT0  1024(CX)(R8*4)
+	PREFETCHT0  1024(DX)(R8*4)
+	PREFETCHT0  1024(BX)(R8*4)
+	PREFETCHT0  1024(SI)(R8*4)
+	VMOVUPD     (DI)(R8*8), Y8
+	VCVTPS2PD   (CX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y0
+	VCVTPS2PD   (DX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y1
+	VCVTPS2PD   (BX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y2
+	VCVTPS2PD   (SI)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y3
+	ADDQ        $+4, R8
+	CMPQ        R8, R9
+	JL          loop151
+
+done152:
+	MOVQ         a_Cols+16(FP), R9
+	SUBQ         R8, R9
+	JZ           done153
+	MOVQ         $-1, R10
+	BZHIQ        R9, R10, R10
+	ANDQ         $+15, R10
+	SHLQ         $0x05, R10
+	LEAQ         masks<>+0(SB), R9
+	VMOVUPD      (R9)(R10*1), Y8
+	PREFETCHT0   1024(CX)(R8*4)
+	PREFETCHT0   1024(DX)(R8*4)
+	PREFETCHT0   1024(BX)(R8*4)
+	PREFETCHT0   1024(SI)(R8*4)
+	VMASKMOVPD   (DI)(R8*8), Y8, Y9
+	VEXTRACTF128 $0x01, Y8, X10
+	VSHUFPS      $0x88, X10, X8, X10
+	VMASKMOVPS   (CX)(R8*4), X10, X10
+	VCVTPS2PD    X10, Y10
+	VFMADD231PD  Y10, Y9, Y0
+	VEXTRACTF128 $0x01, Y8, X10
+	VSHUFPS      $0x88, X10, X8, X10
+	VMASKMOVPS   (DX)(R8*4), X10, X10
+	VCVTPS2PD    X10, Y10
+	VFMADD231PD  Y10, Y9, Y1
+	VEXTRACTF128 $0x01, Y8, X10
+	VSHUFPS      $0x88, X10, X8, X10
+	VMASKMOVPS   (BX)(R8*4), X10, X10
+	VCVTPS2PD    X10, Y10
+	VFMADD231PD  Y10, Y9, Y2
+	VEXTRACTF128 $0x01, Y8, X10
+	VSHUFPS      $0x88, X10, X8, X10
+	VMASKMOVPS   (SI)(R8*4), X10, X10
+	VCVTPS2PD    X10, Y10
+	VFMADD231PD  Y10, Y9, Y3
+
+done153:
+	VBROADCASTSD alpha+0(FP), Y8
+	VADDPD       Y4, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X9
+	VADDPD       X9, X0, X0
+	VUNPCKHPD    X0, X0, X9
+	VADDSD       X9, X0, X0
+	MOVQ         y_base+80(FP), CX
+	MOVQ         AX, DX
+	VFMADD213SD  (CX)(DX*8), X8, X0
+	VMOVSD       X0, (CX)(DX*8)
+	VADDPD       Y5, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X9
+	VADDPD       X9, X1, X1
+	VUNPCKHPD    X1, X1, X9
+	VADDSD       X9, X1, X1
+	MOVQ         y_base+80(FP), CX
+	MOVQ         AX, DX
+	ADDQ         (SP), DX
+	VFMADD213SD  (CX)(DX*8), X8, X1
+	VMOVSD       X1, (CX)(DX*8)
+	VADDPD       Y6, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X9
+	VADDPD       X9, X2, X2
+	VUNPCKHPD    X2, X2, X9
+	VADDSD       X9, X2, X2
+	MOVQ         y_base+80(FP), CX
+	MOVQ         AX, DX
+	ADDQ         (SP), DX
+	ADDQ         (SP), DX
+	VFMADD213SD  (CX)(DX*8), X8, X2
+	VMOVSD       X2, (CX)(DX*8)
+	VADDPD       Y7, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X9
+	VADDPD       X9, X3, X3
+	VUNPCKHPD    X3, X3, X9
+	VADDSD       X9, X3, X3
+	MOVQ         y_base+80(FP), CX
+	MOVQ         AX, DX
+	ADDQ         (SP), DX
+	ADDQ         (SP), DX
+	ADDQ         (SP), DX
+	VFMADD213SD  (CX)(DX*8), X8, X3
+	VMOVSD       X3, (CX)(DX*8)
+	ADDQ         $+1, AX
+	CMPQ         AX, (SP)
+	JL           loop147
+
+done148:
+	IMUL3Q $0x00000004, AX, AX
+	CMPQ   AX, a_Rows+8(FP)
+	JGE    done155
+
+loop154:
+	MOVQ   AX, CX
+	IMULQ  a_Stride+24(FP), CX
+	SHLQ   $0x02, CX
+	ADDQ   a_Data_base+32(FP), CX
+	MOVQ   x_base+56(FP), DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	XORL   BX, BX
+	MOVQ   a_Cols+16(FP), SI
+	ANDQ   $-8, SI
+	CMPQ   BX, SI
+	JGE    done157
+
+loop156:
+	PREFETCHT0  1024(CX)(BX*4)
+	VMOVUPD     (DX)(BX*8), Y2
+	VCVTPS2PD   (CX)(BX*4), Y3
+	VFMADD231PD Y3, Y2, Y0
+	VMOVUPD     32(DX)(BX*8), Y2
+	VCVTPS2PD   16(CX)(BX*4), Y3
+	VFMADD231PD Y3, Y2, Y1
+	ADDQ        $+8, BX
+	CMPQ        BX, SI
+	JL          loop156
+
+done157:
+	MOVQ a_Cols+16(FP), SI
+	ANDQ $-4, SI
+	CMPQ BX, SI
+	JGE  done159
+
+loop158:
+	PREFETCHT0  1024(CX)(BX*4)
+	VMOVUPD     (DX)(BX*8), Y2
+	VCVTPS2PD   (CX)(BX*4), Y3
+	VFMADD231PD Y3, Y2, Y0
+	ADDQ        $+4, BX
+	CMPQ        BX, SI
+	JL          loop158
+
+done159:
+	MOVQ         a_Cols+16(FP), SI
+	SUBQ         BX, SI
+	JZ           done160
+	MOVQ         $-1, DI
+	BZHIQ        SI, DI, DI
+	ANDQ         $+15, DI
+	SHLQ         $0x05, DI
+	LEAQ         masks<>+0(SB), SI
+	VMOVUPD      (SI)(DI*1), Y2
+	PREFETCHT0   1024(CX)(BX*4)
+	VMASKMOVPD   (DX)(BX*8), Y2, Y3
+	VEXTRACTF128 $0x01, Y2, X4
+	VSHUFPS      $0x88, X4, X2, X4
+	VMASKMOVPS   (CX)(BX*4), X4, X4
+	VCVTPS2PD    X4, Y4
+	VFMADD231PD  Y4, Y3, Y0
+
+done160:
+	VBROADCASTSD alpha+0(FP), Y2
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X3
+	VADDSD       X3, X0, X0
+	MOVQ         y_base+80(FP), CX
+	MOVQ         AX, DX
+	VFMADD213SD  (CX)(DX*8), X2, X0
+	VMOVSD       X0, (CX)(DX*8)
+	ADDQ         $+1, AX
+	CMPQ         AX, a_Rows+8(FP)
+	JL           loop154
+
+done155:
+	VZEROUPPER
+	RET
+
+// func gemvTrans32AVX2(alpha float64, a struct{Rows int; Cols int; Stride int; Data []float32}, x []float64, y []float64)
+// Requires: AVX, BMI2, FMA3, MMX+
+TEXT ·gemvTrans32AVX2(SB), NOSPLIT, $8-104
+	MOVQ a_Rows+8(FP), CX
+	MOVQ $0x4000000000000000, AX
+	MULQ CX
+	MOVQ DX, AX
+	MOVQ AX, (SP)
+	XORL AX, AX
+	CMPQ AX, (SP)
+	JGE  done162
+
+loop161:
+	MOVQ         AX, CX
+	IMULQ        a_Stride+24(FP), CX
+	SHLQ         $0x02, CX
+	ADDQ         a_Data_base+32(FP), CX
+	MOVQ         AX, DX
+	ADDQ         (SP), DX
+	IMULQ        a_Stride+24(FP), DX
+	SHLQ         $0x02, DX
+	ADDQ         a_Data_base+32(FP), DX
+	MOVQ         AX, BX
+	ADDQ         (SP), BX
+	ADDQ         (SP), BX
+	IMULQ        a_Stride+24(FP), BX
+	SHLQ         $0x02, BX
+	ADDQ         a_Data_base+32(FP), BX
+	MOVQ         AX, SI
+	ADDQ         (SP), SI
+	ADDQ         (SP), SI
+	ADDQ         (SP), SI
+	IMULQ        a_Stride+24(FP), SI
+	SHLQ         $0x02, SI
+	ADDQ         a_Data_base+32(FP), SI
+	MOVQ         x_base+56(FP), DI
+	MOVQ         AX, R8
+	VBROADCASTSD (DI)(R8*8), Y0
+	MOVQ         x_base+56(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Y1
+	MOVQ         x_base+56(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Y2
+	MOVQ         x_base+56(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Y3
+	VBROADCASTSD alpha+0(FP), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	MOVQ         y_base+80(FP), DI
+	XORL         R8, R8
+	MOVQ         a_Cols+16(FP), R9
+	ANDQ         $-8, R9
+	CMPQ         R8, R9
+	JGE          done164
+
+loop163:
+	PREFETCHT0  1024(CX)(R8*4)
+	PREFETCHT0  1024(DX)(R8*4)
+	PREFETCHT0  1024(BX)(R8*4)
+	PREFETCHT0  1024(SI)(R8*4)
+	VCVTPS2PD   (CX)(R8*4), Y5
+	VMULPD      Y0, Y5, Y5
+	VCVTPS2PD   (DX)(R8*4), Y6
+	VFMADD231PD Y6, Y1, Y5
+	VCVTPS2PD   (BX)(R8*4), Y6
+	VFMADD231PD Y6, Y2, Y5
+	VCVTPS2PD   (SI)(R8*4), Y6
+	VFMADD231PD Y6, Y3, Y5
+	VMOVUPD     (DI)(R8*8), Y6
+	VADDPD      Y6, Y5, Y5
+	VMOVUPD     Y5, (DI)(R8*8)
+	VCVTPS2PD   16(CX)(R8*4), Y5
+	VMULPD      Y0, Y5, Y5
+	VCVTPS2PD   16(DX)(R8*4), Y6
+	VFMADD231PD Y6, Y1, Y5
+	VCVTPS2PD   16(BX)(R8*4), Y6
+	VFMADD231PD Y6, Y2, Y5
+	VCVTPS2PD   16(SI)(R8*4), Y6
+	VFMADD231PD Y6, Y3, Y5
+	VMOVUPD     32(DI)(R8*8), Y6
+	VADDPD      Y6, Y5, Y5
+	VMOVUPD     Y5, 32(DI)(R8*8)
+	ADDQ        $+8, R8
+	CMPQ        R8, R9
+	JL          loop163
+
+done164:
+	MOVQ a_Cols+16(FP), R9
+	ANDQ $-4, R9
+	CMPQ R8, R9
+	JGE  done166
+
+loop165:
+	PREFETCHT0  1024(CX)(R8*4)
+	PREFETCHT0  1024(DX)(R8*4)
+	PREFETCHT0  1024(BX)(R8*4)
+	PREFETCHT0  1024(SI)(R8*4)
+	VCVTPS2PD   (CX)(R8*4), Y5
+	VMULPD      Y0, Y5, Y5
+	VCVTPS2PD   (DX)(R8*4), Y6
+	VFMADD231PD Y6, Y1, Y5
+	VCVTPS2PD   (BX)(R8*4), Y6
+	VFMADD231PD Y6, Y2, Y5
+	VCVTPS2PD   (SI)(R8*4), Y6
+	VFMADD231PD Y6, Y3, Y5
+	VMOVUPD     (DI)(R8*8), Y6
+	VADDPD      Y6, Y5, Y5
+	VMOVUPD     Y5, (DI)(R8*8)
+	ADDQ        $+4, R8
+	CMPQ        R8, R9
+	JL          loop165
+
+done166:
+	MOVQ         a_Cols+16(FP), R9
+	SUBQ         R8, R9
+	JZ           done167
+	MOVQ         $-1, R10
+	BZHIQ        R9, R10, R10
+	ANDQ         $+15, R10
+	SHLQ         $0x05, R10
+	LEAQ         masks<>+0(SB), R9
+	VMOVUPD      (R9)(R10*1), Y5
+	PREFETCHT0   1024(CX)(R8*4)
+	PREFETCHT0   1024(DX)(R8*4)
+	PREFETCHT0   1024(BX)(R8*4)
+	PREFETCHT0   1024(SI)(R8*4)
+	VEXTRACTF128 $0x01, Y5, X6
+	VSHUFPS      $0x88, X6, X5, X6
+	VMASKMOVPS   (CX)(R8*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VMULPD       Y0, Y6, Y6
+	VEXTRACTF128 $0x01, Y5, X7
+	VSHUFPS      $0x88, X7, X5, X7
+	VMASKMOVPS   (DX)(R8*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VFMADD231PD  Y7, Y1, Y6
+	VEXTRACTF128 $0x01, Y5, X7
+	VSHUFPS      $0x88, X7, X5, X7
+	VMASKMOVPS   (BX)(R8*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VFMADD231PD  Y7, Y2, Y6
+	VEXTRACTF128 $0x01, Y5, X7
+	VSHUFPS      $0x88, X7, X5, X7
+	VMASKMOVPS   (SI)(R8*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VFMADD231PD  Y7, Y3, Y6
+	VMASKMOVPD   (DI)(R8*8), Y5, Y7
+	VADDPD       Y7, Y6, Y6
+	VMASKMOVPD   Y6, Y5, (DI)(R8*8)
+
+done167:
+	ADDQ $+1, AX
+	CMPQ AX, (SP)
+	JL   loop161
+
+done162:
+	IMUL3Q $0x00000004, AX, AX
+	CMPQ   AX, a_Rows+8(FP)
+	JGE    done169
+
+loop168:
+	MOVQ         AX, CX
+	IMULQ        a_Stride+24(FP), CX
+	SHLQ         $0x02, CX
+	ADDQ         a_Data_base+32(FP), CX
+	MOVQ         x_base+56(FP), DX
+	MOVQ         AX, BX
+	VBROADCASTSD (DX)(BX*8), Y0
+	VBROADCASTSD alpha+0(FP), Y1
+	VMULPD       Y1, Y0, Y0
+	MOVQ         y_base+80(FP), DX
+	XORL         BX, BX
+	MOVQ         a_Cols+16(FP), SI
+	ANDQ         $-8, SI
+	CMPQ         BX, SI
+	JGE          done171
+
+loop170:
+	PREFETCHT0 1024(CX)(BX*4)
+	VCVTPS2PD  (CX)(BX*4), Y2
+	VMULPD     Y0, Y2, Y2
+	VMOVUPD    (DX)(BX*8), Y3
+	VADDPD     Y3, Y2, Y2
+	VMOVUPD    Y2, (DX)(BX*8)
+	VCVTPS2PD  16(CX)(BX*4), Y2
+	VMULPD     Y0, Y2, Y2
+	VMOVUPD    32(DX)(BX*8), Y3
+	VADDPD     Y3, Y2, Y2
+	VMOVUPD    Y2, 32(DX)(BX*8)
+	ADDQ       $+8, BX
+	CMPQ       BX, SI
+	JL         loop170
+
+done171:
+	MOVQ a_Cols+16(FP), SI
+	ANDQ $-4, SI
+	CMPQ BX, SI
+	JGE  done173
+
+loop172:
+	PREFETCHT0 1024(CX)(BX*4)
+	VCVTPS2PD  (CX)(BX*4), Y2
+	VMULPD     Y0, Y2, Y2
+	VMOVUPD    (DX)(BX*8), Y3
+	VADDPD     Y3, Y2, Y2
+	VMOVUPD    Y2, (DX)(BX*8)
+	ADDQ       $+4, BX
+	CMPQ       BX, SI
+	JL         loop172
+
+done173:
+	MOVQ         a_Cols+16(FP), SI
+	SUBQ         BX, SI
+	JZ           done174
+	MOVQ         $-1, DI
+	BZHIQ        SI, DI, DI
+	ANDQ         $+15, DI
+	SHLQ         $0x05, DI
+	LEAQ         masks<>+0(SB), SI
+	VMOVUPD      (SI)(DI*1), Y2
+	PREFETCHT0   1024(CX)(BX*4)
+	VEXTRACTF128 $0x01, Y2, X3
+	VSHUFPS      $0x88, X3, X2, X3
+	VMASKMOVPS   (CX)(BX*4), X3, X3
+	VCVTPS2PD    X3, Y3
+	VMULPD       Y0, Y3, Y3
+	VMASKMOVPD   (DX)(BX*8), Y2, Y4
+	VADDPD       Y4, Y3, Y3
+	VMASKMOVPD   Y3, Y2, (DX)(BX*8)
+
+done174:
+	ADDQ $+1, AX
+	CMPQ AX, a_Rows+8(FP)
+	JL   loop168
+
+done169:
+	VZEROUPPER
+	RET
+
+// func dotRows32AVX2(alpha float64, a struct{Rows int; Cols int; Stride int; Data []float32}, rows []int, x []float64, y []float64)
+// Requires: AVX, BMI2, CMOV, FMA3, MMX+
+TEXT ·dotRows32AVX2(SB), NOSPLIT, $16-128
+	XORL AX, AX
+	MOVQ rows_len+64(FP), CX
+	ANDQ $-4, CX
+	MOVQ CX, (SP)
+	CMPQ AX, (SP)
+	JGE  done176
+
+loop175:
+	MOVQ    rows_base+56(FP), CX
+	LEAQ    4(AX), DX
+	CMPQ    DX, rows_len+64(FP)
+	CMOVQGE AX, DX
+	MOVQ    (CX)(DX*8), DX
+	IMULQ   a_Stride+24(FP), DX
+	SHLQ    $0x02, DX
+	ADDQ    a_Data_base+32(FP), DX
+	MOVQ    (CX)(AX*8), BX
+	IMULQ   a_Stride+24(FP), BX
+	SHLQ    $0x02, BX
+	ADDQ    a_Data_base+32(FP), BX
+	LEAQ    5(AX), SI
+	CMPQ    SI, rows_len+64(FP)
+	CMOVQGE AX, SI
+	MOVQ    (CX)(SI*8), SI
+	IMULQ   a_Stride+24(FP), SI
+	SHLQ    $0x02, SI
+	ADDQ    a_Data_base+32(FP), SI
+	MOVQ    8(CX)(AX*8), DI
+	IMULQ   a_Stride+24(FP), DI
+	SHLQ    $0x02, DI
+	ADDQ    a_Data_base+32(FP), DI
+	LEAQ    6(AX), R8
+	CMPQ    R8, rows_len+64(FP)
+	CMOVQGE AX, R8
+	MOVQ    (CX)(R8*8), R8
+	IMULQ   a_Stride+24(FP), R8
+	SHLQ    $0x02, R8
+	ADDQ    a_Data_base+32(FP), R8
+	MOVQ    16(CX)(AX*8), R9
+	IMULQ   a_Stride+24(FP), R9
+	SHLQ    $0x02, R9
+	ADDQ    a_Data_base+32(FP), R9
+	LEAQ    7(AX), R10
+	CMPQ    R10, rows_len+64(FP)
+	CMOVQGE AX, R10
+	MOVQ    (CX)(R10*8), R10
+	IMULQ   a_Stride+24(FP), R10
+	SHLQ    $0x02, R10
+	ADDQ    a_Data_base+32(FP), R10
+	MOVQ    24(CX)(AX*8), CX
+	IMULQ   a_Stride+24(FP), CX
+	SHLQ    $0x02, CX
+	ADDQ    a_Data_base+32(FP), CX
+	MOVQ    x_base+80(FP), R11
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	XORL    R12, R12
+	MOVQ    a_Cols+16(FP), R13
+	ANDQ    $-8, R13
+	CMPQ    R12, R13
+	JGE     done178
+
+loop177:
+	PREFETCHT0  (DX)(R12*4)
+	PREFETCHT0  (SI)(R12*4)
+	PREFETCHT0  (R8)(R12*4)
+	PREFETCHT0  (R10)(R12*4)
+	VMOVUPD     (R11)(R12*8), Y8
+	VCVTPS2PD   (BX)(R12*4), Y9
+	VFMADD231PD Y9, Y8, Y0
+	VCVTPS2PD   (DI)(R12*4), Y9
+	VFMADD231PD Y9, Y8, Y1
+	VCVTPS2PD   (R9)(R12*4), Y9
+	VFMADD231PD Y9, Y8, Y2
+	VCVTPS2PD   (CX)(R12*4), Y9
+	VFMADD231PD Y9, Y8, Y3
+	VMOVUPD     32(R11)(R12*8), Y8
+	VCVTPS2PD   16(BX)(R12*4), Y9
+	VFMADD231PD Y9, Y8, Y4
+	VCVTPS2PD   16(DI)(R12*4), Y9
+	VFMADD231PD Y9, Y8, Y5
+	VCVTPS2PD   16(R9)(R12*4), Y9
+	VFMADD231PD Y9, Y8, Y6
+	VCVTPS2PD   16(CX)(R12*4), Y9
+	VFMADD231PD Y9, Y8, Y7
+	ADDQ        $+8, R12
+	CMPQ        R12, R13
+	JL          loop177
+
+done178:
+	MOVQ a_Cols+16(FP), R13
+	ANDQ $-4, R13
+	CMPQ R12, R13
+	JGE  done180
+
+loop179:
+	PREFETCHT0  (DX)(R12*4)
+	PREFETCHT0  (SI)(R12*4)
+	PREFETCHT0  (R8)(R12*4)
+	PREFETCHT0  (R10)(R12*4)
+	VMOVUPD     (R11)(R12*8), Y8
+	VCVTPS2PD   (BX)(R12*4), Y9
+	VFMADD231PD Y9, Y8, Y0
+	VCVTPS2PD   (DI)(R12*4), Y9
+	VFMADD231PD Y9, Y8, Y1
+	VCVTPS2PD   (R9)(R12*4), Y9
+	VFMADD231PD Y9, Y8, Y2
+	VCVTPS2PD   (CX)(R12*4), Y9
+	VFMADD231PD Y9, Y8, Y3
+	ADDQ        $+4, R12
+	CMPQ        R12, R13
+	JL          loop179
+
+done180:
+	MOVQ         a_Cols+16(FP), R13
+	SUBQ         R12, R13
+	JZ           done181
+	MOVQ         $-1, R14
+	BZHIQ        R13, R14, R14
+	ANDQ         $+15, R14
+	SHLQ         $0x05, R14
+	LEAQ         masks<>+0(SB), R13
+	VMOVUPD      (R13)(R14*1), Y8
+	PREFETCHT0   (DX)(R12*4)
+	PREFETCHT0   (SI)(R12*4)
+	PREFETCHT0   (R8)(R12*4)
+	PREFETCHT0   (R10)(R12*4)
+	VMASKMOVPD   (R11)(R12*8), Y8, Y9
+	VEXTRACTF128 $0x01, Y8, X10
+	VSHUFPS      $0x88, X10, X8, X10
+	VMASKMOVPS   (BX)(R12*4), X10, X10
+	VCVTPS2PD    X10, Y10
+	VFMADD231PD  Y10, Y9, Y0
+	VEXTRACTF128 $0x01, Y8, X10
+	VSHUFPS      $0x88, X10, X8, X10
+	VMASKMOVPS   (DI)(R12*4), X10, X10
+	VCVTPS2PD    X10, Y10
+	VFMADD231PD  Y10, Y9, Y1
+	VEXTRACTF128 $0x01, Y8, X10
+	VSHUFPS      $0x88, X10, X8, X10
+	VMASKMOVPS   (R9)(R12*4), X10, X10
+	VCVTPS2PD    X10, Y10
+	VFMADD231PD  Y10, Y9, Y2
+	VEXTRACTF128 $0x01, Y8, X10
+	VSHUFPS      $0x88, X10, X8, X10
+	VMASKMOVPS   (CX)(R12*4), X10, X10
+	VCVTPS2PD    X10, Y10
+	VFMADD231PD  Y10, Y9, Y3
+
+done181:
+	VBROADCASTSD alpha+0(FP), Y8
+	VADDPD       Y4, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X9
+	VADDPD       X9, X0, X0
+	VUNPCKHPD    X0, X0, X9
+	VADDSD       X9, X0, X0
+	MOVQ         y_base+104(FP), CX
+	LEAQ         (AX), DX
+	VFMADD213SD  (CX)(DX*8), X8, X0
+	VMOVSD       X0, (CX)(DX*8)
+	VADDPD       Y5, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X9
+	VADDPD       X9, X1, X1
+	VUNPCKHPD    X1, X1, X9
+	VADDSD       X9, X1, X1
+	MOVQ         y_base+104(FP), CX
+	LEAQ         1(AX), DX
+	VFMADD213SD  (CX)(DX*8), X8, X1
+	VMOVSD       X1, (CX)(DX*8)
+	VADDPD       Y6, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X9
+	VADDPD       X9, X2, X2
+	VUNPCKHPD    X2, X2, X9
+	VADDSD       X9, X2, X2
+	MOVQ         y_base+104(FP), CX
+	LEAQ         2(AX), DX
+	VFMADD213SD  (CX)(DX*8), X8, X2
+	VMOVSD       X2, (CX)(DX*8)
+	VADDPD       Y7, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X9
+	VADDPD       X9, X3, X3
+	VUNPCKHPD    X3, X3, X9
+	VADDSD       X9, X3, X3
+	MOVQ         y_base+104(FP), CX
+	LEAQ         3(AX), DX
+	VFMADD213SD  (CX)(DX*8), X8, X3
+	VMOVSD       X3, (CX)(DX*8)
+	ADDQ         $+4, AX
+	CMPQ         AX, (SP)
+	JL           loop175
+
+done176:
+	MOVQ rows_len+64(FP), CX
+	ANDQ $-1, CX
+	MOVQ CX, 8(SP)
+	CMPQ AX, 8(SP)
+	JGE  done183
+
+loop182:
+	MOVQ    rows_base+56(FP), CX
+	LEAQ    1(AX), DX
+	CMPQ    DX, rows_len+64(FP)
+	CMOVQGE AX, DX
+	MOVQ    (CX)(DX*8), DX
+	IMULQ   a_Stride+24(FP), DX
+	SHLQ    $0x02, DX
+	ADDQ    a_Data_base+32(FP), DX
+	MOVQ    (CX)(AX*8), CX
+	IMULQ   a_Stride+24(FP), CX
+	SHLQ    $0x02, CX
+	ADDQ    a_Data_base+32(FP), CX
+	MOVQ    x_base+80(FP), BX
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	XORL    SI, SI
+	MOVQ    a_Cols+16(FP), DI
+	ANDQ    $-8, DI
+	CMPQ    SI, DI
+	JGE     done185
+
+loop184:
+	PREFETCHT0  (DX)(SI*4)
+	VMOVUPD     (BX)(SI*8), Y2
+	VCVTPS2PD   (CX)(SI*4), Y3
+	VFMADD231PD Y3, Y2, Y0
+	VMOVUPD     32(BX)(SI*8), Y2
+	VCVTPS2PD   16(CX)(SI*4), Y3
+	VFMADD231PD Y3, Y2, Y1
+	ADDQ        $+8, SI
+	CMPQ        SI, DI
+	JL          loop184
+
+done185:
+	MOVQ a_Cols+16(FP), DI
+	ANDQ $-4, DI
+	CMPQ SI, DI
+	JGE  done187
+
+loop186:
+	PREFETCHT0  (DX)(SI*4)
+	VMOVUPD     (BX)(SI*8), Y2
+	VCVTPS2PD   (CX)(SI*4), Y3
+	VFMADD231PD Y3, Y2, Y0
+	ADDQ        $+4, SI
+	CMPQ        SI, DI
+	JL          loop186
+
+done187:
+	MOVQ         a_Cols+16(FP), DI
+	SUBQ         SI, DI
+	JZ           done188
+	MOVQ         $-1, R8
+	BZHIQ        DI, R8, R8
+	ANDQ         $+15, R8
+	SHLQ         $0x05, R8
+	LEAQ         masks<>+0(SB), DI
+	VMOVUPD      (DI)(R8*1), Y2
+	PREFETCHT0   (DX)(SI*4)
+	VMASKMOVPD   (BX)(SI*8), Y2, Y3
+	VEXTRACTF128 $0x01, Y2, X4
+	VSHUFPS      $0x88, X4, X2, X4
+	VMASKMOVPS   (CX)(SI*4), X4, X4
+	VCVTPS2PD    X4, Y4
+	VFMADD231PD  Y4, Y3, Y0
+
+done188:
+	VBROADCASTSD alpha+0(FP), Y2
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X3
+	VADDSD       X3, X0, X0
+	MOVQ         y_base+104(FP), CX
+	LEAQ         (AX), DX
+	VFMADD213SD  (CX)(DX*8), X2, X0
+	VMOVSD       X0, (CX)(DX*8)
+	ADDQ         $+1, AX
+	CMPQ         AX, 8(SP)
+	JL           loop182
+
+done183:
+	VZEROUPPER
+	RET
+
+// func rowMoments32AVX2(a struct{Rows int; Cols int; Stride int; Data []float32}, w []float64, u []float64, sums []float64, squares []float64, dots []float64)
+// Requires: AVX, BMI2, FMA3, MMX+
+TEXT ·rowMoments32AVX2(SB), NOSPLIT, $16-168
 	CMPQ w_len+56(FP), $+0
-	JEQ  plain82
+	JEQ  plain189
 	MOVQ a_Rows+0(FP), CX
 	MOVQ $0x5555555555555556, AX
 	MULQ CX
@@ -1397,23 +3565,23 @@ TEXT ·rowMomentsAVX2(SB), NOSPLIT, $16-168
 	MOVQ AX, (SP)
 	XORL AX, AX
 	CMPQ AX, (SP)
-	JGE  done85
+	JGE  done192
 
-loop84:
+loop191:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+16(FP), CX
-	SHLQ   $0x03, CX
+	SHLQ   $0x02, CX
 	ADDQ   a_Data_base+24(FP), CX
 	MOVQ   AX, DX
 	ADDQ   (SP), DX
 	IMULQ  a_Stride+16(FP), DX
-	SHLQ   $0x03, DX
+	SHLQ   $0x02, DX
 	ADDQ   a_Data_base+24(FP), DX
 	MOVQ   AX, BX
 	ADDQ   (SP), BX
 	ADDQ   (SP), BX
 	IMULQ  a_Stride+16(FP), BX
-	SHLQ   $0x03, BX
+	SHLQ   $0x02, BX
 	ADDQ   a_Data_base+24(FP), BX
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -1430,113 +3598,122 @@ loop84:
 	MOVQ   a_Cols+8(FP), R9
 	ANDQ   $-8, R9
 	CMPQ   R8, R9
-	JGE    done87
+	JGE    done194
 
-loop86:
-	PREFETCHT0  1024(CX)(R8*8)
-	PREFETCHT0  1024(DX)(R8*8)
-	PREFETCHT0  1024(BX)(R8*8)
+loop193:
+	PREFETCHT0  1024(CX)(R8*4)
+	PREFETCHT0  1024(DX)(R8*4)
+	PREFETCHT0  1024(BX)(R8*4)
 	VMOVUPD     (SI)(R8*8), Y9
 	VMOVUPD     (DI)(R8*8), Y10
-	VMOVUPD     (CX)(R8*8), Y11
+	VCVTPS2PD   (CX)(R8*4), Y11
 	VMULPD      Y9, Y11, Y12
 	VADDPD      Y12, Y0, Y0
 	VFMADD231PD Y12, Y11, Y1
 	VFMADD231PD Y10, Y11, Y2
-	VMOVUPD     (DX)(R8*8), Y11
+	VCVTPS2PD   (DX)(R8*4), Y11
 	VMULPD      Y9, Y11, Y12
 	VADDPD      Y12, Y3, Y3
 	VFMADD231PD Y12, Y11, Y4
 	VFMADD231PD Y10, Y11, Y5
-	VMOVUPD     (BX)(R8*8), Y11
+	VCVTPS2PD   (BX)(R8*4), Y11
 	VMULPD      Y9, Y11, Y12
 	VADDPD      Y12, Y6, Y6
 	VFMADD231PD Y12, Y11, Y7
 	VFMADD231PD Y10, Y11, Y8
 	VMOVUPD     32(SI)(R8*8), Y9
 	VMOVUPD     32(DI)(R8*8), Y10
-	VMOVUPD     32(CX)(R8*8), Y11
+	VCVTPS2PD   16(CX)(R8*4), Y11
 	VMULPD      Y9, Y11, Y12
 	VADDPD      Y12, Y0, Y0
 	VFMADD231PD Y12, Y11, Y1
 	VFMADD231PD Y10, Y11, Y2
-	VMOVUPD     32(DX)(R8*8), Y11
+	VCVTPS2PD   16(DX)(R8*4), Y11
 	VMULPD      Y9, Y11, Y12
 	VADDPD      Y12, Y3, Y3
 	VFMADD231PD Y12, Y11, Y4
 	VFMADD231PD Y10, Y11, Y5
-	VMOVUPD     32(BX)(R8*8), Y11
+	VCVTPS2PD   16(BX)(R8*4), Y11
 	VMULPD      Y9, Y11, Y12
 	VADDPD      Y12, Y6, Y6
 	VFMADD231PD Y12, Y11, Y7
 	VFMADD231PD Y10, Y11, Y8
 	ADDQ        $+8, R8
 	CMPQ        R8, R9
-	JL          loop86
+	JL          loop193
 
-done87:
+done194:
 	MOVQ a_Cols+8(FP), R9
 	ANDQ $-4, R9
 	CMPQ R8, R9
-	JGE  done89
+	JGE  done196
 
-loop88:
-	PREFETCHT0  1024(CX)(R8*8)
-	PREFETCHT0  1024(DX)(R8*8)
-	PREFETCHT0  1024(BX)(R8*8)
+loop195:
+	PREFETCHT0  1024(CX)(R8*4)
+	PREFETCHT0  1024(DX)(R8*4)
+	PREFETCHT0  1024(BX)(R8*4)
 	VMOVUPD     (SI)(R8*8), Y9
 	VMOVUPD     (DI)(R8*8), Y10
-	VMOVUPD     (CX)(R8*8), Y11
+	VCVTPS2PD   (CX)(R8*4), Y11
 	VMULPD      Y9, Y11, Y12
 	VADDPD      Y12, Y0, Y0
 	VFMADD231PD Y12, Y11, Y1
 	VFMADD231PD Y10, Y11, Y2
-	VMOVUPD     (DX)(R8*8), Y11
+	VCVTPS2PD   (DX)(R8*4), Y11
 	VMULPD      Y9, Y11, Y12
 	VADDPD      Y12, Y3, Y3
 	VFMADD231PD Y12, Y11, Y4
 	VFMADD231PD Y10, Y11, Y5
-	VMOVUPD     (BX)(R8*8), Y11
+	VCVTPS2PD   (BX)(R8*4), Y11
 	VMULPD      Y9, Y11, Y12
 	VADDPD      Y12, Y6, Y6
 	VFMADD231PD Y12, Y11, Y7
 	VFMADD231PD Y10, Y11, Y8
 	ADDQ        $+4, R8
 	CMPQ        R8, R9
-	JL          loop88
+	JL          loop195
 
-done89:
-	MOVQ        a_Cols+8(FP), R9
-	SUBQ        R8, R9
-	JZ          done90
-	MOVQ        $-1, R10
-	BZHIQ       R9, R10, R10
-	ANDQ        $+15, R10
-	SHLQ        $0x05, R10
-	LEAQ        masks<>+0(SB), R9
-	VMOVUPD     (R9)(R10*1), Y9
-	PREFETCHT0  1024(CX)(R8*8)
-	PREFETCHT0  1024(DX)(R8*8)
-	PREFETCHT0  1024(BX)(R8*8)
-	VMASKMOVPD  (SI)(R8*8), Y9, Y10
-	VMASKMOVPD  (DI)(R8*8), Y9, Y11
-	VMASKMOVPD  (CX)(R8*8), Y9, Y12
-	VMULPD      Y10, Y12, Y13
-	VADDPD      Y13, Y0, Y0
-	VFMADD231PD Y13, Y12, Y1
-	VFMADD231PD Y11, Y12, Y2
-	VMASKMOVPD  (DX)(R8*8), Y9, Y12
-	VMULPD      Y10, Y12, Y13
-	VADDPD      Y13, Y3, Y3
-	VFMADD231PD Y13, Y12, Y4
-	VFMADD231PD Y11, Y12, Y5
-	VMASKMOVPD  (BX)(R8*8), Y9, Y12
-	VMULPD      Y10, Y12, Y13
-	VADDPD      Y13, Y6, Y6
-	VFMADD231PD Y13, Y12, Y7
-	VFMADD231PD Y11, Y12, Y8
+done196:
+	MOVQ         a_Cols+8(FP), R9
+	SUBQ         R8, R9
+	JZ           done197
+	MOVQ         $-1, R10
+	BZHIQ        R9, R10, R10
+	ANDQ         $+15, R10
+	SHLQ         $0x05, R10
+	LEAQ         masks<>+0(SB), R9
+	VMOVUPD      (R9)(R10*1), Y9
+	PREFETCHT0   1024(CX)(R8*4)
+	PREFETCHT0   1024(DX)(R8*4)
+	PREFETCHT0   1024(BX)(R8*4)
+	VMASKMOVPD   (SI)(R8*8), Y9, Y10
+	VMASKMOVPD   (DI)(R8*8), Y9, Y11
+	VEXTRACTF128 $0x01, Y9, X12
+	VSHUFPS      $0x88, X12, X9, X12
+	VMASKMOVPS   (CX)(R8*4), X12, X12
+	VCVTPS2PD    X12, Y12
+	VMULPD       Y10, Y12, Y13
+	VADDPD       Y13, Y0, Y0
+	VFMADD231PD  Y13, Y12, Y1
+	VFMADD231PD  Y11, Y12, Y2
+	VEXTRACTF128 $0x01, Y9, X12
+	VSHUFPS      $0x88, X12, X9, X12
+	VMASKMOVPS   (DX)(R8*4), X12, X12
+	VCVTPS2PD    X12, Y12
+	VMULPD       Y10, Y12, Y13
+	VADDPD       Y13, Y3, Y3
+	VFMADD231PD  Y13, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VEXTRACTF128 $0x01, Y9, X12
+	VSHUFPS      $0x88, X12, X9, X12
+	VMASKMOVPS   (BX)(R8*4), X12, X12
+	VCVTPS2PD    X12, Y12
+	VMULPD       Y10, Y12, Y13
+	VADDPD       Y13, Y6, Y6
+	VFMADD231PD  Y13, Y12, Y7
+	VFMADD231PD  Y11, Y12, Y8
 
-done90:
+done197:
 	VEXTRACTF128 $0x01, Y0, X9
 	VADDPD       X9, X0, X0
 	VUNPCKHPD    X0, X0, X9
@@ -1620,17 +3797,17 @@ done90:
 	VMOVSD       X8, (CX)(DX*8)
 	ADDQ         $+1, AX
 	CMPQ         AX, (SP)
-	JL           loop84
+	JL           loop191
 
-done85:
+done192:
 	IMUL3Q $0x00000003, AX, AX
 	CMPQ   AX, a_Rows+0(FP)
-	JGE    done92
+	JGE    done199
 
-loop91:
+loop198:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+16(FP), CX
-	SHLQ   $0x03, CX
+	SHLQ   $0x02, CX
 	ADDQ   a_Data_base+24(FP), CX
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -1641,67 +3818,70 @@ loop91:
 	MOVQ   a_Cols+8(FP), DI
 	ANDQ   $-8, DI
 	CMPQ   SI, DI
-	JGE    done94
+	JGE    done201
 
-loop93:
-	PREFETCHT0  1024(CX)(SI*8)
+loop200:
+	PREFETCHT0  1024(CX)(SI*4)
 	VMOVUPD     (DX)(SI*8), Y3
 	VMOVUPD     (BX)(SI*8), Y4
-	VMOVUPD     (CX)(SI*8), Y5
+	VCVTPS2PD   (CX)(SI*4), Y5
 	VMULPD      Y3, Y5, Y6
 	VADDPD      Y6, Y0, Y0
 	VFMADD231PD Y6, Y5, Y1
 	VFMADD231PD Y4, Y5, Y2
 	VMOVUPD     32(DX)(SI*8), Y3
 	VMOVUPD     32(BX)(SI*8), Y4
-	VMOVUPD     32(CX)(SI*8), Y5
+	VCVTPS2PD   16(CX)(SI*4), Y5
 	VMULPD      Y3, Y5, Y6
 	VADDPD      Y6, Y0, Y0
 	VFMADD231PD Y6, Y5, Y1
 	VFMADD231PD Y4, Y5, Y2
 	ADDQ        $+8, SI
 	CMPQ        SI, DI
-	JL          loop93
+	JL          loop200
 
-done94:
+done201:
 	MOVQ a_Cols+8(FP), DI
 	ANDQ $-4, DI
 	CMPQ SI, DI
-	JGE  done96
+	JGE  done203
 
-loop95:
-	PREFETCHT0  1024(CX)(SI*8)
+loop202:
+	PREFETCHT0  1024(CX)(SI*4)
 	VMOVUPD     (DX)(SI*8), Y3
 	VMOVUPD     (BX)(SI*8), Y4
-	VMOVUPD     (CX)(SI*8), Y5
+	VCVTPS2PD   (CX)(SI*4), Y5
 	VMULPD      Y3, Y5, Y6
 	VADDPD      Y6, Y0, Y0
 	VFMADD231PD Y6, Y5, Y1
 	VFMADD231PD Y4, Y5, Y2
 	ADDQ        $+4, SI
 	CMPQ        SI, DI
-	JL          loop95
+	JL          loop202
 
-done96:
-	MOVQ        a_Cols+8(FP), DI
-	SUBQ        SI, DI
-	JZ          done97
-	MOVQ        $-1, R8
-	BZHIQ       DI, R8, R8
-	ANDQ        $+15, R8
-	SHLQ        $0x05, R8
-	LEAQ        masks<>+0(SB), DI
-	VMOVUPD     (DI)(R8*1), Y3
-	PREFETCHT0  1024(CX)(SI*8)
-	VMASKMOVPD  (DX)(SI*8), Y3, Y4
-	VMASKMOVPD  (BX)(SI*8), Y3, Y5
-	VMASKMOVPD  (CX)(SI*8), Y3, Y6
-	VMULPD      Y4, Y6, Y7
-	VADDPD      Y7, Y0, Y0
-	VFMADD231PD Y7, Y6, Y1
-	VFMADD231PD Y5, Y6, Y2
+done203:
+	MOVQ         a_Cols+8(FP), DI
+	SUBQ         SI, DI
+	JZ           done204
+	MOVQ         $-1, R8
+	BZHIQ        DI, R8, R8
+	ANDQ         $+15, R8
+	SHLQ         $0x05, R8
+	LEAQ         masks<>+0(SB), DI
+	VMOVUPD      (DI)(R8*1), Y3
+	PREFETCHT0   1024(CX)(SI*4)
+	VMASKMOVPD   (DX)(SI*8), Y3, Y4
+	VMASKMOVPD   (BX)(SI*8), Y3, Y5
+	VEXTRACTF128 $0x01, Y3, X6
+	VSHUFPS      $0x88, X6, X3, X6
+	VMASKMOVPS   (CX)(SI*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VMULPD       Y4, Y6, Y7
+	VADDPD       Y7, Y0, Y0
+	VFMADD231PD  Y7, Y6, Y1
+	VFMADD231PD  Y5, Y6, Y2
 
-done97:
+done204:
 	VEXTRACTF128 $0x01, Y0, X3
 	VADDPD       X3, X0, X0
 	VUNPCKHPD    X0, X0, X3
@@ -1728,12 +3908,12 @@ done97:
 	VMOVSD       X2, (CX)(DX*8)
 	ADDQ         $+1, AX
 	CMPQ         AX, a_Rows+0(FP)
-	JL           loop91
+	JL           loop198
 
-done92:
-	JMP done83
+done199:
+	JMP done190
 
-plain82:
+plain189:
 	MOVQ a_Rows+0(FP), CX
 	MOVQ $0x5555555555555556, AX
 	MULQ CX
@@ -1741,23 +3921,23 @@ plain82:
 	MOVQ AX, 8(SP)
 	XORL AX, AX
 	CMPQ AX, 8(SP)
-	JGE  done99
+	JGE  done206
 
-loop98:
+loop205:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+16(FP), CX
-	SHLQ   $0x03, CX
+	SHLQ   $0x02, CX
 	ADDQ   a_Data_base+24(FP), CX
 	MOVQ   AX, DX
 	ADDQ   8(SP), DX
 	IMULQ  a_Stride+16(FP), DX
-	SHLQ   $0x03, DX
+	SHLQ   $0x02, DX
 	ADDQ   a_Data_base+24(FP), DX
 	MOVQ   AX, BX
 	ADDQ   8(SP), BX
 	ADDQ   8(SP), BX
 	IMULQ  a_Stride+16(FP), BX
-	SHLQ   $0x03, BX
+	SHLQ   $0x02, BX
 	ADDQ   a_Data_base+24(FP), BX
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -1774,97 +3954,106 @@ loop98:
 	MOVQ   a_Cols+8(FP), R8
 	ANDQ   $-8, R8
 	CMPQ   DI, R8
-	JGE    done101
+	JGE    done208
 
-loop100:
-	PREFETCHT0  1024(CX)(DI*8)
-	PREFETCHT0  1024(DX)(DI*8)
-	PREFETCHT0  1024(BX)(DI*8)
+loop207:
+	PREFETCHT0  1024(CX)(DI*4)
+	PREFETCHT0  1024(DX)(DI*4)
+	PREFETCHT0  1024(BX)(DI*4)
 	VMOVUPD     (SI)(DI*8), Y9
-	VMOVUPD     (CX)(DI*8), Y10
+	VCVTPS2PD   (CX)(DI*4), Y10
 	VADDPD      Y10, Y0, Y0
 	VFMADD231PD Y10, Y10, Y1
 	VFMADD231PD Y9, Y10, Y2
-	VMOVUPD     (DX)(DI*8), Y10
+	VCVTPS2PD   (DX)(DI*4), Y10
 	VADDPD      Y10, Y3, Y3
 	VFMADD231PD Y10, Y10, Y4
 	VFMADD231PD Y9, Y10, Y5
-	VMOVUPD     (BX)(DI*8), Y10
+	VCVTPS2PD   (BX)(DI*4), Y10
 	VADDPD      Y10, Y6, Y6
 	VFMADD231PD Y10, Y10, Y7
 	VFMADD231PD Y9, Y10, Y8
 	VMOVUPD     32(SI)(DI*8), Y9
-	VMOVUPD     32(CX)(DI*8), Y10
+	VCVTPS2PD   16(CX)(DI*4), Y10
 	VADDPD      Y10, Y0, Y0
 	VFMADD231PD Y10, Y10, Y1
 	VFMADD231PD Y9, Y10, Y2
-	VMOVUPD     32(DX)(DI*8), Y10
+	VCVTPS2PD   16(DX)(DI*4), Y10
 	VADDPD      Y10, Y3, Y3
 	VFMADD231PD Y10, Y10, Y4
 	VFMADD231PD Y9, Y10, Y5
-	VMOVUPD     32(BX)(DI*8), Y10
+	VCVTPS2PD   16(BX)(DI*4), Y10
 	VADDPD      Y10, Y6, Y6
 	VFMADD231PD Y10, Y10, Y7
 	VFMADD231PD Y9, Y10, Y8
 	ADDQ        $+8, DI
 	CMPQ        DI, R8
-	JL          loop100
+	JL          loop207
 
-done101:
+done208:
 	MOVQ a_Cols+8(FP), R8
 	ANDQ $-4, R8
 	CMPQ DI, R8
-	JGE  done103
+	JGE  done210
 
-loop102:
-	PREFETCHT0  1024(CX)(DI*8)
-	PREFETCHT0  1024(DX)(DI*8)
-	PREFETCHT0  1024(BX)(DI*8)
+loop209:
+	PREFETCHT0  1024(CX)(DI*4)
+	PREFETCHT0  1024(DX)(DI*4)
+	PREFETCHT0  1024(BX)(DI*4)
 	VMOVUPD     (SI)(DI*8), Y9
-	VMOVUPD     (CX)(DI*8), Y10
+	VCVTPS2PD   (CX)(DI*4), Y10
 	VADDPD      Y10, Y0, Y0
 	VFMADD231PD Y10, Y10, Y1
 	VFMADD231PD Y9, Y10, Y2
-	VMOVUPD     (DX)(DI*8), Y10
+	VCVTPS2PD   (DX)(DI*4), Y10
 	VADDPD      Y10, Y3, Y3
 	VFMADD231PD Y10, Y10, Y4
 	VFMADD231PD Y9, Y10, Y5
-	VMOVUPD     (BX)(DI*8), Y10
+	VCVTPS2PD   (BX)(DI*4), Y10
 	VADDPD      Y10, Y6, Y6
 	VFMADD231PD Y10, Y10, Y7
 	VFMADD231PD Y9, Y10, Y8
 	ADDQ        $+4, DI
 	CMPQ        DI, R8
-	JL          loop102
+	JL          loop209
 
-done103:
-	MOVQ        a_Cols+8(FP), R8
-	SUBQ        DI, R8
-	JZ          done104
-	MOVQ        $-1, R9
-	BZHIQ       R8, R9, R9
-	ANDQ        $+15, R9
-	SHLQ        $0x05, R9
-	LEAQ        masks<>+0(SB), R8
-	VMOVUPD     (R8)(R9*1), Y9
-	PREFETCHT0  1024(CX)(DI*8)
-	PREFETCHT0  1024(DX)(DI*8)
-	PREFETCHT0  1024(BX)(DI*8)
-	VMASKMOVPD  (SI)(DI*8), Y9, Y10
-	VMASKMOVPD  (CX)(DI*8), Y9, Y11
-	VADDPD      Y11, Y0, Y0
-	VFMADD231PD Y11, Y11, Y1
-	VFMADD231PD Y10, Y11, Y2
-	VMASKMOVPD  (DX)(DI*8), Y9, Y11
-	VADDPD      Y11, Y3, Y3
-	VFMADD231PD Y11, Y11, Y4
-	VFMADD231PD Y10, Y11, Y5
-	VMASKMOVPD  (BX)(DI*8), Y9, Y11
-	VADDPD      Y11, Y6, Y6
-	VFMADD231PD Y11, Y11, Y7
-	VFMADD231PD Y10, Y11, Y8
+done210:
+	MOVQ         a_Cols+8(FP), R8
+	SUBQ         DI, R8
+	JZ           done211
+	MOVQ         $-1, R9
+	BZHIQ        R8, R9, R9
+	ANDQ         $+15, R9
+	SHLQ         $0x05, R9
+	LEAQ         masks<>+0(SB), R8
+	VMOVUPD      (R8)(R9*1), Y9
+	PREFETCHT0   1024(CX)(DI*4)
+	PREFETCHT0   1024(DX)(DI*4)
+	PREFETCHT0   1024(BX)(DI*4)
+	VMASKMOVPD   (SI)(DI*8), Y9, Y10
+	VEXTRACTF128 $0x01, Y9, X11
+	VSHUFPS      $0x88, X11, X9, X11
+	VMASKMOVPS   (CX)(DI*4), X11, X11
+	VCVTPS2PD    X11, Y11
+	VADDPD       Y11, Y0, Y0
+	VFMADD231PD  Y11, Y11, Y1
+	VFMADD231PD  Y10, Y11, Y2
+	VEXTRACTF128 $0x01, Y9, X11
+	VSHUFPS      $0x88, X11, X9, X11
+	VMASKMOVPS   (DX)(DI*4), X11, X11
+	VCVTPS2PD    X11, Y11
+	VADDPD       Y11, Y3, Y3
+	VFMADD231PD  Y11, Y11, Y4
+	VFMADD231PD  Y10, Y11, Y5
+	VEXTRACTF128 $0x01, Y9, X11
+	VSHUFPS      $0x88, X11, X9, X11
+	VMASKMOVPS   (BX)(DI*4), X11, X11
+	VCVTPS2PD    X11, Y11
+	VADDPD       Y11, Y6, Y6
+	VFMADD231PD  Y11, Y11, Y7
+	VFMADD231PD  Y10, Y11, Y8
 
-done104:
+done211:
 	VEXTRACTF128 $0x01, Y0, X9
 	VADDPD       X9, X0, X0
 	VUNPCKHPD    X0, X0, X9
@@ -1948,17 +4137,17 @@ done104:
 	VMOVSD       X8, (CX)(DX*8)
 	ADDQ         $+1, AX
 	CMPQ         AX, 8(SP)
-	JL           loop98
+	JL           loop205
 
-done99:
+done206:
 	IMUL3Q $0x00000003, AX, AX
 	CMPQ   AX, a_Rows+0(FP)
-	JGE    done106
+	JGE    done213
 
-loop105:
+loop212:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+16(FP), CX
-	SHLQ   $0x03, CX
+	SHLQ   $0x02, CX
 	ADDQ   a_Data_base+24(FP), CX
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -1969,59 +4158,62 @@ loop105:
 	MOVQ   a_Cols+8(FP), SI
 	ANDQ   $-8, SI
 	CMPQ   BX, SI
-	JGE    done108
+	JGE    done215
 
-loop107:
-	PREFETCHT0  1024(CX)(BX*8)
+loop214:
+	PREFETCHT0  1024(CX)(BX*4)
 	VMOVUPD     (DX)(BX*8), Y3
-	VMOVUPD     (CX)(BX*8), Y4
+	VCVTPS2PD   (CX)(BX*4), Y4
 	VADDPD      Y4, Y0, Y0
 	VFMADD231PD Y4, Y4, Y1
 	VFMADD231PD Y3, Y4, Y2
 	VMOVUPD     32(DX)(BX*8), Y3
-	VMOVUPD     32(CX)(BX*8), Y4
+	VCVTPS2PD   16(CX)(BX*4), Y4
 	VADDPD      Y4, Y0, Y0
 	VFMADD231PD Y4, Y4, Y1
 	VFMADD231PD Y3, Y4, Y2
 	ADDQ        $+8, BX
 	CMPQ        BX, SI
-	JL          loop107
+	JL          loop214
 
-done108:
+done215:
 	MOVQ a_Cols+8(FP), SI
 	ANDQ $-4, SI
 	CMPQ BX, SI
-	JGE  done110
+	JGE  done217
 
-loop109:
-	PREFETCHT0  1024(CX)(BX*8)
+loop216:
+	PREFETCHT0  1024(CX)(BX*4)
 	VMOVUPD     (DX)(BX*8), Y3
-	VMOVUPD     (CX)(BX*8), Y4
+	VCVTPS2PD   (CX)(BX*4), Y4
 	VADDPD      Y4, Y0, Y0
 	VFMADD231PD Y4, Y4, Y1
 	VFMADD231PD Y3, Y4, Y2
 	ADDQ        $+4, BX
 	CMPQ        BX, SI
-	JL          loop109
+	JL          loop216
 
-done110:
-	MOVQ        a_Cols+8(FP), SI
-	SUBQ        BX, SI
-	JZ          done111
-	MOVQ        $-1, DI
-	BZHIQ       SI, DI, DI
-	ANDQ        $+15, DI
-	SHLQ        $0x05, DI
-	LEAQ        masks<>+0(SB), SI
-	VMOVUPD     (SI)(DI*1), Y3
-	PREFETCHT0  1024(CX)(BX*8)
-	VMASKMOVPD  (DX)(BX*8), Y3, Y4
-	VMASKMOVPD  (CX)(BX*8), Y3, Y5
-	VADDPD      Y5, Y0, Y0
-	VFMADD231PD Y5, Y5, Y1
-	VFMADD231PD Y4, Y5, Y2
+done217:
+	MOVQ         a_Cols+8(FP), SI
+	SUBQ         BX, SI
+	JZ           done218
+	MOVQ         $-1, DI
+	BZHIQ        SI, DI, DI
+	ANDQ         $+15, DI
+	SHLQ         $0x05, DI
+	LEAQ         masks<>+0(SB), SI
+	VMOVUPD      (SI)(DI*1), Y3
+	PREFETCHT0   1024(CX)(BX*4)
+	VMASKMOVPD   (DX)(BX*8), Y3, Y4
+	VEXTRACTF128 $0x01, Y3, X5
+	VSHUFPS      $0x88, X5, X3, X5
+	VMASKMOVPS   (CX)(BX*4), X5, X5
+	VCVTPS2PD    X5, Y5
+	VADDPD       Y5, Y0, Y0
+	VFMADD231PD  Y5, Y5, Y1
+	VFMADD231PD  Y4, Y5, Y2
 
-done111:
+done218:
 	VEXTRACTF128 $0x01, Y0, X3
 	VADDPD       X3, X0, X0
 	VUNPCKHPD    X0, X0, X3
@@ -2048,18 +4240,18 @@ done111:
 	VMOVSD       X2, (CX)(DX*8)
 	ADDQ         $+1, AX
 	CMPQ         AX, a_Rows+0(FP)
-	JL           loop105
+	JL           loop212
 
-done106:
-done83:
+done213:
+done190:
 	VZEROUPPER
 	RET
 
-// func colMomentsAVX2(a struct{Rows int; Cols int; Stride int; Data []float64}, w []float64, u []float64, sums []float64, squares []float64, dots []float64)
+// func colMoments32AVX2(a struct{Rows int; Cols int; Stride int; Data []float32}, w []float64, u []float64, sums []float64, squares []float64, dots []float64)
 // Requires: AVX, BMI2, FMA3, MMX+
-TEXT ·colMomentsAVX2(SB), NOSPLIT, $16-168
+TEXT ·colMoments32AVX2(SB), NOSPLIT, $16-168
 	CMPQ w_len+56(FP), $+0
-	JEQ  plain112
+	JEQ  plain219
 	MOVQ a_Rows+0(FP), CX
 	MOVQ $0x4000000000000000, AX
 	MULQ CX
@@ -2067,30 +4259,30 @@ TEXT ·colMomentsAVX2(SB), NOSPLIT, $16-168
 	MOVQ AX, (SP)
 	XORL AX, AX
 	CMPQ AX, (SP)
-	JGE  done115
+	JGE  done222
 
-loop114:
+loop221:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+16(FP), CX
-	SHLQ         $0x03, CX
+	SHLQ         $0x02, CX
 	ADDQ         a_Data_base+24(FP), CX
 	MOVQ         AX, DX
 	ADDQ         (SP), DX
 	IMULQ        a_Stride+16(FP), DX
-	SHLQ         $0x03, DX
+	SHLQ         $0x02, DX
 	ADDQ         a_Data_base+24(FP), DX
 	MOVQ         AX, BX
 	ADDQ         (SP), BX
 	ADDQ         (SP), BX
 	IMULQ        a_Stride+16(FP), BX
-	SHLQ         $0x03, BX
+	SHLQ         $0x02, BX
 	ADDQ         a_Data_base+24(FP), BX
 	MOVQ         AX, SI
 	ADDQ         (SP), SI
 	ADDQ         (SP), SI
 	ADDQ         (SP), SI
 	IMULQ        a_Stride+16(FP), SI
-	SHLQ         $0x03, SI
+	SHLQ         $0x02, SI
 	ADDQ         a_Data_base+24(FP), SI
 	MOVQ         u_base+72(FP), DI
 	MOVQ         AX, R8
@@ -2135,32 +4327,32 @@ loop114:
 	MOVQ         a_Cols+8(FP), R11
 	ANDQ         $-8, R11
 	CMPQ         R10, R11
-	JGE          done117
+	JGE          done224
 
-loop116:
-	PREFETCHT0  1024(CX)(R10*8)
-	PREFETCHT0  1024(DX)(R10*8)
-	PREFETCHT0  1024(BX)(R10*8)
-	PREFETCHT0  1024(SI)(R10*8)
+loop223:
+	PREFETCHT0  1024(CX)(R10*4)
+	PREFETCHT0  1024(DX)(R10*4)
+	PREFETCHT0  1024(BX)(R10*4)
+	PREFETCHT0  1024(SI)(R10*4)
 	VMOVUPD     (DI)(R10*8), Y8
 	VMOVUPD     (R8)(R10*8), Y9
 	VMOVUPD     (R9)(R10*8), Y10
-	VMOVUPD     (CX)(R10*8), Y11
+	VCVTPS2PD   (CX)(R10*4), Y11
 	VMULPD      Y4, Y11, Y12
 	VADDPD      Y12, Y8, Y8
 	VFMADD231PD Y12, Y11, Y9
 	VFMADD231PD Y0, Y11, Y10
-	VMOVUPD     (DX)(R10*8), Y11
+	VCVTPS2PD   (DX)(R10*4), Y11
 	VMULPD      Y5, Y11, Y12
 	VADDPD      Y12, Y8, Y8
 	VFMADD231PD Y12, Y11, Y9
 	VFMADD231PD Y1, Y11, Y10
-	VMOVUPD     (BX)(R10*8), Y11
+	VCVTPS2PD   (BX)(R10*4), Y11
 	VMULPD      Y6, Y11, Y12
 	VADDPD      Y12, Y8, Y8
 	VFMADD231PD Y12, Y11, Y9
 	VFMADD231PD Y2, Y11, Y10
-	VMOVUPD     (SI)(R10*8), Y11
+	VCVTPS2PD   (SI)(R10*4), Y11
 	VMULPD      Y7, Y11, Y12
 	VADDPD      Y12, Y8, Y8
 	VFMADD231PD Y12, Y11, Y9
@@ -2171,22 +4363,22 @@ loop116:
 	VMOVUPD     32(DI)(R10*8), Y8
 	VMOVUPD     32(R8)(R10*8), Y9
 	VMOVUPD     32(R9)(R10*8), Y10
-	VMOVUPD     32(CX)(R10*8), Y11
+	VCVTPS2PD   16(CX)(R10*4), Y11
 	VMULPD      Y4, Y11, Y12
 	VADDPD      Y12, Y8, Y8
 	VFMADD231PD Y12, Y11, Y9
 	VFMADD231PD Y0, Y11, Y10
-	VMOVUPD     32(DX)(R10*8), Y11
+	VCVTPS2PD   16(DX)(R10*4), Y11
 	VMULPD      Y5, Y11, Y12
 	VADDPD      Y12, Y8, Y8
 	VFMADD231PD Y12, Y11, Y9
 	VFMADD231PD Y1, Y11, Y10
-	VMOVUPD     32(BX)(R10*8), Y11
+	VCVTPS2PD   16(BX)(R10*4), Y11
 	VMULPD      Y6, Y11, Y12
 	VADDPD      Y12, Y8, Y8
 	VFMADD231PD Y12, Y11, Y9
 	VFMADD231PD Y2, Y11, Y10
-	VMOVUPD     32(SI)(R10*8), Y11
+	VCVTPS2PD   16(SI)(R10*4), Y11
 	VMULPD      Y7, Y11, Y12
 	VADDPD      Y12, Y8, Y8
 	VFMADD231PD Y12, Y11, Y9
@@ -2196,38 +4388,38 @@ loop116:
 	VMOVUPD     Y10, 32(R9)(R10*8)
 	ADDQ        $+8, R10
 	CMPQ        R10, R11
-	JL          loop116
+	JL          loop223
 
-done117:
+done224:
 	MOVQ a_Cols+8(FP), R11
 	ANDQ $-4, R11
 	CMPQ R10, R11
-	JGE  done119
+	JGE  done226
 
-loop118:
-	PREFETCHT0  1024(CX)(R10*8)
-	PREFETCHT0  1024(DX)(R10*8)
-	PREFETCHT0  1024(BX)(R10*8)
-	PREFETCHT0  1024(SI)(R10*8)
+loop225:
+	PREFETCHT0  1024(CX)(R10*4)
+	PREFETCHT0  1024(DX)(R10*4)
+	PREFETCHT0  1024(BX)(R10*4)
+	PREFETCHT0  1024(SI)(R10*4)
 	VMOVUPD     (DI)(R10*8), Y8
 	VMOVUPD     (R8)(R10*8), Y9
 	VMOVUPD     (R9)(R10*8), Y10
-	VMOVUPD     (CX)(R10*8), Y11
+	VCVTPS2PD   (CX)(R10*4), Y11
 	VMULPD      Y4, Y11, Y12
 	VADDPD      Y12, Y8, Y8
 	VFMADD231PD Y12, Y11, Y9
 	VFMADD231PD Y0, Y11, Y10
-	VMOVUPD     (DX)(R10*8), Y11
+	VCVTPS2PD   (DX)(R10*4), Y11
 	VMULPD      Y5, Y11, Y12
 	VADDPD      Y12, Y8, Y8
 	VFMADD231PD Y12, Y11, Y9
 	VFMADD231PD Y1, Y11, Y10
-	VMOVUPD     (BX)(R10*8), Y11
+	VCVTPS2PD   (BX)(R10*4), Y11
 	VMULPD      Y6, Y11, Y12
 	VADDPD      Y12, Y8, Y8
 	VFMADD231PD Y12, Y11, Y9
 	VFMADD231PD Y2, Y11, Y10
-	VMOVUPD     (SI)(R10*8), Y11
+	VCVTPS2PD   (SI)(R10*4), Y11
 	VMULPD      Y7, Y11, Y12
 	VADDPD      Y12, Y8, Y8
 	VFMADD231PD Y12, Y11, Y9
@@ -2237,63 +4429,75 @@ loop118:
 	VMOVUPD     Y10, (R9)(R10*8)
 	ADDQ        $+4, R10
 	CMPQ        R10, R11
-	JL          loop118
+	JL          loop225
 
-done119:
-	MOVQ        a_Cols+8(FP), R11
-	SUBQ        R10, R11
-	JZ          done120
-	MOVQ        $-1, R12
-	BZHIQ       R11, R12, R12
-	ANDQ        $+15, R12
-	SHLQ        $0x05, R12
-	LEAQ        masks<>+0(SB), R11
-	VMOVUPD     (R11)(R12*1), Y8
-	PREFETCHT0  1024(CX)(R10*8)
-	PREFETCHT0  1024(DX)(R10*8)
-	PREFETCHT0  1024(BX)(R10*8)
-	PREFETCHT0  1024(SI)(R10*8)
-	VMASKMOVPD  (DI)(R10*8), Y8, Y9
-	VMASKMOVPD  (R8)(R10*8), Y8, Y10
-	VMASKMOVPD  (R9)(R10*8), Y8, Y11
-	VMASKMOVPD  (CX)(R10*8), Y8, Y12
-	VMULPD      Y4, Y12, Y13
-	VADDPD      Y13, Y9, Y9
-	VFMADD231PD Y13, Y12, Y10
-	VFMADD231PD Y0, Y12, Y11
-	VMASKMOVPD  (DX)(R10*8), Y8, Y12
-	VMULPD      Y5, Y12, Y13
-	VADDPD      Y13, Y9, Y9
-	VFMADD231PD Y13, Y12, Y10
-	VFMADD231PD Y1, Y12, Y11
-	VMASKMOVPD  (BX)(R10*8), Y8, Y12
-	VMULPD      Y6, Y12, Y13
-	VADDPD      Y13, Y9, Y9
-	VFMADD231PD Y13, Y12, Y10
-	VFMADD231PD Y2, Y12, Y11
-	VMASKMOVPD  (SI)(R10*8), Y8, Y12
-	VMULPD      Y7, Y12, Y13
-	VADDPD      Y13, Y9, Y9
-	VFMADD231PD Y13, Y12, Y10
-	VFMADD231PD Y3, Y12, Y11
-	VMASKMOVPD  Y9, Y8, (DI)(R10*8)
-	VMASKMOVPD  Y10, Y8, (R8)(R10*8)
-	VMASKMOVPD  Y11, Y8, (R9)(R10*8)
+done226:
+	MOVQ         a_Cols+8(FP), R11
+	SUBQ         R10, R11
+	JZ           done227
+	MOVQ         $-1, R12
+	BZHIQ        R11, R12, R12
+	ANDQ         $+15, R12
+	SHLQ         $0x05, R12
+	LEAQ         masks<>+0(SB), R11
+	VMOVUPD      (R11)(R12*1), Y8
+	PREFETCHT0   1024(CX)(R10*4)
+	PREFETCHT0   1024(DX)(R10*4)
+	PREFETCHT0   1024(BX)(R10*4)
+	PREFETCHT0   1024(SI)(R10*4)
+	VMASKMOVPD   (DI)(R10*8), Y8, Y9
+	VMASKMOVPD   (R8)(R10*8), Y8, Y10
+	VMASKMOVPD   (R9)(R10*8), Y8, Y11
+	VEXTRACTF128 $0x01, Y8, X12
+	VSHUFPS      $0x88, X12, X8, X12
+	VMASKMOVPS   (CX)(R10*4), X12, X12
+	VCVTPS2PD    X12, Y12
+	VMULPD       Y4, Y12, Y13
+	VADDPD       Y13, Y9, Y9
+	VFMADD231PD  Y13, Y12, Y10
+	VFMADD231PD  Y0, Y12, Y11
+	VEXTRACTF128 $0x01, Y8, X12
+	VSHUFPS      $0x88, X12, X8, X12
+	VMASKMOVPS   (DX)(R10*4), X12, X12
+	VCVTPS2PD    X12, Y12
+	VMULPD       Y5, Y12, Y13
+	VADDPD       Y13, Y9, Y9
+	VFMADD231PD  Y13, Y12, Y10
+	VFMADD231PD  Y1, Y12, Y11
+	VEXTRACTF128 $0x01, Y8, X12
+	VSHUFPS      $0x88, X12, X8, X12
+	VMASKMOVPS   (BX)(R10*4), X12, X12
+	VCVTPS2PD    X12, Y12
+	VMULPD       Y6, Y12, Y13
+	VADDPD       Y13, Y9, Y9
+	VFMADD231PD  Y13, Y12, Y10
+	VFMADD231PD  Y2, Y12, Y11
+	VEXTRACTF128 $0x01, Y8, X12
+	VSHUFPS      $0x88, X12, X8, X12
+	VMASKMOVPS   (SI)(R10*4), X12, X12
+	VCVTPS2PD    X12, Y12
+	VMULPD       Y7, Y12, Y13
+	VADDPD       Y13, Y9, Y9
+	VFMADD231PD  Y13, Y12, Y10
+	VFMADD231PD  Y3, Y12, Y11
+	VMASKMOVPD   Y9, Y8, (DI)(R10*8)
+	VMASKMOVPD   Y10, Y8, (R8)(R10*8)
+	VMASKMOVPD   Y11, Y8, (R9)(R10*8)
 
-done120:
+done227:
 	ADDQ $+1, AX
 	CMPQ AX, (SP)
-	JL   loop114
+	JL   loop221
 
-done115:
+done222:
 	IMUL3Q $0x00000004, AX, AX
 	CMPQ   AX, a_Rows+0(FP)
-	JGE    done122
+	JGE    done229
 
-loop121:
+loop228:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+16(FP), CX
-	SHLQ         $0x03, CX
+	SHLQ         $0x02, CX
 	ADDQ         a_Data_base+24(FP), CX
 	MOVQ         u_base+72(FP), DX
 	MOVQ         AX, BX
@@ -2308,14 +4512,14 @@ loop121:
 	MOVQ         a_Cols+8(FP), R8
 	ANDQ         $-8, R8
 	CMPQ         DI, R8
-	JGE          done124
+	JGE          done231
 
-loop123:
-	PREFETCHT0  1024(CX)(DI*8)
+loop230:
+	PREFETCHT0  1024(CX)(DI*4)
 	VMOVUPD     (DX)(DI*8), Y2
 	VMOVUPD     (BX)(DI*8), Y3
 	VMOVUPD     (SI)(DI*8), Y4
-	VMOVUPD     (CX)(DI*8), Y5
+	VCVTPS2PD   (CX)(DI*4), Y5
 	VMULPD      Y1, Y5, Y6
 	VADDPD      Y6, Y2, Y2
 	VFMADD231PD Y6, Y5, Y3
@@ -2326,7 +4530,7 @@ loop123:
 	VMOVUPD     32(DX)(DI*8), Y2
 	VMOVUPD     32(BX)(DI*8), Y3
 	VMOVUPD     32(SI)(DI*8), Y4
-	VMOVUPD     32(CX)(DI*8), Y5
+	VCVTPS2PD   16(CX)(DI*4), Y5
 	VMULPD      Y1, Y5, Y6
 	VADDPD      Y6, Y2, Y2
 	VFMADD231PD Y6, Y5, Y3
@@ -2336,20 +4540,20 @@ loop123:
 	VMOVUPD     Y4, 32(SI)(DI*8)
 	ADDQ        $+8, DI
 	CMPQ        DI, R8
-	JL          loop123
+	JL          loop230
 
-done124:
+done231:
 	MOVQ a_Cols+8(FP), R8
 	ANDQ $-4, R8
 	CMPQ DI, R8
-	JGE  done126
+	JGE  done233
 
-loop125:
-	PREFETCHT0  1024(CX)(DI*8)
+loop232:
+	PREFETCHT0  1024(CX)(DI*4)
 	VMOVUPD     (DX)(DI*8), Y2
 	VMOVUPD     (BX)(DI*8), Y3
 	VMOVUPD     (SI)(DI*8), Y4
-	VMOVUPD     (CX)(DI*8), Y5
+	VCVTPS2PD   (CX)(DI*4), Y5
 	VMULPD      Y1, Y5, Y6
 	VADDPD      Y6, Y2, Y2
 	VFMADD231PD Y6, Y5, Y3
@@ -2359,40 +4563,43 @@ loop125:
 	VMOVUPD     Y4, (SI)(DI*8)
 	ADDQ        $+4, DI
 	CMPQ        DI, R8
-	JL          loop125
+	JL          loop232
 
-done126:
-	MOVQ        a_Cols+8(FP), R8
-	SUBQ        DI, R8
-	JZ          done127
-	MOVQ        $-1, R9
-	BZHIQ       R8, R9, R9
-	ANDQ        $+15, R9
-	SHLQ        $0x05, R9
-	LEAQ        masks<>+0(SB), R8
-	VMOVUPD     (R8)(R9*1), Y2
-	PREFETCHT0  1024(CX)(DI*8)
-	VMASKMOVPD  (DX)(DI*8), Y2, Y3
-	VMASKMOVPD  (BX)(DI*8), Y2, Y4
-	VMASKMOVPD  (SI)(DI*8), Y2, Y5
-	VMASKMOVPD  (CX)(DI*8), Y2, Y6
-	VMULPD      Y1, Y6, Y7
-	VADDPD      Y7, Y3, Y3
-	VFMADD231PD Y7, Y6, Y4
-	VFMADD231PD Y0, Y6, Y5
-	VMASKMOVPD  Y3, Y2, (DX)(DI*8)
-	VMASKMOVPD  Y4, Y2, (BX)(DI*8)
-	VMASKMOVPD  Y5, Y2, (SI)(DI*8)
+done233:
+	MOVQ         a_Cols+8(FP), R8
+	SUBQ         DI, R8
+	JZ           done234
+	MOVQ         $-1, R9
+	BZHIQ        R8, R9, R9
+	ANDQ         $+15, R9
+	SHLQ         $0x05, R9
+	LEAQ         masks<>+0(SB), R8
+	VMOVUPD      (R8)(R9*1), Y2
+	PREFETCHT0   1024(CX)(DI*4)
+	VMASKMOVPD   (DX)(DI*8), Y2, Y3
+	VMASKMOVPD   (BX)(DI*8), Y2, Y4
+	VMASKMOVPD   (SI)(DI*8), Y2, Y5
+	VEXTRACTF128 $0x01, Y2, X6
+	VSHUFPS      $0x88, X6, X2, X6
+	VMASKMOVPS   (CX)(DI*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VMULPD       Y1, Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VFMADD231PD  Y7, Y6, Y4
+	VFMADD231PD  Y0, Y6, Y5
+	VMASKMOVPD   Y3, Y2, (DX)(DI*8)
+	VMASKMOVPD   Y4, Y2, (BX)(DI*8)
+	VMASKMOVPD   Y5, Y2, (SI)(DI*8)
 
-done127:
+done234:
 	ADDQ $+1, AX
 	CMPQ AX, a_Rows+0(FP)
-	JL   loop121
+	JL   loop228
 
-done122:
-	JMP done113
+done229:
+	JMP done220
 
-plain112:
+plain219:
 	MOVQ a_Rows+0(FP), CX
 	MOVQ $0x4000000000000000, AX
 	MULQ CX
@@ -2400,30 +4607,30 @@ plain112:
 	MOVQ AX, 8(SP)
 	XORL AX, AX
 	CMPQ AX, 8(SP)
-	JGE  done129
+	JGE  done236
 
-loop128:
+loop235:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+16(FP), CX
-	SHLQ         $0x03, CX
+	SHLQ         $0x02, CX
 	ADDQ         a_Data_base+24(FP), CX
 	MOVQ         AX, DX
 	ADDQ         8(SP), DX
 	IMULQ        a_Stride+16(FP), DX
-	SHLQ         $0x03, DX
+	SHLQ         $0x02, DX
 	ADDQ         a_Data_base+24(FP), DX
 	MOVQ         AX, BX
 	ADDQ         8(SP), BX
 	ADDQ         8(SP), BX
 	IMULQ        a_Stride+16(FP), BX
-	SHLQ         $0x03, BX
+	SHLQ         $0x02, BX
 	ADDQ         a_Data_base+24(FP), BX
 	MOVQ         AX, SI
 	ADDQ         8(SP), SI
 	ADDQ         8(SP), SI
 	ADDQ         8(SP), SI
 	IMULQ        a_Stride+16(FP), SI
-	SHLQ         $0x03, SI
+	SHLQ         $0x02, SI
 	ADDQ         a_Data_base+24(FP), SI
 	MOVQ         u_base+72(FP), DI
 	MOVQ         AX, R8
@@ -2450,29 +4657,29 @@ loop128:
 	MOVQ         a_Cols+8(FP), R11
 	ANDQ         $-8, R11
 	CMPQ         R10, R11
-	JGE          done131
+	JGE          done238
 
-loop130:
-	PREFETCHT0  1024(CX)(R10*8)
-	PREFETCHT0  1024(DX)(R10*8)
-	PREFETCHT0  1024(BX)(R10*8)
-	PREFETCHT0  1024(SI)(R10*8)
+loop237:
+	PREFETCHT0  1024(CX)(R10*4)
+	PREFETCHT0  1024(DX)(R10*4)
+	PREFETCHT0  1024(BX)(R10*4)
+	PREFETCHT0  1024(SI)(R10*4)
 	VMOVUPD     (DI)(R10*8), Y4
 	VMOVUPD     (R8)(R10*8), Y5
 	VMOVUPD     (R9)(R10*8), Y6
-	VMOVUPD     (CX)(R10*8), Y7
+	VCVTPS2PD   (CX)(R10*4), Y7
 	VADDPD      Y7, Y4, Y4
 	VFMADD231PD Y7, Y7, Y5
 	VFMADD231PD Y0, Y7, Y6
-	VMOVUPD     (DX)(R10*8), Y7
+	VCVTPS2PD   (DX)(R10*4), Y7
 	VADDPD      Y7, Y4, Y4
 	VFMADD231PD Y7, Y7, Y5
 	VFMADD231PD Y1, Y7, Y6
-	VMOVUPD     (BX)(R10*8), Y7
+	VCVTPS2PD   (BX)(R10*4), Y7
 	VADDPD      Y7, Y4, Y4
 	VFMADD231PD Y7, Y7, Y5
 	VFMADD231PD Y2, Y7, Y6
-	VMOVUPD     (SI)(R10*8), Y7
+	VCVTPS2PD   (SI)(R10*4), Y7
 	VADDPD      Y7, Y4, Y4
 	VFMADD231PD Y7, Y7, Y5
 	VFMADD231PD Y3, Y7, Y6
@@ -2482,19 +4689,19 @@ loop130:
 	VMOVUPD     32(DI)(R10*8), Y4
 	VMOVUPD     32(R8)(R10*8), Y5
 	VMOVUPD     32(R9)(R10*8), Y6
-	VMOVUPD     32(CX)(R10*8), Y7
+	VCVTPS2PD   16(CX)(R10*4), Y7
 	VADDPD      Y7, Y4, Y4
 	VFMADD231PD Y7, Y7, Y5
 	VFMADD231PD Y0, Y7, Y6
-	VMOVUPD     32(DX)(R10*8), Y7
+	VCVTPS2PD   16(DX)(R10*4), Y7
 	VADDPD      Y7, Y4, Y4
 	VFMADD231PD Y7, Y7, Y5
 	VFMADD231PD Y1, Y7, Y6
-	VMOVUPD     32(BX)(R10*8), Y7
+	VCVTPS2PD   16(BX)(R10*4), Y7
 	VADDPD      Y7, Y4, Y4
 	VFMADD231PD Y7, Y7, Y5
 	VFMADD231PD Y2, Y7, Y6
-	VMOVUPD     32(SI)(R10*8), Y7
+	VCVTPS2PD   16(SI)(R10*4), Y7
 	VADDPD      Y7, Y4, Y4
 	VFMADD231PD Y7, Y7, Y5
 	VFMADD231PD Y3, Y7, Y6
@@ -2503,35 +4710,35 @@ loop130:
 	VMOVUPD     Y6, 32(R9)(R10*8)
 	ADDQ        $+8, R10
 	CMPQ        R10, R11
-	JL          loop130
+	JL          loop237
 
-done131:
+done238:
 	MOVQ a_Cols+8(FP), R11
 	ANDQ $-4, R11
 	CMPQ R10, R11
-	JGE  done133
+	JGE  done240
 
-loop132:
-	PREFETCHT0  1024(CX)(R10*8)
-	PREFETCHT0  1024(DX)(R10*8)
-	PREFETCHT0  1024(BX)(R10*8)
-	PREFETCHT0  1024(SI)(R10*8)
+loop239:
+	PREFETCHT0  1024(CX)(R10*4)
+	PREFETCHT0  1024(DX)(R10*4)
+	PREFETCHT0  1024(BX)(R10*4)
+	PREFETCHT0  1024(SI)(R10*4)
 	VMOVUPD     (DI)(R10*8), Y4
 	VMOVUPD     (R8)(R10*8), Y5
 	VMOVUPD     (R9)(R10*8), Y6
-	VMOVUPD     (CX)(R10*8), Y7
+	VCVTPS2PD   (CX)(R10*4), Y7
 	VADDPD      Y7, Y4, Y4
 	VFMADD231PD Y7, Y7, Y5
 	VFMADD231PD Y0, Y7, Y6
-	VMOVUPD     (DX)(R10*8), Y7
+	VCVTPS2PD   (DX)(R10*4), Y7
 	VADDPD      Y7, Y4, Y4
 	VFMADD231PD Y7, Y7, Y5
 	VFMADD231PD Y1, Y7, Y6
-	VMOVUPD     (BX)(R10*8), Y7
+	VCVTPS2PD   (BX)(R10*4), Y7
 	VADDPD      Y7, Y4, Y4
 	VFMADD231PD Y7, Y7, Y5
 	VFMADD231PD Y2, Y7, Y6
-	VMOVUPD     (SI)(R10*8), Y7
+	VCVTPS2PD   (SI)(R10*4), Y7
 	VADDPD      Y7, Y4, Y4
 	VFMADD231PD Y7, Y7, Y5
 	VFMADD231PD Y3, Y7, Y6
@@ -2540,59 +4747,71 @@ loop132:
 	VMOVUPD     Y6, (R9)(R10*8)
 	ADDQ        $+4, R10
 	CMPQ        R10, R11
-	JL          loop132
+	JL          loop239
 
-done133:
-	MOVQ        a_Cols+8(FP), R11
-	SUBQ        R10, R11
-	JZ          done134
-	MOVQ        $-1, R12
-	BZHIQ       R11, R12, R12
-	ANDQ        $+15, R12
-	SHLQ        $0x05, R12
-	LEAQ        masks<>+0(SB), R11
-	VMOVUPD     (R11)(R12*1), Y4
-	PREFETCHT0  1024(CX)(R10*8)
-	PREFETCHT0  1024(DX)(R10*8)
-	PREFETCHT0  1024(BX)(R10*8)
-	PREFETCHT0  1024(SI)(R10*8)
-	VMASKMOVPD  (DI)(R10*8), Y4, Y5
-	VMASKMOVPD  (R8)(R10*8), Y4, Y6
-	VMASKMOVPD  (R9)(R10*8), Y4, Y7
-	VMASKMOVPD  (CX)(R10*8), Y4, Y8
-	VADDPD      Y8, Y5, Y5
-	VFMADD231PD Y8, Y8, Y6
-	VFMADD231PD Y0, Y8, Y7
-	VMASKMOVPD  (DX)(R10*8), Y4, Y8
-	VADDPD      Y8, Y5, Y5
-	VFMADD231PD Y8, Y8, Y6
-	VFMADD231PD Y1, Y8, Y7
-	VMASKMOVPD  (BX)(R10*8), Y4, Y8
-	VADDPD      Y8, Y5, Y5
-	VFMADD231PD Y8, Y8, Y6
-	VFMADD231PD Y2, Y8, Y7
-	VMASKMOVPD  (SI)(R10*8), Y4, Y8
-	VADDPD      Y8, Y5, Y5
-	VFMADD231PD Y8, Y8, Y6
-	VFMADD231PD Y3, Y8, Y7
-	VMASKMOVPD  Y5, Y4, (DI)(R10*8)
-	VMASKMOVPD  Y6, Y4, (R8)(R10*8)
-	VMASKMOVPD  Y7, Y4, (R9)(R10*8)
+done240:
+	MOVQ         a_Cols+8(FP), R11
+	SUBQ         R10, R11
+	JZ           done241
+	MOVQ         $-1, R12
+	BZHIQ        R11, R12, R12
+	ANDQ         $+15, R12
+	SHLQ         $0x05, R12
+	LEAQ         masks<>+0(SB), R11
+	VMOVUPD      (R11)(R12*1), Y4
+	PREFETCHT0   1024(CX)(R10*4)
+	PREFETCHT0   1024(DX)(R10*4)
+	PREFETCHT0   1024(BX)(R10*4)
+	PREFETCHT0   1024(SI)(R10*4)
+	VMASKMOVPD   (DI)(R10*8), Y4, Y5
+	VMASKMOVPD   (R8)(R10*8), Y4, Y6
+	VMASKMOVPD   (R9)(R10*8), Y4, Y7
+	VEXTRACTF128 $0x01, Y4, X8
+	VSHUFPS      $0x88, X8, X4, X8
+	VMASKMOVPS   (CX)(R10*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VADDPD       Y8, Y5, Y5
+	VFMADD231PD  Y8, Y8, Y6
+	VFMADD231PD  Y0, Y8, Y7
+	VEXTRACTF128 $0x01, Y4, X8
+	VSHUFPS      $0x88, X8, X4, X8
+	VMASKMOVPS   (DX)(R10*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VADDPD       Y8, Y5, Y5
+	VFMADD231PD  Y8, Y8, Y6
+	VFMADD231PD  Y1, Y8, Y7
+	VEXTRACTF128 $0x01, Y4, X8
+	VSHUFPS      $0x88, X8, X4, X8
+	VMASKMOVPS   (BX)(R10*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VADDPD       Y8, Y5, Y5
+	VFMADD231PD  Y8, Y8, Y6
+	VFMADD231PD  Y2, Y8, Y7
+	VEXTRACTF128 $0x01, Y4, X8
+	VSHUFPS      $0x88, X8, X4, X8
+	VMASKMOVPS   (SI)(R10*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VADDPD       Y8, Y5, Y5
+	VFMADD231PD  Y8, Y8, Y6
+	VFMADD231PD  Y3, Y8, Y7
+	VMASKMOVPD   Y5, Y4, (DI)(R10*8)
+	VMASKMOVPD   Y6, Y4, (R8)(R10*8)
+	VMASKMOVPD   Y7, Y4, (R9)(R10*8)
 
-done134:
+done241:
 	ADDQ $+1, AX
 	CMPQ AX, 8(SP)
-	JL   loop128
+	JL   loop235
 
-done129:
+done236:
 	IMUL3Q $0x00000004, AX, AX
 	CMPQ   AX, a_Rows+0(FP)
-	JGE    done136
+	JGE    done243
 
-loop135:
+loop242:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+16(FP), CX
-	SHLQ         $0x03, CX
+	SHLQ         $0x02, CX
 	ADDQ         a_Data_base+24(FP), CX
 	MOVQ         u_base+72(FP), DX
 	MOVQ         AX, BX
@@ -2604,14 +4823,14 @@ loop135:
 	MOVQ         a_Cols+8(FP), R8
 	ANDQ         $-8, R8
 	CMPQ         DI, R8
-	JGE          done138
+	JGE          done245
 
-loop137:
-	PREFETCHT0  1024(CX)(DI*8)
+loop244:
+	PREFETCHT0  1024(CX)(DI*4)
 	VMOVUPD     (DX)(DI*8), Y1
 	VMOVUPD     (BX)(DI*8), Y2
 	VMOVUPD     (SI)(DI*8), Y3
-	VMOVUPD     (CX)(DI*8), Y4
+	VCVTPS2PD   (CX)(DI*4), Y4
 	VADDPD      Y4, Y1, Y1
 	VFMADD231PD Y4, Y4, Y2
 	VFMADD231PD Y0, Y4, Y3
@@ -2621,7 +4840,7 @@ loop137:
 	VMOVUPD     32(DX)(DI*8), Y1
 	VMOVUPD     32(BX)(DI*8), Y2
 	VMOVUPD     32(SI)(DI*8), Y3
-	VMOVUPD     32(CX)(DI*8), Y4
+	VCVTPS2PD   16(CX)(DI*4), Y4
 	VADDPD      Y4, Y1, Y1
 	VFMADD231PD Y4, Y4, Y2
 	VFMADD231PD Y0, Y4, Y3
@@ -2630,20 +4849,20 @@ loop137:
 	VMOVUPD     Y3, 32(SI)(DI*8)
 	ADDQ        $+8, DI
 	CMPQ        DI, R8
-	JL          loop137
+	JL          loop244
 
-done138:
+done245:
 	MOVQ a_Cols+8(FP), R8
 	ANDQ $-4, R8
 	CMPQ DI, R8
-	JGE  done140
+	JGE  done247
 
-loop139:
-	PREFETCHT0  1024(CX)(DI*8)
+loop246:
+	PREFETCHT0  1024(CX)(DI*4)
 	VMOVUPD     (DX)(DI*8), Y1
 	VMOVUPD     (BX)(DI*8), Y2
 	VMOVUPD     (SI)(DI*8), Y3
-	VMOVUPD     (CX)(DI*8), Y4
+	VCVTPS2PD   (CX)(DI*4), Y4
 	VADDPD      Y4, Y1, Y1
 	VFMADD231PD Y4, Y4, Y2
 	VFMADD231PD Y0, Y4, Y3
@@ -2652,37 +4871,40 @@ loop139:
 	VMOVUPD     Y3, (SI)(DI*8)
 	ADDQ        $+4, DI
 	CMPQ        DI, R8
-	JL          loop139
+	JL          loop246
 
-done140:
-	MOVQ        a_Cols+8(FP), R8
-	SUBQ        DI, R8
-	JZ          done141
-	MOVQ        $-1, R9
-	BZHIQ       R8, R9, R9
-	ANDQ        $+15, R9
-	SHLQ        $0x05, R9
-	LEAQ        masks<>+0(SB), R8
-	VMOVUPD     (R8)(R9*1), Y1
-	PREFETCHT0  1024(CX)(DI*8)
-	VMASKMOVPD  (DX)(DI*8), Y1, Y2
-	VMASKMOVPD  (BX)(DI*8), Y1, Y3
-	VMASKMOVPD  (SI)(DI*8), Y1, Y4
-	VMASKMOVPD  (CX)(DI*8), Y1, Y5
-	VADDPD      Y5, Y2, Y2
-	VFMADD231PD Y5, Y5, Y3
-	VFMADD231PD Y0, Y5, Y4
-	VMASKMOVPD  Y2, Y1, (DX)(DI*8)
-	VMASKMOVPD  Y3, Y1, (BX)(DI*8)
-	VMASKMOVPD  Y4, Y1, (SI)(DI*8)
+done247:
+	MOVQ         a_Cols+8(FP), R8
+	SUBQ         DI, R8
+	JZ           done248
+	MOVQ         $-1, R9
+	BZHIQ        R8, R9, R9
+	ANDQ         $+15, R9
+	SHLQ         $0x05, R9
+	LEAQ         masks<>+0(SB), R8
+	VMOVUPD      (R8)(R9*1), Y1
+	PREFETCHT0   1024(CX)(DI*4)
+	VMASKMOVPD   (DX)(DI*8), Y1, Y2
+	VMASKMOVPD   (BX)(DI*8), Y1, Y3
+	VMASKMOVPD   (SI)(DI*8), Y1, Y4
+	VEXTRACTF128 $0x01, Y1, X5
+	VSHUFPS      $0x88, X5, X1, X5
+	VMASKMOVPS   (CX)(DI*4), X5, X5
+	VCVTPS2PD    X5, Y5
+	VADDPD       Y5, Y2, Y2
+	VFMADD231PD  Y5, Y5, Y3
+	VFMADD231PD  Y0, Y5, Y4
+	VMASKMOVPD   Y2, Y1, (DX)(DI*8)
+	VMASKMOVPD   Y3, Y1, (BX)(DI*8)
+	VMASKMOVPD   Y4, Y1, (SI)(DI*8)
 
-done141:
+done248:
 	ADDQ $+1, AX
 	CMPQ AX, a_Rows+0(FP)
-	JL   loop135
+	JL   loop242
 
-done136:
-done113:
+done243:
+done220:
 	VZEROUPPER
 	RET
 
@@ -2690,7 +4912,7 @@ done113:
 // Requires: AVX, BMI2, CMOV, FMA3, MMX+
 TEXT ·outerTileAVX2(SB), NOSPLIT, $0-152
 	CMPQ       cols+128(FP), $+4
-	JLE        narrower143
+	JLE        narrower250
 	MOVQ       c_base+88(FP), AX
 	MOVQ       ldc+112(FP), CX
 	SHLQ       $0x03, CX
@@ -2758,7 +4980,7 @@ TEXT ·outerTileAVX2(SB), NOSPLIT, $0-152
 	MOVQ       depth+8(FP), R12
 	MOVQ       next+144(FP), R13
 
-loop144:
+loop251:
 	PREFETCHT1   (R13)(R11*8)
 	VMOVUPD      (R8), Y13
 	VMASKMOVPD   32(R8), Y12, Y14
@@ -2783,15 +5005,15 @@ loop144:
 	ADDQ         R9, R8
 	ADDQ         R10, R11
 	DECQ         R12
-	JNZ          loop144
+	JNZ          loop251
 	VBROADCASTSD alpha+0(FP), Y12
 	MOVQ         c_base+88(FP), AX
 	MOVQ         ldc+112(FP), CX
 	SHLQ         $0x03, CX
 	CMPQ         cols+128(FP), $+8
-	JL           ragged145
+	JL           ragged252
 	CMPQ         skip+136(FP), $-5
-	JG           ragged145
+	JG           ragged252
 	VMOVUPD      (AX), Y13
 	VFMADD213PD  Y13, Y12, Y0
 	VMOVUPD      Y0, (AX)
@@ -2800,7 +5022,7 @@ loop144:
 	VMOVUPD      Y1, 32(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+1
-	JLE          done147
+	JLE          done254
 	VMOVUPD      (AX), Y13
 	VFMADD213PD  Y13, Y12, Y2
 	VMOVUPD      Y2, (AX)
@@ -2809,7 +5031,7 @@ loop144:
 	VMOVUPD      Y3, 32(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+2
-	JLE          done147
+	JLE          done254
 	VMOVUPD      (AX), Y13
 	VFMADD213PD  Y13, Y12, Y4
 	VMOVUPD      Y4, (AX)
@@ -2818,7 +5040,7 @@ loop144:
 	VMOVUPD      Y5, 32(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+3
-	JLE          done147
+	JLE          done254
 	VMOVUPD      (AX), Y13
 	VFMADD213PD  Y13, Y12, Y6
 	VMOVUPD      Y6, (AX)
@@ -2827,7 +5049,7 @@ loop144:
 	VMOVUPD      Y7, 32(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+4
-	JLE          done147
+	JLE          done254
 	VMOVUPD      (AX), Y13
 	VFMADD213PD  Y13, Y12, Y8
 	VMOVUPD      Y8, (AX)
@@ -2836,7 +5058,7 @@ loop144:
 	VMOVUPD      Y9, 32(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+5
-	JLE          done147
+	JLE          done254
 	VMOVUPD      (AX), Y13
 	VFMADD213PD  Y13, Y12, Y10
 	VMOVUPD      Y10, (AX)
@@ -2845,10 +5067,10 @@ loop144:
 	VMOVUPD      Y11, 32(AX)
 	ADDQ         CX, AX
 
-done147:
-	JMP done146
+done254:
+	JMP done253
 
-ragged145:
+ragged252:
 	MOVQ        cols+128(FP), DX
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
@@ -2881,7 +5103,7 @@ ragged145:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+1
-	JLE         done148
+	JLE         done255
 	MOVQ        SI, DX
 	SHRQ        $0x07, DX
 	ANDQ        BX, DX
@@ -2905,7 +5127,7 @@ ragged145:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+2
-	JLE         done148
+	JLE         done255
 	MOVQ        SI, DX
 	SHRQ        $0x06, DX
 	ANDQ        BX, DX
@@ -2929,7 +5151,7 @@ ragged145:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+3
-	JLE         done148
+	JLE         done255
 	MOVQ        SI, DX
 	SHRQ        $0x05, DX
 	ANDQ        BX, DX
@@ -2953,7 +5175,7 @@ ragged145:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+4
-	JLE         done148
+	JLE         done255
 	MOVQ        SI, DX
 	SHRQ        $0x04, DX
 	ANDQ        BX, DX
@@ -2977,7 +5199,7 @@ ragged145:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+5
-	JLE         done148
+	JLE         done255
 	MOVQ        SI, DX
 	SHRQ        $0x03, DX
 	ANDQ        BX, DX
@@ -3001,13 +5223,13 @@ ragged145:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 
-done148:
-done146:
-	JMP done142
+done255:
+done253:
+	JMP done249
 
-narrower143:
+narrower250:
 	CMPQ       cols+128(FP), $+0
-	JLE        narrower149
+	JLE        narrower256
 	MOVQ       c_base+88(FP), AX
 	MOVQ       ldc+112(FP), CX
 	SHLQ       $0x03, CX
@@ -3063,7 +5285,7 @@ narrower143:
 	MOVQ       depth+8(FP), R12
 	MOVQ       next+144(FP), R13
 
-loop150:
+loop257:
 	PREFETCHT1   (R13)(R11*8)
 	VMASKMOVPD   (R8), Y6, Y7
 	VBROADCASTSD (CX)(R11*8), Y8
@@ -3081,54 +5303,54 @@ loop150:
 	ADDQ         R9, R8
 	ADDQ         R10, R11
 	DECQ         R12
-	JNZ          loop150
+	JNZ          loop257
 	VBROADCASTSD alpha+0(FP), Y6
 	MOVQ         c_base+88(FP), AX
 	MOVQ         ldc+112(FP), CX
 	SHLQ         $0x03, CX
 	CMPQ         cols+128(FP), $+4
-	JL           ragged151
+	JL           ragged258
 	CMPQ         skip+136(FP), $-5
-	JG           ragged151
+	JG           ragged258
 	VMOVUPD      (AX), Y7
 	VFMADD213PD  Y7, Y6, Y0
 	VMOVUPD      Y0, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+1
-	JLE          done153
+	JLE          done260
 	VMOVUPD      (AX), Y7
 	VFMADD213PD  Y7, Y6, Y1
 	VMOVUPD      Y1, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+2
-	JLE          done153
+	JLE          done260
 	VMOVUPD      (AX), Y7
 	VFMADD213PD  Y7, Y6, Y2
 	VMOVUPD      Y2, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+3
-	JLE          done153
+	JLE          done260
 	VMOVUPD      (AX), Y7
 	VFMADD213PD  Y7, Y6, Y3
 	VMOVUPD      Y3, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+4
-	JLE          done153
+	JLE          done260
 	VMOVUPD      (AX), Y7
 	VFMADD213PD  Y7, Y6, Y4
 	VMOVUPD      Y4, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+5
-	JLE          done153
+	JLE          done260
 	VMOVUPD      (AX), Y7
 	VFMADD213PD  Y7, Y6, Y5
 	VMOVUPD      Y5, (AX)
 	ADDQ         CX, AX
 
-done153:
-	JMP done152
+done260:
+	JMP done259
 
-ragged151:
+ragged258:
 	MOVQ        cols+128(FP), DX
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
@@ -3152,7 +5374,7 @@ ragged151:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+1
-	JLE         done154
+	JLE         done261
 	MOVQ        SI, DX
 	SHRQ        $0x07, DX
 	ANDQ        BX, DX
@@ -3167,7 +5389,7 @@ ragged151:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+2
-	JLE         done154
+	JLE         done261
 	MOVQ        SI, DX
 	SHRQ        $0x06, DX
 	ANDQ        BX, DX
@@ -3182,7 +5404,7 @@ ragged151:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+3
-	JLE         done154
+	JLE         done261
 	MOVQ        SI, DX
 	SHRQ        $0x05, DX
 	ANDQ        BX, DX
@@ -3197,7 +5419,7 @@ ragged151:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+4
-	JLE         done154
+	JLE         done261
 	MOVQ        SI, DX
 	SHRQ        $0x04, DX
 	ANDQ        BX, DX
@@ -3212,7 +5434,7 @@ ragged151:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+5
-	JLE         done154
+	JLE         done261
 	MOVQ        SI, DX
 	SHRQ        $0x03, DX
 	ANDQ        BX, DX
@@ -3227,12 +5449,12 @@ ragged151:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 
-done154:
-done152:
-	JMP done142
+done261:
+done259:
+	JMP done249
 
-narrower149:
-done142:
+narrower256:
+done249:
 	VZEROUPPER
 	RET
 
@@ -3277,9 +5499,9 @@ TEXT ·dotTileAVX2(SB), NOSPLIT, $0-152
 	MOVQ    depth+8(FP), R11
 	ANDQ    $-4, R11
 	CMPQ    R10, R11
-	JGE     done156
+	JGE     done263
 
-loop155:
+loop262:
 	PREFETCHT1  (R9)(R10*8)
 	VMOVUPD     (CX)(R10*8), Y12
 	VMOVUPD     (DX)(R10*8), Y13
@@ -3302,12 +5524,12 @@ loop155:
 	VFMADD231PD Y14, Y15, Y11
 	ADDQ        $+4, R10
 	CMPQ        R10, R11
-	JL          loop155
+	JL          loop262
 
-done156:
+done263:
 	MOVQ        depth+8(FP), R9
 	SUBQ        R10, R9
-	JZ          done157
+	JZ          done264
 	MOVQ        $-1, R11
 	BZHIQ       R9, R11, R11
 	ANDQ        $+15, R11
@@ -3342,7 +5564,7 @@ done156:
 	VMASKMOVPD  (BX)(R10*8), Y12, Y14
 	VFMADD231PD Y13, Y14, Y11
 
-done157:
+done264:
 	VUNPCKHPD    Y1, Y0, Y12
 	VUNPCKLPD    Y1, Y0, Y0
 	VADDPD       Y12, Y0, Y0
@@ -3375,30 +5597,30 @@ done157:
 	MOVQ         ldc+112(FP), CX
 	SHLQ         $0x03, CX
 	CMPQ         cols+128(FP), $+4
-	JL           ragged158
+	JL           ragged265
 	CMPQ         skip+136(FP), $-2
-	JG           ragged158
+	JG           ragged265
 	VMOVUPD      (AX), Y13
 	VFMADD213PD  Y13, Y12, Y0
 	VMOVUPD      Y0, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+1
-	JLE          done160
+	JLE          done267
 	VMOVUPD      (AX), Y13
 	VFMADD213PD  Y13, Y12, Y4
 	VMOVUPD      Y4, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+2
-	JLE          done160
+	JLE          done267
 	VMOVUPD      (AX), Y13
 	VFMADD213PD  Y13, Y12, Y8
 	VMOVUPD      Y8, (AX)
 	ADDQ         CX, AX
 
-done160:
-	JMP done159
+done267:
+	JMP done266
 
-ragged158:
+ragged265:
 	MOVQ        cols+128(FP), DX
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
@@ -3422,7 +5644,7 @@ ragged158:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+1
-	JLE         done161
+	JLE         done268
 	MOVQ        SI, DX
 	SHRQ        $0x07, DX
 	ANDQ        BX, DX
@@ -3437,7 +5659,7 @@ ragged158:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+2
-	JLE         done161
+	JLE         done268
 	MOVQ        SI, DX
 	SHRQ        $0x06, DX
 	ANDQ        BX, DX
@@ -3452,8 +5674,8 @@ ragged158:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 
-done161:
-done159:
+done268:
+done266:
 	VZEROUPPER
 	RET
 
@@ -3480,44 +5702,44 @@ TEXT ·solveTileAVX2(SB), NOSPLIT, $8-80
 	VBROADCASTSD X0, Y0
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+1
-	JLE          done162
+	JLE          done269
 	VMOVSD       (SP), X1
 	VDIVSD       8(SI), X1, X1
 	VBROADCASTSD X1, Y1
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+2
-	JLE          done162
+	JLE          done269
 	VMOVSD       (SP), X2
 	VDIVSD       16(SI), X2, X2
 	VBROADCASTSD X2, Y2
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+3
-	JLE          done162
+	JLE          done269
 	VMOVSD       (SP), X3
 	VDIVSD       24(SI), X3, X3
 	VBROADCASTSD X3, Y3
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+4
-	JLE          done162
+	JLE          done269
 	VMOVSD       (SP), X4
 	VDIVSD       32(SI), X4, X4
 	VBROADCASTSD X4, Y4
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+5
-	JLE          done162
+	JLE          done269
 	VMOVSD       (SP), X5
 	VDIVSD       40(SI), X5, X5
 	VBROADCASTSD X5, Y5
 	ADDQ         AX, SI
 
-done162:
+done269:
 	XORL SI, SI
 	MOVQ cols+72(FP), DI
 	ANDQ $-4, DI
 	CMPQ SI, DI
-	JGE  done164
+	JGE  done271
 
-loop163:
+loop270:
 	MOVQ         BX, R8
 	VMOVUPD      (R8)(SI*8), Y6
 	MOVQ         DX, R9
@@ -3525,7 +5747,7 @@ loop163:
 	VMOVUPD      Y6, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+1
-	JLE          done165
+	JLE          done272
 	VMOVUPD      (R8)(SI*8), Y7
 	MOVQ         DX, R9
 	VBROADCASTSD 8(R9), Y8
@@ -3535,7 +5757,7 @@ loop163:
 	VMOVUPD      Y7, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+2
-	JLE          done165
+	JLE          done272
 	VMOVUPD      (R8)(SI*8), Y8
 	MOVQ         DX, R9
 	VBROADCASTSD 16(R9), Y9
@@ -3548,7 +5770,7 @@ loop163:
 	VMOVUPD      Y8, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+3
-	JLE          done165
+	JLE          done272
 	VMOVUPD      (R8)(SI*8), Y9
 	MOVQ         DX, R9
 	VBROADCASTSD 24(R9), Y10
@@ -3564,7 +5786,7 @@ loop163:
 	VMOVUPD      Y9, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+4
-	JLE          done165
+	JLE          done272
 	VMOVUPD      (R8)(SI*8), Y10
 	MOVQ         DX, R9
 	VBROADCASTSD 32(R9), Y11
@@ -3583,7 +5805,7 @@ loop163:
 	VMOVUPD      Y10, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+5
-	JLE          done165
+	JLE          done272
 	VMOVUPD      (R8)(SI*8), Y11
 	MOVQ         DX, R9
 	VBROADCASTSD 40(R9), Y12
@@ -3605,15 +5827,15 @@ loop163:
 	VMOVUPD      Y11, (R8)(SI*8)
 	ADDQ         CX, R8
 
-done165:
+done272:
 	ADDQ $+4, SI
 	CMPQ SI, DI
-	JL   loop163
+	JL   loop270
 
-done164:
+done271:
 	MOVQ         cols+72(FP), DI
 	SUBQ         SI, DI
-	JZ           done166
+	JZ           done273
 	MOVQ         $-1, R8
 	BZHIQ        DI, R8, R8
 	ANDQ         $+15, R8
@@ -3626,7 +5848,7 @@ done164:
 	VMASKMOVPD   Y7, Y6, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+1
-	JLE          done167
+	JLE          done274
 	VMASKMOVPD   (BX)(SI*8), Y6, Y8
 	MOVQ         DX, DI
 	VBROADCASTSD 8(DI), Y9
@@ -3636,7 +5858,7 @@ done164:
 	VMASKMOVPD   Y8, Y6, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+2
-	JLE          done167
+	JLE          done274
 	VMASKMOVPD   (BX)(SI*8), Y6, Y9
 	MOVQ         DX, DI
 	VBROADCASTSD 16(DI), Y10
@@ -3649,7 +5871,7 @@ done164:
 	VMASKMOVPD   Y9, Y6, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+3
-	JLE          done167
+	JLE          done274
 	VMASKMOVPD   (BX)(SI*8), Y6, Y10
 	MOVQ         DX, DI
 	VBROADCASTSD 24(DI), Y11
@@ -3665,7 +5887,7 @@ done164:
 	VMASKMOVPD   Y10, Y6, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+4
-	JLE          done167
+	JLE          done274
 	VMASKMOVPD   (BX)(SI*8), Y6, Y11
 	MOVQ         DX, DI
 	VBROADCASTSD 32(DI), Y12
@@ -3684,7 +5906,7 @@ done164:
 	VMASKMOVPD   Y11, Y6, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+5
-	JLE          done167
+	JLE          done274
 	VMASKMOVPD   (BX)(SI*8), Y6, Y12
 	VBROADCASTSD 40(DX), Y13
 	VFNMADD231PD Y13, Y7, Y12
@@ -3705,8 +5927,8 @@ done164:
 	VMASKMOVPD   Y12, Y6, (BX)(SI*8)
 	ADDQ         CX, BX
 
-done167:
-done166:
+done274:
+done273:
 	VZEROUPPER
 	RET
 
@@ -3743,9 +5965,9 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-72
 	SHLQ    $0x03, R11
 	XORL    R12, R12
 	CMPQ    R12, cols+64(FP)
-	JGE     done169
+	JGE     done276
 
-loop168:
+loop275:
 	VMOVUPD     (DX)(R12*8), X0
 	VINSERTF128 $0x01, (SI)(R12*8), Y0, Y0
 	VMOVUPD     (BX)(R12*8), X1
@@ -3765,9 +5987,9 @@ loop168:
 	LEAQ        (AX)(R11*2), AX
 	ADDQ        $+2, R12
 	CMPQ        R12, cols+64(FP)
-	JL          loop168
+	JL          loop275
 
-done169:
+done276:
 	VZEROUPPER
 	RET
 
@@ -3808,9 +6030,9 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $8-88
 	MOVQ    lda+56(FP), R13
 	IMUL3Q  $0x00000010, R13, R13
 	CMPQ    R11, cols_len+72(FP)
-	JGE     done171
+	JGE     done278
 
-loop170:
+loop277:
 	MOVQ       (R12)(R11*8), R14
 	VMOVSD     (DX)(R14*8), X0
 	VMOVHPD    (BX)(R14*8), X0, X0
@@ -3837,9 +6059,9 @@ loop170:
 	ADDQ       (SP), AX
 	ADDQ       $+1, R11
 	CMPQ       R11, cols_len+72(FP)
-	JL         loop170
+	JL         loop277
 
-done171:
+done278:
 	VZEROUPPER
 	RET
 
@@ -3856,9 +6078,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	ANDQ   $-32, BX
 	CMPQ   DX, BX
-	JGE    done173
+	JGE    done280
 
-loop172:
+loop279:
 	VMOVUPD     (AX)(DX*8), Z4
 	VFMADD231PD (CX)(DX*8), Z4, Z0
 	VMOVUPD     64(AX)(DX*8), Z4
@@ -3869,25 +6091,25 @@ loop172:
 	VFMADD231PD 192(CX)(DX*8), Z4, Z3
 	ADDQ        $+32, DX
 	CMPQ        DX, BX
-	JL          loop172
+	JL          loop279
 
-done173:
+done280:
 	MOVQ x_len+8(FP), BX
 	ANDQ $-8, BX
 	CMPQ DX, BX
-	JGE  done175
+	JGE  done282
 
-loop174:
+loop281:
 	VMOVUPD     (AX)(DX*8), Z4
 	VFMADD231PD (CX)(DX*8), Z4, Z0
 	ADDQ        $+8, DX
 	CMPQ        DX, BX
-	JL          loop174
+	JL          loop281
 
-done175:
+done282:
 	MOVQ        x_len+8(FP), BX
 	SUBQ        DX, BX
-	JZ          done176
+	JZ          done283
 	MOVQ        $-1, SI
 	BZHIQ       BX, SI, SI
 	KMOVB       SI, K1
@@ -3895,7 +6117,7 @@ done175:
 	VMOVUPD.Z   (CX)(DX*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
 
-done176:
+done283:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -3919,9 +6141,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-56
 	MOVQ         x_len+16(FP), BX
 	ANDQ         $-32, BX
 	CMPQ         DX, BX
-	JGE          done178
+	JGE          done285
 
-loop177:
+loop284:
 	VMOVUPD     (CX)(DX*8), Z1
 	VFMADD231PD (AX)(DX*8), Z0, Z1
 	VMOVUPD     Z1, (CX)(DX*8)
@@ -3936,26 +6158,26 @@ loop177:
 	VMOVUPD     Z1, 192(CX)(DX*8)
 	ADDQ        $+32, DX
 	CMPQ        DX, BX
-	JL          loop177
+	JL          loop284
 
-done178:
+done285:
 	MOVQ x_len+16(FP), BX
 	ANDQ $-8, BX
 	CMPQ DX, BX
-	JGE  done180
+	JGE  done287
 
-loop179:
+loop286:
 	VMOVUPD     (CX)(DX*8), Z1
 	VFMADD231PD (AX)(DX*8), Z0, Z1
 	VMOVUPD     Z1, (CX)(DX*8)
 	ADDQ        $+8, DX
 	CMPQ        DX, BX
-	JL          loop179
+	JL          loop286
 
-done180:
+done287:
 	MOVQ        x_len+16(FP), BX
 	SUBQ        DX, BX
-	JZ          done181
+	JZ          done288
 	MOVQ        $-1, SI
 	BZHIQ       BX, SI, SI
 	KMOVB       SI, K1
@@ -3964,7 +6186,7 @@ done180:
 	VFMADD231PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (CX)(DX*8)
 
-done181:
+done288:
 	VZEROUPPER
 	RET
 
@@ -3978,9 +6200,9 @@ TEXT ·shiftScaleAVX512(SB), NOSPLIT, $0-40
 	MOVQ         x_len+8(FP), DX
 	ANDQ         $-32, DX
 	CMPQ         CX, DX
-	JGE          done183
+	JGE          done290
 
-loop182:
+loop289:
 	VMOVUPD (AX)(CX*8), Z2
 	VSUBPD  Z0, Z2, Z2
 	VMULPD  Z1, Z2, Z2
@@ -3999,27 +6221,27 @@ loop182:
 	VMOVUPD Z2, 192(AX)(CX*8)
 	ADDQ    $+32, CX
 	CMPQ    CX, DX
-	JL      loop182
+	JL      loop289
 
-done183:
+done290:
 	MOVQ x_len+8(FP), DX
 	ANDQ $-8, DX
 	CMPQ CX, DX
-	JGE  done185
+	JGE  done292
 
-loop184:
+loop291:
 	VMOVUPD (AX)(CX*8), Z2
 	VSUBPD  Z0, Z2, Z2
 	VMULPD  Z1, Z2, Z2
 	VMOVUPD Z2, (AX)(CX*8)
 	ADDQ    $+8, CX
 	CMPQ    CX, DX
-	JL      loop184
+	JL      loop291
 
-done185:
+done292:
 	MOVQ      x_len+8(FP), DX
 	SUBQ      CX, DX
-	JZ        done186
+	JZ        done293
 	MOVQ      $-1, BX
 	BZHIQ     DX, BX, BX
 	KMOVB     BX, K1
@@ -4028,7 +6250,7 @@ done185:
 	VMULPD    Z1, Z2, Z2
 	VMOVUPD   Z2, K1, (AX)(CX*8)
 
-done186:
+done293:
 	VZEROUPPER
 	RET
 
@@ -4042,9 +6264,9 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-72
 	MOVQ x_len+32(FP), SI
 	ANDQ $-32, SI
 	CMPQ BX, SI
-	JGE  done188
+	JGE  done295
 
-loop187:
+loop294:
 	VMOVUPD (CX)(BX*8), Z0
 	VMOVUPD (DX)(BX*8), Z1
 	VMULPD  Z1, Z0, Z0
@@ -4063,27 +6285,27 @@ loop187:
 	VMOVUPD Z0, 192(AX)(BX*8)
 	ADDQ    $+32, BX
 	CMPQ    BX, SI
-	JL      loop187
+	JL      loop294
 
-done188:
+done295:
 	MOVQ x_len+32(FP), SI
 	ANDQ $-8, SI
 	CMPQ BX, SI
-	JGE  done190
+	JGE  done297
 
-loop189:
+loop296:
 	VMOVUPD (CX)(BX*8), Z0
 	VMOVUPD (DX)(BX*8), Z1
 	VMULPD  Z1, Z0, Z0
 	VMOVUPD Z0, (AX)(BX*8)
 	ADDQ    $+8, BX
 	CMPQ    BX, SI
-	JL      loop189
+	JL      loop296
 
-done190:
+done297:
 	MOVQ      x_len+32(FP), SI
 	SUBQ      BX, SI
-	JZ        done191
+	JZ        done298
 	MOVQ      $-1, DI
 	BZHIQ     SI, DI, DI
 	KMOVB     DI, K1
@@ -4092,7 +6314,7 @@ done190:
 	VMULPD    Z1, Z0, Z0
 	VMOVUPD   Z0, K1, (AX)(BX*8)
 
-done191:
+done298:
 	VZEROUPPER
 	RET
 
@@ -4107,9 +6329,9 @@ TEXT ·rotAVX512(SB), NOSPLIT, $0-64
 	MOVQ         x_len+8(FP), BX
 	ANDQ         $-16, BX
 	CMPQ         DX, BX
-	JGE          done193
+	JGE          done300
 
-loop192:
+loop299:
 	VMOVUPD      (AX)(DX*8), Z2
 	VMOVUPD      (CX)(DX*8), Z3
 	VMULPD       Z0, Z2, Z4
@@ -4128,15 +6350,15 @@ loop192:
 	VMOVUPD      Z5, 64(CX)(DX*8)
 	ADDQ         $+16, DX
 	CMPQ         DX, BX
-	JL           loop192
+	JL           loop299
 
-done193:
+done300:
 	MOVQ x_len+8(FP), BX
 	ANDQ $-8, BX
 	CMPQ DX, BX
-	JGE  done195
+	JGE  done302
 
-loop194:
+loop301:
 	VMOVUPD      (AX)(DX*8), Z2
 	VMOVUPD      (CX)(DX*8), Z3
 	VMULPD       Z0, Z2, Z4
@@ -4147,12 +6369,12 @@ loop194:
 	VMOVUPD      Z5, (CX)(DX*8)
 	ADDQ         $+8, DX
 	CMPQ         DX, BX
-	JL           loop194
+	JL           loop301
 
-done195:
+done302:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done196
+	JZ           done303
 	MOVQ         $-1, SI
 	BZHIQ        BX, SI, SI
 	KMOVB        SI, K1
@@ -4165,7 +6387,58 @@ done195:
 	VMOVUPD      Z4, K1, (AX)(DX*8)
 	VMOVUPD      Z5, K1, (CX)(DX*8)
 
-done196:
+done303:
+	VZEROUPPER
+	RET
+
+// func widenAVX512(dst []float64, x []float32)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·widenAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	XORL DX, DX
+	MOVQ x_len+32(FP), BX
+	ANDQ $-32, BX
+	CMPQ DX, BX
+	JGE  done305
+
+loop304:
+	VCVTPS2PD (CX)(DX*4), Z0
+	VMOVUPD   Z0, (AX)(DX*8)
+	VCVTPS2PD 32(CX)(DX*4), Z0
+	VMOVUPD   Z0, 64(AX)(DX*8)
+	VCVTPS2PD 64(CX)(DX*4), Z0
+	VMOVUPD   Z0, 128(AX)(DX*8)
+	VCVTPS2PD 96(CX)(DX*4), Z0
+	VMOVUPD   Z0, 192(AX)(DX*8)
+	ADDQ      $+32, DX
+	CMPQ      DX, BX
+	JL        loop304
+
+done305:
+	MOVQ x_len+32(FP), BX
+	ANDQ $-8, BX
+	CMPQ DX, BX
+	JGE  done307
+
+loop306:
+	VCVTPS2PD (CX)(DX*4), Z0
+	VMOVUPD   Z0, (AX)(DX*8)
+	ADDQ      $+8, DX
+	CMPQ      DX, BX
+	JL        loop306
+
+done307:
+	MOVQ        x_len+32(FP), BX
+	SUBQ        DX, BX
+	JZ          done308
+	MOVQ        $-1, SI
+	BZHIQ       BX, SI, SI
+	KMOVB       SI, K1
+	VCVTPS2PD.Z (CX)(DX*4), K1, Z0
+	VMOVUPD     Z0, K1, (AX)(DX*8)
+
+done308:
 	VZEROUPPER
 	RET
 
@@ -4179,9 +6452,9 @@ TEXT ·gemvAVX512(SB), NOSPLIT, $8-104
 	MOVQ AX, (SP)
 	XORL AX, AX
 	CMPQ AX, (SP)
-	JGE  done198
+	JGE  done310
 
-loop197:
+loop309:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+24(FP), CX
 	SHLQ   $0x03, CX
@@ -4213,9 +6486,9 @@ loop197:
 	MOVQ   a_Cols+16(FP), R9
 	ANDQ   $-8, R9
 	CMPQ   R8, R9
-	JGE    done200
+	JGE    done312
 
-loop199:
+loop311:
 	PREFETCHT0  1024(CX)(R8*8)
 	PREFETCHT0  1024(DX)(R8*8)
 	PREFETCHT0  1024(BX)(R8*8)
@@ -4227,12 +6500,12 @@ loop199:
 	VFMADD231PD (SI)(R8*8), Z4, Z3
 	ADDQ        $+8, R8
 	CMPQ        R8, R9
-	JL          loop199
+	JL          loop311
 
-done200:
+done312:
 	MOVQ        a_Cols+16(FP), R9
 	SUBQ        R8, R9
-	JZ          done201
+	JZ          done313
 	MOVQ        $-1, R10
 	BZHIQ       R9, R10, R10
 	KMOVB       R10, K1
@@ -4250,7 +6523,7 @@ done200:
 	VMOVUPD.Z   (SI)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-done201:
+done313:
 	VBROADCASTSD  alpha+0(FP), Z4
 	VEXTRACTF64X4 $0x01, Z0, Y5
 	VADDPD        Y5, Y0, Y0
@@ -4300,14 +6573,14 @@ done201:
 	VMOVSD        X3, (CX)(DX*8)
 	ADDQ          $+1, AX
 	CMPQ          AX, (SP)
-	JL            loop197
+	JL            loop309
 
-done198:
+done310:
 	IMUL3Q $0x00000004, AX, AX
 	CMPQ   AX, a_Rows+8(FP)
-	JGE    done203
+	JGE    done315
 
-loop202:
+loop314:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+24(FP), CX
 	SHLQ   $0x03, CX
@@ -4318,20 +6591,20 @@ loop202:
 	MOVQ   a_Cols+16(FP), SI
 	ANDQ   $-8, SI
 	CMPQ   BX, SI
-	JGE    done205
+	JGE    done317
 
-loop204:
+loop316:
 	PREFETCHT0  1024(CX)(BX*8)
 	VMOVUPD     (DX)(BX*8), Z1
 	VFMADD231PD (CX)(BX*8), Z1, Z0
 	ADDQ        $+8, BX
 	CMPQ        BX, SI
-	JL          loop204
+	JL          loop316
 
-done205:
+done317:
 	MOVQ        a_Cols+16(FP), SI
 	SUBQ        BX, SI
-	JZ          done206
+	JZ          done318
 	MOVQ        $-1, DI
 	BZHIQ       SI, DI, DI
 	KMOVB       DI, K1
@@ -4340,7 +6613,7 @@ done205:
 	VMOVUPD.Z   (CX)(BX*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-done206:
+done318:
 	VBROADCASTSD  alpha+0(FP), Z1
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y0
@@ -4354,9 +6627,9 @@ done206:
 	VMOVSD        X0, (CX)(DX*8)
 	ADDQ          $+1, AX
 	CMPQ          AX, a_Rows+8(FP)
-	JL            loop202
+	JL            loop314
 
-done203:
+done315:
 	VZEROUPPER
 	RET
 
@@ -4370,9 +6643,9 @@ TEXT ·gemvTransAVX512(SB), NOSPLIT, $8-104
 	MOVQ AX, (SP)
 	XORL AX, AX
 	CMPQ AX, (SP)
-	JGE  done208
+	JGE  done320
 
-loop207:
+loop319:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -4423,9 +6696,9 @@ loop207:
 	MOVQ         a_Cols+16(FP), R9
 	ANDQ         $-8, R9
 	CMPQ         R8, R9
-	JGE          done210
+	JGE          done322
 
-loop209:
+loop321:
 	PREFETCHT0  1024(CX)(R8*8)
 	PREFETCHT0  1024(DX)(R8*8)
 	PREFETCHT0  1024(BX)(R8*8)
@@ -4440,12 +6713,12 @@ loop209:
 	VMOVUPD     Z5, (DI)(R8*8)
 	ADDQ        $+8, R8
 	CMPQ        R8, R9
-	JL          loop209
+	JL          loop321
 
-done210:
+done322:
 	MOVQ        a_Cols+16(FP), R9
 	SUBQ        R8, R9
-	JZ          done211
+	JZ          done323
 	MOVQ        $-1, R10
 	BZHIQ       R9, R10, R10
 	KMOVB       R10, K1
@@ -4465,17 +6738,17 @@ done210:
 	VADDPD      Z6, Z5, Z5
 	VMOVUPD     Z5, K1, (DI)(R8*8)
 
-done211:
+done323:
 	ADDQ $+1, AX
 	CMPQ AX, (SP)
-	JL   loop207
+	JL   loop319
 
-done208:
+done320:
 	IMUL3Q $0x00000004, AX, AX
 	CMPQ   AX, a_Rows+8(FP)
-	JGE    done213
+	JGE    done325
 
-loop212:
+loop324:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -4490,9 +6763,9 @@ loop212:
 	MOVQ         a_Cols+16(FP), SI
 	ANDQ         $-8, SI
 	CMPQ         BX, SI
-	JGE          done215
+	JGE          done327
 
-loop214:
+loop326:
 	PREFETCHT0 1024(CX)(BX*8)
 	VMOVUPD    (CX)(BX*8), Z2
 	VMULPD     Z0, Z2, Z2
@@ -4501,12 +6774,12 @@ loop214:
 	VMOVUPD    Z2, (DX)(BX*8)
 	ADDQ       $+8, BX
 	CMPQ       BX, SI
-	JL         loop214
+	JL         loop326
 
-done215:
+done327:
 	MOVQ       a_Cols+16(FP), SI
 	SUBQ       BX, SI
-	JZ         done216
+	JZ         done328
 	MOVQ       $-1, DI
 	BZHIQ      SI, DI, DI
 	KMOVB      DI, K1
@@ -4517,12 +6790,12 @@ done215:
 	VADDPD     Z3, Z2, Z2
 	VMOVUPD    Z2, K1, (DX)(BX*8)
 
-done216:
+done328:
 	ADDQ $+1, AX
 	CMPQ AX, a_Rows+8(FP)
-	JL   loop212
+	JL   loop324
 
-done213:
+done325:
 	VZEROUPPER
 	RET
 
@@ -4534,9 +6807,9 @@ TEXT ·dotRowsAVX512(SB), NOSPLIT, $16-128
 	ANDQ $-4, CX
 	MOVQ CX, (SP)
 	CMPQ AX, (SP)
-	JGE  done218
+	JGE  done330
 
-loop217:
+loop329:
 	MOVQ    rows_base+56(FP), CX
 	LEAQ    4(AX), DX
 	CMPQ    DX, rows_len+64(FP)
@@ -4591,9 +6864,9 @@ loop217:
 	MOVQ    a_Cols+16(FP), R13
 	ANDQ    $-8, R13
 	CMPQ    R12, R13
-	JGE     done220
+	JGE     done332
 
-loop219:
+loop331:
 	PREFETCHT0  (DX)(R12*8)
 	PREFETCHT0  (SI)(R12*8)
 	PREFETCHT0  (R8)(R12*8)
@@ -4605,12 +6878,12 @@ loop219:
 	VFMADD231PD (CX)(R12*8), Z4, Z3
 	ADDQ        $+8, R12
 	CMPQ        R12, R13
-	JL          loop219
+	JL          loop331
 
-done220:
+done332:
 	MOVQ        a_Cols+16(FP), R13
 	SUBQ        R12, R13
-	JZ          done221
+	JZ          done333
 	MOVQ        $-1, R14
 	BZHIQ       R13, R14, R14
 	KMOVB       R14, K1
@@ -4628,7 +6901,7 @@ done220:
 	VMOVUPD.Z   (CX)(R12*8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-done221:
+done333:
 	VBROADCASTSD  alpha+0(FP), Z4
 	VEXTRACTF64X4 $0x01, Z0, Y5
 	VADDPD        Y5, Y0, Y0
@@ -4672,16 +6945,16 @@ done221:
 	VMOVSD        X3, (CX)(DX*8)
 	ADDQ          $+4, AX
 	CMPQ          AX, (SP)
-	JL            loop217
+	JL            loop329
 
-done218:
+done330:
 	MOVQ rows_len+64(FP), CX
 	ANDQ $-1, CX
 	MOVQ CX, 8(SP)
 	CMPQ AX, 8(SP)
-	JGE  done223
+	JGE  done335
 
-loop222:
+loop334:
 	MOVQ    rows_base+56(FP), CX
 	LEAQ    1(AX), DX
 	CMPQ    DX, rows_len+64(FP)
@@ -4700,20 +6973,20 @@ loop222:
 	MOVQ    a_Cols+16(FP), DI
 	ANDQ    $-8, DI
 	CMPQ    SI, DI
-	JGE     done225
+	JGE     done337
 
-loop224:
+loop336:
 	PREFETCHT0  (DX)(SI*8)
 	VMOVUPD     (BX)(SI*8), Z1
 	VFMADD231PD (CX)(SI*8), Z1, Z0
 	ADDQ        $+8, SI
 	CMPQ        SI, DI
-	JL          loop224
+	JL          loop336
 
-done225:
+done337:
 	MOVQ        a_Cols+16(FP), DI
 	SUBQ        SI, DI
-	JZ          done226
+	JZ          done338
 	MOVQ        $-1, R8
 	BZHIQ       DI, R8, R8
 	KMOVB       R8, K1
@@ -4722,7 +6995,7 @@ done225:
 	VMOVUPD.Z   (CX)(SI*8), K1, Z2
 	VFMADD231PD Z2, Z1, Z0
 
-done226:
+done338:
 	VBROADCASTSD  alpha+0(FP), Z1
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y0
@@ -4736,9 +7009,1126 @@ done226:
 	VMOVSD        X0, (CX)(DX*8)
 	ADDQ          $+1, AX
 	CMPQ          AX, 8(SP)
-	JL            loop222
+	JL            loop334
 
-done223:
+done335:
+	VZEROUPPER
+	RET
+
+// func rowMomentsAVX512(a struct{Rows int; Cols int; Stride int; Data []float64}, w []float64, u []float64, sums []float64, squares []float64, dots []float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, MMX+
+TEXT ·rowMomentsAVX512(SB), NOSPLIT, $16-168
+	CMPQ w_len+56(FP), $+0
+	JEQ  plain339
+	MOVQ a_Rows+0(FP), CX
+	MOVQ $0x4000000000000000, AX
+	MULQ CX
+	MOVQ DX, AX
+	MOVQ AX, (SP)
+	XORL AX, AX
+	CMPQ AX, (SP)
+	JGE  done342
+
+loop341:
+	MOVQ   AX, CX
+	IMULQ  a_Stride+16(FP), CX
+	SHLQ   $0x03, CX
+	ADDQ   a_Data_base+24(FP), CX
+	MOVQ   AX, DX
+	ADDQ   (SP), DX
+	IMULQ  a_Stride+16(FP), DX
+	SHLQ   $0x03, DX
+	ADDQ   a_Data_base+24(FP), DX
+	MOVQ   AX, BX
+	ADDQ   (SP), BX
+	ADDQ   (SP), BX
+	IMULQ  a_Stride+16(FP), BX
+	SHLQ   $0x03, BX
+	ADDQ   a_Data_base+24(FP), BX
+	MOVQ   AX, SI
+	ADDQ   (SP), SI
+	ADDQ   (SP), SI
+	ADDQ   (SP), SI
+	IMULQ  a_Stride+16(FP), SI
+	SHLQ   $0x03, SI
+	ADDQ   a_Data_base+24(FP), SI
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   w_base+48(FP), DI
+	MOVQ   u_base+72(FP), R8
+	XORL   R9, R9
+	MOVQ   a_Cols+8(FP), R10
+	ANDQ   $-8, R10
+	CMPQ   R9, R10
+	JGE    done344
+
+loop343:
+	PREFETCHT0  1024(CX)(R9*8)
+	PREFETCHT0  1024(DX)(R9*8)
+	PREFETCHT0  1024(BX)(R9*8)
+	PREFETCHT0  1024(SI)(R9*8)
+	VMOVUPD     (DI)(R9*8), Z12
+	VMOVUPD     (R8)(R9*8), Z13
+	VMOVUPD     (CX)(R9*8), Z14
+	VMULPD      Z12, Z14, Z15
+	VADDPD      Z15, Z0, Z0
+	VFMADD231PD Z15, Z14, Z1
+	VFMADD231PD Z13, Z14, Z2
+	VMOVUPD     (DX)(R9*8), Z14
+	VMULPD      Z12, Z14, Z15
+	VADDPD      Z15, Z3, Z3
+	VFMADD231PD Z15, Z14, Z4
+	VFMADD231PD Z13, Z14, Z5
+	VMOVUPD     (BX)(R9*8), Z14
+	VMULPD      Z12, Z14, Z15
+	VADDPD      Z15, Z6, Z6
+	VFMADD231PD Z15, Z14, Z7
+	VFMADD231PD Z13, Z14, Z8
+	VMOVUPD     (SI)(R9*8), Z14
+	VMULPD      Z12, Z14, Z15
+	VADDPD      Z15, Z9, Z9
+	VFMADD231PD Z15, Z14, Z10
+	VFMADD231PD Z13, Z14, Z11
+	ADDQ        $+8, R9
+	CMPQ        R9, R10
+	JL          loop343
+
+done344:
+	MOVQ        a_Cols+8(FP), R10
+	SUBQ        R9, R10
+	JZ          done345
+	MOVQ        $-1, R11
+	BZHIQ       R10, R11, R11
+	KMOVB       R11, K1
+	PREFETCHT0  1024(CX)(R9*8)
+	PREFETCHT0  1024(DX)(R9*8)
+	PREFETCHT0  1024(BX)(R9*8)
+	PREFETCHT0  1024(SI)(R9*8)
+	VMOVUPD.Z   (DI)(R9*8), K1, Z12
+	VMOVUPD.Z   (R8)(R9*8), K1, Z13
+	VMOVUPD.Z   (CX)(R9*8), K1, Z14
+	VMULPD      Z12, Z14, Z15
+	VADDPD      Z15, Z0, Z0
+	VFMADD231PD Z15, Z14, Z1
+	VFMADD231PD Z13, Z14, Z2
+	VMOVUPD.Z   (DX)(R9*8), K1, Z14
+	VMULPD      Z12, Z14, Z15
+	VADDPD      Z15, Z3, Z3
+	VFMADD231PD Z15, Z14, Z4
+	VFMADD231PD Z13, Z14, Z5
+	VMOVUPD.Z   (BX)(R9*8), K1, Z14
+	VMULPD      Z12, Z14, Z15
+	VADDPD      Z15, Z6, Z6
+	VFMADD231PD Z15, Z14, Z7
+	VFMADD231PD Z13, Z14, Z8
+	VMOVUPD.Z   (SI)(R9*8), K1, Z14
+	VMULPD      Z12, Z14, Z15
+	VADDPD      Z15, Z9, Z9
+	VFMADD231PD Z15, Z14, Z10
+	VFMADD231PD Z13, Z14, Z11
+
+done345:
+	VEXTRACTF64X4 $0x01, Z0, Y12
+	VADDPD        Y12, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X12
+	VADDPD        X12, X0, X0
+	VUNPCKHPD     X0, X0, X12
+	VADDSD        X12, X0, X0
+	MOVQ          sums_base+96(FP), CX
+	MOVQ          AX, DX
+	VADDSD        (CX)(DX*8), X0, X0
+	VMOVSD        X0, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z1, Y12
+	VADDPD        Y12, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X12
+	VADDPD        X12, X1, X1
+	VUNPCKHPD     X1, X1, X12
+	VADDSD        X12, X1, X1
+	MOVQ          squares_base+120(FP), CX
+	MOVQ          AX, DX
+	VADDSD        (CX)(DX*8), X1, X1
+	VMOVSD        X1, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z2, Y12
+	VADDPD        Y12, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X12
+	VADDPD        X12, X2, X2
+	VUNPCKHPD     X2, X2, X12
+	VADDSD        X12, X2, X2
+	MOVQ          dots_base+144(FP), CX
+	MOVQ          AX, DX
+	VADDSD        (CX)(DX*8), X2, X2
+	VMOVSD        X2, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z3, Y12
+	VADDPD        Y12, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X12
+	VADDPD        X12, X3, X3
+	VUNPCKHPD     X3, X3, X12
+	VADDSD        X12, X3, X3
+	MOVQ          sums_base+96(FP), CX
+	MOVQ          AX, DX
+	ADDQ          (SP), DX
+	VADDSD        (CX)(DX*8), X3, X3
+	VMOVSD        X3, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z4, Y12
+	VADDPD        Y12, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X12
+	VADDPD        X12, X4, X4
+	VUNPCKHPD     X4, X4, X12
+	VADDSD        X12, X4, X4
+	MOVQ          squares_base+120(FP), CX
+	MOVQ          AX, DX
+	ADDQ          (SP), DX
+	VADDSD        (CX)(DX*8), X4, X4
+	VMOVSD        X4, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z5, Y12
+	VADDPD        Y12, Y5, Y5
+	VEXTRACTF64X2 $0x01, Y5, X12
+	VADDPD        X12, X5, X5
+	VUNPCKHPD     X5, X5, X12
+	VADDSD        X12, X5, X5
+	MOVQ          dots_base+144(FP), CX
+	MOVQ          AX, DX
+	ADDQ          (SP), DX
+	VADDSD        (CX)(DX*8), X5, X5
+	VMOVSD        X5, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z6, Y12
+	VADDPD        Y12, Y6, Y6
+	VEXTRACTF64X2 $0x01, Y6, X12
+	VADDPD        X12, X6, X6
+	VUNPCKHPD     X6, X6, X12
+	VADDSD        X12, X6, X6
+	MOVQ          sums_base+96(FP), CX
+	MOVQ          AX, DX
+	ADDQ          (SP), DX
+	ADDQ          (SP), DX
+	VADDSD        (CX)(DX*8), X6, X6
+	VMOVSD        X6, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z7, Y12
+	VADDPD        Y12, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X12
+	VADDPD        X12, X7, X7
+	VUNPCKHPD     X7, X7, X12
+	VADDSD        X12, X7, X7
+	MOVQ          squares_base+120(FP), CX
+	MOVQ          AX, DX
+	ADDQ          (SP), DX
+	ADDQ          (SP), DX
+	VADDSD        (CX)(DX*8), X7, X7
+	VMOVSD        X7, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z8, Y12
+	VADDPD        Y12, Y8, Y8
+	VEXTRACTF64X2 $0x01, Y8, X12
+	VADDPD        X12, X8, X8
+	VUNPCKHPD     X8, X8, X12
+	VADDSD        X12, X8, X8
+	MOVQ          dots_base+144(FP), CX
+	MOVQ          AX, DX
+	ADDQ          (SP), DX
+	ADDQ          (SP), DX
+	VADDSD        (CX)(DX*8), X8, X8
+	VMOVSD        X8, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z9, Y12
+	VADDPD        Y12, Y9, Y9
+	VEXTRACTF64X2 $0x01, Y9, X12
+	VADDPD        X12, X9, X9
+	VUNPCKHPD     X9, X9, X12
+	VADDSD        X12, X9, X9
+	MOVQ          sums_base+96(FP), CX
+	MOVQ          AX, DX
+	ADDQ          (SP), DX
+	ADDQ          (SP), DX
+	ADDQ          (SP), DX
+	VADDSD        (CX)(DX*8), X9, X9
+	VMOVSD        X9, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z10, Y12
+	VADDPD        Y12, Y10, Y10
+	VEXTRACTF64X2 $0x01, Y10, X12
+	VADDPD        X12, X10, X10
+	VUNPCKHPD     X10, X10, X12
+	VADDSD        X12, X10, X10
+	MOVQ          squares_base+120(FP), CX
+	MOVQ          AX, DX
+	ADDQ          (SP), DX
+	ADDQ          (SP), DX
+	ADDQ          (SP), DX
+	VADDSD        (CX)(DX*8), X10, X10
+	VMOVSD        X10, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z11, Y12
+	VADDPD        Y12, Y11, Y11
+	VEXTRACTF64X2 $0x01, Y11, X12
+	VADDPD        X12, X11, X11
+	VUNPCKHPD     X11, X11, X12
+	VADDSD        X12, X11, X11
+	MOVQ          dots_base+144(FP), CX
+	MOVQ          AX, DX
+	ADDQ          (SP), DX
+	ADDQ          (SP), DX
+	ADDQ          (SP), DX
+	VADDSD        (CX)(DX*8), X11, X11
+	VMOVSD        X11, (CX)(DX*8)
+	ADDQ          $+1, AX
+	CMPQ          AX, (SP)
+	JL            loop341
+
+done342:
+	IMUL3Q $0x00000004, AX, AX
+	CMPQ   AX, a_Rows+0(FP)
+	JGE    done347
+
+loop346:
+	MOVQ   AX, CX
+	IMULQ  a_Stride+16(FP), CX
+	SHLQ   $0x03, CX
+	ADDQ   a_Data_base+24(FP), CX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   w_base+48(FP), DX
+	MOVQ   u_base+72(FP), BX
+	XORL   SI, SI
+	MOVQ   a_Cols+8(FP), DI
+	ANDQ   $-8, DI
+	CMPQ   SI, DI
+	JGE    done349
+
+loop348:
+	PREFETCHT0  1024(CX)(SI*8)
+	VMOVUPD     (DX)(SI*8), Z3
+	VMOVUPD     (BX)(SI*8), Z4
+	VMOVUPD     (CX)(SI*8), Z5
+	VMULPD      Z3, Z5, Z6
+	VADDPD      Z6, Z0, Z0
+	VFMADD231PD Z6, Z5, Z1
+	VFMADD231PD Z4, Z5, Z2
+	ADDQ        $+8, SI
+	CMPQ        SI, DI
+	JL          loop348
+
+done349:
+	MOVQ        a_Cols+8(FP), DI
+	SUBQ        SI, DI
+	JZ          done350
+	MOVQ        $-1, R8
+	BZHIQ       DI, R8, R8
+	KMOVB       R8, K1
+	PREFETCHT0  1024(CX)(SI*8)
+	VMOVUPD.Z   (DX)(SI*8), K1, Z3
+	VMOVUPD.Z   (BX)(SI*8), K1, Z4
+	VMOVUPD.Z   (CX)(SI*8), K1, Z5
+	VMULPD      Z3, Z5, Z6
+	VADDPD      Z6, Z0, Z0
+	VFMADD231PD Z6, Z5, Z1
+	VFMADD231PD Z4, Z5, Z2
+
+done350:
+	VEXTRACTF64X4 $0x01, Z0, Y3
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X3
+	VADDPD        X3, X0, X0
+	VUNPCKHPD     X0, X0, X3
+	VADDSD        X3, X0, X0
+	MOVQ          sums_base+96(FP), CX
+	MOVQ          AX, DX
+	VADDSD        (CX)(DX*8), X0, X0
+	VMOVSD        X0, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z1, Y3
+	VADDPD        Y3, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X3
+	VADDPD        X3, X1, X1
+	VUNPCKHPD     X1, X1, X3
+	VADDSD        X3, X1, X1
+	MOVQ          squares_base+120(FP), CX
+	MOVQ          AX, DX
+	VADDSD        (CX)(DX*8), X1, X1
+	VMOVSD        X1, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VADDPD        Y3, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X3
+	VADDPD        X3, X2, X2
+	VUNPCKHPD     X2, X2, X3
+	VADDSD        X3, X2, X2
+	MOVQ          dots_base+144(FP), CX
+	MOVQ          AX, DX
+	VADDSD        (CX)(DX*8), X2, X2
+	VMOVSD        X2, (CX)(DX*8)
+	ADDQ          $+1, AX
+	CMPQ          AX, a_Rows+0(FP)
+	JL            loop346
+
+done347:
+	JMP done340
+
+plain339:
+	MOVQ a_Rows+0(FP), CX
+	MOVQ $0x4000000000000000, AX
+	MULQ CX
+	MOVQ DX, AX
+	MOVQ AX, 8(SP)
+	XORL AX, AX
+	CMPQ AX, 8(SP)
+	JGE  done352
+
+loop351:
+	MOVQ   AX, CX
+	IMULQ  a_Stride+16(FP), CX
+	SHLQ   $0x03, CX
+	ADDQ   a_Data_base+24(FP), CX
+	MOVQ   AX, DX
+	ADDQ   8(SP), DX
+	IMULQ  a_Stride+16(FP), DX
+	SHLQ   $0x03, DX
+	ADDQ   a_Data_base+24(FP), DX
+	MOVQ   AX, BX
+	ADDQ   8(SP), BX
+	ADDQ   8(SP), BX
+	IMULQ  a_Stride+16(FP), BX
+	SHLQ   $0x03, BX
+	ADDQ   a_Data_base+24(FP), BX
+	MOVQ   AX, SI
+	ADDQ   8(SP), SI
+	ADDQ   8(SP), SI
+	ADDQ   8(SP), SI
+	IMULQ  a_Stride+16(FP), SI
+	SHLQ   $0x03, SI
+	ADDQ   a_Data_base+24(FP), SI
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   w_base+48(FP), DI
+	MOVQ   u_base+72(FP), DI
+	XORL   R8, R8
+	MOVQ   a_Cols+8(FP), R9
+	ANDQ   $-8, R9
+	CMPQ   R8, R9
+	JGE    done354
+
+loop353:
+	PREFETCHT0  1024(CX)(R8*8)
+	PREFETCHT0  1024(DX)(R8*8)
+	PREFETCHT0  1024(BX)(R8*8)
+	PREFETCHT0  1024(SI)(R8*8)
+	VMOVUPD     (DI)(R8*8), Z12
+	VMOVUPD     (CX)(R8*8), Z13
+	VADDPD      Z13, Z0, Z0
+	VFMADD231PD Z13, Z13, Z1
+	VFMADD231PD Z12, Z13, Z2
+	VMOVUPD     (DX)(R8*8), Z13
+	VADDPD      Z13, Z3, Z3
+	VFMADD231PD Z13, Z13, Z4
+	VFMADD231PD Z12, Z13, Z5
+	VMOVUPD     (BX)(R8*8), Z13
+	VADDPD      Z13, Z6, Z6
+	VFMADD231PD Z13, Z13, Z7
+	VFMADD231PD Z12, Z13, Z8
+	VMOVUPD     (SI)(R8*8), Z13
+	VADDPD      Z13, Z9, Z9
+	VFMADD231PD Z13, Z13, Z10
+	VFMADD231PD Z12, Z13, Z11
+	ADDQ        $+8, R8
+	CMPQ        R8, R9
+	JL          loop353
+
+done354:
+	MOVQ        a_Cols+8(FP), R9
+	SUBQ        R8, R9
+	JZ          done355
+	MOVQ        $-1, R10
+	BZHIQ       R9, R10, R10
+	KMOVB       R10, K1
+	PREFETCHT0  1024(CX)(R8*8)
+	PREFETCHT0  1024(DX)(R8*8)
+	PREFETCHT0  1024(BX)(R8*8)
+	PREFETCHT0  1024(SI)(R8*8)
+	VMOVUPD.Z   (DI)(R8*8), K1, Z12
+	VMOVUPD.Z   (CX)(R8*8), K1, Z13
+	VADDPD      Z13, Z0, Z0
+	VFMADD231PD Z13, Z13, Z1
+	VFMADD231PD Z12, Z13, Z2
+	VMOVUPD.Z   (DX)(R8*8), K1, Z13
+	VADDPD      Z13, Z3, Z3
+	VFMADD231PD Z13, Z13, Z4
+	VFMADD231PD Z12, Z13, Z5
+	VMOVUPD.Z   (BX)(R8*8), K1, Z13
+	VADDPD      Z13, Z6, Z6
+	VFMADD231PD Z13, Z13, Z7
+	VFMADD231PD Z12, Z13, Z8
+	VMOVUPD.Z   (SI)(R8*8), K1, Z13
+	VADDPD      Z13, Z9, Z9
+	VFMADD231PD Z13, Z13, Z10
+	VFMADD231PD Z12, Z13, Z11
+
+done355:
+	VEXTRACTF64X4 $0x01, Z0, Y12
+	VADDPD        Y12, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X12
+	VADDPD        X12, X0, X0
+	VUNPCKHPD     X0, X0, X12
+	VADDSD        X12, X0, X0
+	MOVQ          sums_base+96(FP), CX
+	MOVQ          AX, DX
+	VADDSD        (CX)(DX*8), X0, X0
+	VMOVSD        X0, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z1, Y12
+	VADDPD        Y12, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X12
+	VADDPD        X12, X1, X1
+	VUNPCKHPD     X1, X1, X12
+	VADDSD        X12, X1, X1
+	MOVQ          squares_base+120(FP), CX
+	MOVQ          AX, DX
+	VADDSD        (CX)(DX*8), X1, X1
+	VMOVSD        X1, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z2, Y12
+	VADDPD        Y12, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X12
+	VADDPD        X12, X2, X2
+	VUNPCKHPD     X2, X2, X12
+	VADDSD        X12, X2, X2
+	MOVQ          dots_base+144(FP), CX
+	MOVQ          AX, DX
+	VADDSD        (CX)(DX*8), X2, X2
+	VMOVSD        X2, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z3, Y12
+	VADDPD        Y12, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X12
+	VADDPD        X12, X3, X3
+	VUNPCKHPD     X3, X3, X12
+	VADDSD        X12, X3, X3
+	MOVQ          sums_base+96(FP), CX
+	MOVQ          AX, DX
+	ADDQ          8(SP), DX
+	VADDSD        (CX)(DX*8), X3, X3
+	VMOVSD        X3, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z4, Y12
+	VADDPD        Y12, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X12
+	VADDPD        X12, X4, X4
+	VUNPCKHPD     X4, X4, X12
+	VADDSD        X12, X4, X4
+	MOVQ          squares_base+120(FP), CX
+	MOVQ          AX, DX
+	ADDQ          8(SP), DX
+	VADDSD        (CX)(DX*8), X4, X4
+	VMOVSD        X4, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z5, Y12
+	VADDPD        Y12, Y5, Y5
+	VEXTRACTF64X2 $0x01, Y5, X12
+	VADDPD        X12, X5, X5
+	VUNPCKHPD     X5, X5, X12
+	VADDSD        X12, X5, X5
+	MOVQ          dots_base+144(FP), CX
+	MOVQ          AX, DX
+	ADDQ          8(SP), DX
+	VADDSD        (CX)(DX*8), X5, X5
+	VMOVSD        X5, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z6, Y12
+	VADDPD        Y12, Y6, Y6
+	VEXTRACTF64X2 $0x01, Y6, X12
+	VADDPD        X12, X6, X6
+	VUNPCKHPD     X6, X6, X12
+	VADDSD        X12, X6, X6
+	MOVQ          sums_base+96(FP), CX
+	MOVQ          AX, DX
+	ADDQ          8(SP), DX
+	ADDQ          8(SP), DX
+	VADDSD        (CX)(DX*8), X6, X6
+	VMOVSD        X6, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z7, Y12
+	VADDPD        Y12, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X12
+	VADDPD        X12, X7, X7
+	VUNPCKHPD     X7, X7, X12
+	VADDSD        X12, X7, X7
+	MOVQ          squares_base+120(FP), CX
+	MOVQ          AX, DX
+	ADDQ          8(SP), DX
+	ADDQ          8(SP), DX
+	VADDSD        (CX)(DX*8), X7, X7
+	VMOVSD        X7, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z8, Y12
+	VADDPD        Y12, Y8, Y8
+	VEXTRACTF64X2 $0x01, Y8, X12
+	VADDPD        X12, X8, X8
+	VUNPCKHPD     X8, X8, X12
+	VADDSD        X12, X8, X8
+	MOVQ          dots_base+144(FP), CX
+	MOVQ          AX, DX
+	ADDQ          8(SP), DX
+	ADDQ          8(SP), DX
+	VADDSD        (CX)(DX*8), X8, X8
+	VMOVSD        X8, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z9, Y12
+	VADDPD        Y12, Y9, Y9
+	VEXTRACTF64X2 $0x01, Y9, X12
+	VADDPD        X12, X9, X9
+	VUNPCKHPD     X9, X9, X12
+	VADDSD        X12, X9, X9
+	MOVQ          sums_base+96(FP), CX
+	MOVQ          AX, DX
+	ADDQ          8(SP), DX
+	ADDQ          8(SP), DX
+	ADDQ          8(SP), DX
+	VADDSD        (CX)(DX*8), X9, X9
+	VMOVSD        X9, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z10, Y12
+	VADDPD        Y12, Y10, Y10
+	VEXTRACTF64X2 $0x01, Y10, X12
+	VADDPD        X12, X10, X10
+	VUNPCKHPD     X10, X10, X12
+	VADDSD        X12, X10, X10
+	MOVQ          squares_base+120(FP), CX
+	MOVQ          AX, DX
+	ADDQ          8(SP), DX
+	ADDQ          8(SP), DX
+	ADDQ          8(SP), DX
+	VADDSD        (CX)(DX*8), X10, X10
+	VMOVSD        X10, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z11, Y12
+	VADDPD        Y12, Y11, Y11
+	VEXTRACTF64X2 $0x01, Y11, X12
+	VADDPD        X12, X11, X11
+	VUNPCKHPD     X11, X11, X12
+	VADDSD        X12, X11, X11
+	MOVQ          dots_base+144(FP), CX
+	MOVQ          AX, DX
+	ADDQ          8(SP), DX
+	ADDQ          8(SP), DX
+	ADDQ          8(SP), DX
+	VADDSD        (CX)(DX*8), X11, X11
+	VMOVSD        X11, (CX)(DX*8)
+	ADDQ          $+1, AX
+	CMPQ          AX, 8(SP)
+	JL            loop351
+
+done352:
+	IMUL3Q $0x00000004, AX, AX
+	CMPQ   AX, a_Rows+0(FP)
+	JGE    done357
+
+loop356:
+	MOVQ   AX, CX
+	IMULQ  a_Stride+16(FP), CX
+	SHLQ   $0x03, CX
+	ADDQ   a_Data_base+24(FP), CX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   w_base+48(FP), DX
+	MOVQ   u_base+72(FP), DX
+	XORL   BX, BX
+	MOVQ   a_Cols+8(FP), SI
+	ANDQ   $-8, SI
+	CMPQ   BX, SI
+	JGE    done359
+
+loop358:
+	PREFETCHT0  1024(CX)(BX*8)
+	VMOVUPD     (DX)(BX*8), Z3
+	VMOVUPD     (CX)(BX*8), Z4
+	VADDPD      Z4, Z0, Z0
+	VFMADD231PD Z4, Z4, Z1
+	VFMADD231PD Z3, Z4, Z2
+	ADDQ        $+8, BX
+	CMPQ        BX, SI
+	JL          loop358
+
+done359:
+	MOVQ        a_Cols+8(FP), SI
+	SUBQ        BX, SI
+	JZ          done360
+	MOVQ        $-1, DI
+	BZHIQ       SI, DI, DI
+	KMOVB       DI, K1
+	PREFETCHT0  1024(CX)(BX*8)
+	VMOVUPD.Z   (DX)(BX*8), K1, Z3
+	VMOVUPD.Z   (CX)(BX*8), K1, Z4
+	VADDPD      Z4, Z0, Z0
+	VFMADD231PD Z4, Z4, Z1
+	VFMADD231PD Z3, Z4, Z2
+
+done360:
+	VEXTRACTF64X4 $0x01, Z0, Y3
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X3
+	VADDPD        X3, X0, X0
+	VUNPCKHPD     X0, X0, X3
+	VADDSD        X3, X0, X0
+	MOVQ          sums_base+96(FP), CX
+	MOVQ          AX, DX
+	VADDSD        (CX)(DX*8), X0, X0
+	VMOVSD        X0, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z1, Y3
+	VADDPD        Y3, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X3
+	VADDPD        X3, X1, X1
+	VUNPCKHPD     X1, X1, X3
+	VADDSD        X3, X1, X1
+	MOVQ          squares_base+120(FP), CX
+	MOVQ          AX, DX
+	VADDSD        (CX)(DX*8), X1, X1
+	VMOVSD        X1, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VADDPD        Y3, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X3
+	VADDPD        X3, X2, X2
+	VUNPCKHPD     X2, X2, X3
+	VADDSD        X3, X2, X2
+	MOVQ          dots_base+144(FP), CX
+	MOVQ          AX, DX
+	VADDSD        (CX)(DX*8), X2, X2
+	VMOVSD        X2, (CX)(DX*8)
+	ADDQ          $+1, AX
+	CMPQ          AX, a_Rows+0(FP)
+	JL            loop356
+
+done357:
+done340:
+	VZEROUPPER
+	RET
+
+// func colMomentsAVX512(a struct{Rows int; Cols int; Stride int; Data []float64}, w []float64, u []float64, sums []float64, squares []float64, dots []float64)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
+TEXT ·colMomentsAVX512(SB), NOSPLIT, $16-168
+	CMPQ w_len+56(FP), $+0
+	JEQ  plain361
+	MOVQ a_Rows+0(FP), CX
+	MOVQ $0x4000000000000000, AX
+	MULQ CX
+	MOVQ DX, AX
+	MOVQ AX, (SP)
+	XORL AX, AX
+	CMPQ AX, (SP)
+	JGE  done364
+
+loop363:
+	MOVQ         AX, CX
+	IMULQ        a_Stride+16(FP), CX
+	SHLQ         $0x03, CX
+	ADDQ         a_Data_base+24(FP), CX
+	MOVQ         AX, DX
+	ADDQ         (SP), DX
+	IMULQ        a_Stride+16(FP), DX
+	SHLQ         $0x03, DX
+	ADDQ         a_Data_base+24(FP), DX
+	MOVQ         AX, BX
+	ADDQ         (SP), BX
+	ADDQ         (SP), BX
+	IMULQ        a_Stride+16(FP), BX
+	SHLQ         $0x03, BX
+	ADDQ         a_Data_base+24(FP), BX
+	MOVQ         AX, SI
+	ADDQ         (SP), SI
+	ADDQ         (SP), SI
+	ADDQ         (SP), SI
+	IMULQ        a_Stride+16(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         a_Data_base+24(FP), SI
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	VBROADCASTSD (DI)(R8*8), Z0
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Z1
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Z2
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Z3
+	MOVQ         w_base+48(FP), DI
+	MOVQ         AX, R8
+	VBROADCASTSD (DI)(R8*8), Z4
+	MOVQ         w_base+48(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Z5
+	MOVQ         w_base+48(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Z6
+	MOVQ         w_base+48(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	VBROADCASTSD (DI)(R8*8), Z7
+	MOVQ         sums_base+96(FP), DI
+	MOVQ         squares_base+120(FP), R8
+	MOVQ         dots_base+144(FP), R9
+	XORL         R10, R10
+	MOVQ         a_Cols+8(FP), R11
+	ANDQ         $-8, R11
+	CMPQ         R10, R11
+	JGE          done366
+
+loop365:
+	PREFETCHT0  1024(CX)(R10*8)
+	PREFETCHT0  1024(DX)(R10*8)
+	PREFETCHT0  1024(BX)(R10*8)
+	PREFETCHT0  1024(SI)(R10*8)
+	VMOVUPD     (DI)(R10*8), Z8
+	VMOVUPD     (R8)(R10*8), Z9
+	VMOVUPD     (R9)(R10*8), Z10
+	VMOVUPD     (CX)(R10*8), Z11
+	VMULPD      Z4, Z11, Z12
+	VADDPD      Z12, Z8, Z8
+	VFMADD231PD Z12, Z11, Z9
+	VFMADD231PD Z0, Z11, Z10
+	VMOVUPD     (DX)(R10*8), Z11
+	VMULPD      Z5, Z11, Z12
+	VADDPD      Z12, Z8, Z8
+	VFMADD231PD Z12, Z11, Z9
+	VFMADD231PD Z1, Z11, Z10
+	VMOVUPD     (BX)(R10*8), Z11
+	VMULPD      Z6, Z11, Z12
+	VADDPD      Z12, Z8, Z8
+	VFMADD231PD Z12, Z11, Z9
+	VFMADD231PD Z2, Z11, Z10
+	VMOVUPD     (SI)(R10*8), Z11
+	VMULPD      Z7, Z11, Z12
+	VADDPD      Z12, Z8, Z8
+	VFMADD231PD Z12, Z11, Z9
+	VFMADD231PD Z3, Z11, Z10
+	VMOVUPD     Z8, (DI)(R10*8)
+	VMOVUPD     Z9, (R8)(R10*8)
+	VMOVUPD     Z10, (R9)(R10*8)
+	ADDQ        $+8, R10
+	CMPQ        R10, R11
+	JL          loop365
+
+done366:
+	MOVQ        a_Cols+8(FP), R11
+	SUBQ        R10, R11
+	JZ          done367
+	MOVQ        $-1, R12
+	BZHIQ       R11, R12, R12
+	KMOVB       R12, K1
+	PREFETCHT0  1024(CX)(R10*8)
+	PREFETCHT0  1024(DX)(R10*8)
+	PREFETCHT0  1024(BX)(R10*8)
+	PREFETCHT0  1024(SI)(R10*8)
+	VMOVUPD.Z   (DI)(R10*8), K1, Z8
+	VMOVUPD.Z   (R8)(R10*8), K1, Z9
+	VMOVUPD.Z   (R9)(R10*8), K1, Z10
+	VMOVUPD.Z   (CX)(R10*8), K1, Z11
+	VMULPD      Z4, Z11, Z12
+	VADDPD      Z12, Z8, Z8
+	VFMADD231PD Z12, Z11, Z9
+	VFMADD231PD Z0, Z11, Z10
+	VMOVUPD.Z   (DX)(R10*8), K1, Z11
+	VMULPD      Z5, Z11, Z12
+	VADDPD      Z12, Z8, Z8
+	VFMADD231PD Z12, Z11, Z9
+	VFMADD231PD Z1, Z11, Z10
+	VMOVUPD.Z   (BX)(R10*8), K1, Z11
+	VMULPD      Z6, Z11, Z12
+	VADDPD      Z12, Z8, Z8
+	VFMADD231PD Z12, Z11, Z9
+	VFMADD231PD Z2, Z11, Z10
+	VMOVUPD.Z   (SI)(R10*8), K1, Z11
+	VMULPD      Z7, Z11, Z12
+	VADDPD      Z12, Z8, Z8
+	VFMADD231PD Z12, Z11, Z9
+	VFMADD231PD Z3, Z11, Z10
+	VMOVUPD     Z8, K1, (DI)(R10*8)
+	VMOVUPD     Z9, K1, (R8)(R10*8)
+	VMOVUPD     Z10, K1, (R9)(R10*8)
+
+done367:
+	ADDQ $+1, AX
+	CMPQ AX, (SP)
+	JL   loop363
+
+done364:
+	IMUL3Q $0x00000004, AX, AX
+	CMPQ   AX, a_Rows+0(FP)
+	JGE    done369
+
+loop368:
+	MOVQ         AX, CX
+	IMULQ        a_Stride+16(FP), CX
+	SHLQ         $0x03, CX
+	ADDQ         a_Data_base+24(FP), CX
+	MOVQ         u_base+72(FP), DX
+	MOVQ         AX, BX
+	VBROADCASTSD (DX)(BX*8), Z0
+	MOVQ         w_base+48(FP), DX
+	MOVQ         AX, BX
+	VBROADCASTSD (DX)(BX*8), Z1
+	MOVQ         sums_base+96(FP), DX
+	MOVQ         squares_base+120(FP), BX
+	MOVQ         dots_base+144(FP), SI
+	XORL         DI, DI
+	MOVQ         a_Cols+8(FP), R8
+	ANDQ         $-8, R8
+	CMPQ         DI, R8
+	JGE          done371
+
+loop370:
+	PREFETCHT0  1024(CX)(DI*8)
+	VMOVUPD     (DX)(DI*8), Z2
+	VMOVUPD     (BX)(DI*8), Z3
+	VMOVUPD     (SI)(DI*8), Z4
+	VMOVUPD     (CX)(DI*8), Z5
+	VMULPD      Z1, Z5, Z6
+	VADDPD      Z6, Z2, Z2
+	VFMADD231PD Z6, Z5, Z3
+	VFMADD231PD Z0, Z5, Z4
+	VMOVUPD     Z2, (DX)(DI*8)
+	VMOVUPD     Z3, (BX)(DI*8)
+	VMOVUPD     Z4, (SI)(DI*8)
+	ADDQ        $+8, DI
+	CMPQ        DI, R8
+	JL          loop370
+
+done371:
+	MOVQ        a_Cols+8(FP), R8
+	SUBQ        DI, R8
+	JZ          done372
+	MOVQ        $-1, R9
+	BZHIQ       R8, R9, R9
+	KMOVB       R9, K1
+	PREFETCHT0  1024(CX)(DI*8)
+	VMOVUPD.Z   (DX)(DI*8), K1, Z2
+	VMOVUPD.Z   (BX)(DI*8), K1, Z3
+	VMOVUPD.Z   (SI)(DI*8), K1, Z4
+	VMOVUPD.Z   (CX)(DI*8), K1, Z5
+	VMULPD      Z1, Z5, Z6
+	VADDPD      Z6, Z2, Z2
+	VFMADD231PD Z6, Z5, Z3
+	VFMADD231PD Z0, Z5, Z4
+	VMOVUPD     Z2, K1, (DX)(DI*8)
+	VMOVUPD     Z3, K1, (BX)(DI*8)
+	VMOVUPD     Z4, K1, (SI)(DI*8)
+
+done372:
+	ADDQ $+1, AX
+	CMPQ AX, a_Rows+0(FP)
+	JL   loop368
+
+done369:
+	JMP done362
+
+plain361:
+	MOVQ a_Rows+0(FP), CX
+	MOVQ $0x4000000000000000, AX
+	MULQ CX
+	MOVQ DX, AX
+	MOVQ AX, 8(SP)
+	XORL AX, AX
+	CMPQ AX, 8(SP)
+	JGE  done374
+
+loop373:
+	MOVQ         AX, CX
+	IMULQ        a_Stride+16(FP), CX
+	SHLQ         $0x03, CX
+	ADDQ         a_Data_base+24(FP), CX
+	MOVQ         AX, DX
+	ADDQ         8(SP), DX
+	IMULQ        a_Stride+16(FP), DX
+	SHLQ         $0x03, DX
+	ADDQ         a_Data_base+24(FP), DX
+	MOVQ         AX, BX
+	ADDQ         8(SP), BX
+	ADDQ         8(SP), BX
+	IMULQ        a_Stride+16(FP), BX
+	SHLQ         $0x03, BX
+	ADDQ         a_Data_base+24(FP), BX
+	MOVQ         AX, SI
+	ADDQ         8(SP), SI
+	ADDQ         8(SP), SI
+	ADDQ         8(SP), SI
+	IMULQ        a_Stride+16(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         a_Data_base+24(FP), SI
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	VBROADCASTSD (DI)(R8*8), Z0
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	ADDQ         8(SP), R8
+	VBROADCASTSD (DI)(R8*8), Z1
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	ADDQ         8(SP), R8
+	ADDQ         8(SP), R8
+	VBROADCASTSD (DI)(R8*8), Z2
+	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, R8
+	ADDQ         8(SP), R8
+	ADDQ         8(SP), R8
+	ADDQ         8(SP), R8
+	VBROADCASTSD (DI)(R8*8), Z3
+	MOVQ         sums_base+96(FP), DI
+	MOVQ         squares_base+120(FP), R8
+	MOVQ         dots_base+144(FP), R9
+	XORL         R10, R10
+	MOVQ         a_Cols+8(FP), R11
+	ANDQ         $-8, R11
+	CMPQ         R10, R11
+	JGE          done376
+
+loop375:
+	PREFETCHT0  1024(CX)(R10*8)
+	PREFETCHT0  1024(DX)(R10*8)
+	PREFETCHT0  1024(BX)(R10*8)
+	PREFETCHT0  1024(SI)(R10*8)
+	VMOVUPD     (DI)(R10*8), Z4
+	VMOVUPD     (R8)(R10*8), Z5
+	VMOVUPD     (R9)(R10*8), Z6
+	VMOVUPD     (CX)(R10*8), Z7
+	VADDPD      Z7, Z4, Z4
+	VFMADD231PD Z7, Z7, Z5
+	VFMADD231PD Z0, Z7, Z6
+	VMOVUPD     (DX)(R10*8), Z7
+	VADDPD      Z7, Z4, Z4
+	VFMADD231PD Z7, Z7, Z5
+	VFMADD231PD Z1, Z7, Z6
+	VMOVUPD     (BX)(R10*8), Z7
+	VADDPD      Z7, Z4, Z4
+	VFMADD231PD Z7, Z7, Z5
+	VFMADD231PD Z2, Z7, Z6
+	VMOVUPD     (SI)(R10*8), Z7
+	VADDPD      Z7, Z4, Z4
+	VFMADD231PD Z7, Z7, Z5
+	VFMADD231PD Z3, Z7, Z6
+	VMOVUPD     Z4, (DI)(R10*8)
+	VMOVUPD     Z5, (R8)(R10*8)
+	VMOVUPD     Z6, (R9)(R10*8)
+	ADDQ        $+8, R10
+	CMPQ        R10, R11
+	JL          loop375
+
+done376:
+	MOVQ        a_Cols+8(FP), R11
+	SUBQ        R10, R11
+	JZ          done377
+	MOVQ        $-1, R12
+	BZHIQ       R11, R12, R12
+	KMOVB       R12, K1
+	PREFETCHT0  1024(CX)(R10*8)
+	PREFETCHT0  1024(DX)(R10*8)
+	PREFETCHT0  1024(BX)(R10*8)
+	PREFETCHT0  1024(SI)(R10*8)
+	VMOVUPD.Z   (DI)(R10*8), K1, Z4
+	VMOVUPD.Z   (R8)(R10*8), K1, Z5
+	VMOVUPD.Z   (R9)(R10*8), K1, Z6
+	VMOVUPD.Z   (CX)(R10*8), K1, Z7
+	VADDPD      Z7, Z4, Z4
+	VFMADD231PD Z7, Z7, Z5
+	VFMADD231PD Z0, Z7, Z6
+	VMOVUPD.Z   (DX)(R10*8), K1, Z7
+	VADDPD      Z7, Z4, Z4
+	VFMADD231PD Z7, Z7, Z5
+	VFMADD231PD Z1, Z7, Z6
+	VMOVUPD.Z   (BX)(R10*8), K1, Z7
+	VADDPD      Z7, Z4, Z4
+	VFMADD231PD Z7, Z7, Z5
+	VFMADD231PD Z2, Z7, Z6
+	VMOVUPD.Z   (SI)(R10*8), K1, Z7
+	VADDPD      Z7, Z4, Z4
+	VFMADD231PD Z7, Z7, Z5
+	VFMADD231PD Z3, Z7, Z6
+	VMOVUPD     Z4, K1, (DI)(R10*8)
+	VMOVUPD     Z5, K1, (R8)(R10*8)
+	VMOVUPD     Z6, K1, (R9)(R10*8)
+
+done377:
+	ADDQ $+1, AX
+	CMPQ AX, 8(SP)
+	JL   loop373
+
+done374:
+	IMUL3Q $0x00000004, AX, AX
+	CMPQ   AX, a_Rows+0(FP)
+	JGE    done379
+
+loop378:
+	MOVQ         AX, CX
+	IMULQ        a_Stride+16(FP), CX
+	SHLQ         $0x03, CX
+	ADDQ         a_Data_base+24(FP), CX
+	MOVQ         u_base+72(FP), DX
+	MOVQ         AX, BX
+	VBROADCASTSD (DX)(BX*8), Z0
+	MOVQ         sums_base+96(FP), DX
+	MOVQ         squares_base+120(FP), BX
+	MOVQ         dots_base+144(FP), SI
+	XORL         DI, DI
+	MOVQ         a_Cols+8(FP), R8
+	ANDQ         $-8, R8
+	CMPQ         DI, R8
+	JGE          done381
+
+loop380:
+	PREFETCHT0  1024(CX)(DI*8)
+	VMOVUPD     (DX)(DI*8), Z1
+	VMOVUPD     (BX)(DI*8), Z2
+	VMOVUPD     (SI)(DI*8), Z3
+	VMOVUPD     (CX)(DI*8), Z4
+	VADDPD      Z4, Z1, Z1
+	VFMADD231PD Z4, Z4, Z2
+	VFMADD231PD Z0, Z4, Z3
+	VMOVUPD     Z1, (DX)(DI*8)
+	VMOVUPD     Z2, (BX)(DI*8)
+	VMOVUPD     Z3, (SI)(DI*8)
+	ADDQ        $+8, DI
+	CMPQ        DI, R8
+	JL          loop380
+
+done381:
+	MOVQ        a_Cols+8(FP), R8
+	SUBQ        DI, R8
+	JZ          done382
+	MOVQ        $-1, R9
+	BZHIQ       R8, R9, R9
+	KMOVB       R9, K1
+	PREFETCHT0  1024(CX)(DI*8)
+	VMOVUPD.Z   (DX)(DI*8), K1, Z1
+	VMOVUPD.Z   (BX)(DI*8), K1, Z2
+	VMOVUPD.Z   (SI)(DI*8), K1, Z3
+	VMOVUPD.Z   (CX)(DI*8), K1, Z4
+	VADDPD      Z4, Z1, Z1
+	VFMADD231PD Z4, Z4, Z2
+	VFMADD231PD Z0, Z4, Z3
+	VMOVUPD     Z1, K1, (DX)(DI*8)
+	VMOVUPD     Z2, K1, (BX)(DI*8)
+	VMOVUPD     Z3, K1, (SI)(DI*8)
+
+done382:
+	ADDQ $+1, AX
+	CMPQ AX, a_Rows+0(FP)
+	JL   loop378
+
+done379:
+done362:
 	VZEROUPPER
 	RET
 
@@ -4750,9 +8140,9 @@ TEXT ·addRowsAVX512(SB), NOSPLIT, $16-128
 	ANDQ $-4, CX
 	MOVQ CX, (SP)
 	CMPQ AX, (SP)
-	JGE  done228
+	JGE  done384
 
-loop227:
+loop383:
 	MOVQ         rows_base+56(FP), CX
 	LEAQ         4(AX), DX
 	CMPQ         DX, rows_len+64(FP)
@@ -4820,9 +8210,9 @@ loop227:
 	MOVQ         a_Cols+16(FP), R13
 	ANDQ         $-8, R13
 	CMPQ         R12, R13
-	JGE          done230
+	JGE          done386
 
-loop229:
+loop385:
 	PREFETCHT0  (DX)(R12*8)
 	PREFETCHT0  (SI)(R12*8)
 	PREFETCHT0  (R8)(R12*8)
@@ -4837,12 +8227,12 @@ loop229:
 	VMOVUPD     Z5, (R11)(R12*8)
 	ADDQ        $+8, R12
 	CMPQ        R12, R13
-	JL          loop229
+	JL          loop385
 
-done230:
+done386:
 	MOVQ        a_Cols+16(FP), R13
 	SUBQ        R12, R13
-	JZ          done231
+	JZ          done387
 	MOVQ        $-1, R14
 	BZHIQ       R13, R14, R14
 	KMOVB       R14, K1
@@ -4862,19 +8252,19 @@ done230:
 	VADDPD      Z6, Z5, Z5
 	VMOVUPD     Z5, K1, (R11)(R12*8)
 
-done231:
+done387:
 	ADDQ $+4, AX
 	CMPQ AX, (SP)
-	JL   loop227
+	JL   loop383
 
-done228:
+done384:
 	MOVQ rows_len+64(FP), CX
 	ANDQ $-1, CX
 	MOVQ CX, 8(SP)
 	CMPQ AX, 8(SP)
-	JGE  done233
+	JGE  done389
 
-loop232:
+loop388:
 	MOVQ         rows_base+56(FP), CX
 	LEAQ         1(AX), DX
 	CMPQ         DX, rows_len+64(FP)
@@ -4897,9 +8287,9 @@ loop232:
 	MOVQ         a_Cols+16(FP), DI
 	ANDQ         $-8, DI
 	CMPQ         SI, DI
-	JGE          done235
+	JGE          done391
 
-loop234:
+loop390:
 	PREFETCHT0 (DX)(SI*8)
 	VMOVUPD    (CX)(SI*8), Z2
 	VMULPD     Z0, Z2, Z2
@@ -4908,12 +8298,12 @@ loop234:
 	VMOVUPD    Z2, (BX)(SI*8)
 	ADDQ       $+8, SI
 	CMPQ       SI, DI
-	JL         loop234
+	JL         loop390
 
-done235:
+done391:
 	MOVQ       a_Cols+16(FP), DI
 	SUBQ       SI, DI
-	JZ         done236
+	JZ         done392
 	MOVQ       $-1, R8
 	BZHIQ      DI, R8, R8
 	KMOVB      R8, K1
@@ -4924,20 +8314,706 @@ done235:
 	VADDPD     Z3, Z2, Z2
 	VMOVUPD    Z2, K1, (BX)(SI*8)
 
-done236:
+done392:
 	ADDQ $+1, AX
 	CMPQ AX, 8(SP)
-	JL   loop232
+	JL   loop388
 
-done233:
+done389:
 	VZEROUPPER
 	RET
 
-// func rowMomentsAVX512(a struct{Rows int; Cols int; Stride int; Data []float64}, w []float64, u []float64, sums []float64, squares []float64, dots []float64)
+// func gemv32AVX512(alpha float64, a struct{Rows int; Cols int; Stride int; Data []float32}, x []float64, y []float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, FMA3, MMX+
+TEXT ·gemv32AVX512(SB), NOSPLIT, $8-104
+	MOVQ a_Rows+8(FP), CX
+	MOVQ $0x4000000000000000, AX
+	MULQ CX
+	MOVQ DX, AX
+	MOVQ AX, (SP)
+	XORL AX, AX
+	CMPQ AX, (SP)
+	JGE  done394
+
+loop393:
+	MOVQ   AX, CX
+	IMULQ  a_Stride+24(FP), CX
+	SHLQ   $0x02, CX
+	ADDQ   a_Data_base+32(FP), CX
+	MOVQ   AX, DX
+	ADDQ   (SP), DX
+	IMULQ  a_Stride+24(FP), DX
+	SHLQ   $0x02, DX
+	ADDQ   a_Data_base+32(FP), DX
+	MOVQ   AX, BX
+	ADDQ   (SP), BX
+	ADDQ   (SP), BX
+	IMULQ  a_Stride+24(FP), BX
+	SHLQ   $0x02, BX
+	ADDQ   a_Data_base+32(FP), BX
+	MOVQ   AX, SI
+	ADDQ   (SP), SI
+	ADDQ   (SP), SI
+	ADDQ   (SP), SI
+	IMULQ  a_Stride+24(FP), SI
+	SHLQ   $0x02, SI
+	ADDQ   a_Data_base+32(FP), SI
+	MOVQ   x_base+56(FP), DI
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	XORL   R8, R8
+	MOVQ   a_Cols+16(FP), R9
+	ANDQ   $-8, R9
+	CMPQ   R8, R9
+	JGE    done396
+
+loop395:
+	PREFETCHT0  1024(CX)(R8*4)
+	PREFETCHT0  1024(DX)(R8*4)
+	PREFETCHT0  1024(BX)(R8*4)
+	PREFETCHT0  1024(SI)(R8*4)
+	VMOVUPD     (DI)(R8*8), Z4
+	VCVTPS2PD   (CX)(R8*4), Z5
+	VFMADD231PD Z5, Z4, Z0
+	VCVTPS2PD   (DX)(R8*4), Z5
+	VFMADD231PD Z5, Z4, Z1
+	VCVTPS2PD   (BX)(R8*4), Z5
+	VFMADD231PD Z5, Z4, Z2
+	VCVTPS2PD   (SI)(R8*4), Z5
+	VFMADD231PD Z5, Z4, Z3
+	ADDQ        $+8, R8
+	CMPQ        R8, R9
+	JL          loop395
+
+done396:
+	MOVQ        a_Cols+16(FP), R9
+	SUBQ        R8, R9
+	JZ          done397
+	MOVQ        $-1, R10
+	BZHIQ       R9, R10, R10
+	KMOVB       R10, K1
+	PREFETCHT0  1024(CX)(R8*4)
+	PREFETCHT0  1024(DX)(R8*4)
+	PREFETCHT0  1024(BX)(R8*4)
+	PREFETCHT0  1024(SI)(R8*4)
+	VMOVUPD.Z   (DI)(R8*8), K1, Z4
+	VCVTPS2PD.Z (CX)(R8*4), K1, Z5
+	VFMADD231PD Z5, Z4, Z0
+	VCVTPS2PD.Z (DX)(R8*4), K1, Z5
+	VFMADD231PD Z5, Z4, Z1
+	VCVTPS2PD.Z (BX)(R8*4), K1, Z5
+	VFMADD231PD Z5, Z4, Z2
+	VCVTPS2PD.Z (SI)(R8*4), K1, Z5
+	VFMADD231PD Z5, Z4, Z3
+
+done397:
+	VBROADCASTSD  alpha+0(FP), Z4
+	VEXTRACTF64X4 $0x01, Z0, Y5
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X5
+	VADDPD        X5, X0, X0
+	VUNPCKHPD     X0, X0, X5
+	VADDSD        X5, X0, X0
+	MOVQ          y_base+80(FP), CX
+	MOVQ          AX, DX
+	VFMADD213SD   (CX)(DX*8), X4, X0
+	VMOVSD        X0, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z1, Y5
+	VADDPD        Y5, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X5
+	VADDPD        X5, X1, X1
+	VUNPCKHPD     X1, X1, X5
+	VADDSD        X5, X1, X1
+	MOVQ          y_base+80(FP), CX
+	MOVQ          AX, DX
+	ADDQ          (SP), DX
+	VFMADD213SD   (CX)(DX*8), X4, X1
+	VMOVSD        X1, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z2, Y5
+	VADDPD        Y5, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X5
+	VADDPD        X5, X2, X2
+	VUNPCKHPD     X2, X2, X5
+	VADDSD        X5, X2, X2
+	MOVQ          y_base+80(FP), CX
+	MOVQ          AX, DX
+	ADDQ          (SP), DX
+	ADDQ          (SP), DX
+	VFMADD213SD   (CX)(DX*8), X4, X2
+	VMOVSD        X2, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z3, Y5
+	VADDPD        Y5, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X5
+	VADDPD        X5, X3, X3
+	VUNPCKHPD     X3, X3, X5
+	VADDSD        X5, X3, X3
+	MOVQ          y_base+80(FP), CX
+	MOVQ          AX, DX
+	ADDQ          (SP), DX
+	ADDQ          (SP), DX
+	ADDQ          (SP), DX
+	VFMADD213SD   (CX)(DX*8), X4, X3
+	VMOVSD        X3, (CX)(DX*8)
+	ADDQ          $+1, AX
+	CMPQ          AX, (SP)
+	JL            loop393
+
+done394:
+	IMUL3Q $0x00000004, AX, AX
+	CMPQ   AX, a_Rows+8(FP)
+	JGE    done399
+
+loop398:
+	MOVQ   AX, CX
+	IMULQ  a_Stride+24(FP), CX
+	SHLQ   $0x02, CX
+	ADDQ   a_Data_base+32(FP), CX
+	MOVQ   x_base+56(FP), DX
+	VXORPD X0, X0, X0
+	XORL   BX, BX
+	MOVQ   a_Cols+16(FP), SI
+	ANDQ   $-8, SI
+	CMPQ   BX, SI
+	JGE    done401
+
+loop400:
+	PREFETCHT0  1024(CX)(BX*4)
+	VMOVUPD     (DX)(BX*8), Z1
+	VCVTPS2PD   (CX)(BX*4), Z2
+	VFMADD231PD Z2, Z1, Z0
+	ADDQ        $+8, BX
+	CMPQ        BX, SI
+	JL          loop400
+
+done401:
+	MOVQ        a_Cols+16(FP), SI
+	SUBQ        BX, SI
+	JZ          done402
+	MOVQ        $-1, DI
+	BZHIQ       SI, DI, DI
+	KMOVB       DI, K1
+	PREFETCHT0  1024(CX)(BX*4)
+	VMOVUPD.Z   (DX)(BX*8), K1, Z1
+	VCVTPS2PD.Z (CX)(BX*4), K1, Z2
+	VFMADD231PD Z2, Z1, Z0
+
+done402:
+	VBROADCASTSD  alpha+0(FP), Z1
+	VEXTRACTF64X4 $0x01, Z0, Y2
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X2
+	VADDPD        X2, X0, X0
+	VUNPCKHPD     X0, X0, X2
+	VADDSD        X2, X0, X0
+	MOVQ          y_base+80(FP), CX
+	MOVQ          AX, DX
+	VFMADD213SD   (CX)(DX*8), X1, X0
+	VMOVSD        X0, (CX)(DX*8)
+	ADDQ          $+1, AX
+	CMPQ          AX, a_Rows+8(FP)
+	JL            loop398
+
+done399:
+	VZEROUPPER
+	RET
+
+// func gemvTrans32AVX512(alpha float64, a struct{Rows int; Cols int; Stride int; Data []float32}, x []float64, y []float64)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
+TEXT ·gemvTrans32AVX512(SB), NOSPLIT, $8-104
+	MOVQ a_Rows+8(FP), CX
+	MOVQ $0x2000000000000000, AX
+	MULQ CX
+	MOVQ DX, AX
+	MOVQ AX, (SP)
+	XORL AX, AX
+	CMPQ AX, (SP)
+	JGE  done404
+
+loop403:
+	MOVQ         AX, CX
+	IMULQ        a_Stride+24(FP), CX
+	SHLQ         $0x02, CX
+	ADDQ         a_Data_base+32(FP), CX
+	MOVQ         AX, DX
+	ADDQ         (SP), DX
+	IMULQ        a_Stride+24(FP), DX
+	SHLQ         $0x02, DX
+	ADDQ         a_Data_base+32(FP), DX
+	MOVQ         AX, BX
+	ADDQ         (SP), BX
+	ADDQ         (SP), BX
+	IMULQ        a_Stride+24(FP), BX
+	SHLQ         $0x02, BX
+	ADDQ         a_Data_base+32(FP), BX
+	MOVQ         AX, SI
+	ADDQ         (SP), SI
+	ADDQ         (SP), SI
+	ADDQ         (SP), SI
+	IMULQ        a_Stride+24(FP), SI
+	SHLQ         $0x02, SI
+	ADDQ         a_Data_base+32(FP), SI
+	MOVQ         AX, DI
+	ADDQ         (SP), DI
+	ADDQ         (SP), DI
+	ADDQ         (SP), DI
+	ADDQ         (SP), DI
+	IMULQ        a_Stride+24(FP), DI
+	SHLQ         $0x02, DI
+	ADDQ         a_Data_base+32(FP), DI
+	MOVQ         AX, R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	ADDQ         (SP), R8
+	IMULQ        a_Stride+24(FP), R8
+	SHLQ         $0x02, R8
+	ADDQ         a_Data_base+32(FP), R8
+	MOVQ         AX, R9
+	ADDQ         (SP), R9
+	ADDQ         (SP), R9
+	ADDQ         (SP), R9
+	ADDQ         (SP), R9
+	ADDQ         (SP), R9
+	ADDQ         (SP), R9
+	IMULQ        a_Stride+24(FP), R9
+	SHLQ         $0x02, R9
+	ADDQ         a_Data_base+32(FP), R9
+	MOVQ         AX, R10
+	ADDQ         (SP), R10
+	ADDQ         (SP), R10
+	ADDQ         (SP), R10
+	ADDQ         (SP), R10
+	ADDQ         (SP), R10
+	ADDQ         (SP), R10
+	ADDQ         (SP), R10
+	IMULQ        a_Stride+24(FP), R10
+	SHLQ         $0x02, R10
+	ADDQ         a_Data_base+32(FP), R10
+	MOVQ         x_base+56(FP), R11
+	MOVQ         AX, R12
+	VBROADCASTSD (R11)(R12*8), Z0
+	MOVQ         x_base+56(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z1
+	MOVQ         x_base+56(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z2
+	MOVQ         x_base+56(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z3
+	MOVQ         x_base+56(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z4
+	MOVQ         x_base+56(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z5
+	MOVQ         x_base+56(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z6
+	MOVQ         x_base+56(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z7
+	VBROADCASTSD alpha+0(FP), Z8
+	VMULPD       Z8, Z0, Z0
+	VMULPD       Z8, Z1, Z1
+	VMULPD       Z8, Z2, Z2
+	VMULPD       Z8, Z3, Z3
+	VMULPD       Z8, Z4, Z4
+	VMULPD       Z8, Z5, Z5
+	VMULPD       Z8, Z6, Z6
+	VMULPD       Z8, Z7, Z7
+	MOVQ         y_base+80(FP), R11
+	XORL         R12, R12
+	MOVQ         a_Cols+16(FP), R13
+	ANDQ         $-8, R13
+	CMPQ         R12, R13
+	JGE          done406
+
+loop405:
+	PREFETCHT0  1024(CX)(R12*4)
+	PREFETCHT0  1024(DX)(R12*4)
+	PREFETCHT0  1024(BX)(R12*4)
+	PREFETCHT0  1024(SI)(R12*4)
+	PREFETCHT0  1024(DI)(R12*4)
+	PREFETCHT0  1024(R8)(R12*4)
+	PREFETCHT0  1024(R9)(R12*4)
+	PREFETCHT0  1024(R10)(R12*4)
+	VCVTPS2PD   (CX)(R12*4), Z9
+	VMULPD      Z0, Z9, Z9
+	VCVTPS2PD   (DX)(R12*4), Z10
+	VFMADD231PD Z10, Z1, Z9
+	VCVTPS2PD   (BX)(R12*4), Z10
+	VFMADD231PD Z10, Z2, Z9
+	VCVTPS2PD   (SI)(R12*4), Z10
+	VFMADD231PD Z10, Z3, Z9
+	VCVTPS2PD   (DI)(R12*4), Z10
+	VFMADD231PD Z10, Z4, Z9
+	VCVTPS2PD   (R8)(R12*4), Z10
+	VFMADD231PD Z10, Z5, Z9
+	VCVTPS2PD   (R9)(R12*4), Z10
+	VFMADD231PD Z10, Z6, Z9
+	VCVTPS2PD   (R10)(R12*4), Z10
+	VFMADD231PD Z10, Z7, Z9
+	VMOVUPD     (R11)(R12*8), Z10
+	VADDPD      Z10, Z9, Z9
+	VMOVUPD     Z9, (R11)(R12*8)
+	ADDQ        $+8, R12
+	CMPQ        R12, R13
+	JL          loop405
+
+done406:
+	MOVQ        a_Cols+16(FP), R13
+	SUBQ        R12, R13
+	JZ          done407
+	MOVQ        $-1, R14
+	BZHIQ       R13, R14, R14
+	KMOVB       R14, K1
+	PREFETCHT0  1024(CX)(R12*4)
+	PREFETCHT0  1024(DX)(R12*4)
+	PREFETCHT0  1024(BX)(R12*4)
+	PREFETCHT0  1024(SI)(R12*4)
+	PREFETCHT0  1024(DI)(R12*4)
+	PREFETCHT0  1024(R8)(R12*4)
+	PREFETCHT0  1024(R9)(R12*4)
+	PREFETCHT0  1024(R10)(R12*4)
+	VCVTPS2PD.Z (CX)(R12*4), K1, Z9
+	VMULPD      Z0, Z9, Z9
+	VCVTPS2PD.Z (DX)(R12*4), K1, Z10
+	VFMADD231PD Z10, Z1, Z9
+	VCVTPS2PD.Z (BX)(R12*4), K1, Z10
+	VFMADD231PD Z10, Z2, Z9
+	VCVTPS2PD.Z (SI)(R12*4), K1, Z10
+	VFMADD231PD Z10, Z3, Z9
+	VCVTPS2PD.Z (DI)(R12*4), K1, Z10
+	VFMADD231PD Z10, Z4, Z9
+	VCVTPS2PD.Z (R8)(R12*4), K1, Z10
+	VFMADD231PD Z10, Z5, Z9
+	VCVTPS2PD.Z (R9)(R12*4), K1, Z10
+	VFMADD231PD Z10, Z6, Z9
+	VCVTPS2PD.Z (R10)(R12*4), K1, Z10
+	VFMADD231PD Z10, Z7, Z9
+	VMOVUPD.Z   (R11)(R12*8), K1, Z10
+	VADDPD      Z10, Z9, Z9
+	VMOVUPD     Z9, K1, (R11)(R12*8)
+
+done407:
+	ADDQ $+1, AX
+	CMPQ AX, (SP)
+	JL   loop403
+
+done404:
+	IMUL3Q $0x00000008, AX, AX
+	CMPQ   AX, a_Rows+8(FP)
+	JGE    done409
+
+loop408:
+	MOVQ         AX, CX
+	IMULQ        a_Stride+24(FP), CX
+	SHLQ         $0x02, CX
+	ADDQ         a_Data_base+32(FP), CX
+	MOVQ         x_base+56(FP), DX
+	MOVQ         AX, BX
+	VBROADCASTSD (DX)(BX*8), Z0
+	VBROADCASTSD alpha+0(FP), Z1
+	VMULPD       Z1, Z0, Z0
+	MOVQ         y_base+80(FP), DX
+	XORL         BX, BX
+	MOVQ         a_Cols+16(FP), SI
+	ANDQ         $-8, SI
+	CMPQ         BX, SI
+	JGE          done411
+
+loop410:
+	PREFETCHT0 1024(CX)(BX*4)
+	VCVTPS2PD  (CX)(BX*4), Z2
+	VMULPD     Z0, Z2, Z2
+	VMOVUPD    (DX)(BX*8), Z3
+	VADDPD     Z3, Z2, Z2
+	VMOVUPD    Z2, (DX)(BX*8)
+	ADDQ       $+8, BX
+	CMPQ       BX, SI
+	JL         loop410
+
+done411:
+	MOVQ        a_Cols+16(FP), SI
+	SUBQ        BX, SI
+	JZ          done412
+	MOVQ        $-1, DI
+	BZHIQ       SI, DI, DI
+	KMOVB       DI, K1
+	PREFETCHT0  1024(CX)(BX*4)
+	VCVTPS2PD.Z (CX)(BX*4), K1, Z2
+	VMULPD      Z0, Z2, Z2
+	VMOVUPD.Z   (DX)(BX*8), K1, Z3
+	VADDPD      Z3, Z2, Z2
+	VMOVUPD     Z2, K1, (DX)(BX*8)
+
+done412:
+	ADDQ $+1, AX
+	CMPQ AX, a_Rows+8(FP)
+	JL   loop408
+
+done409:
+	VZEROUPPER
+	RET
+
+// func dotRows32AVX512(alpha float64, a struct{Rows int; Cols int; Stride int; Data []float32}, rows []int, x []float64, y []float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, CMOV, FMA3, MMX+
+TEXT ·dotRows32AVX512(SB), NOSPLIT, $16-128
+	XORL AX, AX
+	MOVQ rows_len+64(FP), CX
+	ANDQ $-4, CX
+	MOVQ CX, (SP)
+	CMPQ AX, (SP)
+	JGE  done414
+
+loop413:
+	MOVQ    rows_base+56(FP), CX
+	LEAQ    4(AX), DX
+	CMPQ    DX, rows_len+64(FP)
+	CMOVQGE AX, DX
+	MOVQ    (CX)(DX*8), DX
+	IMULQ   a_Stride+24(FP), DX
+	SHLQ    $0x02, DX
+	ADDQ    a_Data_base+32(FP), DX
+	MOVQ    (CX)(AX*8), BX
+	IMULQ   a_Stride+24(FP), BX
+	SHLQ    $0x02, BX
+	ADDQ    a_Data_base+32(FP), BX
+	LEAQ    5(AX), SI
+	CMPQ    SI, rows_len+64(FP)
+	CMOVQGE AX, SI
+	MOVQ    (CX)(SI*8), SI
+	IMULQ   a_Stride+24(FP), SI
+	SHLQ    $0x02, SI
+	ADDQ    a_Data_base+32(FP), SI
+	MOVQ    8(CX)(AX*8), DI
+	IMULQ   a_Stride+24(FP), DI
+	SHLQ    $0x02, DI
+	ADDQ    a_Data_base+32(FP), DI
+	LEAQ    6(AX), R8
+	CMPQ    R8, rows_len+64(FP)
+	CMOVQGE AX, R8
+	MOVQ    (CX)(R8*8), R8
+	IMULQ   a_Stride+24(FP), R8
+	SHLQ    $0x02, R8
+	ADDQ    a_Data_base+32(FP), R8
+	MOVQ    16(CX)(AX*8), R9
+	IMULQ   a_Stride+24(FP), R9
+	SHLQ    $0x02, R9
+	ADDQ    a_Data_base+32(FP), R9
+	LEAQ    7(AX), R10
+	CMPQ    R10, rows_len+64(FP)
+	CMOVQGE AX, R10
+	MOVQ    (CX)(R10*8), R10
+	IMULQ   a_Stride+24(FP), R10
+	SHLQ    $0x02, R10
+	ADDQ    a_Data_base+32(FP), R10
+	MOVQ    24(CX)(AX*8), CX
+	IMULQ   a_Stride+24(FP), CX
+	SHLQ    $0x02, CX
+	ADDQ    a_Data_base+32(FP), CX
+	MOVQ    x_base+80(FP), R11
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	XORL    R12, R12
+	MOVQ    a_Cols+16(FP), R13
+	ANDQ    $-8, R13
+	CMPQ    R12, R13
+	JGE     done416
+
+loop415:
+	PREFETCHT0  (DX)(R12*4)
+	PREFETCHT0  (SI)(R12*4)
+	PREFETCHT0  (R8)(R12*4)
+	PREFETCHT0  (R10)(R12*4)
+	VMOVUPD     (R11)(R12*8), Z4
+	VCVTPS2PD   (BX)(R12*4), Z5
+	VFMADD231PD Z5, Z4, Z0
+	VCVTPS2PD   (DI)(R12*4), Z5
+	VFMADD231PD Z5, Z4, Z1
+	VCVTPS2PD   (R9)(R12*4), Z5
+	VFMADD231PD Z5, Z4, Z2
+	VCVTPS2PD   (CX)(R12*4), Z5
+	VFMADD231PD Z5, Z4, Z3
+	ADDQ        $+8, R12
+	CMPQ        R12, R13
+	JL          loop415
+
+done416:
+	MOVQ        a_Cols+16(FP), R13
+	SUBQ        R12, R13
+	JZ          done417
+	MOVQ        $-1, R14
+	BZHIQ       R13, R14, R14
+	KMOVB       R14, K1
+	PREFETCHT0  (DX)(R12*4)
+	PREFETCHT0  (SI)(R12*4)
+	PREFETCHT0  (R8)(R12*4)
+	PREFETCHT0  (R10)(R12*4)
+	VMOVUPD.Z   (R11)(R12*8), K1, Z4
+	VCVTPS2PD.Z (BX)(R12*4), K1, Z5
+	VFMADD231PD Z5, Z4, Z0
+	VCVTPS2PD.Z (DI)(R12*4), K1, Z5
+	VFMADD231PD Z5, Z4, Z1
+	VCVTPS2PD.Z (R9)(R12*4), K1, Z5
+	VFMADD231PD Z5, Z4, Z2
+	VCVTPS2PD.Z (CX)(R12*4), K1, Z5
+	VFMADD231PD Z5, Z4, Z3
+
+done417:
+	VBROADCASTSD  alpha+0(FP), Z4
+	VEXTRACTF64X4 $0x01, Z0, Y5
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X5
+	VADDPD        X5, X0, X0
+	VUNPCKHPD     X0, X0, X5
+	VADDSD        X5, X0, X0
+	MOVQ          y_base+104(FP), CX
+	LEAQ          (AX), DX
+	VFMADD213SD   (CX)(DX*8), X4, X0
+	VMOVSD        X0, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z1, Y5
+	VADDPD        Y5, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X5
+	VADDPD        X5, X1, X1
+	VUNPCKHPD     X1, X1, X5
+	VADDSD        X5, X1, X1
+	MOVQ          y_base+104(FP), CX
+	LEAQ          1(AX), DX
+	VFMADD213SD   (CX)(DX*8), X4, X1
+	VMOVSD        X1, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z2, Y5
+	VADDPD        Y5, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X5
+	VADDPD        X5, X2, X2
+	VUNPCKHPD     X2, X2, X5
+	VADDSD        X5, X2, X2
+	MOVQ          y_base+104(FP), CX
+	LEAQ          2(AX), DX
+	VFMADD213SD   (CX)(DX*8), X4, X2
+	VMOVSD        X2, (CX)(DX*8)
+	VEXTRACTF64X4 $0x01, Z3, Y5
+	VADDPD        Y5, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X5
+	VADDPD        X5, X3, X3
+	VUNPCKHPD     X3, X3, X5
+	VADDSD        X5, X3, X3
+	MOVQ          y_base+104(FP), CX
+	LEAQ          3(AX), DX
+	VFMADD213SD   (CX)(DX*8), X4, X3
+	VMOVSD        X3, (CX)(DX*8)
+	ADDQ          $+4, AX
+	CMPQ          AX, (SP)
+	JL            loop413
+
+done414:
+	MOVQ rows_len+64(FP), CX
+	ANDQ $-1, CX
+	MOVQ CX, 8(SP)
+	CMPQ AX, 8(SP)
+	JGE  done419
+
+loop418:
+	MOVQ    rows_base+56(FP), CX
+	LEAQ    1(AX), DX
+	CMPQ    DX, rows_len+64(FP)
+	CMOVQGE AX, DX
+	MOVQ    (CX)(DX*8), DX
+	IMULQ   a_Stride+24(FP), DX
+	SHLQ    $0x02, DX
+	ADDQ    a_Data_base+32(FP), DX
+	MOVQ    (CX)(AX*8), CX
+	IMULQ   a_Stride+24(FP), CX
+	SHLQ    $0x02, CX
+	ADDQ    a_Data_base+32(FP), CX
+	MOVQ    x_base+80(FP), BX
+	VXORPD  X0, X0, X0
+	XORL    SI, SI
+	MOVQ    a_Cols+16(FP), DI
+	ANDQ    $-8, DI
+	CMPQ    SI, DI
+	JGE     done421
+
+loop420:
+	PREFETCHT0  (DX)(SI*4)
+	VMOVUPD     (BX)(SI*8), Z1
+	VCVTPS2PD   (CX)(SI*4), Z2
+	VFMADD231PD Z2, Z1, Z0
+	ADDQ        $+8, SI
+	CMPQ        SI, DI
+	JL          loop420
+
+done421:
+	MOVQ        a_Cols+16(FP), DI
+	SUBQ        SI, DI
+	JZ          done422
+	MOVQ        $-1, R8
+	BZHIQ       DI, R8, R8
+	KMOVB       R8, K1
+	PREFETCHT0  (DX)(SI*4)
+	VMOVUPD.Z   (BX)(SI*8), K1, Z1
+	VCVTPS2PD.Z (CX)(SI*4), K1, Z2
+	VFMADD231PD Z2, Z1, Z0
+
+done422:
+	VBROADCASTSD  alpha+0(FP), Z1
+	VEXTRACTF64X4 $0x01, Z0, Y2
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X2
+	VADDPD        X2, X0, X0
+	VUNPCKHPD     X0, X0, X2
+	VADDSD        X2, X0, X0
+	MOVQ          y_base+104(FP), CX
+	LEAQ          (AX), DX
+	VFMADD213SD   (CX)(DX*8), X1, X0
+	VMOVSD        X0, (CX)(DX*8)
+	ADDQ          $+1, AX
+	CMPQ          AX, 8(SP)
+	JL            loop418
+
+done419:
+	VZEROUPPER
+	RET
+
+// func rowMoments32AVX512(a struct{Rows int; Cols int; Stride int; Data []float32}, w []float64, u []float64, sums []float64, squares []float64, dots []float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, MMX+
-TEXT ·rowMomentsAVX512(SB), NOSPLIT, $16-168
+TEXT ·rowMoments32AVX512(SB), NOSPLIT, $16-168
 	CMPQ w_len+56(FP), $+0
-	JEQ  plain237
+	JEQ  plain423
 	MOVQ a_Rows+0(FP), CX
 	MOVQ $0x4000000000000000, AX
 	MULQ CX
@@ -4945,30 +9021,30 @@ TEXT ·rowMomentsAVX512(SB), NOSPLIT, $16-168
 	MOVQ AX, (SP)
 	XORL AX, AX
 	CMPQ AX, (SP)
-	JGE  done240
+	JGE  done426
 
-loop239:
+loop425:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+16(FP), CX
-	SHLQ   $0x03, CX
+	SHLQ   $0x02, CX
 	ADDQ   a_Data_base+24(FP), CX
 	MOVQ   AX, DX
 	ADDQ   (SP), DX
 	IMULQ  a_Stride+16(FP), DX
-	SHLQ   $0x03, DX
+	SHLQ   $0x02, DX
 	ADDQ   a_Data_base+24(FP), DX
 	MOVQ   AX, BX
 	ADDQ   (SP), BX
 	ADDQ   (SP), BX
 	IMULQ  a_Stride+16(FP), BX
-	SHLQ   $0x03, BX
+	SHLQ   $0x02, BX
 	ADDQ   a_Data_base+24(FP), BX
 	MOVQ   AX, SI
 	ADDQ   (SP), SI
 	ADDQ   (SP), SI
 	ADDQ   (SP), SI
 	IMULQ  a_Stride+16(FP), SI
-	SHLQ   $0x03, SI
+	SHLQ   $0x02, SI
 	ADDQ   a_Data_base+24(FP), SI
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -4988,74 +9064,74 @@ loop239:
 	MOVQ   a_Cols+8(FP), R10
 	ANDQ   $-8, R10
 	CMPQ   R9, R10
-	JGE    done242
+	JGE    done428
 
-loop241:
-	PREFETCHT0  1024(CX)(R9*8)
-	PREFETCHT0  1024(DX)(R9*8)
-	PREFETCHT0  1024(BX)(R9*8)
-	PREFETCHT0  1024(SI)(R9*8)
+loop427:
+	PREFETCHT0  1024(CX)(R9*4)
+	PREFETCHT0  1024(DX)(R9*4)
+	PREFETCHT0  1024(BX)(R9*4)
+	PREFETCHT0  1024(SI)(R9*4)
 	VMOVUPD     (DI)(R9*8), Z12
 	VMOVUPD     (R8)(R9*8), Z13
-	VMOVUPD     (CX)(R9*8), Z14
+	VCVTPS2PD   (CX)(R9*4), Z14
 	VMULPD      Z12, Z14, Z15
 	VADDPD      Z15, Z0, Z0
 	VFMADD231PD Z15, Z14, Z1
 	VFMADD231PD Z13, Z14, Z2
-	VMOVUPD     (DX)(R9*8), Z14
+	VCVTPS2PD   (DX)(R9*4), Z14
 	VMULPD      Z12, Z14, Z15
 	VADDPD      Z15, Z3, Z3
 	VFMADD231PD Z15, Z14, Z4
 	VFMADD231PD Z13, Z14, Z5
-	VMOVUPD     (BX)(R9*8), Z14
+	VCVTPS2PD   (BX)(R9*4), Z14
 	VMULPD      Z12, Z14, Z15
 	VADDPD      Z15, Z6, Z6
 	VFMADD231PD Z15, Z14, Z7
 	VFMADD231PD Z13, Z14, Z8
-	VMOVUPD     (SI)(R9*8), Z14
+	VCVTPS2PD   (SI)(R9*4), Z14
 	VMULPD      Z12, Z14, Z15
 	VADDPD      Z15, Z9, Z9
 	VFMADD231PD Z15, Z14, Z10
 	VFMADD231PD Z13, Z14, Z11
 	ADDQ        $+8, R9
 	CMPQ        R9, R10
-	JL          loop241
+	JL          loop427
 
-done242:
+done428:
 	MOVQ        a_Cols+8(FP), R10
 	SUBQ        R9, R10
-	JZ          done243
+	JZ          done429
 	MOVQ        $-1, R11
 	BZHIQ       R10, R11, R11
 	KMOVB       R11, K1
-	PREFETCHT0  1024(CX)(R9*8)
-	PREFETCHT0  1024(DX)(R9*8)
-	PREFETCHT0  1024(BX)(R9*8)
-	PREFETCHT0  1024(SI)(R9*8)
+	PREFETCHT0  1024(CX)(R9*4)
+	PREFETCHT0  1024(DX)(R9*4)
+	PREFETCHT0  1024(BX)(R9*4)
+	PREFETCHT0  1024(SI)(R9*4)
 	VMOVUPD.Z   (DI)(R9*8), K1, Z12
 	VMOVUPD.Z   (R8)(R9*8), K1, Z13
-	VMOVUPD.Z   (CX)(R9*8), K1, Z14
+	VCVTPS2PD.Z (CX)(R9*4), K1, Z14
 	VMULPD      Z12, Z14, Z15
 	VADDPD      Z15, Z0, Z0
 	VFMADD231PD Z15, Z14, Z1
 	VFMADD231PD Z13, Z14, Z2
-	VMOVUPD.Z   (DX)(R9*8), K1, Z14
+	VCVTPS2PD.Z (DX)(R9*4), K1, Z14
 	VMULPD      Z12, Z14, Z15
 	VADDPD      Z15, Z3, Z3
 	VFMADD231PD Z15, Z14, Z4
 	VFMADD231PD Z13, Z14, Z5
-	VMOVUPD.Z   (BX)(R9*8), K1, Z14
+	VCVTPS2PD.Z (BX)(R9*4), K1, Z14
 	VMULPD      Z12, Z14, Z15
 	VADDPD      Z15, Z6, Z6
 	VFMADD231PD Z15, Z14, Z7
 	VFMADD231PD Z13, Z14, Z8
-	VMOVUPD.Z   (SI)(R9*8), K1, Z14
+	VCVTPS2PD.Z (SI)(R9*4), K1, Z14
 	VMULPD      Z12, Z14, Z15
 	VADDPD      Z15, Z9, Z9
 	VFMADD231PD Z15, Z14, Z10
 	VFMADD231PD Z13, Z14, Z11
 
-done243:
+done429:
 	VEXTRACTF64X4 $0x01, Z0, Y12
 	VADDPD        Y12, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X12
@@ -5196,17 +9272,17 @@ done243:
 	VMOVSD        X11, (CX)(DX*8)
 	ADDQ          $+1, AX
 	CMPQ          AX, (SP)
-	JL            loop239
+	JL            loop425
 
-done240:
+done426:
 	IMUL3Q $0x00000004, AX, AX
 	CMPQ   AX, a_Rows+0(FP)
-	JGE    done245
+	JGE    done431
 
-loop244:
+loop430:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+16(FP), CX
-	SHLQ   $0x03, CX
+	SHLQ   $0x02, CX
 	ADDQ   a_Data_base+24(FP), CX
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -5217,38 +9293,38 @@ loop244:
 	MOVQ   a_Cols+8(FP), DI
 	ANDQ   $-8, DI
 	CMPQ   SI, DI
-	JGE    done247
+	JGE    done433
 
-loop246:
-	PREFETCHT0  1024(CX)(SI*8)
+loop432:
+	PREFETCHT0  1024(CX)(SI*4)
 	VMOVUPD     (DX)(SI*8), Z3
 	VMOVUPD     (BX)(SI*8), Z4
-	VMOVUPD     (CX)(SI*8), Z5
+	VCVTPS2PD   (CX)(SI*4), Z5
 	VMULPD      Z3, Z5, Z6
 	VADDPD      Z6, Z0, Z0
 	VFMADD231PD Z6, Z5, Z1
 	VFMADD231PD Z4, Z5, Z2
 	ADDQ        $+8, SI
 	CMPQ        SI, DI
-	JL          loop246
+	JL          loop432
 
-done247:
+done433:
 	MOVQ        a_Cols+8(FP), DI
 	SUBQ        SI, DI
-	JZ          done248
+	JZ          done434
 	MOVQ        $-1, R8
 	BZHIQ       DI, R8, R8
 	KMOVB       R8, K1
-	PREFETCHT0  1024(CX)(SI*8)
+	PREFETCHT0  1024(CX)(SI*4)
 	VMOVUPD.Z   (DX)(SI*8), K1, Z3
 	VMOVUPD.Z   (BX)(SI*8), K1, Z4
-	VMOVUPD.Z   (CX)(SI*8), K1, Z5
+	VCVTPS2PD.Z (CX)(SI*4), K1, Z5
 	VMULPD      Z3, Z5, Z6
 	VADDPD      Z6, Z0, Z0
 	VFMADD231PD Z6, Z5, Z1
 	VFMADD231PD Z4, Z5, Z2
 
-done248:
+done434:
 	VEXTRACTF64X4 $0x01, Z0, Y3
 	VADDPD        Y3, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X3
@@ -5281,12 +9357,12 @@ done248:
 	VMOVSD        X2, (CX)(DX*8)
 	ADDQ          $+1, AX
 	CMPQ          AX, a_Rows+0(FP)
-	JL            loop244
+	JL            loop430
 
-done245:
-	JMP done238
+done431:
+	JMP done424
 
-plain237:
+plain423:
 	MOVQ a_Rows+0(FP), CX
 	MOVQ $0x4000000000000000, AX
 	MULQ CX
@@ -5294,30 +9370,30 @@ plain237:
 	MOVQ AX, 8(SP)
 	XORL AX, AX
 	CMPQ AX, 8(SP)
-	JGE  done250
+	JGE  done436
 
-loop249:
+loop435:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+16(FP), CX
-	SHLQ   $0x03, CX
+	SHLQ   $0x02, CX
 	ADDQ   a_Data_base+24(FP), CX
 	MOVQ   AX, DX
 	ADDQ   8(SP), DX
 	IMULQ  a_Stride+16(FP), DX
-	SHLQ   $0x03, DX
+	SHLQ   $0x02, DX
 	ADDQ   a_Data_base+24(FP), DX
 	MOVQ   AX, BX
 	ADDQ   8(SP), BX
 	ADDQ   8(SP), BX
 	IMULQ  a_Stride+16(FP), BX
-	SHLQ   $0x03, BX
+	SHLQ   $0x02, BX
 	ADDQ   a_Data_base+24(FP), BX
 	MOVQ   AX, SI
 	ADDQ   8(SP), SI
 	ADDQ   8(SP), SI
 	ADDQ   8(SP), SI
 	IMULQ  a_Stride+16(FP), SI
-	SHLQ   $0x03, SI
+	SHLQ   $0x02, SI
 	ADDQ   a_Data_base+24(FP), SI
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -5337,64 +9413,64 @@ loop249:
 	MOVQ   a_Cols+8(FP), R9
 	ANDQ   $-8, R9
 	CMPQ   R8, R9
-	JGE    done252
+	JGE    done438
 
-loop251:
-	PREFETCHT0  1024(CX)(R8*8)
-	PREFETCHT0  1024(DX)(R8*8)
-	PREFETCHT0  1024(BX)(R8*8)
-	PREFETCHT0  1024(SI)(R8*8)
+loop437:
+	PREFETCHT0  1024(CX)(R8*4)
+	PREFETCHT0  1024(DX)(R8*4)
+	PREFETCHT0  1024(BX)(R8*4)
+	PREFETCHT0  1024(SI)(R8*4)
 	VMOVUPD     (DI)(R8*8), Z12
-	VMOVUPD     (CX)(R8*8), Z13
+	VCVTPS2PD   (CX)(R8*4), Z13
 	VADDPD      Z13, Z0, Z0
 	VFMADD231PD Z13, Z13, Z1
 	VFMADD231PD Z12, Z13, Z2
-	VMOVUPD     (DX)(R8*8), Z13
+	VCVTPS2PD   (DX)(R8*4), Z13
 	VADDPD      Z13, Z3, Z3
 	VFMADD231PD Z13, Z13, Z4
 	VFMADD231PD Z12, Z13, Z5
-	VMOVUPD     (BX)(R8*8), Z13
+	VCVTPS2PD   (BX)(R8*4), Z13
 	VADDPD      Z13, Z6, Z6
 	VFMADD231PD Z13, Z13, Z7
 	VFMADD231PD Z12, Z13, Z8
-	VMOVUPD     (SI)(R8*8), Z13
+	VCVTPS2PD   (SI)(R8*4), Z13
 	VADDPD      Z13, Z9, Z9
 	VFMADD231PD Z13, Z13, Z10
 	VFMADD231PD Z12, Z13, Z11
 	ADDQ        $+8, R8
 	CMPQ        R8, R9
-	JL          loop251
+	JL          loop437
 
-done252:
+done438:
 	MOVQ        a_Cols+8(FP), R9
 	SUBQ        R8, R9
-	JZ          done253
+	JZ          done439
 	MOVQ        $-1, R10
 	BZHIQ       R9, R10, R10
 	KMOVB       R10, K1
-	PREFETCHT0  1024(CX)(R8*8)
-	PREFETCHT0  1024(DX)(R8*8)
-	PREFETCHT0  1024(BX)(R8*8)
-	PREFETCHT0  1024(SI)(R8*8)
+	PREFETCHT0  1024(CX)(R8*4)
+	PREFETCHT0  1024(DX)(R8*4)
+	PREFETCHT0  1024(BX)(R8*4)
+	PREFETCHT0  1024(SI)(R8*4)
 	VMOVUPD.Z   (DI)(R8*8), K1, Z12
-	VMOVUPD.Z   (CX)(R8*8), K1, Z13
+	VCVTPS2PD.Z (CX)(R8*4), K1, Z13
 	VADDPD      Z13, Z0, Z0
 	VFMADD231PD Z13, Z13, Z1
 	VFMADD231PD Z12, Z13, Z2
-	VMOVUPD.Z   (DX)(R8*8), K1, Z13
+	VCVTPS2PD.Z (DX)(R8*4), K1, Z13
 	VADDPD      Z13, Z3, Z3
 	VFMADD231PD Z13, Z13, Z4
 	VFMADD231PD Z12, Z13, Z5
-	VMOVUPD.Z   (BX)(R8*8), K1, Z13
+	VCVTPS2PD.Z (BX)(R8*4), K1, Z13
 	VADDPD      Z13, Z6, Z6
 	VFMADD231PD Z13, Z13, Z7
 	VFMADD231PD Z12, Z13, Z8
-	VMOVUPD.Z   (SI)(R8*8), K1, Z13
+	VCVTPS2PD.Z (SI)(R8*4), K1, Z13
 	VADDPD      Z13, Z9, Z9
 	VFMADD231PD Z13, Z13, Z10
 	VFMADD231PD Z12, Z13, Z11
 
-done253:
+done439:
 	VEXTRACTF64X4 $0x01, Z0, Y12
 	VADDPD        Y12, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X12
@@ -5535,17 +9611,17 @@ done253:
 	VMOVSD        X11, (CX)(DX*8)
 	ADDQ          $+1, AX
 	CMPQ          AX, 8(SP)
-	JL            loop249
+	JL            loop435
 
-done250:
+done436:
 	IMUL3Q $0x00000004, AX, AX
 	CMPQ   AX, a_Rows+0(FP)
-	JGE    done255
+	JGE    done441
 
-loop254:
+loop440:
 	MOVQ   AX, CX
 	IMULQ  a_Stride+16(FP), CX
-	SHLQ   $0x03, CX
+	SHLQ   $0x02, CX
 	ADDQ   a_Data_base+24(FP), CX
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -5556,34 +9632,34 @@ loop254:
 	MOVQ   a_Cols+8(FP), SI
 	ANDQ   $-8, SI
 	CMPQ   BX, SI
-	JGE    done257
+	JGE    done443
 
-loop256:
-	PREFETCHT0  1024(CX)(BX*8)
+loop442:
+	PREFETCHT0  1024(CX)(BX*4)
 	VMOVUPD     (DX)(BX*8), Z3
-	VMOVUPD     (CX)(BX*8), Z4
+	VCVTPS2PD   (CX)(BX*4), Z4
 	VADDPD      Z4, Z0, Z0
 	VFMADD231PD Z4, Z4, Z1
 	VFMADD231PD Z3, Z4, Z2
 	ADDQ        $+8, BX
 	CMPQ        BX, SI
-	JL          loop256
+	JL          loop442
 
-done257:
+done443:
 	MOVQ        a_Cols+8(FP), SI
 	SUBQ        BX, SI
-	JZ          done258
+	JZ          done444
 	MOVQ        $-1, DI
 	BZHIQ       SI, DI, DI
 	KMOVB       DI, K1
-	PREFETCHT0  1024(CX)(BX*8)
+	PREFETCHT0  1024(CX)(BX*4)
 	VMOVUPD.Z   (DX)(BX*8), K1, Z3
-	VMOVUPD.Z   (CX)(BX*8), K1, Z4
+	VCVTPS2PD.Z (CX)(BX*4), K1, Z4
 	VADDPD      Z4, Z0, Z0
 	VFMADD231PD Z4, Z4, Z1
 	VFMADD231PD Z3, Z4, Z2
 
-done258:
+done444:
 	VEXTRACTF64X4 $0x01, Z0, Y3
 	VADDPD        Y3, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X3
@@ -5616,182 +9692,336 @@ done258:
 	VMOVSD        X2, (CX)(DX*8)
 	ADDQ          $+1, AX
 	CMPQ          AX, a_Rows+0(FP)
-	JL            loop254
+	JL            loop440
 
-done255:
-done238:
+done441:
+done424:
 	VZEROUPPER
 	RET
 
-// func colMomentsAVX512(a struct{Rows int; Cols int; Stride int; Data []float64}, w []float64, u []float64, sums []float64, squares []float64, dots []float64)
+// func colMoments32AVX512(a struct{Rows int; Cols int; Stride int; Data []float32}, w []float64, u []float64, sums []float64, squares []float64, dots []float64)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
-TEXT ·colMomentsAVX512(SB), NOSPLIT, $16-168
+TEXT ·colMoments32AVX512(SB), NOSPLIT, $16-168
 	CMPQ w_len+56(FP), $+0
-	JEQ  plain259
+	JEQ  plain445
 	MOVQ a_Rows+0(FP), CX
-	MOVQ $0x4000000000000000, AX
+	MOVQ $0x2000000000000000, AX
 	MULQ CX
 	MOVQ DX, AX
 	MOVQ AX, (SP)
 	XORL AX, AX
 	CMPQ AX, (SP)
-	JGE  done262
+	JGE  done448
 
-loop261:
+loop447:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+16(FP), CX
-	SHLQ         $0x03, CX
+	SHLQ         $0x02, CX
 	ADDQ         a_Data_base+24(FP), CX
 	MOVQ         AX, DX
 	ADDQ         (SP), DX
 	IMULQ        a_Stride+16(FP), DX
-	SHLQ         $0x03, DX
+	SHLQ         $0x02, DX
 	ADDQ         a_Data_base+24(FP), DX
 	MOVQ         AX, BX
 	ADDQ         (SP), BX
 	ADDQ         (SP), BX
 	IMULQ        a_Stride+16(FP), BX
-	SHLQ         $0x03, BX
+	SHLQ         $0x02, BX
 	ADDQ         a_Data_base+24(FP), BX
 	MOVQ         AX, SI
 	ADDQ         (SP), SI
 	ADDQ         (SP), SI
 	ADDQ         (SP), SI
 	IMULQ        a_Stride+16(FP), SI
-	SHLQ         $0x03, SI
+	SHLQ         $0x02, SI
 	ADDQ         a_Data_base+24(FP), SI
-	MOVQ         u_base+72(FP), DI
-	MOVQ         AX, R8
-	VBROADCASTSD (DI)(R8*8), Z0
-	MOVQ         u_base+72(FP), DI
-	MOVQ         AX, R8
-	ADDQ         (SP), R8
-	VBROADCASTSD (DI)(R8*8), Z1
-	MOVQ         u_base+72(FP), DI
-	MOVQ         AX, R8
-	ADDQ         (SP), R8
-	ADDQ         (SP), R8
-	VBROADCASTSD (DI)(R8*8), Z2
-	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, DI
+	ADDQ         (SP), DI
+	ADDQ         (SP), DI
+	ADDQ         (SP), DI
+	ADDQ         (SP), DI
+	IMULQ        a_Stride+16(FP), DI
+	SHLQ         $0x02, DI
+	ADDQ         a_Data_base+24(FP), DI
 	MOVQ         AX, R8
 	ADDQ         (SP), R8
 	ADDQ         (SP), R8
 	ADDQ         (SP), R8
-	VBROADCASTSD (DI)(R8*8), Z3
-	MOVQ         w_base+48(FP), DI
-	MOVQ         AX, R8
-	VBROADCASTSD (DI)(R8*8), Z4
-	MOVQ         w_base+48(FP), DI
-	MOVQ         AX, R8
-	ADDQ         (SP), R8
-	VBROADCASTSD (DI)(R8*8), Z5
-	MOVQ         w_base+48(FP), DI
-	MOVQ         AX, R8
 	ADDQ         (SP), R8
 	ADDQ         (SP), R8
-	VBROADCASTSD (DI)(R8*8), Z6
-	MOVQ         w_base+48(FP), DI
-	MOVQ         AX, R8
-	ADDQ         (SP), R8
-	ADDQ         (SP), R8
-	ADDQ         (SP), R8
-	VBROADCASTSD (DI)(R8*8), Z7
-	MOVQ         sums_base+96(FP), DI
-	MOVQ         squares_base+120(FP), R8
-	MOVQ         dots_base+144(FP), R9
-	XORL         R10, R10
-	MOVQ         a_Cols+8(FP), R11
-	ANDQ         $-8, R11
-	CMPQ         R10, R11
-	JGE          done264
+	IMULQ        a_Stride+16(FP), R8
+	SHLQ         $0x02, R8
+	ADDQ         a_Data_base+24(FP), R8
+	MOVQ         AX, R9
+	ADDQ         (SP), R9
+	ADDQ         (SP), R9
+	ADDQ         (SP), R9
+	ADDQ         (SP), R9
+	ADDQ         (SP), R9
+	ADDQ         (SP), R9
+	IMULQ        a_Stride+16(FP), R9
+	SHLQ         $0x02, R9
+	ADDQ         a_Data_base+24(FP), R9
+	MOVQ         AX, R10
+	ADDQ         (SP), R10
+	ADDQ         (SP), R10
+	ADDQ         (SP), R10
+	ADDQ         (SP), R10
+	ADDQ         (SP), R10
+	ADDQ         (SP), R10
+	ADDQ         (SP), R10
+	IMULQ        a_Stride+16(FP), R10
+	SHLQ         $0x02, R10
+	ADDQ         a_Data_base+24(FP), R10
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	VBROADCASTSD (R11)(R12*8), Z0
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z1
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z2
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z3
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z4
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z5
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z6
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z7
+	MOVQ         w_base+48(FP), R11
+	MOVQ         AX, R12
+	VBROADCASTSD (R11)(R12*8), Z8
+	MOVQ         w_base+48(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z9
+	MOVQ         w_base+48(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z10
+	MOVQ         w_base+48(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z11
+	MOVQ         w_base+48(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z12
+	MOVQ         w_base+48(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z13
+	MOVQ         w_base+48(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z14
+	MOVQ         w_base+48(FP), R11
+	MOVQ         AX, R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	ADDQ         (SP), R12
+	VBROADCASTSD (R11)(R12*8), Z15
+	MOVQ         sums_base+96(FP), R11
+	MOVQ         squares_base+120(FP), R12
+	MOVQ         dots_base+144(FP), R13
+	XORL         R14, R14
+	MOVQ         a_Cols+8(FP), R15
+	ANDQ         $-8, R15
+	CMPQ         R14, R15
+	JGE          done450
 
-loop263:
-	PREFETCHT0  1024(CX)(R10*8)
-	PREFETCHT0  1024(DX)(R10*8)
-	PREFETCHT0  1024(BX)(R10*8)
-	PREFETCHT0  1024(SI)(R10*8)
-	VMOVUPD     (DI)(R10*8), Z8
-	VMOVUPD     (R8)(R10*8), Z9
-	VMOVUPD     (R9)(R10*8), Z10
-	VMOVUPD     (CX)(R10*8), Z11
-	VMULPD      Z4, Z11, Z12
-	VADDPD      Z12, Z8, Z8
-	VFMADD231PD Z12, Z11, Z9
-	VFMADD231PD Z0, Z11, Z10
-	VMOVUPD     (DX)(R10*8), Z11
-	VMULPD      Z5, Z11, Z12
-	VADDPD      Z12, Z8, Z8
-	VFMADD231PD Z12, Z11, Z9
-	VFMADD231PD Z1, Z11, Z10
-	VMOVUPD     (BX)(R10*8), Z11
-	VMULPD      Z6, Z11, Z12
-	VADDPD      Z12, Z8, Z8
-	VFMADD231PD Z12, Z11, Z9
-	VFMADD231PD Z2, Z11, Z10
-	VMOVUPD     (SI)(R10*8), Z11
-	VMULPD      Z7, Z11, Z12
-	VADDPD      Z12, Z8, Z8
-	VFMADD231PD Z12, Z11, Z9
-	VFMADD231PD Z3, Z11, Z10
-	VMOVUPD     Z8, (DI)(R10*8)
-	VMOVUPD     Z9, (R8)(R10*8)
-	VMOVUPD     Z10, (R9)(R10*8)
-	ADDQ        $+8, R10
-	CMPQ        R10, R11
-	JL          loop263
+loop449:
+	PREFETCHT0  1024(CX)(R14*4)
+	PREFETCHT0  1024(DX)(R14*4)
+	PREFETCHT0  1024(BX)(R14*4)
+	PREFETCHT0  1024(SI)(R14*4)
+	PREFETCHT0  1024(DI)(R14*4)
+	PREFETCHT0  1024(R8)(R14*4)
+	PREFETCHT0  1024(R9)(R14*4)
+	PREFETCHT0  1024(R10)(R14*4)
+	VMOVUPD     (R11)(R14*8), Z16
+	VMOVUPD     (R12)(R14*8), Z17
+	VMOVUPD     (R13)(R14*8), Z18
+	VCVTPS2PD   (CX)(R14*4), Z19
+	VMULPD      Z8, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z0, Z19, Z18
+	VCVTPS2PD   (DX)(R14*4), Z19
+	VMULPD      Z9, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z1, Z19, Z18
+	VCVTPS2PD   (BX)(R14*4), Z19
+	VMULPD      Z10, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z2, Z19, Z18
+	VCVTPS2PD   (SI)(R14*4), Z19
+	VMULPD      Z11, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z3, Z19, Z18
+	VCVTPS2PD   (DI)(R14*4), Z19
+	VMULPD      Z12, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z4, Z19, Z18
+	VCVTPS2PD   (R8)(R14*4), Z19
+	VMULPD      Z13, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z5, Z19, Z18
+	VCVTPS2PD   (R9)(R14*4), Z19
+	VMULPD      Z14, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z6, Z19, Z18
+	VCVTPS2PD   (R10)(R14*4), Z19
+	VMULPD      Z15, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z7, Z19, Z18
+	VMOVUPD     Z16, (R11)(R14*8)
+	VMOVUPD     Z17, (R12)(R14*8)
+	VMOVUPD     Z18, (R13)(R14*8)
+	ADDQ        $+8, R14
+	CMPQ        R14, R15
+	JL          loop449
 
-done264:
-	MOVQ        a_Cols+8(FP), R11
-	SUBQ        R10, R11
-	JZ          done265
-	MOVQ        $-1, R12
-	BZHIQ       R11, R12, R12
-	KMOVB       R12, K1
-	PREFETCHT0  1024(CX)(R10*8)
-	PREFETCHT0  1024(DX)(R10*8)
-	PREFETCHT0  1024(BX)(R10*8)
-	PREFETCHT0  1024(SI)(R10*8)
-	VMOVUPD.Z   (DI)(R10*8), K1, Z8
-	VMOVUPD.Z   (R8)(R10*8), K1, Z9
-	VMOVUPD.Z   (R9)(R10*8), K1, Z10
-	VMOVUPD.Z   (CX)(R10*8), K1, Z11
-	VMULPD      Z4, Z11, Z12
-	VADDPD      Z12, Z8, Z8
-	VFMADD231PD Z12, Z11, Z9
-	VFMADD231PD Z0, Z11, Z10
-	VMOVUPD.Z   (DX)(R10*8), K1, Z11
-	VMULPD      Z5, Z11, Z12
-	VADDPD      Z12, Z8, Z8
-	VFMADD231PD Z12, Z11, Z9
-	VFMADD231PD Z1, Z11, Z10
-	VMOVUPD.Z   (BX)(R10*8), K1, Z11
-	VMULPD      Z6, Z11, Z12
-	VADDPD      Z12, Z8, Z8
-	VFMADD231PD Z12, Z11, Z9
-	VFMADD231PD Z2, Z11, Z10
-	VMOVUPD.Z   (SI)(R10*8), K1, Z11
-	VMULPD      Z7, Z11, Z12
-	VADDPD      Z12, Z8, Z8
-	VFMADD231PD Z12, Z11, Z9
-	VFMADD231PD Z3, Z11, Z10
-	VMOVUPD     Z8, K1, (DI)(R10*8)
-	VMOVUPD     Z9, K1, (R8)(R10*8)
-	VMOVUPD     Z10, K1, (R9)(R10*8)
+done450:
+	MOVQ        a_Cols+8(FP), R15
+	SUBQ        R14, R15
+	JZ          done451
+	MOVQ        $-1, BP
+	BZHIQ       R15, BP, BP
+	KMOVB       BP, K1
+	PREFETCHT0  1024(CX)(R14*4)
+	PREFETCHT0  1024(DX)(R14*4)
+	PREFETCHT0  1024(BX)(R14*4)
+	PREFETCHT0  1024(SI)(R14*4)
+	PREFETCHT0  1024(DI)(R14*4)
+	PREFETCHT0  1024(R8)(R14*4)
+	PREFETCHT0  1024(R9)(R14*4)
+	PREFETCHT0  1024(R10)(R14*4)
+	VMOVUPD.Z   (R11)(R14*8), K1, Z16
+	VMOVUPD.Z   (R12)(R14*8), K1, Z17
+	VMOVUPD.Z   (R13)(R14*8), K1, Z18
+	VCVTPS2PD.Z (CX)(R14*4), K1, Z19
+	VMULPD      Z8, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z0, Z19, Z18
+	VCVTPS2PD.Z (DX)(R14*4), K1, Z19
+	VMULPD      Z9, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z1, Z19, Z18
+	VCVTPS2PD.Z (BX)(R14*4), K1, Z19
+	VMULPD      Z10, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z2, Z19, Z18
+	VCVTPS2PD.Z (SI)(R14*4), K1, Z19
+	VMULPD      Z11, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z3, Z19, Z18
+	VCVTPS2PD.Z (DI)(R14*4), K1, Z19
+	VMULPD      Z12, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z4, Z19, Z18
+	VCVTPS2PD.Z (R8)(R14*4), K1, Z19
+	VMULPD      Z13, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z5, Z19, Z18
+	VCVTPS2PD.Z (R9)(R14*4), K1, Z19
+	VMULPD      Z14, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z6, Z19, Z18
+	VCVTPS2PD.Z (R10)(R14*4), K1, Z19
+	VMULPD      Z15, Z19, Z20
+	VADDPD      Z20, Z16, Z16
+	VFMADD231PD Z20, Z19, Z17
+	VFMADD231PD Z7, Z19, Z18
+	VMOVUPD     Z16, K1, (R11)(R14*8)
+	VMOVUPD     Z17, K1, (R12)(R14*8)
+	VMOVUPD     Z18, K1, (R13)(R14*8)
 
-done265:
+done451:
 	ADDQ $+1, AX
 	CMPQ AX, (SP)
-	JL   loop261
+	JL   loop447
 
-done262:
-	IMUL3Q $0x00000004, AX, AX
+done448:
+	IMUL3Q $0x00000008, AX, AX
 	CMPQ   AX, a_Rows+0(FP)
-	JGE    done267
+	JGE    done453
 
-loop266:
+loop452:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+16(FP), CX
-	SHLQ         $0x03, CX
+	SHLQ         $0x02, CX
 	ADDQ         a_Data_base+24(FP), CX
 	MOVQ         u_base+72(FP), DX
 	MOVQ         AX, BX
@@ -5806,14 +10036,14 @@ loop266:
 	MOVQ         a_Cols+8(FP), R8
 	ANDQ         $-8, R8
 	CMPQ         DI, R8
-	JGE          done269
+	JGE          done455
 
-loop268:
-	PREFETCHT0  1024(CX)(DI*8)
+loop454:
+	PREFETCHT0  1024(CX)(DI*4)
 	VMOVUPD     (DX)(DI*8), Z2
 	VMOVUPD     (BX)(DI*8), Z3
 	VMOVUPD     (SI)(DI*8), Z4
-	VMOVUPD     (CX)(DI*8), Z5
+	VCVTPS2PD   (CX)(DI*4), Z5
 	VMULPD      Z1, Z5, Z6
 	VADDPD      Z6, Z2, Z2
 	VFMADD231PD Z6, Z5, Z3
@@ -5823,20 +10053,20 @@ loop268:
 	VMOVUPD     Z4, (SI)(DI*8)
 	ADDQ        $+8, DI
 	CMPQ        DI, R8
-	JL          loop268
+	JL          loop454
 
-done269:
+done455:
 	MOVQ        a_Cols+8(FP), R8
 	SUBQ        DI, R8
-	JZ          done270
+	JZ          done456
 	MOVQ        $-1, R9
 	BZHIQ       R8, R9, R9
 	KMOVB       R9, K1
-	PREFETCHT0  1024(CX)(DI*8)
+	PREFETCHT0  1024(CX)(DI*4)
 	VMOVUPD.Z   (DX)(DI*8), K1, Z2
 	VMOVUPD.Z   (BX)(DI*8), K1, Z3
 	VMOVUPD.Z   (SI)(DI*8), K1, Z4
-	VMOVUPD.Z   (CX)(DI*8), K1, Z5
+	VCVTPS2PD.Z (CX)(DI*4), K1, Z5
 	VMULPD      Z1, Z5, Z6
 	VADDPD      Z6, Z2, Z2
 	VFMADD231PD Z6, Z5, Z3
@@ -5845,153 +10075,265 @@ done269:
 	VMOVUPD     Z3, K1, (BX)(DI*8)
 	VMOVUPD     Z4, K1, (SI)(DI*8)
 
-done270:
+done456:
 	ADDQ $+1, AX
 	CMPQ AX, a_Rows+0(FP)
-	JL   loop266
+	JL   loop452
 
-done267:
-	JMP done260
+done453:
+	JMP done446
 
-plain259:
+plain445:
 	MOVQ a_Rows+0(FP), CX
-	MOVQ $0x4000000000000000, AX
+	MOVQ $0x2000000000000000, AX
 	MULQ CX
 	MOVQ DX, AX
 	MOVQ AX, 8(SP)
 	XORL AX, AX
 	CMPQ AX, 8(SP)
-	JGE  done272
+	JGE  done458
 
-loop271:
+loop457:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+16(FP), CX
-	SHLQ         $0x03, CX
+	SHLQ         $0x02, CX
 	ADDQ         a_Data_base+24(FP), CX
 	MOVQ         AX, DX
 	ADDQ         8(SP), DX
 	IMULQ        a_Stride+16(FP), DX
-	SHLQ         $0x03, DX
+	SHLQ         $0x02, DX
 	ADDQ         a_Data_base+24(FP), DX
 	MOVQ         AX, BX
 	ADDQ         8(SP), BX
 	ADDQ         8(SP), BX
 	IMULQ        a_Stride+16(FP), BX
-	SHLQ         $0x03, BX
+	SHLQ         $0x02, BX
 	ADDQ         a_Data_base+24(FP), BX
 	MOVQ         AX, SI
 	ADDQ         8(SP), SI
 	ADDQ         8(SP), SI
 	ADDQ         8(SP), SI
 	IMULQ        a_Stride+16(FP), SI
-	SHLQ         $0x03, SI
+	SHLQ         $0x02, SI
 	ADDQ         a_Data_base+24(FP), SI
-	MOVQ         u_base+72(FP), DI
-	MOVQ         AX, R8
-	VBROADCASTSD (DI)(R8*8), Z0
-	MOVQ         u_base+72(FP), DI
-	MOVQ         AX, R8
-	ADDQ         8(SP), R8
-	VBROADCASTSD (DI)(R8*8), Z1
-	MOVQ         u_base+72(FP), DI
-	MOVQ         AX, R8
-	ADDQ         8(SP), R8
-	ADDQ         8(SP), R8
-	VBROADCASTSD (DI)(R8*8), Z2
-	MOVQ         u_base+72(FP), DI
+	MOVQ         AX, DI
+	ADDQ         8(SP), DI
+	ADDQ         8(SP), DI
+	ADDQ         8(SP), DI
+	ADDQ         8(SP), DI
+	IMULQ        a_Stride+16(FP), DI
+	SHLQ         $0x02, DI
+	ADDQ         a_Data_base+24(FP), DI
 	MOVQ         AX, R8
 	ADDQ         8(SP), R8
 	ADDQ         8(SP), R8
 	ADDQ         8(SP), R8
-	VBROADCASTSD (DI)(R8*8), Z3
-	MOVQ         sums_base+96(FP), DI
-	MOVQ         squares_base+120(FP), R8
-	MOVQ         dots_base+144(FP), R9
-	XORL         R10, R10
-	MOVQ         a_Cols+8(FP), R11
-	ANDQ         $-8, R11
-	CMPQ         R10, R11
-	JGE          done274
+	ADDQ         8(SP), R8
+	ADDQ         8(SP), R8
+	IMULQ        a_Stride+16(FP), R8
+	SHLQ         $0x02, R8
+	ADDQ         a_Data_base+24(FP), R8
+	MOVQ         AX, R9
+	ADDQ         8(SP), R9
+	ADDQ         8(SP), R9
+	ADDQ         8(SP), R9
+	ADDQ         8(SP), R9
+	ADDQ         8(SP), R9
+	ADDQ         8(SP), R9
+	IMULQ        a_Stride+16(FP), R9
+	SHLQ         $0x02, R9
+	ADDQ         a_Data_base+24(FP), R9
+	MOVQ         AX, R10
+	ADDQ         8(SP), R10
+	ADDQ         8(SP), R10
+	ADDQ         8(SP), R10
+	ADDQ         8(SP), R10
+	ADDQ         8(SP), R10
+	ADDQ         8(SP), R10
+	ADDQ         8(SP), R10
+	IMULQ        a_Stride+16(FP), R10
+	SHLQ         $0x02, R10
+	ADDQ         a_Data_base+24(FP), R10
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	VBROADCASTSD (R11)(R12*8), Z0
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	ADDQ         8(SP), R12
+	VBROADCASTSD (R11)(R12*8), Z1
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	VBROADCASTSD (R11)(R12*8), Z2
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	VBROADCASTSD (R11)(R12*8), Z3
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	VBROADCASTSD (R11)(R12*8), Z4
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	VBROADCASTSD (R11)(R12*8), Z5
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	VBROADCASTSD (R11)(R12*8), Z6
+	MOVQ         u_base+72(FP), R11
+	MOVQ         AX, R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	ADDQ         8(SP), R12
+	VBROADCASTSD (R11)(R12*8), Z7
+	MOVQ         sums_base+96(FP), R11
+	MOVQ         squares_base+120(FP), R12
+	MOVQ         dots_base+144(FP), R13
+	XORL         R14, R14
+	MOVQ         a_Cols+8(FP), R15
+	ANDQ         $-8, R15
+	CMPQ         R14, R15
+	JGE          done460
 
-loop273:
-	PREFETCHT0  1024(CX)(R10*8)
-	PREFETCHT0  1024(DX)(R10*8)
-	PREFETCHT0  1024(BX)(R10*8)
-	PREFETCHT0  1024(SI)(R10*8)
-	VMOVUPD     (DI)(R10*8), Z4
-	VMOVUPD     (R8)(R10*8), Z5
-	VMOVUPD     (R9)(R10*8), Z6
-	VMOVUPD     (CX)(R10*8), Z7
-	VADDPD      Z7, Z4, Z4
-	VFMADD231PD Z7, Z7, Z5
-	VFMADD231PD Z0, Z7, Z6
-	VMOVUPD     (DX)(R10*8), Z7
-	VADDPD      Z7, Z4, Z4
-	VFMADD231PD Z7, Z7, Z5
-	VFMADD231PD Z1, Z7, Z6
-	VMOVUPD     (BX)(R10*8), Z7
-	VADDPD      Z7, Z4, Z4
-	VFMADD231PD Z7, Z7, Z5
-	VFMADD231PD Z2, Z7, Z6
-	VMOVUPD     (SI)(R10*8), Z7
-	VADDPD      Z7, Z4, Z4
-	VFMADD231PD Z7, Z7, Z5
-	VFMADD231PD Z3, Z7, Z6
-	VMOVUPD     Z4, (DI)(R10*8)
-	VMOVUPD     Z5, (R8)(R10*8)
-	VMOVUPD     Z6, (R9)(R10*8)
-	ADDQ        $+8, R10
-	CMPQ        R10, R11
-	JL          loop273
+loop459:
+	PREFETCHT0  1024(CX)(R14*4)
+	PREFETCHT0  1024(DX)(R14*4)
+	PREFETCHT0  1024(BX)(R14*4)
+	PREFETCHT0  1024(SI)(R14*4)
+	PREFETCHT0  1024(DI)(R14*4)
+	PREFETCHT0  1024(R8)(R14*4)
+	PREFETCHT0  1024(R9)(R14*4)
+	PREFETCHT0  1024(R10)(R14*4)
+	VMOVUPD     (R11)(R14*8), Z8
+	VMOVUPD     (R12)(R14*8), Z9
+	VMOVUPD     (R13)(R14*8), Z10
+	VCVTPS2PD   (CX)(R14*4), Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z0, Z11, Z10
+	VCVTPS2PD   (DX)(R14*4), Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z1, Z11, Z10
+	VCVTPS2PD   (BX)(R14*4), Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z2, Z11, Z10
+	VCVTPS2PD   (SI)(R14*4), Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z3, Z11, Z10
+	VCVTPS2PD   (DI)(R14*4), Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z4, Z11, Z10
+	VCVTPS2PD   (R8)(R14*4), Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z5, Z11, Z10
+	VCVTPS2PD   (R9)(R14*4), Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z6, Z11, Z10
+	VCVTPS2PD   (R10)(R14*4), Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z7, Z11, Z10
+	VMOVUPD     Z8, (R11)(R14*8)
+	VMOVUPD     Z9, (R12)(R14*8)
+	VMOVUPD     Z10, (R13)(R14*8)
+	ADDQ        $+8, R14
+	CMPQ        R14, R15
+	JL          loop459
 
-done274:
-	MOVQ        a_Cols+8(FP), R11
-	SUBQ        R10, R11
-	JZ          done275
-	MOVQ        $-1, R12
-	BZHIQ       R11, R12, R12
-	KMOVB       R12, K1
-	PREFETCHT0  1024(CX)(R10*8)
-	PREFETCHT0  1024(DX)(R10*8)
-	PREFETCHT0  1024(BX)(R10*8)
-	PREFETCHT0  1024(SI)(R10*8)
-	VMOVUPD.Z   (DI)(R10*8), K1, Z4
-	VMOVUPD.Z   (R8)(R10*8), K1, Z5
-	VMOVUPD.Z   (R9)(R10*8), K1, Z6
-	VMOVUPD.Z   (CX)(R10*8), K1, Z7
-	VADDPD      Z7, Z4, Z4
-	VFMADD231PD Z7, Z7, Z5
-	VFMADD231PD Z0, Z7, Z6
-	VMOVUPD.Z   (DX)(R10*8), K1, Z7
-	VADDPD      Z7, Z4, Z4
-	VFMADD231PD Z7, Z7, Z5
-	VFMADD231PD Z1, Z7, Z6
-	VMOVUPD.Z   (BX)(R10*8), K1, Z7
-	VADDPD      Z7, Z4, Z4
-	VFMADD231PD Z7, Z7, Z5
-	VFMADD231PD Z2, Z7, Z6
-	VMOVUPD.Z   (SI)(R10*8), K1, Z7
-	VADDPD      Z7, Z4, Z4
-	VFMADD231PD Z7, Z7, Z5
-	VFMADD231PD Z3, Z7, Z6
-	VMOVUPD     Z4, K1, (DI)(R10*8)
-	VMOVUPD     Z5, K1, (R8)(R10*8)
-	VMOVUPD     Z6, K1, (R9)(R10*8)
+done460:
+	MOVQ        a_Cols+8(FP), R15
+	SUBQ        R14, R15
+	JZ          done461
+	MOVQ        $-1, BP
+	BZHIQ       R15, BP, BP
+	KMOVB       BP, K1
+	PREFETCHT0  1024(CX)(R14*4)
+	PREFETCHT0  1024(DX)(R14*4)
+	PREFETCHT0  1024(BX)(R14*4)
+	PREFETCHT0  1024(SI)(R14*4)
+	PREFETCHT0  1024(DI)(R14*4)
+	PREFETCHT0  1024(R8)(R14*4)
+	PREFETCHT0  1024(R9)(R14*4)
+	PREFETCHT0  1024(R10)(R14*4)
+	VMOVUPD.Z   (R11)(R14*8), K1, Z8
+	VMOVUPD.Z   (R12)(R14*8), K1, Z9
+	VMOVUPD.Z   (R13)(R14*8), K1, Z10
+	VCVTPS2PD.Z (CX)(R14*4), K1, Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z0, Z11, Z10
+	VCVTPS2PD.Z (DX)(R14*4), K1, Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z1, Z11, Z10
+	VCVTPS2PD.Z (BX)(R14*4), K1, Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z2, Z11, Z10
+	VCVTPS2PD.Z (SI)(R14*4), K1, Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z3, Z11, Z10
+	VCVTPS2PD.Z (DI)(R14*4), K1, Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z4, Z11, Z10
+	VCVTPS2PD.Z (R8)(R14*4), K1, Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z5, Z11, Z10
+	VCVTPS2PD.Z (R9)(R14*4), K1, Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z6, Z11, Z10
+	VCVTPS2PD.Z (R10)(R14*4), K1, Z11
+	VADDPD      Z11, Z8, Z8
+	VFMADD231PD Z11, Z11, Z9
+	VFMADD231PD Z7, Z11, Z10
+	VMOVUPD     Z8, K1, (R11)(R14*8)
+	VMOVUPD     Z9, K1, (R12)(R14*8)
+	VMOVUPD     Z10, K1, (R13)(R14*8)
 
-done275:
+done461:
 	ADDQ $+1, AX
 	CMPQ AX, 8(SP)
-	JL   loop271
+	JL   loop457
 
-done272:
-	IMUL3Q $0x00000004, AX, AX
+done458:
+	IMUL3Q $0x00000008, AX, AX
 	CMPQ   AX, a_Rows+0(FP)
-	JGE    done277
+	JGE    done463
 
-loop276:
+loop462:
 	MOVQ         AX, CX
 	IMULQ        a_Stride+16(FP), CX
-	SHLQ         $0x03, CX
+	SHLQ         $0x02, CX
 	ADDQ         a_Data_base+24(FP), CX
 	MOVQ         u_base+72(FP), DX
 	MOVQ         AX, BX
@@ -6003,14 +10345,14 @@ loop276:
 	MOVQ         a_Cols+8(FP), R8
 	ANDQ         $-8, R8
 	CMPQ         DI, R8
-	JGE          done279
+	JGE          done465
 
-loop278:
-	PREFETCHT0  1024(CX)(DI*8)
+loop464:
+	PREFETCHT0  1024(CX)(DI*4)
 	VMOVUPD     (DX)(DI*8), Z1
 	VMOVUPD     (BX)(DI*8), Z2
 	VMOVUPD     (SI)(DI*8), Z3
-	VMOVUPD     (CX)(DI*8), Z4
+	VCVTPS2PD   (CX)(DI*4), Z4
 	VADDPD      Z4, Z1, Z1
 	VFMADD231PD Z4, Z4, Z2
 	VFMADD231PD Z0, Z4, Z3
@@ -6019,20 +10361,20 @@ loop278:
 	VMOVUPD     Z3, (SI)(DI*8)
 	ADDQ        $+8, DI
 	CMPQ        DI, R8
-	JL          loop278
+	JL          loop464
 
-done279:
+done465:
 	MOVQ        a_Cols+8(FP), R8
 	SUBQ        DI, R8
-	JZ          done280
+	JZ          done466
 	MOVQ        $-1, R9
 	BZHIQ       R8, R9, R9
 	KMOVB       R9, K1
-	PREFETCHT0  1024(CX)(DI*8)
+	PREFETCHT0  1024(CX)(DI*4)
 	VMOVUPD.Z   (DX)(DI*8), K1, Z1
 	VMOVUPD.Z   (BX)(DI*8), K1, Z2
 	VMOVUPD.Z   (SI)(DI*8), K1, Z3
-	VMOVUPD.Z   (CX)(DI*8), K1, Z4
+	VCVTPS2PD.Z (CX)(DI*4), K1, Z4
 	VADDPD      Z4, Z1, Z1
 	VFMADD231PD Z4, Z4, Z2
 	VFMADD231PD Z0, Z4, Z3
@@ -6040,13 +10382,13 @@ done279:
 	VMOVUPD     Z2, K1, (BX)(DI*8)
 	VMOVUPD     Z3, K1, (SI)(DI*8)
 
-done280:
+done466:
 	ADDQ $+1, AX
 	CMPQ AX, a_Rows+0(FP)
-	JL   loop276
+	JL   loop462
 
-done277:
-done260:
+done463:
+done446:
 	VZEROUPPER
 	RET
 
@@ -6054,7 +10396,7 @@ done260:
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV, MMX+
 TEXT ·outerTileAVX512(SB), NOSPLIT, $0-152
 	CMPQ       cols+128(FP), $+16
-	JLE        narrower282
+	JLE        narrower468
 	MOVQ       c_base+88(FP), AX
 	MOVQ       ldc+112(FP), CX
 	SHLQ       $0x03, CX
@@ -6159,7 +10501,7 @@ TEXT ·outerTileAVX512(SB), NOSPLIT, $0-152
 	MOVQ       depth+8(FP), R14
 	MOVQ       next+144(FP), R15
 
-loop283:
+loop469:
 	PREFETCHT1   (R15)(R13*8)
 	VMOVUPD      (R10), Z24
 	VMOVUPD      64(R10), Z25
@@ -6199,15 +10541,15 @@ loop283:
 	ADDQ         R11, R10
 	ADDQ         R12, R13
 	DECQ         R14
-	JNZ          loop283
+	JNZ          loop469
 	VBROADCASTSD alpha+0(FP), Z24
 	MOVQ         c_base+88(FP), AX
 	MOVQ         ldc+112(FP), CX
 	SHLQ         $0x03, CX
 	CMPQ         cols+128(FP), $+24
-	JL           ragged284
+	JL           ragged470
 	CMPQ         skip+136(FP), $-7
-	JG           ragged284
+	JG           ragged470
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z0
 	VMOVUPD      Z0, (AX)
@@ -6219,7 +10561,7 @@ loop283:
 	VMOVUPD      Z2, 128(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+1
-	JLE          done286
+	JLE          done472
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z3
 	VMOVUPD      Z3, (AX)
@@ -6231,7 +10573,7 @@ loop283:
 	VMOVUPD      Z5, 128(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+2
-	JLE          done286
+	JLE          done472
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z6
 	VMOVUPD      Z6, (AX)
@@ -6243,7 +10585,7 @@ loop283:
 	VMOVUPD      Z8, 128(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+3
-	JLE          done286
+	JLE          done472
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z9
 	VMOVUPD      Z9, (AX)
@@ -6255,7 +10597,7 @@ loop283:
 	VMOVUPD      Z11, 128(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+4
-	JLE          done286
+	JLE          done472
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z12
 	VMOVUPD      Z12, (AX)
@@ -6267,7 +10609,7 @@ loop283:
 	VMOVUPD      Z14, 128(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+5
-	JLE          done286
+	JLE          done472
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z15
 	VMOVUPD      Z15, (AX)
@@ -6279,7 +10621,7 @@ loop283:
 	VMOVUPD      Z17, 128(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+6
-	JLE          done286
+	JLE          done472
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z18
 	VMOVUPD      Z18, (AX)
@@ -6291,7 +10633,7 @@ loop283:
 	VMOVUPD      Z20, 128(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+7
-	JLE          done286
+	JLE          done472
 	VMOVUPD      (AX), Z25
 	VFMADD213PD  Z25, Z24, Z21
 	VMOVUPD      Z21, (AX)
@@ -6303,10 +10645,10 @@ loop283:
 	VMOVUPD      Z23, 128(AX)
 	ADDQ         CX, AX
 
-done286:
-	JMP done285
+done472:
+	JMP done471
 
-ragged284:
+ragged470:
 	MOVQ        cols+128(FP), DX
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
@@ -6336,7 +10678,7 @@ ragged284:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+1
-	JLE         done287
+	JLE         done473
 	MOVQ        SI, DX
 	SHRQ        $0x07, DX
 	ANDQ        BX, DX
@@ -6357,7 +10699,7 @@ ragged284:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+2
-	JLE         done287
+	JLE         done473
 	MOVQ        SI, DX
 	SHRQ        $0x06, DX
 	ANDQ        BX, DX
@@ -6378,7 +10720,7 @@ ragged284:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+3
-	JLE         done287
+	JLE         done473
 	MOVQ        SI, DX
 	SHRQ        $0x05, DX
 	ANDQ        BX, DX
@@ -6399,7 +10741,7 @@ ragged284:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+4
-	JLE         done287
+	JLE         done473
 	MOVQ        SI, DX
 	SHRQ        $0x04, DX
 	ANDQ        BX, DX
@@ -6420,7 +10762,7 @@ ragged284:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+5
-	JLE         done287
+	JLE         done473
 	MOVQ        SI, DX
 	SHRQ        $0x03, DX
 	ANDQ        BX, DX
@@ -6441,7 +10783,7 @@ ragged284:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+6
-	JLE         done287
+	JLE         done473
 	MOVQ        SI, DX
 	SHRQ        $0x02, DX
 	ANDQ        BX, DX
@@ -6462,7 +10804,7 @@ ragged284:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+7
-	JLE         done287
+	JLE         done473
 	MOVQ        SI, DX
 	SHRQ        $0x01, DX
 	ANDQ        BX, DX
@@ -6483,13 +10825,13 @@ ragged284:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 
-done287:
-done285:
-	JMP done281
+done473:
+done471:
+	JMP done467
 
-narrower282:
+narrower468:
 	CMPQ       cols+128(FP), $+8
-	JLE        narrower288
+	JLE        narrower474
 	MOVQ       c_base+88(FP), AX
 	MOVQ       ldc+112(FP), CX
 	SHLQ       $0x03, CX
@@ -6578,7 +10920,7 @@ narrower282:
 	MOVQ       depth+8(FP), R14
 	MOVQ       next+144(FP), R15
 
-loop289:
+loop475:
 	PREFETCHT1   (R15)(R13*8)
 	VMOVUPD      (R10), Z16
 	VMOVUPD.Z    64(R10), K1, Z17
@@ -6609,15 +10951,15 @@ loop289:
 	ADDQ         R11, R10
 	ADDQ         R12, R13
 	DECQ         R14
-	JNZ          loop289
+	JNZ          loop475
 	VBROADCASTSD alpha+0(FP), Z16
 	MOVQ         c_base+88(FP), AX
 	MOVQ         ldc+112(FP), CX
 	SHLQ         $0x03, CX
 	CMPQ         cols+128(FP), $+16
-	JL           ragged290
+	JL           ragged476
 	CMPQ         skip+136(FP), $-7
-	JG           ragged290
+	JG           ragged476
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z0
 	VMOVUPD      Z0, (AX)
@@ -6626,7 +10968,7 @@ loop289:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+1
-	JLE          done292
+	JLE          done478
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z2
 	VMOVUPD      Z2, (AX)
@@ -6635,7 +10977,7 @@ loop289:
 	VMOVUPD      Z3, 64(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+2
-	JLE          done292
+	JLE          done478
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z4
 	VMOVUPD      Z4, (AX)
@@ -6644,7 +10986,7 @@ loop289:
 	VMOVUPD      Z5, 64(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+3
-	JLE          done292
+	JLE          done478
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z6
 	VMOVUPD      Z6, (AX)
@@ -6653,7 +10995,7 @@ loop289:
 	VMOVUPD      Z7, 64(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+4
-	JLE          done292
+	JLE          done478
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z8
 	VMOVUPD      Z8, (AX)
@@ -6662,7 +11004,7 @@ loop289:
 	VMOVUPD      Z9, 64(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+5
-	JLE          done292
+	JLE          done478
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z10
 	VMOVUPD      Z10, (AX)
@@ -6671,7 +11013,7 @@ loop289:
 	VMOVUPD      Z11, 64(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+6
-	JLE          done292
+	JLE          done478
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z12
 	VMOVUPD      Z12, (AX)
@@ -6680,7 +11022,7 @@ loop289:
 	VMOVUPD      Z13, 64(AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+7
-	JLE          done292
+	JLE          done478
 	VMOVUPD      (AX), Z17
 	VFMADD213PD  Z17, Z16, Z14
 	VMOVUPD      Z14, (AX)
@@ -6689,10 +11031,10 @@ loop289:
 	VMOVUPD      Z15, 64(AX)
 	ADDQ         CX, AX
 
-done292:
-	JMP done291
+done478:
+	JMP done477
 
-ragged290:
+ragged476:
 	MOVQ        cols+128(FP), DX
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
@@ -6717,7 +11059,7 @@ ragged290:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+1
-	JLE         done293
+	JLE         done479
 	MOVQ        SI, DX
 	SHRQ        $0x07, DX
 	ANDQ        BX, DX
@@ -6733,7 +11075,7 @@ ragged290:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+2
-	JLE         done293
+	JLE         done479
 	MOVQ        SI, DX
 	SHRQ        $0x06, DX
 	ANDQ        BX, DX
@@ -6749,7 +11091,7 @@ ragged290:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+3
-	JLE         done293
+	JLE         done479
 	MOVQ        SI, DX
 	SHRQ        $0x05, DX
 	ANDQ        BX, DX
@@ -6765,7 +11107,7 @@ ragged290:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+4
-	JLE         done293
+	JLE         done479
 	MOVQ        SI, DX
 	SHRQ        $0x04, DX
 	ANDQ        BX, DX
@@ -6781,7 +11123,7 @@ ragged290:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+5
-	JLE         done293
+	JLE         done479
 	MOVQ        SI, DX
 	SHRQ        $0x03, DX
 	ANDQ        BX, DX
@@ -6797,7 +11139,7 @@ ragged290:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+6
-	JLE         done293
+	JLE         done479
 	MOVQ        SI, DX
 	SHRQ        $0x02, DX
 	ANDQ        BX, DX
@@ -6813,7 +11155,7 @@ ragged290:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+7
-	JLE         done293
+	JLE         done479
 	MOVQ        SI, DX
 	SHRQ        $0x01, DX
 	ANDQ        BX, DX
@@ -6829,13 +11171,13 @@ ragged290:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 
-done293:
-done291:
-	JMP done281
+done479:
+done477:
+	JMP done467
 
-narrower288:
+narrower474:
 	CMPQ       cols+128(FP), $+0
-	JLE        narrower294
+	JLE        narrower480
 	MOVQ       c_base+88(FP), AX
 	MOVQ       ldc+112(FP), CX
 	SHLQ       $0x03, CX
@@ -6908,7 +11250,7 @@ narrower288:
 	MOVQ       depth+8(FP), R14
 	MOVQ       next+144(FP), R15
 
-loop295:
+loop481:
 	PREFETCHT1   (R15)(R13*8)
 	VMOVUPD.Z    (R10), K1, Z8
 	VBROADCASTSD (CX)(R13*8), Z9
@@ -6930,66 +11272,66 @@ loop295:
 	ADDQ         R11, R10
 	ADDQ         R12, R13
 	DECQ         R14
-	JNZ          loop295
+	JNZ          loop481
 	VBROADCASTSD alpha+0(FP), Z8
 	MOVQ         c_base+88(FP), AX
 	MOVQ         ldc+112(FP), CX
 	SHLQ         $0x03, CX
 	CMPQ         cols+128(FP), $+8
-	JL           ragged296
+	JL           ragged482
 	CMPQ         skip+136(FP), $-7
-	JG           ragged296
+	JG           ragged482
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z0
 	VMOVUPD      Z0, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+1
-	JLE          done298
+	JLE          done484
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z1
 	VMOVUPD      Z1, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+2
-	JLE          done298
+	JLE          done484
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z2
 	VMOVUPD      Z2, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+3
-	JLE          done298
+	JLE          done484
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z3
 	VMOVUPD      Z3, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+4
-	JLE          done298
+	JLE          done484
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z4
 	VMOVUPD      Z4, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+5
-	JLE          done298
+	JLE          done484
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z5
 	VMOVUPD      Z5, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+6
-	JLE          done298
+	JLE          done484
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z6
 	VMOVUPD      Z6, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+7
-	JLE          done298
+	JLE          done484
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z7
 	VMOVUPD      Z7, (AX)
 	ADDQ         CX, AX
 
-done298:
-	JMP done297
+done484:
+	JMP done483
 
-ragged296:
+ragged482:
 	MOVQ        cols+128(FP), DX
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
@@ -7009,7 +11351,7 @@ ragged296:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+1
-	JLE         done299
+	JLE         done485
 	MOVQ        SI, DX
 	SHRQ        $0x07, DX
 	ANDQ        BX, DX
@@ -7020,7 +11362,7 @@ ragged296:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+2
-	JLE         done299
+	JLE         done485
 	MOVQ        SI, DX
 	SHRQ        $0x06, DX
 	ANDQ        BX, DX
@@ -7031,7 +11373,7 @@ ragged296:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+3
-	JLE         done299
+	JLE         done485
 	MOVQ        SI, DX
 	SHRQ        $0x05, DX
 	ANDQ        BX, DX
@@ -7042,7 +11384,7 @@ ragged296:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+4
-	JLE         done299
+	JLE         done485
 	MOVQ        SI, DX
 	SHRQ        $0x04, DX
 	ANDQ        BX, DX
@@ -7053,7 +11395,7 @@ ragged296:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+5
-	JLE         done299
+	JLE         done485
 	MOVQ        SI, DX
 	SHRQ        $0x03, DX
 	ANDQ        BX, DX
@@ -7064,7 +11406,7 @@ ragged296:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+6
-	JLE         done299
+	JLE         done485
 	MOVQ        SI, DX
 	SHRQ        $0x02, DX
 	ANDQ        BX, DX
@@ -7075,7 +11417,7 @@ ragged296:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+7
-	JLE         done299
+	JLE         done485
 	MOVQ        SI, DX
 	SHRQ        $0x01, DX
 	ANDQ        BX, DX
@@ -7086,12 +11428,12 @@ ragged296:
 	SHRQ        $0x08, DX
 	ADDQ        CX, AX
 
-done299:
-done297:
-	JMP done281
+done485:
+done483:
+	JMP done467
 
-narrower294:
-done281:
+narrower480:
+done467:
 	VZEROUPPER
 	RET
 
@@ -7157,9 +11499,9 @@ TEXT ·dotTileAVX512(SB), NOSPLIT, $0-152
 	MOVQ    depth+8(FP), R14
 	ANDQ    $-8, R14
 	CMPQ    R13, R14
-	JGE     done301
+	JGE     done487
 
-loop300:
+loop486:
 	PREFETCHT1  (R12)(R13*8)
 	VMOVUPD     (CX)(R13*8), Z24
 	VMOVUPD     (DX)(R13*8), Z25
@@ -7197,12 +11539,12 @@ loop300:
 	VFMADD231PD Z29, Z30, Z23
 	ADDQ        $+8, R13
 	CMPQ        R13, R14
-	JL          loop300
+	JL          loop486
 
-done301:
+done487:
 	MOVQ        depth+8(FP), R12
 	SUBQ        R13, R12
-	JZ          done302
+	JZ          done488
 	MOVQ        $-1, R14
 	BZHIQ       R12, R14, R14
 	KMOVB       R14, K1
@@ -7241,7 +11583,7 @@ done301:
 	VFMADD231PD Z28, Z30, Z19
 	VFMADD231PD Z29, Z30, Z23
 
-done302:
+done488:
 	VUNPCKHPD    Z1, Z0, Z24
 	VUNPCKLPD    Z1, Z0, Z0
 	VADDPD       Z24, Z0, Z0
@@ -7319,48 +11661,48 @@ done302:
 	MOVQ         ldc+112(FP), CX
 	SHLQ         $0x03, CX
 	CMPQ         cols+128(FP), $+4
-	JL           ragged303
+	JL           ragged489
 	CMPQ         skip+136(FP), $-5
-	JG           ragged303
+	JG           ragged489
 	VMOVUPD      (AX), Y25
 	VFMADD213PD  Y25, Y24, Y0
 	VMOVUPD      Y0, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+1
-	JLE          done305
+	JLE          done491
 	VMOVUPD      (AX), Y25
 	VFMADD213PD  Y25, Y24, Y4
 	VMOVUPD      Y4, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+2
-	JLE          done305
+	JLE          done491
 	VMOVUPD      (AX), Y25
 	VFMADD213PD  Y25, Y24, Y8
 	VMOVUPD      Y8, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+3
-	JLE          done305
+	JLE          done491
 	VMOVUPD      (AX), Y25
 	VFMADD213PD  Y25, Y24, Y12
 	VMOVUPD      Y12, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+4
-	JLE          done305
+	JLE          done491
 	VMOVUPD      (AX), Y25
 	VFMADD213PD  Y25, Y24, Y16
 	VMOVUPD      Y16, (AX)
 	ADDQ         CX, AX
 	CMPQ         rows+120(FP), $+5
-	JLE          done305
+	JLE          done491
 	VMOVUPD      (AX), Y25
 	VFMADD213PD  Y25, Y24, Y20
 	VMOVUPD      Y20, (AX)
 	ADDQ         CX, AX
 
-done305:
-	JMP done304
+done491:
+	JMP done490
 
-ragged303:
+ragged489:
 	MOVQ        cols+128(FP), DX
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
@@ -7380,7 +11722,7 @@ ragged303:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+1
-	JLE         done306
+	JLE         done492
 	MOVQ        SI, DX
 	SHRQ        $0x07, DX
 	ANDQ        BX, DX
@@ -7391,7 +11733,7 @@ ragged303:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+2
-	JLE         done306
+	JLE         done492
 	MOVQ        SI, DX
 	SHRQ        $0x06, DX
 	ANDQ        BX, DX
@@ -7402,7 +11744,7 @@ ragged303:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+3
-	JLE         done306
+	JLE         done492
 	MOVQ        SI, DX
 	SHRQ        $0x05, DX
 	ANDQ        BX, DX
@@ -7413,7 +11755,7 @@ ragged303:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+4
-	JLE         done306
+	JLE         done492
 	MOVQ        SI, DX
 	SHRQ        $0x04, DX
 	ANDQ        BX, DX
@@ -7424,7 +11766,7 @@ ragged303:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 	CMPQ        rows+120(FP), $+5
-	JLE         done306
+	JLE         done492
 	MOVQ        SI, DX
 	SHRQ        $0x03, DX
 	ANDQ        BX, DX
@@ -7435,8 +11777,8 @@ ragged303:
 	SHRQ        $0x04, DX
 	ADDQ        CX, AX
 
-done306:
-done304:
+done492:
+done490:
 	VZEROUPPER
 	RET
 
@@ -7465,56 +11807,56 @@ TEXT ·solveTileAVX512(SB), NOSPLIT, $8-80
 	VBROADCASTSD X0, Z0
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+1
-	JLE          done307
+	JLE          done493
 	VMOVSD       (SP), X1
 	VDIVSD       8(SI), X1, X1
 	VBROADCASTSD X1, Z1
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+2
-	JLE          done307
+	JLE          done493
 	VMOVSD       (SP), X2
 	VDIVSD       16(SI), X2, X2
 	VBROADCASTSD X2, Z2
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+3
-	JLE          done307
+	JLE          done493
 	VMOVSD       (SP), X3
 	VDIVSD       24(SI), X3, X3
 	VBROADCASTSD X3, Z3
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+4
-	JLE          done307
+	JLE          done493
 	VMOVSD       (SP), X4
 	VDIVSD       32(SI), X4, X4
 	VBROADCASTSD X4, Z4
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+5
-	JLE          done307
+	JLE          done493
 	VMOVSD       (SP), X5
 	VDIVSD       40(SI), X5, X5
 	VBROADCASTSD X5, Z5
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+6
-	JLE          done307
+	JLE          done493
 	VMOVSD       (SP), X6
 	VDIVSD       48(SI), X6, X6
 	VBROADCASTSD X6, Z6
 	ADDQ         AX, SI
 	CMPQ         rows+64(FP), $+7
-	JLE          done307
+	JLE          done493
 	VMOVSD       (SP), X7
 	VDIVSD       56(SI), X7, X7
 	VBROADCASTSD X7, Z7
 	ADDQ         AX, SI
 
-done307:
+done493:
 	XORL SI, SI
 	MOVQ cols+72(FP), DI
 	ANDQ $-8, DI
 	CMPQ SI, DI
-	JGE  done309
+	JGE  done495
 
-loop308:
+loop494:
 	MOVQ         BX, R8
 	VMOVUPD      (R8)(SI*8), Z8
 	MOVQ         DX, R9
@@ -7522,7 +11864,7 @@ loop308:
 	VMOVUPD      Z8, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+1
-	JLE          done310
+	JLE          done496
 	VMOVUPD      (R8)(SI*8), Z9
 	MOVQ         DX, R9
 	VBROADCASTSD 8(R9), Z10
@@ -7532,7 +11874,7 @@ loop308:
 	VMOVUPD      Z9, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+2
-	JLE          done310
+	JLE          done496
 	VMOVUPD      (R8)(SI*8), Z10
 	MOVQ         DX, R9
 	VBROADCASTSD 16(R9), Z11
@@ -7545,7 +11887,7 @@ loop308:
 	VMOVUPD      Z10, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+3
-	JLE          done310
+	JLE          done496
 	VMOVUPD      (R8)(SI*8), Z11
 	MOVQ         DX, R9
 	VBROADCASTSD 24(R9), Z12
@@ -7561,7 +11903,7 @@ loop308:
 	VMOVUPD      Z11, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+4
-	JLE          done310
+	JLE          done496
 	VMOVUPD      (R8)(SI*8), Z12
 	MOVQ         DX, R9
 	VBROADCASTSD 32(R9), Z13
@@ -7580,7 +11922,7 @@ loop308:
 	VMOVUPD      Z12, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+5
-	JLE          done310
+	JLE          done496
 	VMOVUPD      (R8)(SI*8), Z13
 	MOVQ         DX, R9
 	VBROADCASTSD 40(R9), Z14
@@ -7602,7 +11944,7 @@ loop308:
 	VMOVUPD      Z13, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+6
-	JLE          done310
+	JLE          done496
 	VMOVUPD      (R8)(SI*8), Z14
 	MOVQ         DX, R9
 	VBROADCASTSD 48(R9), Z15
@@ -7627,7 +11969,7 @@ loop308:
 	VMOVUPD      Z14, (R8)(SI*8)
 	ADDQ         CX, R8
 	CMPQ         rows+64(FP), $+7
-	JLE          done310
+	JLE          done496
 	VMOVUPD      (R8)(SI*8), Z15
 	MOVQ         DX, R9
 	VBROADCASTSD 56(R9), Z16
@@ -7655,15 +11997,15 @@ loop308:
 	VMOVUPD      Z15, (R8)(SI*8)
 	ADDQ         CX, R8
 
-done310:
+done496:
 	ADDQ $+8, SI
 	CMPQ SI, DI
-	JL   loop308
+	JL   loop494
 
-done309:
+done495:
 	MOVQ         cols+72(FP), DI
 	SUBQ         SI, DI
-	JZ           done311
+	JZ           done497
 	MOVQ         $-1, R8
 	BZHIQ        DI, R8, R8
 	KMOVB        R8, K1
@@ -7673,7 +12015,7 @@ done309:
 	VMOVUPD      Z8, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+1
-	JLE          done312
+	JLE          done498
 	VMOVUPD.Z    (BX)(SI*8), K1, Z9
 	MOVQ         DX, DI
 	VBROADCASTSD 8(DI), Z10
@@ -7683,7 +12025,7 @@ done309:
 	VMOVUPD      Z9, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+2
-	JLE          done312
+	JLE          done498
 	VMOVUPD.Z    (BX)(SI*8), K1, Z10
 	MOVQ         DX, DI
 	VBROADCASTSD 16(DI), Z11
@@ -7696,7 +12038,7 @@ done309:
 	VMOVUPD      Z10, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+3
-	JLE          done312
+	JLE          done498
 	VMOVUPD.Z    (BX)(SI*8), K1, Z11
 	MOVQ         DX, DI
 	VBROADCASTSD 24(DI), Z12
@@ -7712,7 +12054,7 @@ done309:
 	VMOVUPD      Z11, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+4
-	JLE          done312
+	JLE          done498
 	VMOVUPD.Z    (BX)(SI*8), K1, Z12
 	MOVQ         DX, DI
 	VBROADCASTSD 32(DI), Z13
@@ -7731,7 +12073,7 @@ done309:
 	VMOVUPD      Z12, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+5
-	JLE          done312
+	JLE          done498
 	VMOVUPD.Z    (BX)(SI*8), K1, Z13
 	MOVQ         DX, DI
 	VBROADCASTSD 40(DI), Z14
@@ -7753,7 +12095,7 @@ done309:
 	VMOVUPD      Z13, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+6
-	JLE          done312
+	JLE          done498
 	VMOVUPD.Z    (BX)(SI*8), K1, Z14
 	MOVQ         DX, DI
 	VBROADCASTSD 48(DI), Z15
@@ -7778,7 +12120,7 @@ done309:
 	VMOVUPD      Z14, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 	CMPQ         rows+64(FP), $+7
-	JLE          done312
+	JLE          done498
 	VMOVUPD.Z    (BX)(SI*8), K1, Z15
 	VBROADCASTSD 56(DX), Z16
 	VFNMADD231PD Z16, Z8, Z15
@@ -7805,7 +12147,7 @@ done309:
 	VMOVUPD      Z15, K1, (BX)(SI*8)
 	ADDQ         CX, BX
 
-done312:
-done311:
+done498:
+done497:
 	VZEROUPPER
 	RET

@@ -10,6 +10,8 @@ var neon = microKernels{
 	dot:  dotNEON, axpy: axpyNEON, shiftScale: shiftScaleNEON, mul: mulNEON, rot: rotNEON,
 	gemv: gemvNEON, gemvTrans: gemvTransNEON, dotRows: dotRowsNEON, addRows: addRowsNEON,
 	rowMoments: rowMomentsNEON, colMoments: colMomentsNEON, solveTile: solveTileNEON,
+	widen: widenNEON, gemv32: gemv32NEON, gemvTrans32: gemvTrans32NEON, dotRows32: dotRows32NEON,
+	rowMoments32: rowMoments32NEON, colMoments32: colMoments32NEON,
 	outerTile: tile{6, 8, outerTileNEON}, dotTile: tile{6, 4, dotTileNEON}, transpose: transposeNEON, gather: gatherNEON,
 }
 
@@ -29,3 +31,9 @@ func dotTileNEON(alpha float64, depth int, a []float64, aRow, aStep int, b []flo
 func solveTileNEON(r []float64, ldr int, b []float64, ldb, rows, cols int)
 func transposeNEON(dst []float64, ldd int, a []float64, lda, cols int)
 func gatherNEON(dst []float64, ldd int, a []float64, lda int, cols []int)
+func widenNEON(dst []float64, x []float32)
+func gemv32NEON(alpha float64, a Matrix32, x, y []float64)
+func gemvTrans32NEON(alpha float64, a Matrix32, x, y []float64)
+func dotRows32NEON(alpha float64, a Matrix32, rows []int, x, y []float64)
+func rowMoments32NEON(a Matrix32, w, u, sums, squares, dots []float64)
+func colMoments32NEON(a Matrix32, w, u, sums, squares, dots []float64)

@@ -7,6 +7,8 @@ var portable = microKernels{
 	dot:  dotGo, axpy: axpyGo, shiftScale: shiftScaleGo, mul: mulGo, rot: rotGo,
 	gemv: gemvGo, gemvTrans: gemvTransGo, dotRows: dotRowsGo, addRows: addRowsGo,
 	rowMoments: rowMomentsGo, colMoments: colMomentsGo, solveTile: solveTileGo,
+	widen: widenGo, gemv32: gemv32Go, gemvTrans32: gemvTrans32Go, dotRows32: dotRows32Go,
+	rowMoments32: rowMoments32Go, colMoments32: colMoments32Go,
 	outerTile: tile{8, 24, outerTileGo}, dotTile: tile{2, 24, dotTileGo}, transpose: transposeGo, gather: gatherGo,
 }
 
@@ -51,68 +53,133 @@ func rotGo(x, y []float64, c, s float64) {
 	}
 }
 
-func gemvGo(alpha float64, a Matrix, x, y []float64)      { dotRowsGo(alpha, a, nil, x, y) }
-func gemvTransGo(alpha float64, a Matrix, x, y []float64) { addRowsGo(alpha, a, nil, x, y) }
+func widenGo(dst []float64, x []float32) {
+	dst = dst[:len(x)]
+	for i, v := range x {
+		dst[i] = float64(v)
+	}
+}
+
+// stored is a Matrix or a Matrix32, for the sweeps that read both.
+type stored[T float32 | float64] struct {
+	Rows, Cols, Stride int
+	Data               []T
+}
+
+type doubles = stored[float64]
+type singles = stored[float32]
+
+func gemvGo(alpha float64, a Matrix, x, y []float64)          { doubles(a).dotRows(alpha, nil, x, y) }
+func gemv32Go(alpha float64, a Matrix32, x, y []float64)      { singles(a).dotRows(alpha, nil, x, y) }
+func gemvTransGo(alpha float64, a Matrix, x, y []float64)     { doubles(a).addRows(alpha, nil, x, y) }
+func gemvTrans32Go(alpha float64, a Matrix32, x, y []float64) { singles(a).addRows(alpha, nil, x, y) }
+
+func dotRowsGo(alpha float64, a Matrix, rows []int, x, y []float64) {
+	doubles(a).dotRows(alpha, rows, x, y)
+}
+
+func dotRows32Go(alpha float64, a Matrix32, rows []int, x, y []float64) {
+	singles(a).dotRows(alpha, rows, x, y)
+}
+
+func addRowsGo(alpha float64, a Matrix, rows []int, x, y []float64) {
+	doubles(a).addRows(alpha, rows, x, y)
+}
+
+func rowMomentsGo(a Matrix, w, u, sums, squares, dots []float64) {
+	doubles(a).rowMoments(w, u, sums, squares, dots)
+}
+
+func rowMoments32Go(a Matrix32, w, u, sums, squares, dots []float64) {
+	singles(a).rowMoments(w, u, sums, squares, dots)
+}
+
+func colMomentsGo(a Matrix, w, u, sums, squares, dots []float64) {
+	doubles(a).colMoments(w, u, sums, squares, dots)
+}
+
+func colMoments32Go(a Matrix32, w, u, sums, squares, dots []float64) {
+	singles(a).colMoments(w, u, sums, squares, dots)
+}
 
 // listed returns the k-th of the given rows, where nil stands for all.
-func (a Matrix) listed(rows []int, k int) []float64 {
+func (a stored[T]) listed(rows []int, k int) []T {
 	if rows != nil {
 		k = rows[k]
 	}
 	return a.Data[k*a.Stride:][:a.Cols]
 }
 
-func dotRowsGo(alpha float64, a Matrix, rows []int, x, y []float64) {
+func (a stored[T]) dotRows(alpha float64, rows []int, x, y []float64) {
 	k, n := 0, len(x)
 	for ; k+4 <= len(y); k += 4 {
 		r0, r1, r2, r3 := a.listed(rows, k)[:n], a.listed(rows, k+1)[:n], a.listed(rows, k+2)[:n], a.listed(rows, k+3)[:n]
 		var s0, s1, s2, s3 float64
 		for j, v := range x {
-			s0, s1, s2, s3 = s0+v*r0[j], s1+v*r1[j], s2+v*r2[j], s3+v*r3[j]
+			s0 += v * float64(r0[j])
+			s1 += v * float64(r1[j])
+			s2 += v * float64(r2[j])
+			s3 += v * float64(r3[j])
 		}
-		y[k], y[k+1], y[k+2], y[k+3] = y[k]+alpha*s0, y[k+1]+alpha*s1, y[k+2]+alpha*s2, y[k+3]+alpha*s3
+		y[k] += alpha * s0
+		y[k+1] += alpha * s1
+		y[k+2] += alpha * s2
+		y[k+3] += alpha * s3
 	}
 	for ; k < len(y); k++ {
-		y[k] += alpha * dotGo(a.listed(rows, k), x)
+		sum := 0.0
+		for j, v := range a.listed(rows, k)[:n] {
+			sum += x[j] * float64(v)
+		}
+		y[k] += alpha * sum
 	}
 }
 
-func addRowsGo(alpha float64, a Matrix, rows []int, x, y []float64) {
+func (a stored[T]) addRows(alpha float64, rows []int, x, y []float64) {
 	k, n := 0, len(y)
 	for ; k+4 <= len(x); k += 4 {
 		r0, r1, r2, r3 := a.listed(rows, k)[:n], a.listed(rows, k+1)[:n], a.listed(rows, k+2)[:n], a.listed(rows, k+3)[:n]
 		c0, c1, c2, c3 := alpha*x[k], alpha*x[k+1], alpha*x[k+2], alpha*x[k+3]
 		for j := range y {
-			y[j] += (c0*r0[j] + c1*r1[j]) + (c2*r2[j] + c3*r3[j])
+			y[j] += (c0*float64(r0[j]) + c1*float64(r1[j])) + (c2*float64(r2[j]) + c3*float64(r3[j]))
 		}
 	}
 	for ; k < len(x); k++ {
-		axpyGo(alpha*x[k], a.listed(rows, k), y)
+		c := alpha * x[k]
+		for j, v := range a.listed(rows, k)[:n] {
+			y[j] += c * float64(v)
+		}
 	}
 }
 
-func rowMomentsGo(a Matrix, w, u, sums, squares, dots []float64) {
+func (a stored[T]) rowMoments(w, u, sums, squares, dots []float64) {
 	for i := range a.Rows {
 		var sum, square, dot float64
-		for j, v := range a.Row(i)[:len(u)] {
+		for j, entry := range a.listed(nil, i)[:len(u)] {
+			v := float64(entry)
 			weighted := v
 			if j < len(w) {
 				weighted *= w[j]
 			}
-			sum, square, dot = sum+weighted, square+weighted*v, dot+u[j]*v
+			sum += weighted
+			square += weighted * v
+			dot += u[j] * v
 		}
-		sums[i], squares[i], dots[i] = sums[i]+sum, squares[i]+square, dots[i]+dot
+		sums[i] += sum
+		squares[i] += square
+		dots[i] += dot
 	}
 }
 
-func colMomentsGo(a Matrix, w, u, sums, squares, dots []float64) {
+func (a stored[T]) colMoments(w, u, sums, squares, dots []float64) {
 	squares, dots = squares[:len(sums)], dots[:len(sums)]
 	for i, factor := range u {
 		weight := 1.0
 		if w != nil {
 			weight = w[i]
 		}
-		for j, v := range a.Row(i)[:len(sums)] {
+		for j, entry := range a.listed(nil, i)[:len(sums)] {
+			v := float64(entry)
 			sums[j] += weight * v
 			squares[j] += weight * v * v
 			dots[j] += factor * v

@@ -21,6 +21,10 @@ const (
 	sweepGemv sweepKind = iota
 	sweepRows
 	sweepMoments
+	// The same three on a Matrix32.
+	sweepGemv32
+	sweepRows32
+	sweepMoments32
 )
 
 // sweep is a job that reduces each row of a matrix to a number or, if trans,
@@ -30,6 +34,7 @@ type sweep struct {
 	trans       bool
 	alpha, beta float64
 	a           Matrix
+	a32         Matrix32
 	rows        []int // the rows that sweepRows reads
 	x, w        []float64
 	out         [3][]float64
@@ -48,21 +53,21 @@ func (e *Engine) Gemv(trans bool, alpha float64, a Matrix, x []float64, beta flo
 		return
 	}
 	e.sweep = sweep{kind: sweepGemv, trans: trans, alpha: alpha, beta: beta, a: a, x: x, out: [3][]float64{y}, outputs: 1}
-	e.runSweep(a.Rows)
+	e.runSweep(a.Rows, a.Cols)
 }
 
 // DotRows computes out[k] = ⟨a.Row(rows[k]), x⟩.
 func (e *Engine) DotRows(a Matrix, rows []int, x, out []float64) {
 	require(a.valid() && inRange(rows, a.Rows) && len(x) == a.Cols && len(out) >= len(rows), "blas: DotRows: sizes disagree")
 	e.sweep = sweep{kind: sweepRows, a: a, rows: rows, x: x, out: [3][]float64{out[:len(rows)]}, outputs: 1}
-	e.runSweep(len(rows))
+	e.runSweep(len(rows), a.Cols)
 }
 
 // AddRows computes y += Σ coef[k]·a.Row(rows[k]).
 func (e *Engine) AddRows(a Matrix, rows []int, coef, y []float64) {
 	require(a.valid() && inRange(rows, a.Rows) && len(coef) >= len(rows) && len(y) == a.Cols, "blas: AddRows: sizes disagree")
 	e.sweep = sweep{kind: sweepRows, trans: true, beta: 1, a: a, rows: rows, x: coef, out: [3][]float64{y}, outputs: 1}
-	e.runSweep(len(rows))
+	e.runSweep(len(rows), a.Cols)
 }
 
 // Moments computes, in one sweep, sums = Σ w·x, squares = Σ (w·x)·x and
@@ -73,13 +78,12 @@ func (e *Engine) Moments(trans bool, a Matrix, w, u, sums, squares, dots []float
 	require(a.valid() && (w == nil || len(w) == n) && len(u) == n &&
 		len(sums) == m && len(squares) == m && len(dots) == m, "blas: Moments: sizes disagree")
 	e.sweep = sweep{kind: sweepMoments, trans: trans, a: a, x: u, w: w, out: [3][]float64{sums, squares, dots}, outputs: 3}
-	e.runSweep(a.Rows)
+	e.runSweep(a.Rows, a.Cols)
 }
 
-// runSweep does e.sweep, which reads that many rows.
-func (e *Engine) runSweep(rows int) {
+// runSweep does e.sweep, which reads that many rows and columns.
+func (e *Engine) runSweep(rows, cols int) {
 	s := &e.sweep
-	cols := s.a.Cols
 	if rows == 0 || cols == 0 {
 		for _, out := range s.out {
 			rescale(s.beta, out)
@@ -122,8 +126,10 @@ func (s *sweep) do(_ *Engine, _, part int) {
 	}
 	x := summed.of(s.x)
 	indexed, moments := micro.dotRows, micro.rowMoments
+	gemv32, moments32 := micro.gemv32, micro.rowMoments32
 	if s.trans {
 		indexed, moments = micro.addRows, micro.colMoments
+		gemv32, moments32 = micro.gemvTrans32, micro.colMoments32
 	}
 	switch s.kind {
 	case sweepGemv:
@@ -132,5 +138,11 @@ func (s *sweep) do(_ *Engine, _, part int) {
 		indexed(1, s.a.Slice(0, s.a.Rows, cols.lo, cols.hi), s.rows[rows.lo:rows.hi], x, out[0])
 	case sweepMoments:
 		moments(s.a.block(false, rows, cols), summed.of(s.w), x, out[0], out[1], out[2])
+	case sweepGemv32:
+		gemv32(1, s.a32.block(rows, cols), x, out[0])
+	case sweepRows32:
+		micro.dotRows32(1, s.a32, s.rows[rows.lo:rows.hi], x, out[0])
+	case sweepMoments32:
+		moments32(s.a32.block(rows, cols), summed.of(s.w), x, out[0], out[1], out[2])
 	}
 }

@@ -64,11 +64,16 @@ func (x rowMajor) addTo(e *blas.Engine, cols []int, coef, y []float64) {
 		byTiles(x).addTo(e, cols, coef, y)
 		return
 	}
-	all := make([]float64, x.a.Cols)
+	e.Gemv(false, 1, x.a, onAllColumns(x.a.Cols, cols, coef), 1, y)
+}
+
+// onAllColumns returns a vector of a length that is coef on cols, and zero elsewhere.
+func onAllColumns(length int, cols []int, coef []float64) []float64 {
+	all := make([]float64, length)
 	for k, j := range cols {
 		all[j] = coef[k]
 	}
-	e.Gemv(false, 1, x.a, all, 1, y)
+	return all
 }
 
 // orScratch gives a kernel somewhere to put sums that are not wanted.

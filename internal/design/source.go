@@ -57,7 +57,7 @@ func (r *Reader) Open(x mat.Matrix) (Source, error) {
 		}
 		return rowMajor{blas.Matrix{Rows: rows, Cols: cols, Stride: cols, Data: data}}, nil
 	case *linalg.Dense32:
-		return widened(x), nil
+		return newSingle(x), nil
 	case *linalg.Sparse:
 		return newSparse(x), nil
 	case *linalg.Polynomial:

@@ -5,7 +5,6 @@ import (
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
-	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
 // tiled is a matrix that the kernels cannot read in place. It is converted to
@@ -15,20 +14,6 @@ type tiled struct {
 	byRows     bool
 	// read converts part of a row if byRows, else of a column.
 	read func(dst []float64, line, first int)
-}
-
-func widened(x *linalg.Dense32) tiled {
-	rows, cols := x.Dims()
-	order, data := x.Raw()
-	stride := rows
-	if order == linalg.RowMajor {
-		stride = cols
-	}
-	return tiled{rows, cols, order == linalg.RowMajor, func(dst []float64, line, first int) {
-		for k, v := range data[line*stride+first:][:len(dst)] {
-			dst[k] = float64(v)
-		}
-	}}
 }
 
 func entrywise(x mat.Matrix) tiled {

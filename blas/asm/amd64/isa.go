@@ -12,6 +12,7 @@ type isa struct {
 	lanes, registers int
 	opmask           bool // masks live in K registers, not in vectors
 	used             int
+	entryBytes       int // of the matrix in a sweep
 }
 
 type vec = reg.VecPhysical
@@ -106,6 +107,23 @@ func (s *isa) load(source operand.Mem, m mask) vec {
 	return v
 }
 
+// loadSingles is load for float32 values, which it widens.
+func (s *isa) loadSingles(source operand.Mem, m mask) vec {
+	v := s.vec()
+	switch {
+	case m == nil:
+		build.VCVTPS2PD(source, v)
+	case s.opmask:
+		build.VCVTPS2PD_Z(source, m, v)
+	default: // the mask has 64 bits a lane, and needs 32
+		build.VEXTRACTF128(operand.U8(1), m, xmm(v))
+		build.VSHUFPS(operand.U8(0b10_00_10_00), xmm(v), xmm(m.(vec)), xmm(v))
+		build.VMASKMOVPS(source, xmm(v), xmm(v))
+		build.VCVTPS2PD(xmm(v), v)
+	}
+	return v
+}
+
 func (s *isa) store(v vec, target operand.Mem, m mask) {
 	switch {
 	case m == nil:
@@ -152,6 +170,10 @@ type position struct {
 }
 
 func (p position) in(array gpr) operand.Mem { return entry(array, p.index).Offset(p.offset) }
+
+func (p position) inSingles(array gpr) operand.Mem {
+	return operand.Mem{Base: array, Index: p.index, Scale: singleBytes, Disp: p.offset / floatBytes * singleBytes}
+}
 
 // along covers n entries: unroll vectors a step, then one, then a masked one.
 func (s *isa) along(n operand.Op, unroll int, body func(p position)) {

@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	floatBytes = 8
-	lineBytes  = 64
+	floatBytes  = 8
+	singleBytes = 4
+	lineBytes   = 64
 )
 
 type gpr = reg.GPVirtual

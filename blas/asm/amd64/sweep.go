@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math/bits"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -15,14 +17,44 @@ const (
 )
 
 func (s *isa) sweepKernels() {
-	s.function("gemv", func() { s.allRows(streams, s.dotGroup) })
-	s.function("gemvTrans", func() { s.allRows(streams, s.addGroup) })
-	s.function("dotRows", func() { s.listedRows(s.dotGroup) })
+	s.sweeps("", floatBytes)
 	s.function("addRows", func() { s.listedRows(s.addGroup) })
+	s.sweeps("32", singleBytes)
+}
+
+// sweeps emits the kernels that read a matrix of either precision. They compute in float64.
+func (s *isa) sweeps(suffix string, entryBytes int) {
+	s.entryBytes = entryBytes
+	s.function("gemv"+suffix, func() { s.allRows(streams, s.dotGroup) })
+	// Sums by column are loaded and stored once for each group of rows. Beside rows of half
+	// the bytes that would show, so those go in taller groups if there are registers for them.
+	summed := streams
+	if entryBytes == singleBytes && s.opmask {
+		summed = 2 * streams
+	}
+	s.function("gemvTrans"+suffix, func() { s.allRows(summed, s.addGroup) })
+	s.function("dotRows"+suffix, func() { s.listedRows(s.dotGroup) })
 	// Moments keep three registers a row, and need five more.
 	height := min(streams, (s.registers-5)/3)
-	s.function("rowMoments", func() { s.eitherWeighting(height, s.rowMoments) })
-	s.function("colMoments", func() { s.eitherWeighting(streams, s.colMoments) })
+	s.function("rowMoments"+suffix, func() { s.eitherWeighting(height, s.rowMoments) })
+	s.function("colMoments"+suffix, func() { s.eitherWeighting(summed, s.colMoments) })
+}
+
+// loadRow reads one vector of a row of the matrix.
+func (s *isa) loadRow(row gpr, p position) vec {
+	if s.entryBytes == singleBytes {
+		return s.loadSingles(p.inSingles(row), p.mask)
+	}
+	return s.load(p.in(row), p.mask)
+}
+
+// addRow emits sum += v·(one vector of a row).
+func (s *isa) addRow(row gpr, p position, v, sum vec) {
+	if s.entryBytes == singleBytes {
+		s.scope(func() { build.VFMADD231PD(s.loadRow(row, p), v, sum) })
+		return
+	}
+	s.addProduct(p.in(row), p.mask, v, sum)
 }
 
 // group is a few rows that are read side by side.
@@ -51,7 +83,7 @@ func (s *isa) allRows(height int, body func(g group)) {
 			return n
 		}}
 		for i := range height {
-			row := rowStart(g.number(i))
+			row := s.rowStart(g.number(i))
 			g.rows, g.ahead = append(g.rows, row), append(g.ahead, at(row).Offset(prefetchBytes))
 		}
 		s.scope(func() { body(g) })
@@ -70,9 +102,9 @@ func quotient(n gpr, d int) gpr {
 }
 
 // rowStart turns a row's number into its address, in place.
-func rowStart(number gpr) gpr {
+func (s *isa) rowStart(number gpr) gpr {
 	build.IMULQ(value("a.Stride"), number)
-	build.SHLQ(operand.U8(3), number)
+	build.SHLQ(operand.U8(bits.TrailingZeros(uint(s.entryBytes))), number)
 	build.ADDQ(base("a.Data"), number)
 	return number
 }
@@ -95,20 +127,20 @@ func (s *isa) listedRows(body func(g group)) {
 				next := g.number(i + height)
 				build.CMPQ(next, length("rows"))
 				build.CMOVQGE(k, next)
-				g.ahead = append(g.ahead, at(rowStart(copyOf(entry(list, next)))))
-				g.rows = append(g.rows, rowStart(copyOf(entry(list, k).Offset(i*floatBytes))))
+				g.ahead = append(g.ahead, at(s.rowStart(copyOf(entry(list, next)))))
+				g.rows = append(g.rows, s.rowStart(copyOf(entry(list, k).Offset(i*floatBytes))))
 			}
 			s.scope(func() { body(g) })
 		})
 	}
 }
 
-// alongRows covers the rows of a group, a cache line a step.
+// alongRows covers the rows of a group, a cache line of float64 a step.
 func (s *isa) alongRows(g group, body func(p position)) {
 	s.along(value("a.Cols"), lineBytes/s.bytes(), func(p position) {
 		if p.slot == 0 {
 			for _, ahead := range g.ahead {
-				build.PREFETCHT0(ahead.Idx(p.index, floatBytes))
+				build.PREFETCHT0(ahead.Idx(p.index, uint8(s.entryBytes)))
 			}
 		}
 		body(p)
@@ -124,7 +156,7 @@ func (s *isa) dotGroup(g group) {
 	s.alongRows(g, func(p position) {
 		v := s.load(p.in(x), p.mask)
 		for i, row := range g.rows {
-			s.addProduct(p.in(row), p.mask, v, sums[p.slot][i])
+			s.addRow(row, p, v, sums[p.slot][i])
 		}
 	})
 	alpha := s.broadcast(value("alpha"))
@@ -157,10 +189,10 @@ func (s *isa) addGroup(g group) {
 	y := copyOf(base("y"))
 	s.alongRows(g, func(p position) {
 		// Adding y last keeps the products out of the chain from one group to the next.
-		sum := s.load(p.in(g.rows[0]), p.mask)
+		sum := s.loadRow(g.rows[0], p)
 		build.VMULPD(coef[0], sum, sum)
 		for i := 1; i < len(coef); i++ {
-			s.addProduct(p.in(g.rows[i]), p.mask, coef[i], sum)
+			s.addRow(g.rows[i], p, coef[i], sum)
 		}
 		build.VADDPD(s.load(p.in(y), p.mask), sum, sum)
 		s.store(sum, p.in(y), p.mask)
@@ -182,9 +214,9 @@ func (s *isa) eitherWeighting(height int, body func(g group, weighted bool)) {
 }
 
 // addMoments adds w·x, (w·x)·x and u·x to three totals. A nil w stands for ones.
-func (s *isa) addMoments(source operand.Mem, m mask, w, u vec, totals []vec) {
+func (s *isa) addMoments(row gpr, p position, w, u vec, totals []vec) {
 	s.scope(func() {
-		x := s.load(source, m)
+		x := s.loadRow(row, p)
 		weighted := x
 		if w != nil {
 			weighted = s.vec()
@@ -206,7 +238,7 @@ func (s *isa) rowMoments(g group, weighted bool) {
 		}
 		u := s.load(p.in(us), p.mask)
 		for i, row := range g.rows {
-			s.addMoments(p.in(row), p.mask, w, u, totals[i])
+			s.addMoments(row, p, w, u, totals[i])
 		}
 	})
 	for i := range g.rows {
@@ -234,7 +266,7 @@ func (s *isa) colMoments(g group, weighted bool) {
 			totals = append(totals, s.load(p.in(out), p.mask))
 		}
 		for i, row := range g.rows {
-			s.addMoments(p.in(row), p.mask, w[i], u[i], totals)
+			s.addMoments(row, p, w[i], u[i], totals)
 		}
 		for j, out := range outs {
 			s.store(totals[j], p.in(out), p.mask)

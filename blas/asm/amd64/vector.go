@@ -11,6 +11,7 @@ func (s *isa) vectorKernels() {
 	s.function("shiftScale", s.shiftScale)
 	s.function("mul", s.mul)
 	s.function("rot", s.rot)
+	s.function("widen", s.widen)
 }
 
 func (s *isa) dot() {
@@ -52,6 +53,13 @@ func (s *isa) mul() {
 		v := s.load(p.in(x), p.mask)
 		build.VMULPD(s.load(p.in(y), p.mask), v, v)
 		s.store(v, p.in(dst), p.mask)
+	})
+}
+
+func (s *isa) widen() {
+	dst, x := copyOf(base("dst")), copyOf(base("x"))
+	s.along(length("x"), vectorUnroll, func(p position) {
+		s.store(s.loadSingles(p.inSingles(x), p.mask), p.in(dst), p.mask)
 	})
 }
 

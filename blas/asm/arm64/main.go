@@ -35,12 +35,10 @@ func main() {
 	}{
 		{"dot", (*kernel).dot}, {"axpy", (*kernel).axpy}, {"shiftScale", (*kernel).shiftScale},
 		{"mul", (*kernel).mul}, {"rot", (*kernel).rot},
-		{"gemv", func(k *kernel) { k.allRows(k.dotGroup) }},
-		{"gemvTrans", func(k *kernel) { k.allRows(k.addGroup) }},
-		{"dotRows", func(k *kernel) { k.listedRows(k.dotGroup) }},
-		{"addRows", func(k *kernel) { k.listedRows(k.addGroup) }},
-		{"rowMoments", func(k *kernel) { k.eitherWeighting(k.rowMoments) }},
-		{"colMoments", func(k *kernel) { k.eitherWeighting(k.colMoments) }},
+		{"gemv", gemv}, {"gemvTrans", gemvTrans}, {"dotRows", dotRows}, {"addRows", addRows},
+		{"rowMoments", rowMoments}, {"colMoments", colMoments},
+		{"gemv32", gemv}, {"gemvTrans32", gemvTrans}, {"dotRows32", dotRows},
+		{"rowMoments32", rowMoments}, {"colMoments32", colMoments}, {"widen", (*kernel).widen},
 		{"outerTile", (*kernel).outerTile}, {"dotTile", (*kernel).dotTile}, {"solveTile", (*kernel).solveTile},
 		{"transpose", (*kernel).transpose}, {"gather", (*kernel).gather},
 	} {
@@ -48,7 +46,7 @@ func main() {
 		if err != nil {
 			log.Fatal(err)
 		}
-		k := &kernel{arguments: arguments}
+		k := &kernel{arguments: arguments, single: strings.HasSuffix(f.name, "32")}
 		f.body(k)
 		fmt.Fprintf(&file, "\nTEXT ·%sNEON(SB), NOSPLIT, $%d-%d\n%s\tRET\n", f.name, k.frame, arguments.Bytes(), &k.text)
 	}

@@ -113,6 +113,27 @@ func (k *kernel) load(p gpr, floats int) []vec {
 	return vs
 }
 
+// loadSingles is load for float32 values, which it widens.
+func (k *kernel) loadSingles(p gpr, floats int) (vs []vec) {
+	for done := 0; done < floats; done += 2 * lanes {
+		count, low := min(floats-done, 2*lanes), k.vec()
+		op := map[int]string{1: "FMOVS", lanes: "FMOVD", 2 * lanes: "FMOVQ"}[count]
+		k.emit("%s %d(%s), %s", op, done*singleBytes, p, low.f())
+		vs = append(vs, low)
+		if count > lanes {
+			vs = append(vs, k.vec())
+			k.widenHalf("VFCVTL2", 0x4e617800, low, vs[len(vs)-1])
+		}
+		k.widenHalf("VFCVTL", 0x0e617800, low, low)
+	}
+	return vs
+}
+
+// widenHalf is encoded for an instruction that converts the low or the high two of four float32 values.
+func (k *kernel) widenHalf(name string, opcode uint32, x, result vec) {
+	k.emit("WORD $0x%08x // %s V%d.S4, %s", opcode|uint32(x<<5|result), name, x, result)
+}
+
 func (k *kernel) store(vs []vec, p gpr, floats int) { k.move(true, p, floats, vs) }
 
 // along covers n entries of some arrays: widest at a step, then two, then one. It

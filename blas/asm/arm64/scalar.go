@@ -8,8 +8,9 @@ import (
 )
 
 const (
-	floatBytes = 8
-	lineFloats = 8
+	floatBytes  = 8
+	singleBytes = 4
+	lineFloats  = 8
 )
 
 // kernel is the function being written, and the registers in use in it.
@@ -18,6 +19,7 @@ type kernel struct {
 	text          strings.Builder
 	frame, labels int
 	gprs, vecs    int
+	single        bool // whether the matrix of a sweep holds float32
 }
 
 // gpr is a general register, or any other operand that holds an integer.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math/bits"
 	"slices"
 )
 
@@ -10,6 +11,35 @@ const (
 	logStreams = 2
 	streams    = 1 << logStreams
 )
+
+func gemv(k *kernel)       { k.allRows(k.dotGroup) }
+func gemvTrans(k *kernel)  { k.allRows(k.addGroup) }
+func dotRows(k *kernel)    { k.listedRows(k.dotGroup) }
+func addRows(k *kernel)    { k.listedRows(k.addGroup) }
+func rowMoments(k *kernel) { k.eitherWeighting(k.rowMoments) }
+func colMoments(k *kernel) { k.eitherWeighting(k.colMoments) }
+
+// entryBytes is the size of an entry of the matrix. The sums are float64 whatever it is.
+func (k *kernel) entryBytes() int {
+	if k.single {
+		return singleBytes
+	}
+	return floatBytes
+}
+
+// rowStride loads the bytes from one row of the matrix to the next.
+func (k *kernel) rowStride() gpr {
+	r := k.value("a.Stride")
+	k.emit("LSL $%d, %s", bits.TrailingZeros(uint(k.entryBytes())), r)
+	return r
+}
+
+func (k *kernel) loadRow(row gpr, floats int) []vec {
+	if k.single {
+		return k.loadSingles(row, floats)
+	}
+	return k.load(row, floats)
+}
 
 // group is a few rows that are read side by side.
 type group struct {
@@ -42,7 +72,7 @@ func (k *kernel) perRow(g group, vector string) (vs []vec) {
 // allRows visits every row of a. The rows of a group lie far apart, each in its own
 // part of the matrix, so that every stream is one long run, which the hardware prefetches.
 func (k *kernel) allRows(body func(g group)) {
-	data, stride, left, gap, first := k.base("a.Data"), k.stride("a.Stride"), k.value("a.Rows"), k.gpr(), k.copyOf(zero)
+	data, stride, left, gap, first := k.base("a.Data"), k.rowStride(), k.value("a.Rows"), k.gpr(), k.copyOf(zero)
 	k.emit("LSR $%d, %s, %s", logStreams, left, gap)
 	for _, height := range []int{streams, 1} {
 		k.countDown(left, height, func() {
@@ -64,7 +94,7 @@ func (k *kernel) allRows(body func(g group)) {
 // listedRows visits the rows of a that rows names, prefetching the next group,
 // whose place no hardware can guess.
 func (k *kernel) listedRows(body func(g group)) {
-	data, stride, list, left := k.base("a.Data"), k.stride("a.Stride"), k.base("rows"), k.length("rows")
+	data, stride, list, left := k.base("a.Data"), k.rowStride(), k.base("rows"), k.length("rows")
 	first, last, gap := k.copyOf(zero), k.copyOf(left), k.copyOf(imm(1))
 	k.emit("SUB $1, %s", last)
 	row := func(offset int) gpr { // the start of row rows[min(first+offset, last)]
@@ -88,15 +118,18 @@ func (k *kernel) listedRows(body func(g group)) {
 	}
 }
 
-// alongRows covers the rows of a group and some vectors, a cache line a step.
+// alongRows covers the rows of a group and some vectors, lineFloats entries a step.
 func (k *kernel) alongRows(g group, vectors []gpr, body func(floats int)) {
-	k.along(k.value("a.Cols"), lineFloats, slices.Concat(g.rows, g.ahead, vectors), func(floats int) {
+	k.along(k.value("a.Cols"), lineFloats, vectors, func(floats int) {
 		if floats == lineFloats {
 			for _, p := range g.ahead {
 				k.emit("PRFM (%s), PLDL1KEEP", p)
 			}
 		}
 		body(floats)
+		for _, p := range slices.Concat(g.rows, g.ahead) {
+			k.add(imm(floats*k.entryBytes()), p)
+		}
 	})
 }
 
@@ -104,7 +137,7 @@ func (k *kernel) alongRows(g group, vectors []gpr, body func(floats int)) {
 func (k *kernel) eachVector(g group, floats int, body func(i, j int, x vec)) {
 	for i, row := range g.rows {
 		k.scope(func() {
-			for j, x := range k.load(row, floats) {
+			for j, x := range k.loadRow(row, floats) {
 				k.scope(func() { body(i, j, x) })
 			}
 		})

@@ -54,6 +54,14 @@ func (k *kernel) mul() {
 	})
 }
 
+func (k *kernel) widen() {
+	dst, x := k.base("dst"), k.base("x")
+	k.along(k.length("x"), lineFloats, []gpr{dst}, func(floats int) {
+		k.store(k.loadSingles(x, floats), dst, floats)
+		k.add(imm(floats*singleBytes), x)
+	})
+}
+
 func (k *kernel) rot() {
 	x, y, cos, sin := k.base("x"), k.base("y"), k.number("c"), k.number("s")
 	k.along(k.length("x"), lineFloats, []gpr{x, y}, func(floats int) {
