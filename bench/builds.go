@@ -15,7 +15,8 @@ import (
 // lead makes the builds and has the first print each table. A table that fails
 // does not keep the others from running.
 func lead(s *tables.Session) (err error) {
-	if s.WorkDir, err = os.MkdirTemp("", "sqrtreg-bench-"); err != nil {
+	s.WorkDir, err = os.MkdirTemp("", "sqrtreg-bench-")
+	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(s.WorkDir)) }()
@@ -27,8 +28,12 @@ func lead(s *tables.Session) (err error) {
 			continue
 		}
 		made = append(made, build)
+		if !s.ComparesBuilds() {
+			break
+		}
 	}
-	if s.Builds = made; len(made) == 0 {
+	s.Builds = made
+	if len(made) == 0 {
 		return errors.New("no build could be made; run this from a checkout")
 	}
 	if err := describeRun(s); err != nil {
@@ -61,7 +66,7 @@ func compile(s *tables.Session, build string) error {
 	case "openblas":
 		cgo = "1"
 	}
-	compiler := exec.CommandContext(s.Ctx, "go", "build", "-tags="+tags, "-o", s.Binary(build), self.Path)
+	compiler := exec.CommandContext(s.Ctx, "go", "build", "-buildvcs=false", "-tags="+tags, "-o", s.Binary(build), self.Path)
 	compiler.Env = append(os.Environ(), "CGO_ENABLED="+cgo)
 	if output, err := compiler.CombinedOutput(); err != nil {
 		return fmt.Errorf("building %s: %w\n%s", build, err, output)

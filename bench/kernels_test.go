@@ -6,28 +6,18 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sqrtreg/sqrtreg/bench/internal/measure"
 	"github.com/sqrtreg/sqrtreg/blas"
 )
 
 // The kernel benchmarks use GOMAXPROCS threads: compare with -cpu 1,2 and with
 // -tags openblas or purego.
 
-// kernelMatrix returns a matrix of values in [0, 1), from a generator cheap
-// enough for a gigabyte.
-func kernelMatrix(rows, cols int) blas.Matrix {
-	source := rand.NewPCG(uint64(rows), uint64(cols))
-	data := make([]float64, rows*cols)
-	for i := range data {
-		data[i] = float64(source.Uint64()>>11) / (1 << 53)
-	}
-	return blas.Matrix{Rows: rows, Cols: cols, Stride: cols, Data: data}
-}
-
-func kernelVector(n int) []float64 { return kernelMatrix(1, n).Data }
+func kernelVector(n int) []float64 { return measure.RandomMatrix(1, n).Data }
 
 // dominantMatrix is positive definite, and well conditioned as a triangle.
 func dominantMatrix(n int) blas.Matrix {
-	a := kernelMatrix(n, n)
+	a := measure.RandomMatrix(n, n)
 	for i := range n {
 		a.Row(i)[i] = float64(n)
 	}
@@ -71,10 +61,10 @@ func BenchmarkKernelSweep(b *testing.B) {
 	} {
 		m, n := shape[0], shape[1]
 		b.Run(fmt.Sprintf("size=%dx%d", m, n), func(b *testing.B) {
-			a, perRow, perCol, out := kernelMatrix(m, n), kernelVector(m), kernelVector(n), kernelMatrix(3, max(m, n))
+			a, perRow, perCol, out := measure.RandomMatrix(m, n), kernelVector(m), kernelVector(n), measure.RandomMatrix(3, max(m, n))
 			rowOut, colOut := out.Slice(0, 3, 0, m), out.Slice(0, 3, 0, n)
 			rows, cols := sortedSample(m, m/3), sortedSample(n, min(n/3, 200))
-			picked := kernelMatrix(len(cols), m)
+			picked := measure.RandomMatrix(len(cols), m)
 			timeBytes(b, "op=Gemv", m*n, func(e *blas.Engine) { e.Gemv(false, 1, a, perCol, 0, rowOut.Row(0)) })
 			timeBytes(b, "op=GemvTrans", m*n, func(e *blas.Engine) { e.Gemv(true, 1, a, perRow, 0, colOut.Row(0)) })
 			timeBytes(b, "op=Moments", m*n, func(e *blas.Engine) {
@@ -99,7 +89,7 @@ func BenchmarkKernelGemm(b *testing.B) {
 	} {
 		m, n, k := shape[0], shape[1], shape[2]
 		b.Run(fmt.Sprintf("size=%dx%dx%d", m, n, k), func(b *testing.B) {
-			left, right, c := kernelMatrix(m, k), kernelMatrix(n, k), kernelMatrix(m, n)
+			left, right, c := measure.RandomMatrix(m, k), measure.RandomMatrix(n, k), measure.RandomMatrix(m, n)
 			timeFlops(b, 2*float64(m*n)*float64(k), func(e *blas.Engine) { e.Gemm(false, true, 1, left, right, 0, c) })
 		})
 	}
@@ -114,7 +104,7 @@ func BenchmarkKernelSyrk(b *testing.B) {
 		{true, 74, 500}, {true, 506, 1000}, {true, 1024, 1024}, {true, 200, 1000000},
 	} {
 		b.Run(fmt.Sprintf("trans=%v/size=%dx%d", c.trans, c.n, c.k), func(b *testing.B) {
-			a, gram := kernelMatrix(c.n, c.k), kernelMatrix(c.n, c.n)
+			a, gram := measure.RandomMatrix(c.n, c.k), measure.RandomMatrix(c.n, c.n)
 			if c.trans {
 				a.Rows, a.Cols, a.Stride = c.k, c.n, c.n
 			}
@@ -128,7 +118,7 @@ func BenchmarkKernelSyrk(b *testing.B) {
 func BenchmarkKernelCholesky(b *testing.B) {
 	for _, n := range []int{20, 50, 100, 200, 300, 500, 1000, 2048} {
 		b.Run(fmt.Sprint("n=", n), func(b *testing.B) {
-			a, r := dominantMatrix(n), kernelMatrix(n, n)
+			a, r := dominantMatrix(n), measure.RandomMatrix(n, n)
 			timeFlops(b, float64(n*n)*float64(n)/3, func(e *blas.Engine) {
 				for i := range n {
 					copy(r.Row(i)[i:], a.Row(i)[i:])
@@ -146,7 +136,7 @@ func BenchmarkKernelTriangular(b *testing.B) {
 		r := dominantMatrix(n)
 		solve := func(name string, k int, call func(e *blas.Engine, x blas.Matrix)) {
 			b.Run(fmt.Sprintf("n=%d/op=%s", n, name), func(b *testing.B) {
-				rhs, x := kernelVector(n*k), kernelMatrix(n, k)
+				rhs, x := kernelVector(n*k), measure.RandomMatrix(n, k)
 				timeFlops(b, float64(n*n*k), func(e *blas.Engine) {
 					copy(x.Data, rhs)
 					call(e, x)
@@ -165,7 +155,7 @@ func BenchmarkKernelTriangular(b *testing.B) {
 func BenchmarkKernelEngine(b *testing.B) {
 	for _, n := range []int{1, 300, 1000} {
 		b.Run(fmt.Sprint("gemv=", n), func(b *testing.B) {
-			a, x, y := kernelMatrix(n, n), kernelVector(n), kernelVector(n)
+			a, x, y := measure.RandomMatrix(n, n), kernelVector(n), kernelVector(n)
 			b.ReportAllocs()
 			for b.Loop() {
 				e := blas.New(0)

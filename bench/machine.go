@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/sqrtreg/sqrtreg/bench/internal/instance"
@@ -16,7 +17,7 @@ import (
 func describeRun(s *tables.Session) error {
 	var kernels []string
 	for _, build := range s.Builds {
-		kernel, err := tables.Ask[string](s, build, tables.TaskKernel)
+		kernel, err := tables.Ask[string](s, build, tables.TaskKernelName)
 		if err != nil {
 			return err
 		}
@@ -29,9 +30,9 @@ func describeRun(s *tables.Session) error {
 	s.Paragraph("A time covers everything after the data is in memory, at the default tolerance of 1e-6, with a stored X in column-major order. "+
 		"It is the best of %d runs, or of as many as start within %v, for every solver alike. "+
 		"A time after “>” is of a run that was stopped, and is a lower bound.", s.Repeats, measure.RepeatBudget)
-	if instance.DataDir() == "" {
-		s.Paragraph("SQRTREG_DATA is not set, so only the synthetic instances run. The real ones are published in the LIBSVM collection, " +
-			"https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/regression.html.")
+	if missing := instance.MissingFiles(); missing != nil && !slices.Equal(s.Tables, []string{"backends"}) {
+		s.Paragraph("SQRTREG_DATA does not name a folder with %s, so their instances are left out. They are published in the LIBSVM collection, "+
+			"https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/regression.html.", strings.Join(missing, ", "))
 	}
 	return nil
 }

@@ -1,16 +1,15 @@
 // Bench prints the tables behind docs/performance.md as Markdown. From a checkout:
 //
-//	go run ./bench                                # every table
-//	go run ./bench -tables solves,peers -instances housing7,example1 -repeats 3
-//	go run ./bench -help                          # the tables and the other flags
+//	go run ./bench backends    # OpenBLAS, the default build and portable Go, with a verdict
+//	go run ./bench paper       # the paper's Tables 3 to 8
+//	go run ./bench -help       # the other tables, and the flags
+//	go run ./bench solves peers -instances housing7,example1 -repeats 3
 //
-// It builds itself with OpenBLAS, in Go with assembly kernels and in portable Go,
-// and names any build that it cannot make. The first build runs the tables, each in
-// a process of its own; the table "backends" compares them all.
+// It builds itself as the tables need, and names any build that it cannot make. The
+// first build runs the tables, each in a process of its own.
 //
-// SQRTREG_DATA names the folder of the real instances: the LIBSVM files, with
-// lasso.tsv and nonconvex.tsv, which list the problems and their reference values.
-// Without it only the synthetic instances run.
+// SQRTREG_DATA names the folder of the real data sets: for the paper's instances, the
+// scaled files of the LIBSVM collection. Without it only the synthetic instances run.
 //
 // The peers are glmnet in R, and skglm, pycasso (picasso), scikit-learn, celer and
 // adelie in Python. Those that are installed take part, and the others are named.
@@ -19,7 +18,7 @@
 // The table "grid" can be measured in parts. Each run prints all that the ledger has
 // on its instances:
 //
-//	go run ./bench -tables grid -ledger times.jsonl -instances ames -tools early,glmnet
+//	go run ./bench grid -ledger times.jsonl -instances ames -tools early,glmnet
 //
 // The benchmarks of kernels and of whole solves are ready for benchstat:
 //

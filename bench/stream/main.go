@@ -76,7 +76,8 @@ func printTable(sqrtreg string, formats []string, parts int) (err error) {
 			}
 			reading, _, readErr := run(os.Args[0], "-read", table)
 			fitting, peak, err := run(command...)
-			if err = errors.Join(readErr, err); err != nil {
+			err = errors.Join(readErr, err)
+			if err != nil {
 				return err
 			}
 			fmt.Printf("| %s | %d | %.1f | %.1f | %.2f | %.0f |\n", format, count*partRows, reading, fitting, fitting/reading, peak)

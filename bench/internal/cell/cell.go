@@ -38,6 +38,9 @@ func Small(x float64) string { return fmt.Sprintf("%.1e", x) }
 // Precise is for objectives.
 func Precise(x float64) string { return fmt.Sprintf("%.7g", x) }
 
+// Percent is a share, in whole percent.
+func Percent(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }
+
 // Count is a whole number.
 func Count(n int) string { return strconv.Itoa(n) }
 

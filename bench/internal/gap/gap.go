@@ -141,7 +141,8 @@ func (j *Judge) witness(ctx context.Context, p Point, tolerance float64) []float
 	rows, values, start := slices.Clone(j.rows), slices.Clone(j.values), make([]float64, n+1)
 	for k, scale := range j.scales {
 		column := values[j.starts[k]:j.starts[k+1]]
-		if start[k] = p.Beta[k] * scale; scale > 0 {
+		start[k] = p.Beta[k] * scale
+		if scale > 0 {
 			floats.Scale(1/scale, column)
 		} else {
 			clear(column)

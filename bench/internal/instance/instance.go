@@ -13,12 +13,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/bench/internal/measure"
 	"github.com/sqrtreg/sqrtreg/dataset"
 	"github.com/sqrtreg/sqrtreg/internal/check/verify"
 	"github.com/sqrtreg/sqrtreg/internal/synth"
 	"github.com/sqrtreg/sqrtreg/linalg"
-	"github.com/sqrtreg/sqrtreg/pmm"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
@@ -28,34 +28,41 @@ type Instance struct {
 	Name     string
 	Example  int
 	File     string
+	Rows     int
 	Degree   int
 	Problems []Problem
 }
 
+// Real reports that the instance is made from real data.
+func (in Instance) Real() bool { return in.Example == 0 }
+
 // A Problem is a penalty and λ = multiple·Λ(rows). Reference values are 0 where
 // there are none.
 type Problem struct {
-	Penalty                          string // "", "scad" or "mcp"
-	Gamma, Multiple, Lambda          float64
-	Optimum, Published, PublishedNNZ float64
+	Penalty                 string // "", "scad" or "mcp"
+	Gamma, Multiple, Lambda float64
+	Optimum                 float64
+	Paper                   Published
 }
 
 // Data is a stored design with its response.
 type Data struct {
 	X *linalg.Dense
 	Y []float64
+	// Truth has the true coefficients of a random draw.
+	Truth []float64
 }
 
-// On poses the problem on some data.
-func (p Problem) On(x mat.Matrix, y []float64) pmm.Problem {
-	penalty := sparsecore.L1(nil)
+// Options pose the problem to Fit: with no intercept, no scaling and the paper's knee.
+func (p Problem) Options() *sqrtreg.Options {
+	opts := &sqrtreg.Options{NoIntercept: true, NoStandardize: true, Lambda: sqrtreg.Fixed(p.Lambda)}
 	switch p.Penalty {
 	case "scad":
-		penalty = sparsecore.SCAD(penalty, p.Gamma)
+		opts.Penalty = sqrtreg.SCAD{Gamma: p.Gamma, KneeScale: 1}
 	case "mcp":
-		penalty = sparsecore.MCP(penalty, p.Gamma)
+		opts.Penalty = sqrtreg.MCP{Gamma: p.Gamma, KneeScale: 1}
 	}
-	return pmm.Problem{X: x, B: y, Penalty: penalty, Lambda: p.Lambda}
+	return opts
 }
 
 // PaperLambda is Λ as the paper's tables use it, with the number of rows.
@@ -77,21 +84,35 @@ type Catalogue struct {
 func (c Catalogue) Scaled(n int) int { return int(c.Scale * float64(n)) }
 
 // Correlated draws the wide design of several tables.
-func (c Catalogue) Correlated() (Data, error) {
+func (c Catalogue) Correlated() (Data, error) { return c.correlated(1000, 20_000) }
+
+// Wide draws one of half its height and width.
+func (c Catalogue) Wide() (Data, error) { return c.correlated(500, 10_000) }
+
+func (c Catalogue) correlated(rows, cols int) (Data, error) {
 	return Dense(synth.AR{
-		Rows: c.Scaled(1000), Cols: c.Scaled(20000), Rho: 0.5, Nonzeros: max(c.Scaled(20), 1), Noise: 1, Order: linalg.ColMajor,
+		Rows: c.Scaled(rows), Cols: c.Scaled(cols), Rho: 0.5, Nonzeros: max(c.Scaled(20), 1), Noise: 1, Order: linalg.ColMajor,
 	}.Draw(Seed))
 }
 
-// CorrelatedNote describes that design.
+// CorrelatedNote describes those designs.
 const CorrelatedNote = "AR(0.5) columns, 20 unit coefficients and unit noise"
+
+// Neighbours returns labels that put the columns into groups of a size.
+func Neighbours(cols, size int) []int {
+	labels := make([]int, cols)
+	for j := range labels {
+		labels[j] = j / size
+	}
+	return labels
+}
 
 // Dense takes the result of a dense draw.
 func Dense(drawn *synth.Instance, err error) (Data, error) {
 	if err != nil {
 		return Data{}, err
 	}
-	return Data{drawn.X.(*linalg.Dense), drawn.Y}, nil
+	return Data{drawn.X.(*linalg.Dense), drawn.Y, drawn.Beta}, nil
 }
 
 // DataDir is the folder of the real data sets, or "".
@@ -105,18 +126,21 @@ func (c Catalogue) Base(in Instance) (*dataset.Data, error) {
 // Store returns an instance's design in column-major order.
 func (c Catalogue) Store(in Instance) (Data, error) {
 	if in.Example > 0 {
-		return Dense(synth.Example(in.Example, c.Scaled(synth.TrainingRows), linalg.ColMajor, Seed))
+		return Dense(synth.Example(in.Example, in.Rows, linalg.ColMajor, Seed))
 	}
 	base, err := c.Base(in)
 	if err != nil {
 		return Data{}, err
+	}
+	if len(base.Y) != in.Rows {
+		return Data{}, fmt.Errorf("%s has %d rows, and the paper's has %d", in.File, len(base.Y), in.Rows)
 	}
 	expansion, err := linalg.NewPolynomial(base.X, in.Degree)
 	if err != nil {
 		return Data{}, err
 	}
 	x, err := byColumn(expansion)
-	return Data{x, base.Y}, err
+	return Data{X: x, Y: base.Y}, err
 }
 
 func byColumn(x mat.Matrix) (*linalg.Dense, error) {
@@ -147,34 +171,11 @@ func (d Data) LambdaMax(p sparsecore.Norm) float64 {
 	return p.Dual(v) / floats.Norm(d.Y, 2)
 }
 
-// Names lists what -instances may choose.
-func Names(instances []Instance) (all []string) {
-	for _, in := range instances {
-		all = append(all, in.Name)
-	}
-	return all
-}
+// Allows reports whether -instances keeps the instance of this name.
+func (c Catalogue) Allows(name string) bool { return c.Only == nil || slices.Contains(c.Only, name) }
 
-// Chosen keeps the instances that -instances names, of those that a table wants.
-func (c Catalogue) Chosen(from func() ([]Instance, error), want func(Instance) bool) ([]Instance, error) {
-	all, err := from()
-	return slices.DeleteFunc(all, func(in Instance) bool {
-		return !want(in) || c.Only != nil && !slices.Contains(c.Only, in.Name)
-	}), err
-}
-
-// Every wants all instances.
-func Every(Instance) bool { return true }
-
-// IsReal wants those made from real data.
-func IsReal(in Instance) bool { return in.Example == 0 }
-
-// EachStored visits the chosen instances, with one in memory at a time.
-func (c Catalogue) EachStored(from func() ([]Instance, error), want func(Instance) bool, visit func(Instance, Data) error) error {
-	instances, err := c.Chosen(from, want)
-	if err != nil {
-		return err
-	}
+// EachStored visits some instances, with one in memory at a time.
+func (c Catalogue) EachStored(instances []Instance, visit func(Instance, Data) error) error {
 	for _, in := range instances {
 		d, err := c.Store(in)
 		if err == nil {

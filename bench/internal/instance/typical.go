@@ -62,7 +62,7 @@ func Assorted(count int) (problems []Typical) {
 }
 
 func (c Catalogue) keep(all []Typical) []Typical {
-	return slices.DeleteFunc(all, func(t Typical) bool { return c.Only != nil && !slices.Contains(c.Only, t.Name) })
+	return slices.DeleteFunc(all, func(t Typical) bool { return !c.Allows(t.Name) })
 }
 
 func drawn(name string, draw func(seed uint64) (*synth.Instance, error), seed uint64) Typical {
@@ -120,7 +120,8 @@ func (r realSet) load() (mat.Matrix, []float64, error) {
 	}
 	x := d.X
 	if r.degree > 0 {
-		if x, err = linalg.NewPolynomial(x, r.degree); err != nil {
+		x, err = linalg.NewPolynomial(x, r.degree)
+		if err != nil {
 			return nil, nil, err
 		}
 	}

@@ -53,34 +53,29 @@ func Timed[T any](t Timer, call func() (T, error)) (result T, c Cost, err error)
 			runtime.ReadMemStats(&after)
 			c.Allocated = float64(after.TotalAlloc - before.TotalAlloc)
 		}
-		c.Seconds, c.Stopped, spent = min(c.Seconds, took.Seconds()), c.Stopped || err != nil, spent+took
+		c.Seconds = min(c.Seconds, took.Seconds())
+		c.Stopped = c.Stopped || err != nil
+		spent += took
 	}
 	return result, c, nil
 }
 
-// timeKernel is Timed for a call that cannot fail.
+// timeKernel is Timed for a call that cannot fail. A short one is timed in a loop that
+// outlasts the waking of the threads.
 func (t Timer) timeKernel(call func()) float64 {
+	const leastLoop = 10 * time.Millisecond
+	call()
+	began := time.Now()
+	call()
+	calls := 1 + int(leastLoop/max(time.Since(began), time.Microsecond))
 	_, c, _ := Timed(t, func() (struct{}, error) {
-		call()
+		for range calls {
+			call()
+		}
 		return struct{}{}, nil
 	})
-	return c.Seconds
+	return c.Seconds / float64(calls)
 }
-
-// Solve is a timed solve.
-type Solve struct {
-	*pmm.Result
-	Cost
-}
-
-// TimePMM solves at the default settings.
-func (t Timer) TimePMM(p pmm.Problem) (Solve, error) {
-	result, c, err := Timed(t, func() (*pmm.Result, error) { return pmm.Solve(t.Ctx, p, nil) })
-	return Solve{result, c}, err
-}
-
-// Accuracy is the cell for the certificate.
-func (s Solve) Accuracy() string { return accuracy(s.Gap, s.Stationarity) }
 
 // Fit is a timed call of Fit.
 type Fit struct {
@@ -94,13 +89,10 @@ func (t Timer) TimeFit(x mat.Matrix, y []float64, opts *sqrtreg.Options) (Fit, e
 	return Fit{model, c}, err
 }
 
-// Accuracy is the cell for the certificate.
-func (f Fit) Accuracy() string { return accuracy(f.Gap, f.Stationarity) }
-
-// accuracy is the gap, or for SCAD and MCP the stationarity.
-func accuracy(gap, stationarity float64) string {
-	if math.IsNaN(gap) {
-		return cell.Small(stationarity)
+// Accuracy is the cell for the gap, or for SCAD and MCP the stationarity.
+func (f Fit) Accuracy() string {
+	if math.IsNaN(f.Gap) {
+		return cell.Small(f.Stationarity)
 	}
-	return cell.Small(gap)
+	return cell.Small(f.Gap)
 }

@@ -48,7 +48,8 @@ func (f *Field) Lasso(name, job string, x mat.Matrix, y []float64) (Run, error) 
 		run.Seconds, run.Stopped = f.Cap.Seconds(), true
 		return run, nil
 	}
-	if run.Seconds, err = strconv.ParseFloat(answer, 64); err != nil {
+	run.Seconds, err = strconv.ParseFloat(answer, 64)
+	if err != nil {
 		return run, ErrUnavailable
 	}
 	_, cols := x.Dims()

@@ -119,7 +119,8 @@ func (f *Field) enter(p *peer) error {
 func (p *peer) start(process *exec.Cmd) (err error) {
 	p.process = process
 	p.process.Stderr = os.Stderr
-	if p.requests, err = p.process.StdinPipe(); err != nil {
+	p.requests, err = p.process.StdinPipe()
+	if err != nil {
 		return err
 	}
 	answers, err := p.process.StdoutPipe()
@@ -130,7 +131,8 @@ func (p *peer) start(process *exec.Cmd) (err error) {
 		return err
 	}
 	p.answers = bufio.NewReader(answers)
-	if p.version, err = p.answer(); err != nil {
+	p.version, err = p.answer()
+	if err != nil {
 		p.stop()
 	}
 	return err

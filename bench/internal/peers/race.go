@@ -98,7 +98,8 @@ func (p *peer) search(c Course, limit float64) (o outcome, exponent, before floa
 	before = math.Inf(1)
 	probed := false
 	for exponent = p.loosest; exponent >= p.tightest; exponent-- {
-		if o, err = p.fit(c, exponent, limit, 1); err != nil || o.capped || c.finishedBy(o) {
+		o, err = p.fit(c, exponent, limit, 1)
+		if err != nil || o.capped || c.finishedBy(o) {
 			break
 		}
 		if exponent < p.loosest && c.distance(o) >= before && !probed {
@@ -118,7 +119,8 @@ func (p *peer) run(f *Field, c Course, limit float64) (finish, error) {
 	o, exponent, before, err := p.search(c, limit)
 	if err == nil && (c.finishedBy(o) || o.capped && before < halfDecadeGain*finishLine) {
 		var looser outcome
-		if looser, err = p.fit(c, exponent+0.5, limit, 1); c.finishedBy(looser) {
+		looser, err = p.fit(c, exponent+0.5, limit, 1)
+		if c.finishedBy(looser) {
 			o, exponent = looser, exponent+0.5
 		}
 	}

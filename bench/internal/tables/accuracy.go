@@ -32,7 +32,7 @@ type learner struct {
 }
 
 func accuracyTable(s *Session) error {
-	problems := slices.DeleteFunc(instance.RealSets(), func(p instance.Typical) bool { return s.Only != nil && !slices.Contains(s.Only, p.Name) })
+	problems := slices.DeleteFunc(instance.RealSets(), func(p instance.Typical) bool { return !s.Allows(p.Name) })
 	field := s.field()
 	field.Repeats = 1
 	defer field.Stop()

@@ -2,73 +2,163 @@ package tables
 
 import (
 	"fmt"
+	"strings"
 
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/bench/internal/cell"
 	"github.com/sqrtreg/sqrtreg/bench/internal/instance"
+	"github.com/sqrtreg/sqrtreg/bench/internal/measure"
+	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/synth"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
-// orderTimes are the seconds of one problem in each storage order.
-type orderTimes struct{ ByColumn, ByRow float64 }
+const (
+	// Each build has so many turns at a comparison.
+	turns = 2
+	// Times within this factor of one another differ by no more than two runs of one build do.
+	levelWithin = 1.1
+
+	comparisonNote = "In brackets is the time over that of the default build. “Inside OpenBLAS” is the share of that build's time, " +
+		"on one thread, that a sampler finds in calls of the library."
+)
 
 func backendsTable(s *Session) error {
-	instances, err := s.Chosen(s.LassoInstances, instance.Every)
+	s.Paragraph("The default build has assembly kernels and needs no cgo, OpenBLAS is `-tags openblas`, and portable Go is `-tags purego`. %s", comparisonNote)
+	kernels, err := s.compare(taskKernels, turns)
 	if err != nil {
 		return err
 	}
-	s.Paragraph("The same solves in each build: go has assembly kernels and no cgo, and purego is portable Go. " +
-		"In brackets is the time with X in row-major order, as gonum stores it.")
-	s.Header(append([]string{"instance", "λc"}, s.Builds...)...)
-	// Each build is set against the first, and its row-major time against its own.
-	byColumn, byRow, order := make([]cell.Ratios, len(s.Builds)), make([]cell.Ratios, len(s.Builds)), make([]cell.Ratios, len(s.Builds))
-	for _, in := range instances {
-		times := make([][]orderTimes, len(s.Builds))
-		for b, build := range s.Builds {
-			if times[b], err = Ask[[]orderTimes](s, build, taskOrders, in.Name); err != nil {
-				return err
-			}
-		}
-		for k, p := range in.Problems {
-			cells, first := []string{in.Name, cell.Given(p.Multiple)}, times[0][k]
-			for b := range s.Builds {
-				t := times[b][k]
-				cells = append(cells, fmt.Sprintf("%s (%s)", cell.Duration(t.ByColumn), cell.Duration(t.ByRow)))
-				byColumn[b].Add(t.ByColumn / first.ByColumn)
-				byRow[b].Add(t.ByRow / first.ByRow)
-				order[b].Add(t.ByRow / t.ByColumn)
-			}
-			s.Row(cells...)
-		}
+	s.printComparison("kernel", kernels)
+	jobs, err := s.compare(taskJobs, turns)
+	if err != nil {
+		return err
 	}
-	s.Paragraph("In geometric mean:")
-	s.Header("build", "time over "+s.Builds[0], "the same, row-major", "row-major over column-major")
-	for b, build := range s.Builds {
-		s.Row(build, byColumn[b].Mean(), byRow[b].Mean(), order[b].Mean())
-	}
+	s.printComparison("job", jobs)
+	s.Paragraph("**Verdict.** %s", verdict(kernels, jobs))
 	return nil
 }
 
-func timeBothOrders(s *Session) (times []orderTimes, err error) {
-	err = s.EachStored(s.LassoInstances, instance.Every, func(in instance.Instance, d instance.Data) error {
-		byRow, err := d.RowMajor()
-		if err != nil {
-			return err
+// verdict says in words how the other builds stand to the default, and which to use.
+func verdict(kernels, jobs comparison) string {
+	if jobs[defaultBuild] == nil || len(jobs) == 1 {
+		return "None: it takes the default build and another."
+	}
+	var sentences []string
+	for _, build := range [...]string{openBLASBuild, portableBuild} {
+		if jobs[build] != nil {
+			sentences = append(sentences, fmt.Sprintf("Against the default build, %s is %s on the kernels, and %s on whole jobs.",
+				buildTitles[build], standing(kernels.overDefault(build)), standing(jobs.overDefault(build))))
 		}
-		for _, p := range in.Problems {
-			var seconds [2]float64
-			for k, x := range [...]*linalg.Dense{d.X, byRow} {
-				r, err := s.TimePMM(p.On(x, d.Y))
-				if err != nil {
-					return err
-				}
-				if r.Stopped {
-					return fmt.Errorf("at λc = %g the solve ended with status %s", p.Multiple, r.Status)
-				}
-				seconds[k] = r.Seconds
-			}
-			times = append(times, orderTimes{seconds[0], seconds[1]})
-		}
-		return nil
+	}
+	switch {
+	case jobs[openBLASBuild] == nil:
+		sentences = append(sentences, "OpenBLAS was not measured: docs/backends.md says how to link it.")
+	case stat.GeometricMean(jobs.overDefault(openBLASBuild), nil) < 1/levelWithin:
+		sentences = append(sentences, "On this machine, build with `-tags openblas`.")
+	default:
+		sentences = append(sentences, "On this machine, use the default build, which needs no C library. "+
+			"If OpenBLAS's kernel, named at the top, is older than the processor, set OPENBLAS_CORETYPE and measure again.")
+	}
+	return strings.Join(sentences, " ")
+}
+
+// standing puts the geometric mean of some ratios of times into words.
+func standing(ratios cell.Ratios) string {
+	switch mean := stat.GeometricMean(ratios, nil); {
+	case mean > levelWithin:
+		return cell.Figure(mean) + " times slower"
+	case mean < 1/levelWithin:
+		return cell.Figure(1/mean) + " times faster"
+	default:
+		return "level (" + cell.Figure(mean) + " of its time)"
+	}
+}
+
+// timeKernels times what a Newton step is made of, at a small size and a large one.
+func timeKernels(s *Session) (rows []timing, err error) {
+	add := func(seconds float64, format string, sizes ...any) {
+		rows = append(rows, timing{Name: fmt.Sprintf(format, sizes...), Seconds: seconds})
+	}
+	for _, shape := range [][2]int{{500, 200}, {s.Scaled(4000), s.Scaled(800)}} {
+		active := measure.RandomMatrix(shape[1], shape[0])
+		gram := measure.RandomMatrix(shape[1], shape[1])
+		add(s.KernelTime(func(e *blas.Engine) { e.Syrk(false, 1, active, 0, gram) }), "active-set products (dsyrk), %d × %d", shape[0], shape[1])
+	}
+	for _, order := range []int{200, s.Scaled(1000)} {
+		add(s.CholeskyTime(order), "Cholesky factor of the Newton matrix (dpotrf), order %d", order)
+	}
+	for _, shape := range [][2]int{{500, 200}, {500, s.Scaled(50_000)}} {
+		columns := measure.RandomMatrix(shape[1], shape[0])
+		u, v := measure.RandomMatrix(1, shape[0]).Data, measure.RandomMatrix(1, shape[1]).Data
+		products, fitted := make([]float64, len(v)), make([]float64, len(u))
+		add(s.KernelTime(func(e *blas.Engine) { e.Gemv(false, 1, columns, u, 0, products) }), "Xᵀu (dgemv), %d × %d", shape[0], shape[1])
+		add(s.KernelTime(func(e *blas.Engine) { e.Gemv(true, 1, columns, v, 0, fitted) }), "Xβ (dgemv), %d × %d", shape[0], shape[1])
+	}
+	return rows, nil
+}
+
+// A job is a whole call of the library.
+type job struct {
+	name    string
+	data    instance.Data
+	options *sqrtreg.Options
+	crossed bool // whether it is cross-validation
+}
+
+func timeJobs(s *Session) ([]timing, error) {
+	wide, err := s.Wide()
+	if err != nil {
+		return nil, err
+	}
+	tall, err := instance.Dense(synth.Example(1, s.Scaled(synth.TrainingRows), linalg.ColMajor, instance.Seed))
+	if err != nil {
+		return nil, err
+	}
+	at := func(d instance.Data, multiple float64, penalty sqrtreg.Penalty) *sqrtreg.Options {
+		return &sqrtreg.Options{Lambda: sqrtreg.Fixed(multiple * instance.PaperLambda(len(d.Y))), Penalty: penalty, Solver: sqrtreg.SSNPMM}
+	}
+	return s.timeEach([]job{
+		{name: "ℓ1 at λc = 0.5, " + cell.Size(wide.X), data: wide, options: at(wide, 0.5, nil)},
+		{name: "ℓ1 at λc = 0.1, an exact fit, " + cell.Size(wide.X), data: wide, options: at(wide, 0.1, nil)},
+		{name: "ℓ1 at λc = 1, " + cell.Size(tall.X), data: tall, options: at(tall, 1, nil)},
+		{name: "SCAD at λc = 0.5, " + cell.Size(wide.X), data: wide, options: at(wide, 0.5, sqrtreg.SCAD{})},
+		{name: "SCAD at λc = 0.15, " + cell.Size(tall.X), data: tall, options: at(tall, 0.15, sqrtreg.SCAD{})},
+		{name: "ten-fold cross-validation, " + cell.Size(wide.X), data: wide, options: mode{}.options(), crossed: true},
+		{name: "ten-fold cross-validation, " + cell.Size(tall.X), data: tall, options: mode{}.options(), crossed: true},
 	})
-	return times, err
+}
+
+func (s *Session) timeEach(jobs []job) (rows []timing, err error) {
+	for _, j := range jobs {
+		model, cost, err := measure.Timed(s.Timer, func() (*sqrtreg.Model, error) { return s.do(j, 0) })
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", j.name, err)
+		}
+		if cost.Stopped {
+			return nil, fmt.Errorf("%s did not converge", j.name)
+		}
+		row := timing{Name: j.name, Seconds: cost.Seconds, Route: string(model.Route)}
+		if blas.Name() == openBLASBuild {
+			row.InsideC = measure.ShareInC(func() { _, _ = s.do(j, 1) }) // the timed run has reported any error
+		}
+		rows = append(rows, row)
+	}
+	return rows, nil
+}
+
+// do runs a job on so many threads, or for 0 on all.
+func (s *Session) do(j job, threads int) (*sqrtreg.Model, error) {
+	opts := *j.options
+	opts.Threads = threads
+	if !j.crossed {
+		return sqrtreg.Fit(s.Ctx, j.data.X, j.data.Y, &opts)
+	}
+	cv, err := sqrtreg.CrossValidate(s.Ctx, j.data.X, j.data.Y, &opts)
+	if cv == nil {
+		return nil, err
+	}
+	return cv.Model, err
 }

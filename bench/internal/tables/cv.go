@@ -7,6 +7,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/bench/internal/cell"
+	"github.com/sqrtreg/sqrtreg/bench/internal/instance"
 	"github.com/sqrtreg/sqrtreg/bench/internal/measure"
 )
 
@@ -25,9 +26,9 @@ func cvTable(s *Session) error {
 		return err
 	}
 
-	housing, found, err := s.Housing7()
+	housing, found := instance.Housing7()
 	if !found {
-		return err
+		return nil
 	}
 	base, err := s.Base(housing)
 	if err != nil {

@@ -16,7 +16,7 @@ func degreeTable(s *Session) error {
 		"The peak is the resident memory of a process that reads the file and fits at each λc in turn.")
 	s.Header("instance", "λc", "stored", "--degree", "ratio", "stored X", "peak with --degree")
 	var overStored cell.Ratios
-	err := s.EachStored(s.LassoInstances, instance.IsReal, func(in instance.Instance, d instance.Data) error {
+	err := s.EachStored(s.Instances(instance.RealLassos), func(in instance.Instance, d instance.Data) error {
 		base, err := s.Base(in)
 		if err != nil {
 			return err
@@ -30,11 +30,11 @@ func degreeTable(s *Session) error {
 			peak = cell.Megabytes(resident)
 		}
 		for _, p := range in.Problems {
-			stored, err := s.TimeFit(d.X, d.Y, raw(p.Lambda, 0))
+			stored, err := s.TimeFit(d.X, d.Y, p.Options())
 			if err != nil {
 				return err
 			}
-			expanded, err := s.TimeFit(base.X, base.Y, raw(p.Lambda, in.Degree))
+			expanded, err := s.TimeFit(base.X, base.Y, expanding(in, p))
 			if err != nil {
 				return err
 			}
@@ -46,23 +46,21 @@ func degreeTable(s *Session) error {
 	return err
 }
 
-// raw returns the options of the paper's problem at λ.
-func raw(lambda float64, degree int) *sqrtreg.Options {
-	return &sqrtreg.Options{NoIntercept: true, NoStandardize: true, Lambda: sqrtreg.Fixed(lambda), Degree: degree}
+// expanding returns the options that pose a problem on the data before their expansion.
+func expanding(in instance.Instance, p instance.Problem) *sqrtreg.Options {
+	opts := p.Options()
+	opts.Degree = in.Degree
+	return opts
 }
 
 func peakOfPolynomialFits(s *Session) (float64, error) {
-	instances, err := s.Chosen(s.LassoInstances, instance.IsReal)
-	if err != nil {
-		return 0, err
-	}
-	for _, in := range instances {
+	for _, in := range s.Instances(instance.RealLassos) {
 		base, err := s.Base(in)
 		if err != nil {
 			return 0, err
 		}
 		for _, p := range in.Problems {
-			if _, err := sqrtreg.Fit(s.Ctx, base.X, base.Y, raw(p.Lambda, in.Degree)); err != nil {
+			if _, err := sqrtreg.Fit(s.Ctx, base.X, base.Y, expanding(in, p)); err != nil {
 				return 0, err
 			}
 		}

@@ -9,18 +9,31 @@ import (
 var exactFit = instance.Problem{Lambda: 1.5}
 
 func exactTable(s *Session) error {
-	d, err := s.Correlated()
+	large, err := s.Correlated()
 	if err != nil {
 		return err
 	}
-	r, err := s.TimePMM(exactFit.On(d.X, d.Y))
+	wide, err := s.Wide()
+	if err != nil {
+		return err
+	}
+	s.Paragraph("Fit with %s, no intercept and no scaling, at λ = λc·Λ(rows). The unit is one Cholesky factor of the order of the rows.", instance.CorrelatedNote)
+	s.Header("size", "λc", "route", "support", "σ̂", "gap", "Newton steps", "passes", "memory", "time", "one factor", "time in factors")
+	for _, multiple := range [...]float64{0.3, 0.1, 0.03} {
+		if err := s.exactRow(wide, instance.Problem{Lambda: multiple * instance.PaperLambda(len(wide.Y))}); err != nil {
+			return err
+		}
+	}
+	return s.exactRow(large, exactFit)
+}
+
+func (s *Session) exactRow(d instance.Data, p instance.Problem) error {
+	f, err := s.TimeFit(d.X, d.Y, p.Options())
 	if err != nil {
 		return err
 	}
 	factor := s.CholeskyTime(len(d.Y))
-	s.Paragraph("With %s, at λ = %g. The unit is one Cholesky factor of order %d.", instance.CorrelatedNote, exactFit.Lambda, len(d.Y))
-	s.Header("size", "support", "residual", "gap", "Newton steps", "passes", "memory", "time", "one factor", "time in factors")
-	s.Row(cell.Size(d.X), cell.Count(len(r.Support)), cell.Small(r.ResidualNorm), r.Accuracy(), cell.Count(r.NewtonSteps), cell.Figure(r.Passes),
-		cell.Megabytes(r.Allocated), r.Time(), cell.Duration(factor), cell.Figure(r.Seconds/factor))
+	s.Row(cell.Size(d.X), cell.Figure(p.Lambda/instance.PaperLambda(len(d.Y))), string(f.Route), cell.Count(len(f.Coefficients)), cell.Small(f.Sigma), f.Accuracy(),
+		cell.Count(f.NewtonSteps), cell.Figure(f.Passes), cell.Megabytes(f.Allocated), f.Time(), cell.Duration(factor), cell.Figure(f.Cost.Seconds/factor))
 	return nil
 }

@@ -109,7 +109,8 @@ func (s *Session) hold(c contest, field *peers.Field, book *ledger) (err error) 
 			return
 		}
 		e, failure := timed()
-		if e.task = t; failure == nil {
+		e.task = t
+		if failure == nil {
 			err = book.add(e)
 		} else if !errors.Is(failure, peers.ErrUnavailable) {
 			err = failure

@@ -70,7 +70,8 @@ func (r gridReport) againstPeers(job string) {
 		var best entry
 		for _, name := range peers.Lassos {
 			e := of(name)
-			if cells = append(cells, e.String()); e.Seconds > 0 && (best.Seconds == 0 || e.Seconds < best.Seconds) {
+			cells = append(cells, e.String())
+			if e.Seconds > 0 && (best.Seconds == 0 || e.Seconds < best.Seconds) {
 				best = e
 			}
 		}

@@ -48,7 +48,8 @@ func openLedger(path string) (*ledger, error) {
 }
 
 func (l *ledger) add(e entry) error {
-	if l.entries[e.task] = e; l.path == "" {
+	l.entries[e.task] = e
+	if l.path == "" {
 		return nil
 	}
 	file, err := os.OpenFile(l.path, os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600)

@@ -20,8 +20,10 @@ func peersTable(s *Session) error {
 	s.Header(slices.Concat([]string{"instance", "λc", "sqrtreg"}, others.Names(), []string{speedupColumn})...)
 	var speedups cell.Ratios
 	// Examples 2 and 3 are of the same kind as example 1.
-	distinct := func(in instance.Instance) bool { return in.Example != 2 && in.Example != 3 }
-	err = s.EachStored(s.LassoInstances, distinct, func(in instance.Instance, d instance.Data) error {
+	distinct := func(in instance.Instance, p instance.Problem) bool {
+		return instance.Lassos(in, p) && in.Example != 2 && in.Example != 3
+	}
+	err = s.EachStored(s.Instances(distinct), func(in instance.Instance, d instance.Data) error {
 		if err := others.Load(d); err != nil {
 			return err
 		}
@@ -30,7 +32,7 @@ func peersTable(s *Session) error {
 			if err != nil {
 				return err
 			}
-			ours, err := s.TimePMM(p.On(d.X, d.Y))
+			ours, err := s.TimeFit(d.X, d.Y, p.Options())
 			if err != nil {
 				return err
 			}

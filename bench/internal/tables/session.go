@@ -19,31 +19,36 @@ import (
 // A table is one section of the output.
 type table struct {
 	name, title string
+	about       string // for the help
 	print       func(*Session) error
 }
 
 var all = []table{
-	{"solves", "The paper's instances", solvesTable},
-	{"peers", "Against other solvers", peersTable},
-	{"backends", "The three builds", backendsTable},
-	{"admm", "PMM against ADMM", admmTable},
-	{"nonconvex", "SCAD and MCP", nonconvexTable},
-	{"degree", "Polynomial designs that are never stored", degreeTable},
-	{"exact", "An exact fit", exactTable},
-	{"norms", "Group, sparse-group and SLOPE norms", normsTable},
-	{"grid", "Paths and cross-validation", gridTable},
-	{"stopping", "Stopping early", stoppingTable},
-	{"accuracy", "Test error", accuracyTable},
-	{"path", "A path", pathTable},
-	{"cv", "Cross-validation", cvTable},
-	{"study", "The paper's synthetic study", studyTable},
-	{"sparse", "Sparse text", sparseTable},
-	{"mapped", "A matrix that stays on disk", mappedTable},
-	{"tall", "A tall problem", tallTable},
+	{"backends", "The back ends", "kernels and whole jobs on OpenBLAS, the default build and portable Go, with a verdict", backendsTable},
+	{"paper", "The paper's Tables 3 to 8", "the paper's Tables 3 to 8: ssn-pmm against the ADMMs, beside the published values", paperTable},
+	{"builds", "The paper's instances in each build", "the paper's ℓ1 problems in each build, and the share of the time inside OpenBLAS", buildsTable},
+	{"solves", "The cost of a solve", "the same problems in passes over X, in both storage orders, and their errors", solvesTable},
+	{"peers", "Against other solvers", "the same problems against other solvers; needs peers", peersTable},
+	{"degree", "Polynomial designs that are never stored", "--degree against the stored expansion; needs data", degreeTable},
+	{"exact", "Exact fits", "wide fits at a λ so small that no residual is left", exactTable},
+	{"norms", "Group, sparse-group and SLOPE norms", "one fit with the group, sparse-group and SLOPE norms, against ℓ1", normsTable},
+	{"grid", "Paths and cross-validation", "paths and cross-validation of typical problems, against any peers", gridTable},
+	{"stopping", "Stopping early", "the λ that StopEarly picks, against that of the whole grid", stoppingTable},
+	{"accuracy", "Test error", "the test error of fit, refit and cv, against cv.glmnet's; needs data and glmnet", accuracyTable},
+	{"path", "A path", "one wide path, against any peers at equal accuracy", pathTable},
+	{"cv", "Cross-validation", "cross-validation in units of one path", cvTable},
+	{"sparse", "Sparse text", "a sparse fit with 100 million entries", sparseTable},
+	{"mapped", "A matrix that stays on disk", "a fit of a mapped file of 4 GB", mappedTable},
+	{"tall", "A tall problem", "a million rows, in units of one XᵀX", tallTable},
 }
 
-// Each build but "go" is the build tag of its name.
-var allBuilds = []string{"openblas", "go", "purego"}
+// Each build but the default is the build tag of its name.
+const defaultBuild, openBLASBuild, portableBuild = "go", "openblas", "purego"
+
+var (
+	allBuilds   = []string{defaultBuild, openBLASBuild, portableBuild}
+	buildTitles = map[string]string{defaultBuild: "default", openBLASBuild: "OpenBLAS", portableBuild: "portable Go"}
+)
 
 // A Session is the command line, and where its output goes.
 type Session struct {
@@ -87,9 +92,9 @@ func New(ctx context.Context, out io.Writer, args []string) (*Session, error) {
 	}
 	allTables := s.Tables
 	flags := flag.NewFlagSet("bench", flag.ExitOnError)
-	flags.Var(&s.Tables, "tables", "the `tables` to print")
+	flags.Var(&s.Tables, "tables", "the `tables` to print, as a list")
 	flags.Var((*list)(&s.Only), "instances", "keep only these `instances` in the tables that list several, such as housing7,example1")
-	flags.Var(&s.Builds, "builds", "the `builds` to make; the first runs the tables")
+	flags.Var(&s.Builds, "builds", "the `builds` to compare; the first runs the other tables")
 	flags.IntVar(&s.Repeats, "repeats", 7, "a time is the best of this many runs")
 	flags.Float64Var(&s.Scale, "scale", 1, "shrink the generated problems to this `share`, for a quick look")
 	flags.DurationVar(&s.admmCap, "admm-cap", 6*time.Second, "stop an ADMM run after this time")
@@ -99,27 +104,48 @@ func New(ctx context.Context, out io.Writer, args []string) (*Session, error) {
 	flags.StringVar(&s.export, "export", "", "write the problems of the table grid to this `folder`, and time nothing")
 	flags.StringVar(&s.WorkDir, "work-dir", "", "(internal) the `folder` of the builds and of temporary files")
 	flags.StringVar(&s.Task, "task", "", "(internal) take one `measurement` and print it as JSON")
-	if err := flags.Parse(args); err != nil {
-		return nil, err
+	flags.Usage = func() { printHelp(flags) }
+	var named list
+	for {
+		if err := flags.Parse(args); err != nil {
+			return nil, err
+		}
+		if flags.NArg() == 0 {
+			break
+		}
+		named = append(named, flags.Arg(0))
+		s.Tables, args = named, flags.Args()[1:]
 	}
 	switch {
-	case flags.NArg() > 0:
-		return nil, fmt.Errorf("unexpected argument %q; tables are chosen with -tables", flags.Arg(0))
 	case s.Repeats < 1 || s.admmCap <= 0 || s.peerCap <= 0:
 		return nil, errors.New("-repeats and the caps must be positive")
 	case !(s.Scale >= instance.SmallestScale && s.Scale <= 1):
 		return nil, fmt.Errorf("-scale is %v; it must be from %v to 1", s.Scale, instance.SmallestScale)
 	}
-	known, err := s.LassoInstances()
-	if err != nil {
-		return nil, err
+	var names []string
+	for _, in := range (instance.Catalogue{Scale: 1}).Instances(instance.Lassos) {
+		names = append(names, in.Name)
 	}
-	names := instance.Names(known)
 	for _, problem := range append(instance.Catalogue{Scale: 1}.Typicals(), instance.RealSets()...) {
 		names = append(names, problem.Name)
 	}
 	return s, errors.Join(s.Tables.check("table", allTables), s.Builds.check("build", allBuilds),
 		s.tools.check("tool", allTools), list(s.Only).check("instance", names))
+}
+
+func printHelp(flags *flag.FlagSet) {
+	help := "Usage: go run ./bench [TABLE...] [flags]\n\nIt prints the named tables, or all, as Markdown. Start with the first two:\n\n"
+	for _, t := range all {
+		help += fmt.Sprintf("  %-9s %s\n", t.name, t.about)
+	}
+	help += "\nSQRTREG_DATA names the folder of the real data sets. Without it only generated problems run.\n\n"
+	_, _ = io.WriteString(flags.Output(), help)
+	flags.PrintDefaults()
+}
+
+// ComparesBuilds reports whether a chosen table needs more than the first build.
+func (s *Session) ComparesBuilds() bool {
+	return slices.Contains(s.Tables, "backends") || slices.Contains(s.Tables, "builds")
 }
 
 // Print prints the chosen tables.

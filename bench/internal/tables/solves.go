@@ -16,31 +16,41 @@ var largeInstances = []string{"housing7", "bodyfat7", "abalone7", "space_ga9"}
 
 func solvesTable(s *Session) error {
 	s.Paragraph("The square-root Lasso at λ = λc·Λ(rows). %s Memory is all that a solve allocates. "+
-		"The error is the objective's, relative to a reference optimum of ten digits. "+
-		"The paper's values for the examples are of other draws.", measure.PassTimeNote)
-	s.Header("instance", "size", "λc", "time", "one pass", "pass times", "passes", "Newton steps", "memory", "gap", "KKT", "error", "objective", "paper", "nnz")
+		"The error is the objective's, relative to a reference optimum of ten digits.", measure.PassTimeNote)
+	s.Header("instance", "size", "λc", "route", "time", "row-major X", "one pass", "pass times", "passes", "Newton steps", "memory", "gap", "KKT", "error")
+	var order cell.Ratios
 	large := map[float64]cell.Ratios{}
-	err := s.EachStored(s.LassoInstances, instance.Every, func(in instance.Instance, d instance.Data) error {
+	err := s.EachStored(s.Instances(instance.Lassos), func(in instance.Instance, d instance.Data) error {
 		pass := s.PassTime(d.X)
+		byRow, err := d.RowMajor()
+		if err != nil {
+			return err
+		}
 		for _, p := range in.Problems {
-			r, err := s.TimePMM(p.On(d.X, d.Y))
+			r, err := s.TimeFit(d.X, d.Y, p.Options())
 			if err != nil {
 				return err
 			}
+			other, err := s.TimeFit(byRow, d.Y, p.Options())
+			if err != nil {
+				return err
+			}
+			order.Add(other.Cost.Seconds / r.Cost.Seconds)
 			if slices.Contains(largeInstances, in.Name) {
-				large[p.Multiple] = append(large[p.Multiple], r.Seconds/pass)
+				large[p.Multiple] = append(large[p.Multiple], r.Cost.Seconds/pass)
 			}
 			excess := ""
 			if p.Optimum > 0 {
 				excess = cell.Small(r.Objective/p.Optimum - 1)
 			}
-			s.Row(in.Name, cell.Size(d.X), cell.Given(p.Multiple), r.Time(), cell.Duration(pass), cell.Figure(r.Seconds/pass), cell.Figure(r.Passes), cell.Count(r.NewtonSteps),
-				cell.Megabytes(r.Allocated), r.Accuracy(), cell.Small(r.KKT), excess, cell.Precise(r.Objective), cell.Given(p.Published), cell.Count(r.NNZ()))
+			s.Row(in.Name, cell.Size(d.X), cell.Given(p.Multiple), string(r.Route), r.Time(), other.Time(), cell.Duration(pass), cell.Figure(r.Cost.Seconds/pass), cell.Figure(r.Passes), cell.Count(r.NewtonSteps),
+				cell.Megabytes(r.Allocated), r.Accuracy(), cell.Small(r.KKT), excess)
 		}
 		return nil
 	})
 	for _, multiple := range slices.Backward(slices.Sorted(maps.Keys(large))) {
 		s.Paragraph("Pass times at λc = %g, in geometric mean over %s: %v.", multiple, strings.Join(largeInstances, ", "), large[multiple])
 	}
+	s.Paragraph("Row-major over column-major, in geometric mean: %v.", order)
 	return err
 }

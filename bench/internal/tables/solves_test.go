@@ -9,7 +9,6 @@ import (
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/bench/internal/instance"
 	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
-	"github.com/sqrtreg/sqrtreg/pmm"
 )
 
 // The benchmarks of whole solves run the real instances too if SQRTREG_DATA is set.
@@ -23,11 +22,11 @@ func testSession(t testing.TB, out io.Writer, args ...string) *Session {
 	return s
 }
 
-func benchmarkSolve(b *testing.B, p pmm.Problem) {
+func benchmarkSolve(b *testing.B, d instance.Data, opts *sqrtreg.Options) {
 	b.ReportAllocs()
-	var r *pmm.Result
+	var r *sqrtreg.Model
 	for b.Loop() {
-		r = testenv.Must(pmm.Solve(b.Context(), p, nil))
+		r = testenv.Must(sqrtreg.Fit(b.Context(), d.X, d.Y, opts))
 	}
 	b.ReportMetric(r.Passes, "passes/op")
 	b.ReportMetric(float64(r.NewtonSteps), "steps/op")
@@ -39,7 +38,7 @@ func benchmarkInstances(b *testing.B, s *Session, instances []instance.Instance)
 			d := testenv.Must(s.Store(in))
 			for _, p := range in.Problems {
 				b.Run(fmt.Sprintf("penalty=%s/lambda=%g", cmp.Or(p.Penalty, "l1"), p.Multiple), func(b *testing.B) {
-					benchmarkSolve(b, p.On(d.X, d.Y))
+					benchmarkSolve(b, d, p.Options())
 				})
 			}
 		})
@@ -48,23 +47,23 @@ func benchmarkInstances(b *testing.B, s *Session, instances []instance.Instance)
 
 func BenchmarkSolveLasso(b *testing.B) {
 	s := testSession(b, io.Discard)
-	benchmarkInstances(b, s, testenv.Must(s.LassoInstances()))
+	benchmarkInstances(b, s, s.Instances(instance.Lassos))
 }
 
 func BenchmarkSolveNonconvex(b *testing.B) {
 	s := testSession(b, io.Discard)
-	benchmarkInstances(b, s, testenv.Must(s.NonconvexInstances()))
+	benchmarkInstances(b, s, s.Instances(func(_ instance.Instance, p instance.Problem) bool { return p.Penalty != "" }))
 }
 
 func BenchmarkSolveExpansion(b *testing.B) {
 	s := testSession(b, io.Discard)
-	for _, in := range testenv.Must(s.Chosen(s.LassoInstances, instance.IsReal)) {
+	for _, in := range s.Instances(instance.RealLassos) {
 		base := testenv.Must(s.Base(in))
 		for _, p := range in.Problems {
 			b.Run(fmt.Sprintf("instance=%s/lambda=%g", in.Name, p.Multiple), func(b *testing.B) {
 				b.ReportAllocs()
 				for b.Loop() {
-					testenv.Must(sqrtreg.Fit(b.Context(), base.X, base.Y, raw(p.Lambda, in.Degree)))
+					testenv.Must(sqrtreg.Fit(b.Context(), base.X, base.Y, expanding(in, p)))
 				}
 			})
 		}
@@ -72,19 +71,20 @@ func BenchmarkSolveExpansion(b *testing.B) {
 }
 
 func BenchmarkSolveNorms(b *testing.B) {
-	_, d, err := testSession(b, io.Discard).normsData()
+	s := testSession(b, io.Discard)
+	_, d, err := s.normsData()
 	if err != nil {
 		b.Fatal(err)
 	}
-	for _, norm := range convexProblems(d) {
-		b.Run("penalty="+norm.name, func(b *testing.B) { benchmarkSolve(b, norm.problem) })
+	for _, opts := range testenv.Must(s.normOptions(d)) {
+		b.Run(fmt.Sprintf("penalty=%T", opts.Penalty), func(b *testing.B) { benchmarkSolve(b, d, opts) })
 	}
 }
 
 func BenchmarkSolveCorrelated(b *testing.B) {
 	d := testenv.Must(testSession(b, io.Discard).Correlated())
 	opts := pathOptions(d)
-	b.Run("job=exact", func(b *testing.B) { benchmarkSolve(b, exactFit.On(d.X, d.Y)) })
+	b.Run("job=exact", func(b *testing.B) { benchmarkSolve(b, d, exactFit.Options()) })
 	b.Run("job=path", func(b *testing.B) {
 		b.ReportAllocs()
 		for b.Loop() {

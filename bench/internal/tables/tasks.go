@@ -26,9 +26,11 @@ func (s *Session) Worker(build string, flags ...string) *exec.Cmd {
 
 // A task is a measurement that needs another build, or a process of its own.
 const (
-	TaskKernel = "kernel"
-	taskOrders = "orders"
-	taskPeak   = "peak"
+	TaskKernelName = "kernel-name"
+	taskKernels    = "kernels"
+	taskJobs       = "jobs"
+	taskInstances  = "instances"
+	taskPeak       = "peak"
 )
 
 // Ask has a build carry out a task on the given instances.
@@ -48,10 +50,14 @@ func Ask[T any](s *Session, build, task string, instances ...string) (answer T, 
 // ServeTask is the other end of Ask.
 func (s *Session) ServeTask() error {
 	switch s.Task {
-	case TaskKernel:
+	case TaskKernelName:
 		return reply(s, func(*Session) (string, error) { return blas.Kernel(), nil })
-	case taskOrders:
-		return reply(s, timeBothOrders)
+	case taskKernels:
+		return reply(s, timeKernels)
+	case taskJobs:
+		return reply(s, timeJobs)
+	case taskInstances:
+		return reply(s, timeInstances)
 	case taskPeak:
 		return reply(s, peakOfPolynomialFits)
 	}

@@ -1,0 +1,36 @@
+package measure
+
+import (
+	"runtime/metrics"
+	"time"
+)
+
+// shareSamples put the standard error of a share below 0.03.
+const shareSamples = 300
+
+// ShareInC returns the share of a serial call's time that it spends outside Go: in C, or in
+// the few system calls. It repeats the call on a goroutine, and asks the scheduler where that is.
+func ShareInC(call func()) float64 {
+	outside := []metrics.Sample{{Name: "/sched/goroutines/not-in-go:goroutines"}}
+	var samples, hits int
+	for samples < shareSamples {
+		done := make(chan struct{})
+		go func() {
+			defer close(done)
+			for began := time.Now(); time.Since(began) < 100*time.Millisecond; {
+				call()
+			}
+		}()
+		for running := true; running; {
+			select {
+			case <-done:
+				running = false
+			case <-time.After(500 * time.Microsecond):
+				metrics.Read(outside)
+				samples++
+				hits += int(min(outside[0].Value.Uint64(), 1))
+			}
+		}
+	}
+	return float64(hits) / float64(samples)
+}
