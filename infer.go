@@ -9,15 +9,12 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
-	"github.com/sqrtreg/sqrtreg/internal/infer"
-	"github.com/sqrtreg/sqrtreg/internal/objective"
-	"github.com/sqrtreg/sqrtreg/internal/tuning"
+	"github.com/sqrtreg/sqrtreg/internal/monomial"
 )
 
 // Question says what [Infer] is to estimate, and how. The zero value of each field is
-// its default, and nil is all defaults. Columns count from 0, after any expansion.
+// its default, and nil is all defaults. Columns count from 0, after any expansion to Options.Degree.
 type Question struct {
 	// Of lists the columns to estimate. The default is all, but for those that are
 	// left out and the monomial 1. Choose them before you look at the response.
@@ -30,7 +27,32 @@ type Question struct {
 	Level float64
 	// Adjust allows for the number of columns estimated. The default is [Holm].
 	Adjust Adjustment
+	// Controls is [AutoControls] by default.
+	Controls Controls
+	// ExpandControls, if not 0, adds to the controls the monomials up to that degree of the
+	// columns that are not in Of. Indices and penalty factors still count the columns of x.
+	ExpandControls int
+	// Absorb has one label a row for each fixed effect, such as a panel's units and its periods.
+	// Each level gets an intercept of its own, which is not estimated and never selected away.
+	Absorb [][]int
+	// SecondClusters has one label a row. With Options.Clusters it gives two-way clusters.
+	SecondClusters []int
+	// Lags is the number of rows over which [HACErrors] may be correlated. The default is ¾·√rows.
+	Lags *int
 }
+
+// Controls is a way to choose the columns that an estimate holds fixed.
+type Controls string
+
+const (
+	// AutoControls is SelectedControls with a guard: with at least 10 rows a column, AllControls
+	// takes over where the two estimates differ by more than half a standard error.
+	AutoControls Controls = "auto"
+	// SelectedControls are the columns that predict the response or the estimated column.
+	SelectedControls Controls = "selected"
+	// AllControls gives least squares on all columns.
+	AllControls Controls = "all"
+)
 
 // Method is a way to estimate one coefficient among many.
 type Method string
@@ -65,7 +87,14 @@ func (q *Question) Validate() error {
 	if !(q.Level >= 0 && q.Level < 1) {
 		return fault.Input("the confidence level is %v; it must be between 0 and 1, such as %v", q.Level, defaultLevel)
 	}
+	switch {
+	case q.ExpandControls < 0 || q.ExpandControls > monomial.MaxDegree:
+		return fault.Input("the degree of the controls is %d; it must be from 1 to %d, or 0 for no expansion", q.ExpandControls, monomial.MaxDegree)
+	case q.Lags != nil && *q.Lags < 0:
+		return fault.Input("the number of lags is %d; it cannot be negative", *q.Lags)
+	}
 	return cmp.Or(
+		checkChoice("the choice of controls", q.Controls, AutoControls, SelectedControls, AllControls),
 		checkChoice("the method", q.Method, Debiased, DoubleSelection),
 		checkChoice("the adjustment", q.Adjust, Holm, BenjaminiHochberg, NoAdjustment),
 	)
@@ -83,19 +112,23 @@ func (q *Question) Validate() error {
 // [ErrStopped].
 func Infer(ctx context.Context, x mat.Matrix, y []float64, opts *Options, question *Question) (*Inference, error) {
 	o, q, started := cmp.Or(opts, &Options{}), cmp.Or(question, &Question{}), time.Now()
-	if err := cmp.Or(o.Validate(), q.Validate(), o.checkInference()); err != nil {
+	if err := cmp.Or(o.Validate(), q.Validate(), o.checkInference(), q.checkWith(o)); err != nil {
 		return nil, err
 	}
-	return run(ctx, inMemory(x, y), o.selection(), func(ctx context.Context, c *call) (*Inference, error) {
-		job, err := c.inference(o, q)
-		if err != nil {
+	general := &Options{
+		Degree: cmp.Or(o.Degree, q.ExpandControls), Names: o.Names, Weights: o.Weights, CountWeights: o.CountWeights,
+		Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, TimeLimit: o.TimeLimit, Threads: o.Threads,
+	}
+	return run(ctx, inMemory(x, y), general, func(ctx context.Context, c *call) (*Inference, error) {
+		in := &inquiry{call: c, o: o, q: q}
+		if err := in.plan(); err != nil {
 			return nil, err
 		}
-		found, stopped := job.Run(ctx, c.e)
+		found, stopped := in.study.Run(ctx, c.e)
 		if found == nil {
 			return nil, stopped
 		}
-		result := inferenceOf(job, q, found)
+		result := in.result(found)
 		result.Seconds.Solve = time.Since(started).Seconds()
 		return result, stopped
 	})
@@ -109,90 +142,28 @@ func (o *Options) checkInference() error {
 	}
 	for i, w := range o.Weights {
 		if o.CountWeights && w != math.Trunc(w) {
-			return fault.Input("the weight at index %d (from 0) is %v; for inference a count of rows must be whole", i, w)
+			return fault.Input("the weight at index %d (from 0) is %v; for inference, weights that are counts of rows must be whole", i, w)
 		}
 	}
 	return nil
 }
 
-// selection returns the options of the fit that chooses controls for the response: the
-// default MCP, in which a kept column is a column like any other.
-func (o *Options) selection() *Options {
-	s := &Options{
-		Penalty: MCP{}, NoIntercept: o.NoIntercept, Degree: o.Degree, Names: o.Names, Weights: o.Weights, CountWeights: o.CountWeights,
-		PenaltyFactors: slices.Clone(o.PenaltyFactors), Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, TimeLimit: o.TimeLimit, Threads: o.Threads,
-	}
-	for j, f := range s.PenaltyFactors {
-		s.PenaltyFactors[j] = max(f, 1)
-	}
-	return s
-}
-
-// inference checks the question against the data, and hands both over as a job. The call's
-// own options are those of the selection, and o are the user's.
-func (c *call) inference(o *Options, q *Question) (*infer.Job, error) {
-	source := c.job.Data.X
-	rows, columns := source.Dims()
-	if err := cmp.Or(
-		checkLength(o.Clusters, "cluster labels", rows, "rows"), c.checkColumns(q.Of, "estimate"), c.checkColumns(q.Keep, "keep"),
-	); err != nil {
-		return nil, err
-	}
-	job := &infer.Job{
-		Counts: o.CountWeights, Name: c.name, Of: slices.Clone(q.Of), Keep: slices.Clone(q.Keep),
-		Limits: objective.Limits{Tolerance: cmp.Or(o.Tolerance, objective.DefaultTolerance), MaxIterations: o.MaxIterations},
-		Debias: q.Method != DoubleSelection, Robust: o.Errors != ClassicalErrors || o.Clusters != nil, Clusters: o.Clusters,
-		Level:  cmp.Or(q.Level, defaultLevel),
-		Adjust: map[Adjustment]infer.Adjustment{Holm: infer.Holm, BenjaminiHochberg: infer.BenjaminiHochberg}[cmp.Or(q.Adjust, Holm)],
-	}
-	candidates := 0
-	for j := range columns {
-		if c.leavesOut(j) {
-			continue
-		}
-		if candidates++; len(q.Of) == 0 && (j > 0 || o.Degree == 0 || o.NoIntercept) {
-			job.Of = append(job.Of, j)
-		}
-		if o.PenaltyFactors != nil && o.PenaltyFactors[j] == 0 {
-			job.Keep = append(job.Keep, j)
-		}
-	}
-	if len(job.Of) == 0 {
-		return nil, fault.Input("every column is left out, so there is nothing to estimate")
-	}
-	slices.Sort(job.Of)
-	slices.Sort(job.Keep)
-	job.Of, job.Keep, job.Lambda = slices.Compact(job.Of), slices.Compact(job.Keep), tuning.Formula(candidates)
-	job.Select = func(ctx context.Context) ([]int, objective.Status, error) {
-		point, err := c.job.Fit(ctx, c.e, job.Lambda, false)
-		if point == nil {
-			return nil, "", err
-		}
-		return point.Fit.Support, point.Status, nil
-	}
-	if o.Progress != nil {
-		job.Progress = func(done int) { o.Progress(Progress{Done: done, Total: len(job.Of), Lambda: job.Lambda}) }
-	}
-	var err error
-	job.Data, err = design.Prepare(c.e, source, c.job.Data.Y, design.Transform{
-		Weights: o.Weights, Counts: o.CountWeights, Intercept: !o.NoIntercept, Standardize: true, Factors: c.options.PenaltyFactors,
-	})
-	return job, err
-}
-
-func (c *call) leavesOut(column int) bool {
-	return c.options.PenaltyFactors != nil && math.IsInf(c.options.PenaltyFactors[column], 1)
-}
-
-func (c *call) checkColumns(columns []int, purpose string) error {
-	_, count := c.job.Data.X.Dims()
-	for _, j := range columns {
-		if j < 0 || j >= count {
-			return fault.Input("a column to %s has index %d; it must be from 0 to %d", purpose, j, count-1)
-		}
-		if c.leavesOut(j) {
-			return fault.Input("%q is a column to %s, but its penalty factor of inf leaves it out", c.name(j), purpose)
-		}
+// checkWith refuses a question that contradicts the options.
+func (q *Question) checkWith(o *Options) error {
+	serial := o.Errors == HACErrors
+	switch {
+	case q.ExpandControls > 0 && o.Degree > 0:
+		return fault.Input("expand either all columns to a degree, or only the controls, not both")
+	case q.ExpandControls > 0 && len(q.Of) == 0:
+		return fault.Input("to expand the controls, name the columns to estimate: the others are the controls")
+	case q.SecondClusters != nil && o.Clusters == nil:
+		return fault.Input("there are second clusters, but no first ones")
+	case q.Lags != nil && !serial:
+		return fault.Input("lags apply only to hac errors")
+	case serial && o.Clusters != nil:
+		return fault.Input("hac errors follow the order of the rows, and allow no clusters")
+	case serial && o.CountWeights && slices.ContainsFunc(o.Weights, func(w float64) bool { return w > 1 }):
+		return fault.Input("hac errors take each row as one time, so the weights cannot be counts of rows")
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package sqrtreg
 import (
 	"cmp"
 	"encoding/json"
+	"math"
 
 	"github.com/sqrtreg/sqrtreg/internal/infer"
 )
@@ -13,9 +14,15 @@ type Inference struct {
 	Rows    int    `json:"rows"`
 	Columns int    `json:"columns"`
 	Method  Method `json:"method"`
-	// Errors is classical, robust, or clustered, in which case Clusters counts them.
-	Errors   Errors     `json:"errors"`
-	Clusters int        `json:"clusters,omitempty"`
+	// Errors is classical, robust, hac or clustered. Clusters and SecondClusters count those of
+	// each way, and Lags is nil but for hac.
+	Errors         Errors `json:"errors"`
+	Clusters       int    `json:"clusters,omitempty"`
+	SecondClusters int    `json:"second_clusters,omitempty"`
+	Lags           *int   `json:"lags,omitempty"`
+	// Absorbed counts the levels of each fixed effect. A row that is alone in a level counts
+	// neither here nor in Rows.
+	Absorbed []int      `json:"absorbed,omitempty"`
 	Level    float64    `json:"level"`
 	Adjust   Adjustment `json:"adjust"`
 	// Lambda is the pivotal level, at which the controls are chosen.
@@ -50,6 +57,12 @@ type Estimate struct {
 	Spread float64 `json:"spread"`
 	// Controls names the columns that were held fixed, in their order.
 	Controls []string `json:"controls"`
+	// Route is [AllControls] if the estimate is least squares on all columns, by request or
+	// by the guard, and else [SelectedControls].
+	Route Controls `json:"route"`
+	// Similar names up to three controls that are so like the column that they hide its effect:
+	// one of them or the column predicts the response, but its interval is long.
+	Similar []string `json:"similar,omitempty"`
 	// Note is empty unless the column is not estimable. It then says why, and the numbers
 	// from Value to PAdjusted are NaN.
 	Note string `json:"note,omitempty"`
@@ -61,13 +74,14 @@ const (
 	clusteredErrors Errors = "clustered"
 )
 
-// MarshalJSON adds the number of the format.
+// MarshalJSON adds the number of the format, and writes no notes as an empty list.
 func (r Inference) MarshalJSON() ([]byte, error) {
 	type fields Inference
 	return json.Marshal(struct {
 		Format int `json:"format"`
 		fields
-	}{inferenceFormat, fields(r)})
+		Notes []string `json:"notes"`
+	}{inferenceFormat, fields(r), append([]string{}, r.Notes...)})
 }
 
 // MarshalJSON writes null for a number that is not finite.
@@ -85,39 +99,60 @@ func (c Estimate) MarshalJSON() ([]byte, error) {
 		PAdjusted nullable `json:"p_adjusted"`
 		Spread    float64  `json:"spread"`
 		Controls  []string `json:"controls"`
+		Route     Controls `json:"route"`
+		Similar   []string `json:"similar,omitempty"`
 		Note      string   `json:"note,omitempty"`
 	}{
 		c.Index, c.Name, nullable(c.Value), nullable(c.SE), nullable(c.Lower), nullable(c.Upper),
-		nullable(c.DF), nullable(c.T), nullable(c.P), nullable(c.PAdjusted), c.Spread, c.Controls, c.Note,
+		nullable(c.DF), nullable(c.T), nullable(c.P), nullable(c.PAdjusted), c.Spread, c.Controls, c.Route, c.Similar, c.Note,
 	})
 }
 
-// inferenceOf gives a result its public form.
-func inferenceOf(job *infer.Job, q *Question, found *infer.Result) *Inference {
+// result gives what was found its public form.
+func (in *inquiry) result(found *infer.Result) *Inference {
+	job := in.study
 	r := &Inference{
-		Rows: int(job.Data.Total), Columns: len(job.Data.Norms), Method: cmp.Or(q.Method, Debiased), Errors: ClassicalErrors, Clusters: found.Clusters,
-		Level: job.Level, Adjust: cmp.Or(q.Adjust, Holm), Lambda: job.Lambda, Status: Status(found.Status),
-		Estimates: make([]Estimate, len(found.Estimates)), Notes: found.Notes,
+		Rows: int(job.Given.Total), Columns: len(job.Given.Norms), Method: cmp.Or(in.q.Method, Debiased), Errors: cmp.Or(in.o.Errors, RobustErrors),
+		Absorbed: found.Levels, Level: job.Level, Adjust: cmp.Or(in.q.Adjust, Holm), Lambda: job.Lambda, Status: Status(found.Status),
+		Estimates: make([]Estimate, len(found.Estimates)), Notes: append(in.notes, found.Notes...),
 	}
-	switch {
-	case job.Clusters != nil:
-		r.Errors = clusteredErrors
-	case job.Robust:
-		r.Errors = RobustErrors
+	if in.q.ExpandControls > 0 {
+		r.Columns = in.candidates
 	}
-	names := map[int]string{} // so that the lists of controls share their strings
-	for k, c := range found.Estimates {
-		controls := make([]string, len(c.Controls))
-		for at, j := range c.Controls {
-			if _, known := names[j]; !known {
-				names[j] = job.Name(j)
+	if job.Noise == infer.Serial {
+		r.Lags = new(job.Lags)
+	}
+	if job.Noise == infer.Clustered {
+		counts := append(found.Clusters, 0)
+		r.Errors, r.Clusters, r.SecondClusters = clusteredErrors, counts[0], counts[1]
+	}
+	known := map[int]string{} // so that the lists of controls share their strings
+	names := func(columns []int) []string {
+		list := make([]string, len(columns))
+		for k, j := range columns {
+			if known[j] == "" {
+				known[j] = job.Name(j)
 			}
-			controls[at] = names[j]
+			list[k] = known[j]
 		}
-		r.Estimates[k] = Estimate{
-			Index: c.Column, Name: job.Name(c.Column), Value: c.Value, SE: c.SE, Lower: c.Lower, Upper: c.Upper,
-			DF: c.DF, T: c.Value / c.SE, P: c.P, PAdjusted: c.PAdjusted, Spread: c.Spread, Controls: controls, Note: c.Obstacle,
+		return list
+	}
+	for k, c := range found.Estimates {
+		e := Estimate{
+			Index: c.Column - in.offset(), Name: job.Name(c.Column), Value: c.Value, SE: c.SE, Lower: c.Lower, Upper: c.Upper,
+			DF: c.DF, T: c.Value / c.SE, P: c.P, PAdjusted: c.PAdjusted, Spread: c.Spread, Controls: names(c.Controls),
+			Route: SelectedControls, Note: c.Obstacle,
 		}
+		if c.OnAll {
+			e.Route = AllControls
+		}
+		if c.Similar != nil {
+			e.Similar = names(c.Similar)
+		}
+		if math.IsInf(in.factors[c.Column], 1) {
+			e.Note = infer.Redundant
+		}
+		r.Estimates[k] = e
 	}
 	return r
 }

@@ -39,7 +39,12 @@ const sqrtreg_result *sqrtreg_cross_validate(const sqrtreg_problem *problem) {
 }
 
 const sqrtreg_result *sqrtreg_infer(const sqrtreg_problem *problem) {
-    return UNLESS_FORKED(sqrtregInfer((sqrtreg_problem *)problem));
+    return sqrtreg_infer_panel(problem, NULL, NULL);
+}
+
+const sqrtreg_result *sqrtreg_infer_panel(const sqrtreg_problem *problem, const sqrtreg_array *absorb,
+                                          const sqrtreg_array *second_cluster) {
+    return UNLESS_FORKED(sqrtregInfer((sqrtreg_problem *)problem, (sqrtreg_array *)absorb, (sqrtreg_array *)second_cluster));
 }
 
 const sqrtreg_result *sqrtreg_predict(const sqrtreg_model *model, const sqrtreg_matrix *x) {

@@ -86,9 +86,10 @@ typedef struct {
      *     fit              lambda lambda_c calibrate
      *     path             lambdas n_lambda lambda_min_ratio stop_early max_nonzeros select
      *     cross_validate   the same without select, and folds forward rule
-     *     infer            of keep (lists of column numbers) method level adjust
+     *     infer            of keep (lists of column numbers) of_names keep_names reference (lists of
+     *                      names) method level adjust controls expand_controls lags
      * A key that is absent or null has the Go library's default, and so has a 0 but for
-     * lambda, lambda_c and l1_ratio. An unknown key is an error. The schema and the names
+     * lambda, lambda_c, l1_ratio and lags. An unknown key is an error. The schema and the names
      * are those that sqrtreg_read_table reports: without `groups`, the indicators of one column
      * of that table then form a group. */
     const char *options;
@@ -164,6 +165,11 @@ const sqrtreg_result *sqrtreg_cross_validate(const sqrtreg_problem *problem);
 
 /* Gives confidence intervals. The report has the estimates, as `sqrtreg infer --json` has them. */
 const sqrtreg_result *sqrtreg_infer(const sqrtreg_problem *problem);
+
+/* The same with fixed effects or two-way clusters. `absorb` has one label a row for the first
+ * effect, then for the second, and so on. `second_cluster` has one a row. Either may be NULL. */
+const sqrtreg_result *sqrtreg_infer_panel(const sqrtreg_problem *problem, const sqrtreg_array *absorb,
+                                          const sqrtreg_array *second_cluster);
 
 /* Gives a prediction for each row of x. It reads neither the model's names nor its details. */
 const sqrtreg_result *sqrtreg_predict(const sqrtreg_model *model, const sqrtreg_matrix *x);

@@ -3,11 +3,13 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/plots"
 	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/printable"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
 
 const listedReasons, namesPerReason = 12, 3
@@ -17,14 +19,24 @@ func (t *inferTask) report() {
 	ranked := plots.BySignificance(r.Estimates)
 	listed := ranked[:min(len(ranked), listedCoefficients)]
 	t.reportSize(r.Rows, r.Columns)
-	t.field("Method", "%s, with %s", describeMethod(r.Method), t.describeErrors())
+	if degree := t.question.ExpandControls; degree > 0 {
+		t.field("Expanded", "the controls to degree %d, which makes %s in all", degree, count(r.Columns, "column"))
+	}
+	var effects []string
+	for k, levels := range r.Absorbed {
+		effects = append(effects, shownName(t.absorb[k])+" ("+count(levels, "level")+")")
+	}
+	if effects != nil {
+		t.field("Absorbed", "%s", strings.Join(effects, ", "))
+	}
+	t.field("Method", "%s, with %s", t.describeMethod(ranked), t.describeErrors())
 	t.field("Status", "%s in %s s", describeStatus(r.Status), rounded(t.seconds.Solve, 2))
 	t.field("Estimated", "%d of %s", len(ranked), count(r.Columns, "column"))
-	if references := t.terms.referencesOf(listed); references != nil {
+	if references := t.terms.ReferencesOf(listed); references != nil {
 		t.listField("Reference", references)
 	}
 	if len(listed) == 1 {
-		t.listField("Controls", listed[0].Controls)
+		t.listField("Controls", t.collapse(listed[0].Controls))
 	}
 	if len(listed) > 0 {
 		t.printf("")
@@ -33,21 +45,59 @@ func (t *inferTask) report() {
 	t.reportInestimable()
 }
 
-func describeMethod(method sqrtreg.Method) string {
-	if method == sqrtreg.DoubleSelection {
+func (t *inferTask) collapse(controls []string) []string {
+	terms, err := frontend.NewTerms(t.data, max(t.opts.Degree, t.question.ExpandControls), "--")
+	if err != nil {
+		return controls
+	}
+	return terms.Collapse(controls)
+}
+
+func (t *inferTask) describeMethod(estimates []sqrtreg.Estimate) string {
+	selected := slices.ContainsFunc(estimates, func(e sqrtreg.Estimate) bool { return e.Route == sqrtreg.SelectedControls })
+	switch {
+	case t.question.Controls == sqrtreg.AllControls || len(estimates) > 0 && !selected:
+		return "least squares on all columns"
+	case t.result.Method == sqrtreg.DoubleSelection:
 		return "double selection"
 	}
 	return "debiased square-root Lasso"
 }
 
 func (t *inferTask) describeErrors() string {
+	r := t.result
 	switch {
-	case t.result.Clusters > 0:
-		return "standard errors for " + t.describeClusters()
-	case t.result.Errors == sqrtreg.ClassicalErrors:
+	case r.Clusters > 0:
+		ways := []string{count(r.Clusters, "cluster"), strconv.Itoa(r.SecondClusters)}
+		for k, name := range t.clusters {
+			ways[k] += " of " + shownName(name)
+		}
+		return "standard errors for " + strings.Join(ways[:max(len(t.clusters), 1)], " and ")
+	case r.Lags != nil:
+		return "Newey–West (HAC) standard errors over " + count(*r.Lags, "lag")
+	case r.Errors == sqrtreg.ClassicalErrors:
 		return "classical standard errors"
+	case r.Absorbed != nil:
+		return "robust (HC1) standard errors"
 	}
 	return "robust (HC3) standard errors"
+}
+
+// guarded reports an estimate that the guard on tall data has changed.
+func (t *inferTask) guarded(e sqrtreg.Estimate) bool {
+	return e.Route == sqrtreg.AllControls && t.question.Controls != sqrtreg.AllControls
+}
+
+// remarkOn ends a row of the table.
+func (t *inferTask) remarkOn(e sqrtreg.Estimate) string {
+	var remarks []string
+	if t.guarded(e) {
+		remarks = append(remarks, "(all)")
+	}
+	if e.Similar != nil {
+		remarks = append(remarks, "similar to "+listNames(e.Similar, len(e.Similar)))
+	}
+	return strings.Join(remarks, " ")
 }
 
 func (t *inferTask) reportEstimates(listed []sqrtreg.Estimate, unlisted int) {
@@ -58,7 +108,7 @@ func (t *inferTask) reportEstimates(listed []sqrtreg.Estimate, unlisted int) {
 		starred = adjusted
 	}
 	level := plots.Percent(r.Level)
-	rows := [][]string{{"column", "estimate", "std. error", "lower " + level, "upper " + level, "t", "df", "p", adjusted, ""}}
+	rows := [][]string{{"column", "estimate", "std. error", "lower " + level, "upper " + level, "t", "df", "p", adjusted, "", ""}}
 	for _, e := range listed {
 		pAdjusted := ""
 		if adjusted != "" {
@@ -66,16 +116,22 @@ func (t *inferTask) reportEstimates(listed []sqrtreg.Estimate, unlisted int) {
 		}
 		rows = append(rows, []string{
 			shownName(e.Name), rounded(e.Value, 4), rounded(e.SE, 3), rounded(e.Lower, 4), rounded(e.Upper, 4),
-			statistic(e.T), rounded(e.DF, 4), pValue(e.P), pAdjusted, stars(e.PAdjusted),
+			statistic(e.T), rounded(e.DF, 4), pValue(e.P), pAdjusted, stars(e.PAdjusted), t.remarkOn(e),
 		})
 	}
-	t.table("lrrrrrrrrl", rows)
+	t.table("lrrrrrrrrll", rows)
 	if unlisted > 0 {
 		t.printf("  … and %d with larger p-values: --json and --out list them all", unlisted)
 	}
 	t.printf("\n*** %s < 0.001, ** < 0.01, * < 0.05.", starred)
 	if adjusted != "" {
 		t.printf("%s allows for the number of columns estimated; p and the intervals do not.", adjusted)
+	}
+	if slices.ContainsFunc(listed, t.guarded) {
+		t.printf("(all): least squares on all columns, since selecting the controls moved the estimate.")
+	}
+	if slices.ContainsFunc(listed, func(e sqrtreg.Estimate) bool { return e.Similar != nil }) {
+		t.printf("Similar columns hide one another: the data barely tell their effects apart, so the interval is long.")
 	}
 }
 

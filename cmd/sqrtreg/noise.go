@@ -2,6 +2,8 @@ package main
 
 import (
 	"context"
+	"errors"
+	"maps"
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg"
@@ -9,16 +11,33 @@ import (
 
 func (j *job) defineNoise(s section, usage string) {
 	defineChoice(s, &j.opts.Errors, "errors KIND", usage, sqrtreg.ClassicalErrors, sqrtreg.RobustErrors)
-	j.defineLabels(s, clusterKey, "cluster NAME", "rows with one value of this column may share their noise")
+	j.defineClusters(s, "", "only infer takes a second one", clusterKey)
+}
+
+// defineClusters lets --cluster be given once for each key of the labels.
+func (j *job) defineClusters(s section, more, refusal string, keys ...string) {
+	define(s, &j.reader.Labels, "cluster NAME", func(column string) (map[string]string, error) {
+		labels := map[string]string{}
+		maps.Copy(labels, j.reader.Labels)
+		free := slices.IndexFunc(keys, func(key string) bool { return labels[key] == "" })
+		if free < 0 {
+			return labels, errors.New(refusal)
+		}
+		labels[keys[free]] = column
+		_, err := parseText(column)
+		return labels, err
+	}, "rows with one value of this column may share their noise"+more)
 	s.input(&j.clusterFile, "cluster-file", "the same, with one label a row")
 }
 
 func (j *job) checkNoise() error {
-	return onlyIf(j.cmd, j.opts.Errors != sqrtreg.ClassicalErrors, "to robust errors, not to --errors classical", "cluster", "cluster-file")
+	robust := j.opts.Errors == "" || j.opts.Errors == sqrtreg.RobustErrors
+	return onlyIf(j.cmd, robust, "to robust errors, not to --errors "+string(j.opts.Errors), "cluster", "cluster-file")
 }
 
 func (j *job) readClusters(ctx context.Context) (err error) {
-	if j.opts.Clusters = j.data.Labels[clusterKey]; j.clusterFile != "" {
+	j.opts.Clusters = j.data.Labels[clusterKey]
+	if j.clusterFile != "" {
 		j.opts.Clusters, err = j.data.ReadLabels(ctx, j.clusterFile, j.reader.Options)
 	}
 	return within("--cluster-file", err)

@@ -204,7 +204,7 @@ func TestJSONHasNullForAColumnThatIsNotEstimable(t *testing.T) {
 	setColumn(x, 0, func(int) float64 { return 1 })
 	text := string(testenv.Must(json.Marshal(infer(t, x, y, sqrtreg.Options{}, sqrtreg.Question{}))))
 	const want = `{"index":0,"name":"x1","estimate":null,"se":null,"lower":null,"upper":null,"df":null,"t":null,"p":null,"p_adjusted":null,` +
-		`"spread":0,"controls":[],"note":"it is constant"}`
+		`"spread":0,"controls":[],"route":"selected","note":"it is constant"}`
 	if !strings.HasPrefix(text, `{"format":1,"rows":40,"columns":3,"method":"debiased","errors":"robust","level":0.95,`) || !strings.Contains(text, want) {
 		t.Error(text)
 	}

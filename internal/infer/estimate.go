@@ -1,8 +1,11 @@
 package infer
 
 import (
+	"cmp"
+	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
@@ -11,8 +14,11 @@ import (
 // Estimate is the coefficient of one column, in the user's units.
 type Estimate struct {
 	Column int
-	// Controls increase.
+	// Controls increase. OnAll says that they are all columns, and none was selected.
 	Controls []int
+	OnAll    bool
+	// Similar lists the controls that hide the column's effect, the closest first.
+	Similar []int
 	// Spread is the column's root mean square, after any centring.
 	Spread float64
 	// Obstacle says why the column is not estimable. The numbers are then NaN.
@@ -25,7 +31,13 @@ type Estimate struct {
 	spare, carriers float64
 	// saturated says that the column's fit at λ₀/2 took a column for each row.
 	saturated bool
+	// oneWay says that the two-way variance was not positive, and unchecked that the guard
+	// could not be applied.
+	oneWay, unchecked bool
 }
+
+// Redundant is why a monomial that is left out unasked is not estimable.
+const Redundant = "it adds nothing to the terms of lower degree"
 
 func notEstimable(column int, controls []int, obstacle string) Estimate {
 	nan := math.NaN()
@@ -35,48 +47,71 @@ func notEstimable(column int, controls []int, obstacle string) Estimate {
 	}
 }
 
+// shared is a set of controls that all columns have, factored once.
+type shared struct {
+	// list increases.
+	list []int
+	span *span
+	// leverage is that of the rows, with the part of the intercept or the effects. It is found on demand.
+	once     sync.Once
+	leverage []float64
+}
+
+func (s *study) newShared(ctx context.Context, e *blas.Engine, columns []int) *shared {
+	c := &shared{list: columns, span: newSpan(s.space)}
+	c.span.extend(ctx, e, columns, s.freedom())
+	return c
+}
+
+func (c *shared) has(j int) bool {
+	_, found := slices.BinarySearch(c.list, j)
+	return found
+}
+
 // estimator turns the selections for a column into its estimate. Each thread has its own.
 type estimator struct {
 	*study
-	span    span
-	columns blas.Matrix
-	// w holds the weights of the rows: the estimate is wᵀy.
-	w, sums []float64
+	span span
+	// w holds the weights: the estimate is wᵀy.
+	w []float64
+
+	lifted           blas.Matrix
+	leverage, scores []float64
 }
 
-func (t *estimator) estimate(e *blas.Engine, n *neighbours) Estimate {
+// estimate takes the shared controls and the column's neighbours as controls.
+func (t *estimator) estimate(ctx context.Context, e *blas.Engine, base *shared, n *neighbours) Estimate {
 	j := n.column
-	extra := slices.DeleteFunc(union(n.support, []int{j}), t.isShared)
-	controls := slices.DeleteFunc(union(t.shared, extra), func(k int) bool { return k == j })
-	t.span.restart(t.base)
-	t.extend(e, &t.span, extra, &t.columns)
-	if t.span.rank() == t.Data.Count {
+	extra := slices.DeleteFunc(union(n.support, []int{j}), base.has)
+	controls := without(union(base.list, extra), j)
+	t.span.restart(base.span)
+	t.span.extend(ctx, e, extra, t.freedom())
+	if t.span.rank() == t.freedom() || ctx.Err() != nil {
 		return notEstimable(j, controls, "its controls use up all the rows")
 	}
 	if obstacle := t.weigh(e, n); obstacle != "" {
 		return notEstimable(j, controls, obstacle)
 	}
-	spare := t.Data.Total - float64(t.span.rank())
-	variance, df, obstacle := t.variance(spare)
-	if obstacle != "" {
-		return notEstimable(j, controls, obstacle)
+	fit := t.onRows(ctx, e, base, t.takesLeverages())
+	if fit.leverage == nil && fit.restsOnZeroResidual() {
+		fit = t.onRows(ctx, e, base, true)
 	}
-	scale := t.Data.Scale(j)
-	return Estimate{
-		Column: j, Controls: controls, Value: scale * blas.Dot(t.w, t.Data.B), SE: scale * math.Sqrt(variance), DF: df,
-		spare: spare, carriers: t.carriers(), saturated: n.saturated,
+	estimate := t.conclude(j, controls, blas.Dot(t.w, t.space.b), fit)
+	if estimate.Obstacle == "" {
+		estimate.saturated, estimate.Similar = n.saturated, t.similar(j)
 	}
+	return estimate
 }
 
 // weigh sets w, or says why it cannot. With a tilde for what the controls leave of a
 // vector, w is x̃/‖x̃‖² for double selection, and z̃/(z̃ᵀx) to de-bias.
 func (t *estimator) weigh(e *blas.Engine, n *neighbours) (obstacle string) {
-	t.w = linsolve.Resize(t.w, len(t.Data.B))
+	t.w = linsolve.Resize(t.w, len(t.space.b))
 	if combined, ok := t.span.isolate(e, n.column, t.w); !ok {
-		return "it is a linear combination of its controls: " + t.list(union(combined, nil))
+		return "it is a linear combination of " + t.andEffects("its controls") + ": " + t.list(union(combined, nil))
 	}
 	if n.combined != nil {
-		return "it is a linear combination of other columns: " + t.list(n.combined)
+		return "it is a linear combination of " + t.andEffects("other columns") + ": " + t.list(n.combined)
 	}
 	z := n.z
 	if z == nil {
@@ -94,55 +129,75 @@ func (t *estimator) weigh(e *blas.Engine, n *neighbours) (obstacle string) {
 	return ""
 }
 
-// variance returns that of wᵀy and the degrees of freedom of its Student's t, or says
-// why there is none.
-func (t *estimator) variance(spare float64) (variance, df float64, obstacle string) {
-	residual := t.span.residual
-	noise, squares := blas.Dot(residual, residual), blas.Dot(t.w, t.w)
-	if math.Sqrt(noise) <= negligible*linsolve.Norm(t.Data.B) {
-		return 0, 0, "the response is fitted exactly, which leaves no noise to measure"
+func (s *study) andEffects(columns string) string {
+	if s.effects != nil {
+		return "the absorbed effects and " + columns
 	}
-	classical := squares * noise / spare
-	if !t.Robust {
-		return classical, spare, ""
-	}
-	t.sums = linsolve.Resize(t.sums, t.groups)
-	clear(t.sums)
-	for i, w := range t.w {
-		repeats := t.repeats(i)
-		left := 1 - t.span.leverage[i]/repeats
-		switch {
-		case left <= negligible && w*w > negligible*squares:
-			return 0, 0, "it rests on a row that is fitted exactly, whose noise only classical errors can judge"
-		case left <= negligible: // a control singles this row out
-		case t.group != nil:
-			t.sums[t.group[i]] += w * residual[i]
-		default:
-			score := w * residual[i] / left
-			variance += score * score / repeats
-		}
-	}
-	if df = spare; t.group != nil {
-		df = float64(t.groups - 1)
-		variance = (df + 1) / df * (t.Data.Total - 1) / spare * blas.Dot(t.sums, t.sums)
-	}
-	if variance <= negligible*negligible*classical {
-		return 0, 0, "the " + t.unit() + "s that it rests on are fitted exactly, which leaves no noise to measure"
-	}
-	return variance, df, ""
+	return columns
 }
 
-// carriers returns (Σa)²/Σa², where a is the sum of w² over a row or a cluster. That is
-// their number if all carry the same weight, and 1 if one carries it all.
-func (t *estimator) carriers() float64 {
-	squares, fourth := blas.Dot(t.w, t.w), 0.0
-	clear(t.sums)
-	for i, w := range t.w {
-		if share := w * w / squares; t.group != nil {
-			t.sums[t.group[i]] += share
+// onRows returns the fit at hand, row by row, with leverages if asked.
+func (t *estimator) onRows(ctx context.Context, e *blas.Engine, base *shared, leverages bool) rowFit {
+	fit := rowFit{w: t.w, residual: t.span.residual, rank: t.span.rank()}
+	framed := t.space.frame.Rows > 0
+	if leverages {
+		base.once.Do(func() {
+			base.leverage = t.fixedLeverage()
+			if framed {
+				t.space.lift(ctx, e, base.span.own, blas.Matrix{}, base.leverage)
+			}
+		})
+		t.leverage = append(t.leverage[:0], base.leverage...)
+		fit.leverage = t.leverage
+	}
+	if !framed {
+		if leverages {
+			blas.Axpy(1, t.span.leverage, fit.leverage)
+		}
+		return fit
+	}
+	vectors := slices.Concat(t.w, t.span.residual)
+	if leverages {
+		vectors = append(vectors, t.span.own.Data...)
+	}
+	order := len(t.w)
+	lifted := linsolve.Reshape(&t.lifted, 2, t.space.frame.Cols)
+	t.space.lift(ctx, e, blas.Matrix{Rows: len(vectors) / order, Cols: order, Stride: order, Data: vectors}, lifted, fit.leverage)
+	fit.w, fit.residual = lifted.Row(0), lifted.Row(1)
+	return fit
+}
+
+// fixedLeverage returns what the intercept or the effects give each row.
+func (s *study) fixedLeverage() []float64 {
+	leverage := make([]float64, len(s.root))
+	for i := range leverage {
+		if s.effects != nil {
+			leverage[i] = s.effects.leverage(i)
 		} else {
-			fourth += share * share / t.repeats(i)
+			leverage[i] = float64(s.fixed) * s.Given.Weight(i) / s.Given.Total
 		}
 	}
-	return 1 / (fourth + blas.Dot(t.sums, t.sums))
+	return leverage
+}
+
+// similar returns the controls that are closest to column j, if the controls make its variance
+// ten times what it would be alone, and it or one of those predicts the response.
+func (t *estimator) similar(j int) (columns []int) {
+	const inflation, closeFrom, most = 10, 0.5, 3
+	own := t.span.independent[indexOf(t.span.independent, j)]
+	if blas.Dot(t.w, t.w)*blas.Dot(own.coordinates, own.coordinates) < inflation {
+		return nil
+	}
+	closeness := map[int]float64{}
+	for _, m := range t.span.independent {
+		if c := correlation(own, m); c >= closeFrom && m.column != j {
+			columns, closeness[m.column] = append(columns, m.column), c
+		}
+	}
+	slices.SortStableFunc(columns, func(a, b int) int { return cmp.Compare(closeness[b], closeness[a]) })
+	columns = columns[:min(len(columns), most)]
+	if !t.base.has(j) && !slices.ContainsFunc(columns, t.base.has) {
+		return nil
+	}
+	return columns
 }

@@ -1,11 +1,12 @@
 // Package infer gives coefficients their standard errors, intervals and p-values.
 //
 // The controls of column j are the columns that predict y, those that predict xⱼ, and
-// those that the user keeps. The estimate is wᵀy for a w that is orthogonal to them all,
-// and has wᵀxⱼ = 1. docs/inference.md has the recipe.
+// those that the user keeps. The estimate is wᵀy for a w that is orthogonal to them all and
+// to the fixed effects, and has wᵀxⱼ = 1. docs/inference.md has the recipe.
 package infer
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -15,33 +16,36 @@ import (
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
-	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
-	"github.com/sqrtreg/sqrtreg/internal/tuning"
-	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
 // Job is what one call is to do.
 type Job struct {
-	// Data has standardised columns, and nothing but the intercept is projected out.
-	Data *design.Regression
+	// Given has standardised columns, and nothing but the intercept is projected out.
+	Given *design.Regression
 	// Counts says that a weight is a whole number of repeated rows.
 	Counts bool
 	Name   func(column int) string
 	// Of lists the columns to estimate, and Keep those that are always controls. Both increase.
 	Of, Keep []int
+	// Absorb has one label a row for each fixed effect. Given then has an intercept.
+	Absorb [][]int
+	// Categories may be a panel's units, which a note then says.
+	Categories []Category
 
-	// Lambda is the pivotal level λ₀. Select returns the support of a fit of y at that
-	// level, and how the fit ended. Its error is bad input.
-	Lambda float64
-	Select func(context.Context) (support []int, status objective.Status, err error)
-	Limits objective.Limits
-
+	// Lambda is the pivotal level λ₀. Select returns the support of a fit of y at that level,
+	// on a stand-in unless that is nil, and how the fit ended. Its error is bad input.
+	Lambda   float64
+	Select   func(context.Context, *StandIn) (support []int, status objective.Status, err error)
+	Limits   objective.Limits
+	Controls Controls
 	// Debias is false for double selection.
 	Debias bool
-	// Robust is false for classical errors. It is true with Clusters, which has one label a row.
-	Robust   bool
-	Clusters []int
+
+	Noise Noise
+	// Clusters has one label a row for each of up to two ways.
+	Clusters [][]int
+	Lags     int
 	Level    float64
 	Adjust   Adjustment // may be nil
 	// Progress, if not nil, gets the number of columns finished, one call at a time.
@@ -51,24 +55,37 @@ type Job struct {
 // Result holds the estimates that were finished, by increasing column.
 type Result struct {
 	Estimates []Estimate
-	Clusters  int
-	Status    objective.Status
-	Notes     []string
+	// Clusters counts those of each way, and Levels those of each effect.
+	Clusters, Levels []int
+	Status           objective.Status
+	Notes            []string
 }
 
-// maxEntries limits the dense copy of the kept columns, and the lists of controls.
+// maxEntries limits the factor of the kept columns, and the lists of controls.
 const maxEntries = 1 << 27
 
 // study is a job under way.
 type study struct {
 	*Job
-	// x has the columns of Data, perhaps as a copy.
-	x      *design.View
-	group  []int // the cluster of each row, from 0
-	groups int
-	// shared lists the controls that all columns have, and base is their span.
-	shared []int
-	base   *span
+	// root has the roots of the weights.
+	root []float64
+	// effects is nil without any. fixed is their rank, or else that of the intercept.
+	effects *effects
+	fixed   int
+	// cells groups the rows by both ways of clusters. nested is the part of fixed that lies within clusters.
+	clusters []grouping
+	cells    grouping
+	nested   int
+
+	// Data is what the fits that select controls see: the given data or a stand-in. x has its
+	// columns, perhaps as a copy. selectOn is that stand-in, if the response's fit needs it too.
+	Data     *design.Regression
+	x        *design.View
+	selectOn *StandIn
+	space    *space
+	// base has the controls that all columns share. all is nil unless the guard or the user asks for it.
+	base *shared
+	all  *leastSquares
 
 	turn        sync.Mutex // guards the rest
 	done        int
@@ -80,101 +97,100 @@ type study struct {
 // objective.ErrStopped, or no result and an error about the input.
 func (j *Job) Run(ctx context.Context, e *blas.Engine) (*Result, error) {
 	s := &study{Job: j, status: objective.Converged}
-	if s.group, s.groups = tuning.Groups(j.Data.View, j.Clusters); s.groups == 1 {
-		return nil, fault.Input("all rows are in one cluster; clustered errors need at least 2, and many to be reliable")
-	}
-	rows, _ := j.Data.Dims()
-	if limit := maxEntries / max(rows, len(j.Of)); len(j.Keep) > limit {
-		return nil, fault.Input("%d columns are kept, and the limit for %d rows and %d estimates is %d", len(j.Keep), rows, len(j.Of), limit)
-	}
-	s.finish(0)
-	var err error
-	if s.x, err = s.compact(e); err == nil {
-		err = s.share(ctx, e)
-	}
-	if err != nil {
+	r := &Result{Levels: s.absorb(ctx)}
+	if err := s.prepare(ctx, e); err != nil {
 		return nil, err
 	}
-	estimates := s.estimateAll(ctx, e)
-	tested, unfinished := test(estimates, j.Level), len(j.Of)-len(estimates)
-	if j.Adjust != nil {
-		j.Adjust.apply(tested, len(tested)+unfinished)
+	r.Estimates = s.estimateAll(ctx, e)
+	if s.effects != nil && s.effects.unsettled.Load() && ctx.Err() == nil {
+		return nil, fault.Input("the rows link the levels of the absorbed effects too weakly to tell them apart: absorb fewer effects")
 	}
-	r := &Result{Estimates: estimates, Clusters: s.groups, Status: s.status, Notes: s.notes(tested)}
+	finished, asked := len(r.Estimates), len(j.Of)
+	tested := test(r.Estimates, j.Level)
+	if j.Adjust != nil {
+		j.Adjust.apply(tested, len(tested)+asked-finished)
+	}
+	for _, g := range s.clusters {
+		r.Clusters = append(r.Clusters, g.count)
+	}
+	r.Status, r.Notes = s.status, s.notes(ctx, e, tested)
 	switch {
-	case unfinished > 0:
+	case finished < asked:
 		r.Status = objective.Interruption(ctx)
-		r.Notes = append(r.Notes, fmt.Sprintf("Only %d of %d columns were finished. Adjusted p-values allow for all.", len(estimates), len(j.Of)))
-		return r, r.Status.Err(ctx, fmt.Sprintf("after %d of %d columns", len(estimates), len(j.Of)))
+		r.Notes = append(r.Notes, fmt.Sprintf("Only %d of %d columns were finished. Adjusted p-values allow for all.", finished, asked))
+		return r, r.Status.Err(ctx, fmt.Sprintf("after %d of %d columns", finished, asked))
 	case s.unconverged > 0:
 		return r, r.Status.Err(ctx, fmt.Sprintf("in %d of the fits that choose the controls", s.unconverged))
 	}
 	return r, nil
 }
 
-// compact returns the columns as a plain copy, one after another, if that is small and the
-// estimates are many. Each of them picks columns, which is slow in any other form.
-func (s *study) compact(e *blas.Engine) (*design.View, error) {
-	const manyEstimates, copyEntries = 8, 1 << 24
-	rows, columns := s.Data.Dims()
-	if s.Data.Sparse() || len(s.Of) < manyEstimates || rows > copyEntries/columns {
-		return s.Data.View, nil
+// absorb sets up what is projected out of all columns, and counts the levels of each effect.
+func (s *study) absorb(ctx context.Context) (levels []int) {
+	s.root = make([]float64, len(s.Given.B))
+	for i := range s.root {
+		s.root[i] = math.Sqrt(s.Given.Weight(i))
 	}
-	var entries blas.Matrix
-	s.Data.Gather(e, linsolve.Reshape(&entries, columns, rows), linsolve.Positions(columns), 0)
-	x, err := linalg.NewDense(rows, columns, linalg.ColMajor, entries.Data)
-	if err != nil {
-		return nil, err
+	s.fixed = s.Given.Count - s.Given.Rank()
+	var groupings []grouping
+	for k, labels := range s.Absorb {
+		groupings = append(groupings, newGrouping(labels, s.Given.Weight))
+		levels = append(levels, groupings[k].count)
 	}
-	source, err := new(design.Reader).Open(x)
-	if err != nil {
-		return nil, err
+	if groupings != nil {
+		s.effects = newEffects(ctx, groupings, s.root)
+		s.fixed = s.effects.rank
 	}
-	copied, err := design.Prepare(e, source, s.Data.B, design.Transform{})
-	if err != nil {
-		return nil, err
-	}
-	return copied.View, nil
+	return levels
 }
 
-// share chooses the controls that all columns have, and factors them.
-func (s *study) share(ctx context.Context, e *blas.Engine) error {
-	s.shared = slices.DeleteFunc(slices.Clone(s.Keep), s.isConstant)
-	if !s.sharesAll() {
-		support, status, err := s.Select(ctx)
+// freedom is the dimension that the intercept or the effects leave to the columns.
+func (s *study) freedom() int { return s.Given.Count - s.fixed }
+
+// prepare does the work that all columns share.
+func (s *study) prepare(ctx context.Context, e *blas.Engine) error {
+	if s.effects != nil && s.freedom() < 1 {
+		return fault.Input("the absorbed effects use up all %d rows: absorb fewer", s.Given.Count)
+	}
+	s.finish(0)
+	if err := cmp.Or(s.numberClusters(ctx), s.arrange(ctx, e)); err != nil {
+		return err
+	}
+	varying := varyingColumns(s.Data.View)
+	kept := slices.DeleteFunc(slices.Clone(s.Keep), s.isConstant)
+	if s.Controls == All {
+		kept = varying
+	}
+	tall := s.isTall(len(varying))
+	longest := len(s.space.b) // of the vectors that are stored for each kept column
+	if s.space.x.Sparse() {
+		longest = min(len(kept), longest)
+	}
+	unfactored := s.Controls == All && tall && !s.affordsFactor(len(varying))
+	if unfactored {
+		longest = 1
+	}
+	if limit := maxEntries / max(longest, len(s.Of)); len(kept) > limit {
+		return fault.Input("%d columns are kept, and the limit for %d rows and %d estimates is %d: absorb the categories among them",
+			len(kept), len(s.root), len(s.Of), limit)
+	}
+	if unfactored {
+		s.base, s.all = s.newShared(ctx, e, nil), s.fitAll(ctx, e, varying)
+		return nil
+	}
+	if len(kept) < len(varying) {
+		support, status, err := s.Select(ctx, s.selectOn)
 		if err != nil {
 			return err
 		}
 		s.record(status)
-		s.shared = union(s.shared, support)
+		kept = union(kept, support)
 	}
-	s.base = newSpan(s.Data.B)
-	var space blas.Matrix
-	if s.Data.Rank() < s.Data.Count { // the view has an intercept
-		constant := linsolve.Reshape(&space, 1, len(s.Data.B))
-		for i := range constant.Data {
-			constant.Data[i] = math.Sqrt(s.Data.Weight(i))
-		}
-		s.base.add(e, []int{intercept}, constant, 1)
-	}
-	for columns := range slices.Chunk(s.shared, gathered) {
-		if ctx.Err() == nil && s.base.rank() < s.Data.Count {
-			s.extend(e, s.base, columns, &space)
-		}
+	s.base = s.newShared(ctx, e, kept)
+	if s.Controls == Guarded && tall && len(kept) < len(varying) {
+		s.all = s.fitAll(ctx, e, varying)
 	}
 	return nil
-}
-
-// gathered is the number of columns that are read from X at once.
-const gathered = 24
-
-// extend adds columns to a span, until it fills the space of the rows.
-func (s *study) extend(e *blas.Engine, to *span, columns []int, space *blas.Matrix) {
-	for chunk := range slices.Chunk(columns, gathered) {
-		x := linsolve.Reshape(space, len(chunk), len(s.Data.B))
-		s.x.Gather(e, x, chunk, 0)
-		to.add(e, chunk, x, s.Data.Count)
-	}
 }
 
 // estimateAll returns the estimates that were finished before the context ended. Batches
@@ -182,7 +198,8 @@ func (s *study) extend(e *blas.Engine, to *span, columns []int, space *blas.Matr
 func (s *study) estimateAll(ctx context.Context, e *blas.Engine) []Estimate {
 	batches := slices.Collect(slices.Chunk(s.Of, batchSize(s.Data.Dims())))
 	results, workers := make([][]Estimate, len(batches)), make([]*worker, e.Threads())
-	selecting := !s.sharesAll() && s.base.rank() < s.Data.Count
+	// With every column shared there is nothing to select, and both methods are least squares.
+	selecting := s.Controls != All && len(s.base.list) < len(varyingColumns(s.Data.View)) && s.base.span.rank() < s.freedom()
 	do := func(e *blas.Engine, thread, batch int) {
 		if workers[thread] == nil {
 			workers[thread] = &worker{estimator{study: s}, nodewise{study: s}}
@@ -215,18 +232,35 @@ func (w *worker) do(ctx context.Context, e *blas.Engine, columns []int, selectin
 		w.nodewise.find(ctx, e, batch)
 	}
 	for k, j := range columns {
-		if ctx.Err() != nil {
+		estimate := w.estimator.byRoute(ctx, e, &batch[k])
+		if ctx.Err() != nil { // the work was then cut short
 			break
 		}
-		estimate := notEstimable(j, nil, "it is constant")
-		if !s.isConstant(j) {
-			estimate = w.estimator.estimate(e, &batch[k])
-			estimate.Spread = s.Data.Spread(j)
+		if s.Given.Norms[j] > 0 {
+			estimate.Spread = s.Given.Spread(j)
 		}
+		estimate.OnAll = estimate.OnAll || s.Controls == All
 		estimates = append(estimates, estimate)
 		s.finish(1)
 	}
 	return estimates
+}
+
+// byRoute estimates a column on the controls that the job asks for.
+func (t *estimator) byRoute(ctx context.Context, e *blas.Engine, n *neighbours) Estimate {
+	switch j := n.column; {
+	case t.Given.Norms[j] == 0:
+		return notEstimable(j, nil, "it is constant")
+	case t.isConstant(j):
+		return notEstimable(j, nil, "the absorbed effects leave it no variation, as when it is constant within each unit")
+	case t.Controls == All && t.all != nil:
+		return t.estimateOnAll(ctx, e, j)
+	}
+	estimate := t.estimate(ctx, e, t.base, n)
+	if t.all == nil || estimate.Obstacle != "" {
+		return estimate
+	}
+	return t.guard(ctx, e, estimate)
 }
 
 // finish counts finished columns.
@@ -242,45 +276,28 @@ func (s *study) finish(columns int) {
 // record notes how a fit ended. Of several ways to stop it keeps the first by name, which
 // does not depend on the order of the fits.
 func (s *study) record(status objective.Status) {
-	if status != objective.Converged {
-		s.turn.Lock()
-		defer s.turn.Unlock()
-		if s.unconverged++; s.unconverged == 1 || status < s.status {
-			s.status = status
-		}
+	if status == objective.Converged {
+		return
+	}
+	s.turn.Lock()
+	defer s.turn.Unlock()
+	s.unconverged++
+	if s.unconverged == 1 || status < s.status {
+		s.status = status
 	}
 }
 
-// isConstant also holds for a column that is left out.
+// isConstant also holds for a column that is left out, or that the effects absorb.
 func (s *study) isConstant(j int) bool { return s.Data.Norms[j] == 0 }
-
-func (s *study) isShared(j int) bool {
-	_, found := slices.BinarySearch(s.shared, j)
-	return found
-}
-
-// sharesAll reports that there is nothing to select. Both methods are then least squares.
-func (s *study) sharesAll() bool {
-	for j := range s.Data.Norms {
-		if !s.isConstant(j) && !s.isShared(j) {
-			return false
-		}
-	}
-	return true
-}
-
-// repeats returns the number of rows that row i stands for. A row of weight 0 is all
-// zero, so any number will do.
-func (s *study) repeats(i int) float64 {
-	if s.Counts {
-		return max(s.Data.Weight(i), 1)
-	}
-	return 1
-}
 
 // union returns the columns of both lists, in increasing order.
 func union(a, b []int) []int {
 	both := slices.Concat(a, b)
 	slices.Sort(both)
 	return slices.Compact(both)
+}
+
+// without returns a copy of a list that lacks one column.
+func without(columns []int, j int) []int {
+	return slices.DeleteFunc(slices.Clone(columns), func(k int) bool { return k == j })
 }

@@ -138,7 +138,7 @@ func TestEstimatesFollowTheRecipe(t *testing.T) {
 			var results []*sqrtreg.Inference
 			for _, o := range noises(c.rows) {
 				o.NoIntercept = !c.intercept
-				results = append(results, infer(t, x, y, o, sqrtreg.Question{Of: of, Keep: []int{5}, Method: method}))
+				results = append(results, infer(t, x, y, o, sqrtreg.Question{Of: of, Keep: []int{5}, Method: method, Controls: sqrtreg.SelectedControls}))
 			}
 			for k, j := range of {
 				estimate, se := byHand(t, x, y, j, 5, method, c.intercept)

@@ -1,6 +1,7 @@
 package infer
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -12,20 +13,21 @@ import (
 // subspace counts as zero. Half the digits are then gone.
 const negligible = 1e-8
 
-// intercept stands for the constant among the columns.
-const intercept = -1
-
-// span is least squares of one response on a growing set of columns, by a QR
+// span is least squares of the response on a growing set of columns, by a QR
 // factorisation that reveals the rank. The columns that all estimates share form a base,
 // which is factored once. Each estimate then extends it by a few of its own.
 type span struct {
-	base, own blas.Matrix // the orthonormal vectors of Q, one a row
+	*space
+	// base and own have the orthonormal vectors of Q, one a row. Those of sparse columns would
+	// be dense, so they are not stored: Q is then X·R⁻¹.
+	base, own blas.Matrix
 	// independent[k] gave vector k, and its coordinates are column k of R.
 	independent, dependent []member
-	residual, leverage     []float64
+	// fitted has the coordinates of the response. leverage sums the squares of Q's vectors.
+	fitted, residual, leverage []float64
 
-	inBase  blas.Matrix
-	removed []float64
+	gathered, inBase blas.Matrix
+	removed, product []float64
 }
 
 // member is a column with its coordinates in Q. Those that are left off are zero.
@@ -34,21 +36,41 @@ type member struct {
 	coordinates []float64
 }
 
-func newSpan(response []float64) *span {
-	none := blas.Matrix{Cols: len(response), Stride: len(response)}
-	return &span{base: none, own: none, residual: slices.Clone(response), leverage: make([]float64, len(response))}
+func newSpan(p *space) *span {
+	none := blas.Matrix{Cols: len(p.b), Stride: len(p.b)}
+	return &span{space: p, base: none, own: none, residual: slices.Clone(p.b), leverage: make([]float64, len(p.b))}
 }
 
 // restart makes s an extension of base that has no columns of its own yet.
 func (s *span) restart(base *span) {
-	s.base, s.own = base.own, blas.Matrix{Cols: base.own.Cols, Stride: base.own.Stride, Data: s.own.Data[:0]}
-	s.independent, s.dependent = append(s.independent[:0], base.independent...), append(s.dependent[:0], base.dependent...)
-	s.residual, s.leverage = append(s.residual[:0], base.residual...), append(s.leverage[:0], base.leverage...)
+	s.space, s.base = base.space, base.own
+	s.own = blas.Matrix{Cols: base.own.Cols, Stride: base.own.Stride, Data: s.own.Data[:0]}
+	s.independent = append(s.independent[:0], base.independent...)
+	s.dependent = append(s.dependent[:0], base.dependent...)
+	s.fitted = append(s.fitted[:0], base.fitted...)
+	s.residual = append(s.residual[:0], base.residual...)
+	s.leverage = append(s.leverage[:0], base.leverage...)
 }
 
 func (s *span) rank() int { return len(s.independent) }
 
-// add takes in columns, until the span has a rank. It overwrites their entries, the rows of x.
+// extend takes in columns, until the span has a rank or the context ends.
+func (s *span) extend(ctx context.Context, e *blas.Engine, columns []int, rank int) {
+	atOnce := 24
+	if s.x.Sparse() {
+		atOnce = 1
+	}
+	for chunk := range slices.Chunk(columns, atOnce) {
+		if s.rank() == rank || ctx.Err() != nil {
+			return
+		}
+		x := linsolve.Reshape(&s.gathered, len(chunk), len(s.b))
+		s.gather(e, x, chunk)
+		s.add(e, chunk, x, rank)
+	}
+}
+
+// add overwrites the columns' entries, the rows of x.
 func (s *span) add(e *blas.Engine, columns []int, x blas.Matrix, rank int) {
 	norms := make([]float64, len(columns))
 	for k := range norms {
@@ -63,9 +85,14 @@ func (s *span) add(e *blas.Engine, columns []int, x blas.Matrix, rank int) {
 			return
 		}
 		left, coordinates := x.Row(k), make([]float64, s.rank(), s.rank()+1)
-		inOwn := coordinates[copy(coordinates, inBase.Row(k)):]
-		e.Gemv(false, 1, s.own, left, 0, inOwn)
-		e.Gemv(true, -1, s.own, inOwn, 1, left)
+		if s.x.Sparse() {
+			copy(coordinates, s.remove(e, left))
+		} else {
+			copy(coordinates, inBase.Row(k))
+			inOwn := coordinates[s.base.Rows:]
+			e.Gemv(false, 1, s.own, left, 0, inOwn)
+			e.Gemv(true, -1, s.own, inOwn, 1, left)
+		}
 		if linsolve.Norm(left) < norms[k]/2 { // where Gram–Schmidt cancels much, a second round restores the digits
 			blas.Axpy(1, s.remove(e, left), coordinates)
 		}
@@ -80,8 +107,12 @@ func (s *span) add(e *blas.Engine, columns []int, x blas.Matrix, rank int) {
 
 // grow appends a vector to Q, and overwrites it.
 func (s *span) grow(m member, q []float64) {
-	s.own.Rows, s.own.Data, s.independent = s.own.Rows+1, append(s.own.Data, q...), append(s.independent, m)
-	blas.Axpy(-blas.Dot(q, s.residual), q, s.residual)
+	if !s.x.Sparse() {
+		s.own.Rows, s.own.Data = s.own.Rows+1, append(s.own.Data, q...)
+	}
+	along := blas.Dot(q, s.residual)
+	s.independent, s.fitted = append(s.independent, m), append(s.fitted, along)
+	blas.Axpy(-along, q, s.residual)
 	blas.Mul(q, q, q)
 	blas.Axpy(1, q, s.leverage)
 }
@@ -89,33 +120,68 @@ func (s *span) grow(m member, q []float64) {
 // remove projects the span out of x. It returns the coordinates removed, until its next call.
 func (s *span) remove(e *blas.Engine, x []float64) []float64 {
 	s.removed = linsolve.Resize(s.removed, s.rank())
-	e.Gemv(false, 1, s.base, x, 0, s.removed[:s.base.Rows])
-	e.Gemv(false, 1, s.own, x, 0, s.removed[s.base.Rows:])
+	if s.x.Sparse() {
+		s.x.Dots(e, s.columns(), x, s.removed)
+		s.solveTransposed(s.removed, 0)
+	} else {
+		e.Gemv(false, 1, s.base, x, 0, s.removed[:s.base.Rows])
+		e.Gemv(false, 1, s.own, x, 0, s.removed[s.base.Rows:])
+	}
 	s.addVectors(e, -1, s.removed, x)
 	return s.removed
 }
 
 // addVectors adds alpha·Q·coordinates to x.
 func (s *span) addVectors(e *blas.Engine, alpha float64, coordinates, x []float64) {
+	if s.x.Sparse() {
+		s.product = linsolve.Resize(s.product, len(x))
+		s.combine(e, s.columns(), s.solve(coordinates), s.product)
+		blas.Axpy(alpha, s.product, x)
+		return
+	}
 	e.Gemv(true, alpha, s.base, coordinates[:s.base.Rows], 1, x)
 	e.Gemv(true, alpha, s.own, coordinates[s.base.Rows:], 1, x)
+}
+
+// columns lists the independent ones.
+func (s *span) columns() []int {
+	columns := make([]int, s.rank())
+	for k, m := range s.independent {
+		columns[k] = m.column
+	}
+	return columns
+}
+
+// solve returns R⁻¹·coordinates: the coefficients of the independent columns in a vector.
+func (s *span) solve(coordinates []float64) []float64 {
+	c := slices.Clone(coordinates)
+	for k := len(c) - 1; k >= 0; k-- {
+		r := s.independent[k].coordinates
+		c[k] /= r[k]
+		blas.Axpy(-c[k], r[:k], c[:k])
+	}
+	return c
+}
+
+// solveTransposed overwrites t, which is zero before a position, with R⁻ᵀt.
+func (s *span) solveTransposed(t []float64, from int) {
+	for k := from; k < len(t); k++ {
+		r := s.independent[k].coordinates
+		t[k] = (t[k] - blas.Dot(r[from:k], t[from:k])) / r[k]
+	}
 }
 
 // isolate sets w to x̃/‖x̃‖², where x̃ is what the other columns leave of a column x of
 // the span: wᵀy is then its coefficient. If they leave nothing, it returns those of which
 // x is a combination.
 func (s *span) isolate(e *blas.Engine, column int, w []float64) (combined []int, ok bool) {
-	is := func(m member) bool { return m.column == column }
-	if k := slices.IndexFunc(s.dependent, is); k >= 0 {
+	if k := indexOf(s.dependent, column); k >= 0 {
 		return s.parts(s.dependent[k]), false
 	}
 	// w = Q·t has product 1 with x and 0 with the others, so Rᵀt is a unit vector.
-	at, t := slices.IndexFunc(s.independent, is), make([]float64, s.rank())
+	at, t := indexOf(s.independent, column), make([]float64, s.rank())
 	t[at] = 1
-	for k := at; k < len(t); k++ {
-		r := s.independent[k].coordinates
-		t[k] = (t[k] - blas.Dot(r[at:k], t[at:k])) / r[k]
-	}
+	s.solveTransposed(t, at)
 	// A dependent column may stand in for x.
 	length := linsolve.Norm(t)
 	for _, m := range s.dependent {
@@ -128,16 +194,23 @@ func (s *span) isolate(e *blas.Engine, column int, w []float64) (combined []int,
 	return nil, true
 }
 
+func indexOf(members []member, column int) int {
+	return slices.IndexFunc(members, func(m member) bool { return m.column == column })
+}
+
 // parts returns the independent columns of which a dependent one is a combination.
 func (s *span) parts(m member) (columns []int) {
-	c, norm := slices.Clone(m.coordinates), linsolve.Norm(m.coordinates)
-	for k := len(c) - 1; k >= 0; k-- {
-		part := s.independent[k]
-		coefficient := c[k] / part.coordinates[k]
-		blas.Axpy(-coefficient, part.coordinates[:k], c[:k])
-		if part.column != intercept && math.Abs(coefficient)*linsolve.Norm(part.coordinates) > negligible*norm {
+	norm := linsolve.Norm(m.coordinates)
+	for k, coefficient := range s.solve(m.coordinates) {
+		if part := s.independent[k]; math.Abs(coefficient)*linsolve.Norm(part.coordinates) > negligible*norm {
 			columns = append(columns, part.column)
 		}
 	}
 	return columns
+}
+
+// correlation returns that of two members, in size.
+func correlation(a, b member) float64 {
+	shared := min(len(a.coordinates), len(b.coordinates))
+	return math.Abs(blas.Dot(a.coordinates[:shared], b.coordinates[:shared])) / linsolve.Norm(a.coordinates) / linsolve.Norm(b.coordinates)
 }

@@ -25,7 +25,7 @@ const firstColumns = 5
 func Loadings(
 	e *blas.Engine, data *design.Regression, clusters []int, selected func(loadings []float64) (support []int, err error),
 ) ([]float64, error) {
-	group, groups := Groups(data.View, clusters)
+	group, groups := Number(clusters, data.Weight)
 	loadings := slices.Repeat([]float64{1}, len(data.Norms))
 	update := func(support []int) {
 		r := leastSquaresResidual(e, data, support)
@@ -52,23 +52,33 @@ func Loadings(
 	return loadings, nil
 }
 
-// Groups numbers the clusters from 0, and counts those that have a row of positive
-// weight. A row of weight 0 is zero in the view, so it may join group 0.
-func Groups(x *design.View, clusters []int) (group []int, groups int) {
-	if clusters == nil {
+// Number numbers labels from 0 as they first appear, and counts those that have a row of
+// positive weight. A row of weight 0 is zero in a view, so it may join group 0.
+func Number(labels []int, weight func(row int) float64) (group []int, groups int) {
+	if labels == nil {
 		return nil, 0
 	}
-	group, numbers := make([]int, len(clusters)), map[int]int{}
-	for i, label := range clusters {
-		if x.Weight(i) == 0 {
-			continue
+	// Both hold the numbers plus 1. Most labels are small, and a slice is quicker than a map.
+	small, others := make([]int, len(labels)), map[int]int{}
+	group = make([]int, len(labels))
+	for i, label := range labels {
+		switch {
+		case weight(i) == 0:
+		case label >= 0 && label < len(small):
+			if small[label] == 0 {
+				groups++
+				small[label] = groups
+			}
+			group[i] = small[label] - 1
+		default:
+			if others[label] == 0 {
+				groups++
+				others[label] = groups
+			}
+			group[i] = others[label] - 1
 		}
-		if _, seen := numbers[label]; !seen {
-			numbers[label] = len(numbers)
-		}
-		group[i] = numbers[label]
 	}
-	return group, len(numbers)
+	return group, groups
 }
 
 // separateRepeats allows for weights that are counts, which add up to more than the

@@ -1,17 +1,25 @@
-package main
+package frontend
 
 import (
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sqrtreg/sqrtreg/internal/infer"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+	"github.com/sqrtreg/sqrtreg/internal/monomial"
+	"github.com/sqrtreg/sqrtreg/internal/wildcard"
 )
 
 // findAll returns the terms that some names stand for.
-func (t *terms) findAll(names []string) (found []int, err error) {
+func (t *Terms) findAll(names []string) (found []int, err error) {
 	for _, name := range names {
 		products, err := t.products(name)
 		if err != nil {
+			products = t.matching(name)
+		}
+		if len(products) == 0 {
 			return nil, err
 		}
 		usable := slices.DeleteFunc(slices.Clone(products), t.redundant)
@@ -25,9 +33,24 @@ func (t *terms) findAll(names []string) (found []int, err error) {
 	return found, nil
 }
 
+// matching returns the factors of the term of this name, or else of those that fit it as a pattern.
+func (t *Terms) matching(pattern string) (products [][]int) {
+	for term := range t.count() {
+		factors := t.factors(term)
+		name := monomial.Name(factors, t.inputName)
+		if name == pattern {
+			return [][]int{factors}
+		}
+		if len(factors) > 0 && (wildcard.Match(pattern, name) || wildcard.Match(pattern, monomial.Name(factors, t.variableName))) {
+			products = append(products, factors)
+		}
+	}
+	return products
+}
+
 // products reads a name such as area, zone=centre or area^2*zone, in which a
 // categorical column stands for each of its levels. It returns the factors of each term.
-func (t *terms) products(name string) ([][]int, error) {
+func (t *Terms) products(name string) ([][]int, error) {
 	parts, degree := []string{name}, 1
 	if t.monomials != nil {
 		degree = t.monomials.Degree()
@@ -45,10 +68,12 @@ func (t *terms) products(name string) ([][]int, error) {
 		}
 		inputs := t.inputs(base)
 		switch {
+		case base == "" && len(parts) > 1:
+			return nil, fmt.Errorf("no predictor fits the pattern %q", name)
 		case inputs == nil:
 			return nil, t.explainUnknown(base)
 		case power > degree-len(products[0]):
-			return nil, fmt.Errorf("%q needs a --degree above %d", name, degree)
+			return nil, fmt.Errorf("%q needs a %sdegree above %d", name, t.dashes, degree)
 		}
 		var longer [][]int
 		for _, factors := range products {
@@ -63,16 +88,14 @@ func (t *terms) products(name string) ([][]int, error) {
 
 // inputs returns those of a column of the file, by name or number from 1, or the
 // one of a level. Unnamed columns are x1, x2, …
-func (t *terms) inputs(name string) []int {
-	if t.variables == nil {
-		_, inputs := t.data.X.Dims()
-		if n, err := strconv.Atoi(strings.TrimPrefix(name, "x")); err == nil && n >= 1 && n <= inputs {
-			return []int{n - 1}
-		}
-		return nil
-	}
+func (t *Terms) inputs(name string) []int {
 	if j := slices.Index(t.data.Names, name); j >= 0 {
 		return []int{j}
+	}
+	if t.data.Names == nil {
+		if n, err := strconv.Atoi(strings.TrimPrefix(name, "x")); err == nil && n >= 1 && n <= t.width() {
+			return []int{n - 1}
+		}
 	}
 	for _, key := range []func(variable) string{
 		func(v variable) string { return v.Name },
@@ -85,19 +108,21 @@ func (t *terms) inputs(name string) []int {
 	return nil
 }
 
-func (t *terms) explainRedundant(name string, factors []int) error {
+func (t *Terms) explainRedundant(name string, factors []int) error {
 	for _, j := range factors {
 		if t.variables != nil && t.variables[t.variableOf[j]].omitted == j {
-			return fmt.Errorf("%q is the reference that the other levels are compared with: pick another with --reference", t.data.Names[j])
+			return fmt.Errorf("%q is the reference that the other levels are compared with: pick another with %sreference", t.data.Names[j], t.dashes)
+		}
+		if slices.Contains(t.omitted, j) {
+			return fmt.Errorf("%q is a reference, which is left out", t.inputName(j))
 		}
 	}
 	return fmt.Errorf("%q adds nothing to the terms of lower degree", name)
 }
 
-func (t *terms) explainUnknown(name string) error {
-	if t.variables == nil {
-		_, inputs := t.data.X.Dims()
-		return fmt.Errorf("there is no column %q: they are x1 to x%d", name, inputs)
+func (t *Terms) explainUnknown(name string) error {
+	if t.data.Names == nil {
+		return fmt.Errorf("there is no column %q: they are x1 to x%d", name, t.width())
 	}
 	if name == t.data.Schema.Response {
 		return fmt.Errorf("%q is the response", name)
@@ -111,15 +136,14 @@ func (t *terms) explainUnknown(name string) error {
 }
 
 // suggest lists the inputs whose names begin as a wrong one does, or else the first few.
-func (t *terms) suggest(wrong string) string {
-	const suggested = 10
+func (t *Terms) suggest(wrong string) string {
 	start := []rune(strings.ToLower(wrong))
 	for ; len(t.data.Names) > 0; start = start[:len(start)-1] {
 		alike := slices.DeleteFunc(slices.Clone(t.data.Names), func(name string) bool {
 			return !strings.HasPrefix(strings.ToLower(name), string(start))
 		})
 		if len(alike) > 0 {
-			return "; the nearest are " + listNames(alike, suggested)
+			return "; the nearest are " + infer.List(linsolve.Positions(len(alike)), func(k int) string { return alike[k] })
 		}
 	}
 	return ""
