@@ -45,9 +45,11 @@ func (c *column) isQuantity(present int) bool {
 	return 2*values.Measurements > len(c.levels) || values.HasOneUnit()
 }
 
-// makeQuantity replaces the codes of a column's levels by their values.
+// makeQuantity replaces the codes of a column's levels by their values. If one has none,
+// the column stays as it was.
 func (t *table) makeQuantity(c *column) (err error) {
-	c.kind = numeric
+	before := *c
+	c.kind, c.settled = numeric, true
 	c.quantity.Survey(func(yield func([]byte) bool) {
 		for _, level := range c.levels {
 			if !yield([]byte(level)) {
@@ -58,6 +60,7 @@ func (t *table) makeQuantity(c *column) (err error) {
 	values := make([]float64, len(c.levels))
 	for code, level := range c.levels {
 		if values[code], err = t.readCell(c, []byte(level), c.levelLines[code]); err != nil {
+			*c = before
 			return err
 		}
 	}
@@ -68,7 +71,7 @@ func (t *table) makeQuantity(c *column) (err error) {
 			}
 		}
 	}
-	c.codes, c.levels, c.levelLines = nil, nil, nil
+	c.codes, c.levels, c.levelLines, c.guessed, c.words = nil, nil, nil, nil, 0
 	return nil
 }
 

@@ -73,7 +73,7 @@ func readColumnar(ctx context.Context, content format.Content, opts *Options, p 
 			}
 		}
 	}
-	t.findEmptyRows()
+	t.findEmptyRows(t.findTotals(true))
 	return t.encode(ctx)
 }
 
@@ -93,7 +93,7 @@ func (t *table) scanGroups(source format.Table) (*Data, error) {
 		}
 		for first := 0; first < n; {
 			if t.isFull() {
-				t.findEmptyRows()
+				t.findEmptyRows(t.findTotals(false))
 			}
 			if err := t.makeRoom(); err != nil {
 				return nil, err
@@ -105,7 +105,7 @@ func (t *table) scanGroups(source format.Table) (*Data, error) {
 			first += rows
 		}
 	}
-	t.findEmptyRows()
+	t.findEmptyRows(t.findTotals(true))
 	return t.endPass()
 }
 
@@ -186,7 +186,8 @@ func (t *table) decideKinds(source format.Table, described []format.Column) erro
 }
 
 // findEmptyRows takes a row of nulls for what delimited text has as a row of empty cells.
-func (t *table) findEmptyRows() {
+// The lines of totals have been emptied too.
+func (t *table) findEmptyRows(totals []int) {
 	if t.opts.Schema != nil || slices.ContainsFunc(t.stored, func(c *column) bool { return c.firstGap == 0 }) {
 		return
 	}
@@ -197,8 +198,12 @@ func (t *table) findEmptyRows() {
 		}
 	}
 	for i := range filled {
-		if !filled[i] {
-			t.empty, t.firstEmpty = append(t.empty, i), cmp.Or(t.firstEmpty, above+i+1)
+		if filled[i] {
+			continue
+		}
+		t.empty = append(t.empty, i)
+		if _, isTotal := slices.BinarySearch(totals, above+i+1); !isTotal {
+			t.firstEmpty = cmp.Or(t.firstEmpty, above+i+1)
 		}
 	}
 	for _, c := range t.stored {

@@ -50,7 +50,8 @@ type Data struct {
 	// the same label have the same number.
 	Labels map[string][]int
 	// Dropped lists the data rows, counted from 0, that were left out for their
-	// missing values. A row of empty cells inside a table is one of them.
+	// missing values. A row of empty cells inside a table is one of them, and so is a
+	// row that is skipped for holding the sums of those above it.
 	Dropped []int
 	// Absent lists the columns of X that the file lacked, under Options.HeldOut.
 	Absent []int

@@ -88,8 +88,10 @@ func (t *table) describe() (schema *Schema, err error) {
 	if t.counted.dropped == t.counted.rows && !t.opts.predicting() {
 		return nil, t.nothingLeftError()
 	}
+	t.noteTotals()
 	t.noteDropped()
-	if schema = t.opts.Schema; schema == nil {
+	schema = t.opts.Schema
+	if schema == nil {
 		if schema, err = t.newSchema(); err != nil {
 			return nil, err
 		}

@@ -98,8 +98,8 @@ func (t *table) noteDropped() {
 	if n.filledIn > 0 {
 		t.notef("filled in %s with nothing but empty cells, from %s", message.Count(n.filledIn, "row"), t.place(t.firstEmpty))
 	}
-	if n.empty > 0 {
-		t.notef("left out %s with nothing but empty cells, from %s", message.Count(n.empty, "row"), t.place(t.firstEmpty))
+	if n.empty > n.totals {
+		t.notef("left out %s with nothing but empty cells, from %s", message.Count(n.empty-n.totals, "row"), t.place(t.firstEmpty))
 	}
 	if n.dropped == n.empty {
 		return
@@ -164,7 +164,8 @@ func (t *table) describeGaps(gaps []*column) string {
 	}
 	var essential, mild []*column // those that no remedy fills in; those with few gaps
 	for _, c := range gaps {
-		if counts[c] = rows - t.completeRows(c); c.role != predictor {
+		counts[c] = rows - t.completeRows(c)
+		if c.role != predictor {
 			essential = append(essential, c)
 		}
 		if c.role != predictor || 2*counts[c] <= rows {

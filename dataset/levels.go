@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
@@ -24,30 +25,67 @@ const (
 )
 
 func (c *column) hasLevel(text string) bool {
-	_, seen := c.codes[text]
-	return seen || c.saved != nil && slices.Contains(c.saved.Levels, text)
+	code, seen := c.codes[text]
+	return seen && code != newLevel || c.saved != nil && slices.Contains(c.saved.Levels, text)
 }
 
 // readLevel returns the code of a level.
 func (t *table) readLevel(c *column, cell []byte, line int) (float64, error) {
-	code, known := c.codes[string(cell)]
-	if !known && (c.saved != nil || c.role == label || len(c.levels) <= limit.Levels) {
-		var err error
-		if code, err = t.newSpelling(c, string(cell), line); err != nil {
-			return 0, err
-		}
-		// Past the limit no more levels are recorded, so this cannot wait for the end.
-		if len(c.levels) > limit.Levels && c.isQuantity(len(c.levels)) {
-			if err := t.makeQuantity(c); err != nil {
-				return 0, err
-			}
-			return t.readCell(c, cell, line)
-		}
+	levels := len(c.levels)
+	code, err := t.codeOf(c, cell, line)
+	if err != nil {
+		return 0, err
 	}
 	if code == newLevel {
 		c.unusable.add(cell, line)
 	}
-	return float64(code), nil
+	if len(c.levels) == levels || levels != limit.Levels {
+		return float64(code), nil
+	}
+	// Past the limit levels go unrecorded, so a column that holds numbers cannot wait for the end.
+	hasWords := c.words > 0
+	if (hasWords || !c.isOpen()) && !c.isQuantity(len(c.levels)) {
+		return float64(code), nil
+	}
+	if err := t.makeQuantity(c); err != nil {
+		return 0, err
+	}
+	c.settled = hasWords
+	return t.readCell(c, cell, line)
+}
+
+// codeOf gives 0 for a level past the limits, since such a column is skipped or refused.
+// Words and numbers each have a limit, so that either can outvote the other in any order.
+func (t *table) codeOf(c *column, cell []byte, line int) (int, error) {
+	code, known := c.codes[string(cell)]
+	bounded := c.saved == nil && c.role != label && !c.categorical
+	if known || bounded && (c.words > limit.Levels+1 || len(c.levels)-c.words > limit.Levels && !cells.IsText(cell)) {
+		return code, nil
+	}
+	return t.newSpelling(c, string(cell), line)
+}
+
+func (c *column) addLevel(level string, line int) (code int) {
+	c.levels, c.levelLines = append(c.levels, level), append(c.levelLines, line)
+	if c.role != label && cells.IsText([]byte(level)) {
+		c.words++
+	}
+	return len(c.levels) - 1
+}
+
+// respell gives its true spelling to a level that was read as a number, if text is one.
+func (t *table) respell(c *column, text string) (code int, found bool) {
+	if len(c.guessed) == 0 {
+		return 0, false
+	}
+	v, ok := t.peek(c, []byte(text))
+	code, found = c.guessed[v]
+	if !ok || !found {
+		return 0, false
+	}
+	c.levels[code] = text
+	delete(c.guessed, v)
+	return code, true
 }
 
 // newSpelling finds or makes the level of a text that the column has not had before.
@@ -57,17 +95,20 @@ func (t *table) newSpelling(c *column, text string, line int) (int, error) {
 	}
 	level := norm.NFC.String(text)
 	code, known := c.codes[level]
+	if !known {
+		code, known = t.respell(c, level)
+	}
 	switch {
 	case known:
 	case c.saved != nil:
-		if code = t.findLevel(c, level); code == newLevel && !t.opts.Tolerant {
+		code = t.findLevel(c, level)
+		if code == newLevel && !t.opts.Tolerant {
 			return 0, t.errorAt(c, line, "the model has never seen the level %s; it knows %s", message.Quote(text), message.List(c.levels))
 		}
 	case c.categorical && len(c.levels) == limit.Levels:
 		return 0, t.errorAt(c, line, "the limit for "+option.Categorical+" is %d levels", limit.Levels)
 	default:
-		code = len(c.levels)
-		c.levels, c.levelLines = append(c.levels, level), append(c.levelLines, line)
+		code = c.addLevel(level, line)
 	}
 	c.codes[text], c.codes[level] = code, code
 	return code, nil

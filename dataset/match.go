@@ -57,7 +57,8 @@ func (t *table) matchSchema(s *Schema) error {
 // adopt makes a column the predictor that a schema describes.
 func (c *column) adopt(saved *Column) {
 	c.role, c.kind, c.saved, c.name, c.levels = predictor, numeric, saved, saved.Name, saved.Levels
-	if c.encoding = saved; len(c.levels) > 0 {
+	c.encoding = saved
+	if len(c.levels) > 0 {
 		c.kind = textual
 	}
 	if saved.Decimal != "" {

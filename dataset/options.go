@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
@@ -62,7 +63,8 @@ type Options struct {
 	Weights string
 	// WeightsFile is the path of a file with one weight for each row.
 	WeightsFile string
-	// Ignore lists columns to skip.
+	// Ignore lists columns to skip. In a name that no column has, * stands for any text, and
+	// the columns that match are skipped unless they have another use.
 	Ignore []string
 	// Categorical lists columns to encode as indicators, whatever they hold.
 	Categorical []string
@@ -239,9 +241,13 @@ func (o *Options) columnOption() string {
 
 func (o *Options) hints() *delimited.Hints {
 	h := &delimited.Hints{Delimiter: o.Delimiter, Decimal: o.Decimal, Header: o.Header, Response: o.Response, NewData: o.Schema != nil}
+	h.Gaps, h.Categories = cells.NewGaps(o.gapMarks()), slices.Clone(o.Categorical)
 	if h.NewData {
 		for _, c := range o.Schema.Columns {
 			h.Predictors = append(h.Predictors, c.Name)
+			if len(c.Levels) > 0 {
+				h.Categories = append(h.Categories, c.Name)
+			}
 		}
 	}
 	return h

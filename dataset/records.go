@@ -7,14 +7,11 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 
-	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
-	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
@@ -76,6 +73,7 @@ func recordTable(l *delimited.Layout, opts *Options, p *pass) (*table, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.byRecords = true
 	t.rowNoun, t.notation, t.notes = l.RowNoun, l.Notation, append(l.Notes, t.notes...)
 	if err := t.start(p); err != nil {
 		return nil, err
@@ -86,35 +84,19 @@ func recordTable(l *delimited.Layout, opts *Options, p *pass) (*table, error) {
 	return t, nil
 }
 
-// maxFooter bounds the rows that are held back in case nothing follows them.
-const maxFooter = 20
-
-var totalLabel = regexp.MustCompile(`(?i)^((grand )?totals?|sum|average|mean|median|summe|gesamt):?$`)
-
-// isFooter reports whether r, if no data follows it, is a remark or a row of totals.
-func (t *table) isFooter(r *delimited.Record) bool {
-	first := r.Cells[0]
-	if len(first) == 0 || number.IsDigit(first[0]) || first[0] == '-' || t.counted.rows+t.rows == 0 || len(t.columns) == 1 {
-		return false
-	}
-	if t.columns[0].hasLevel(string(first)) {
-		return false
-	}
-	return r.Extent() == 1 && cells.IsWord(first) && !cells.IsAmount(first) || totalLabel.Match(first)
-}
-
 // A recordReader adds records to a table, and counts those that are no rows.
 type recordReader struct {
 	t        *table
 	lines    int // in the parts so far
 	comments int
 	footers  cellCount
+	blanks   cellCount // lines that may have been meant as rows
+	held     []heldRecord
 }
 
 func (d *recordReader) addPart(ctx context.Context, name string, l *delimited.Layout) error {
 	t, above := d.t, d.lines
 	t.startPart(name, above)
-	var held []delimited.Record
 	var empty, firstEmpty int
 	for {
 		r, err := l.Next()
@@ -131,27 +113,25 @@ func (d *recordReader) addPart(ctx context.Context, name string, l *delimited.La
 		if empty > 0 { // they stood above a comment
 			r.EmptyAbove, r.FirstEmpty, empty = r.EmptyAbove+empty, firstEmpty, 0
 		}
-		switch {
-		case r.Hash && l.IsComment(*r):
+		if r.Hash && l.IsComment(*r) {
 			d.comments, empty, firstEmpty = d.comments+1, r.EmptyAbove, r.FirstEmpty
-		case len(held) < maxFooter && t.isFooter(r):
-			held = append(held, r.Clone())
-		default:
-			for k := range held {
-				if err := t.addRecord(&held[k], l); err != nil {
-					return err
-				}
-			}
-			if err := t.addRecord(r, l); err != nil {
-				return err
-			}
-			held = held[:0]
+		} else if err := d.take(r, l); err != nil {
+			return err
 		}
 	}
-	for _, r := range held {
-		d.footers.add(r.Cells[0], r.Line)
+	hasFooter, err := d.endPart(l)
+	if err != nil || !t.keepsTotals() {
+		return err
 	}
-	return nil
+	below := l.Below()
+	if below.Blank > 0 {
+		d.blanks.add(nil, above+below.Blank)
+	}
+	if hasFooter || below.Empty == 0 {
+		return nil
+	}
+	d.lines = above + below.FirstEmpty + below.Empty - 1
+	return t.addEmptyRows(below.Empty, above+below.FirstEmpty)
 }
 
 func (d *recordReader) noteSkipped() {
@@ -162,9 +142,13 @@ func (d *recordReader) noteSkipped() {
 	if f := d.footers; f.count > 0 {
 		t.notef("skipped %s below the table, from %s on %s", message.Count(f.count, t.rowNoun), message.Quote(f.first), t.place(f.line))
 	}
+	if d.blanks.count > 0 {
+		t.notef("took no row from the blank %s: if it stands for a missing value, write NA there", t.place(d.blanks.line))
+	}
 }
 
-func (t *table) addRecord(r *delimited.Record, l *delimited.Layout) (err error) {
+// addRecord adds a row, which counts towards the totals below it if it is a term of them.
+func (t *table) addRecord(r *delimited.Record, l *delimited.Layout, isTerm bool) (err error) {
 	switch {
 	case r.Numbers != nil && r.Extent() > l.Width:
 		return fmt.Errorf("row %d has a value to the right of the table, which has %s", r.Line, message.Count(l.Width, "column"))
@@ -204,26 +188,42 @@ func (t *table) addRecord(r *delimited.Record, l *delimited.Layout) (err error) 
 			return err
 		}
 	}
+	for slot, c := range t.stored {
+		if isTerm && c.kind == numeric {
+			t.totals.run[slot].add(row[slot*step])
+		}
+	}
 	return limit.CheckEntries(int64(t.rows) * int64(len(t.stored)))
 }
 
 // addEmptyRows keeps the place of rows in which every value is missing, so that
 // the rows of the result stay in step with those of the file.
 func (t *table) addEmptyRows(n, line int) error {
+	if n == 0 {
+		return nil
+	}
 	empty := int64(t.counted.empty+t.counted.filledIn+len(t.empty)) + int64(n)
 	if most := limit.EmptyCells + (int64(t.counted.rows+t.rows+n)-empty)*int64(len(t.stored)); empty*int64(max(len(t.stored), 1)) > most {
 		return fmt.Errorf("%s: the table has %d empty rows in it, with more than the limit of %d cells", t.place(line), empty, most)
 	}
 	t.firstEmpty = cmp.Or(t.firstEmpty, line)
 	for range n {
-		if err := t.makeRoom(); err != nil {
+		if err := t.addPlace(); err != nil {
 			return err
 		}
-		t.empty = append(t.empty, t.rows)
-		row, step := t.addRow()
-		for slot := range t.stored {
-			row[slot*step] = math.NaN()
-		}
+	}
+	return nil
+}
+
+// addPlace adds a row without values.
+func (t *table) addPlace() error {
+	if err := t.makeRoom(); err != nil {
+		return err
+	}
+	t.empty = append(t.empty, t.rows)
+	row, step := t.addRow()
+	for slot := range t.stored {
+		row[slot*step] = math.NaN()
 	}
 	return nil
 }

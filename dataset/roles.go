@@ -12,6 +12,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
+	"github.com/sqrtreg/sqrtreg/internal/wildcard"
 )
 
 // setNames makes the names of a header unique. Only the first may stay empty.
@@ -25,7 +26,8 @@ func (t *table) setNames(header []string) {
 	var renamed []string
 	for j, name := range header {
 		if name == "" && j > 0 {
-			if name = "column" + strconv.Itoa(j+1); taken[name] {
+			name = "column" + strconv.Itoa(j+1)
+			if taken[name] {
 				repeats[name]++
 			}
 		}
@@ -113,6 +115,20 @@ func (t *table) claim(by string, r role, keys ...string) error {
 	return nil
 }
 
+// splitPatterns takes a key with a * for a pattern, if it is no column's name and matches some.
+func (t *table) splitPatterns(keys []string) (patterns, names []string) {
+	for _, key := range keys {
+		pattern := norm.NFC.String(strings.TrimSpace(key))
+		matches := func(name string) bool { return wildcard.Match(pattern, name) }
+		if strings.Contains(key, "*") && t.findName(pattern) < 0 && slices.ContainsFunc(t.names(), matches) {
+			patterns = append(patterns, pattern)
+		} else {
+			names = append(names, key)
+		}
+	}
+	return patterns, names
+}
+
 func (t *table) claimLabels() error {
 	t.labels = map[string]*column{}
 	for _, use := range slices.Sorted(maps.Keys(t.opts.Labels)) {
@@ -160,7 +176,8 @@ func (t *table) assignRoles() error {
 	if err := t.claimLabels(); err != nil {
 		return err
 	}
-	if err := t.claim(option.Ignore, skipped, t.opts.Ignore...); err != nil {
+	patterns, names := t.splitPatterns(t.opts.Ignore)
+	if err := t.claim(option.Ignore, skipped, names...); err != nil {
 		return err
 	}
 	if err := t.claim(option.Categorical, predictor, t.opts.Categorical...); err != nil {
@@ -172,6 +189,11 @@ func (t *table) assignRoles() error {
 			return fmt.Errorf("there is not exactly one column named y, target, response or label, and not ignored: choose the response with "+option.Response+"; %s", t.describeColumns())
 		}
 		candidates[0].role, candidates[0].kind = response, numeric
+	}
+	for _, c := range t.withRole(unassigned) {
+		if slices.ContainsFunc(patterns, func(pattern string) bool { return wildcard.Match(pattern, c.name) }) {
+			c.role = skipped
+		}
 	}
 	if first := &t.columns[0]; first.name == "" && first.role == unassigned {
 		first.role = skipped

@@ -9,7 +9,6 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
-	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
@@ -29,16 +28,10 @@ func (t *table) screenPredictors() error {
 		c.leftOut = false
 	}
 	for _, c := range candidates {
-		if c.kind == textual && c.isQuantity(c.tally.present) {
-			if err := t.makeQuantity(c); err != nil {
-				return err
-			}
-		}
-		reason, err := t.reasonToSkip(c)
-		if err != nil {
+		if err := t.settleKind(c); err != nil {
 			return err
 		}
-		if reason == "" {
+		if reason := t.reasonToSkip(c); reason == "" {
 			t.predictors = append(t.predictors, c)
 		} else {
 			c.leftOut, skips[reason] = true, append(skips[reason], c.name)
@@ -55,38 +48,35 @@ func (t *table) screenPredictors() error {
 	return nil
 }
 
-func (t *table) reasonToSkip(c *column) (string, error) {
+func (t *table) reasonToSkip(c *column) string {
 	const override = " (" + option.Categorical + " encodes it all the same)"
 	switch {
 	case c.unreadable != "":
-		return c.unreadable, nil
+		return c.unreadable
 	case c.kind == undecided || c.kind == textual && len(c.levels) == 0:
-		return "no values", nil
+		return "no values"
 	case c.categorical:
-		return "", nil
+		return ""
 	case t.isRowLabel(c):
-		return "row labels, which have no name in the header", nil
+		return "row labels, which have no name in the header"
 	case c.kind == numeric && t.isRowNumber(c):
-		return "looks like an identifier (rename it to use it)", nil
+		return "looks like an identifier (rename it to use it)"
 	case c.kind == numeric:
-		return "", nil
+		return ""
 	}
 	values, present, levels := c.tallyLevels(), c.tally.present, len(c.levels)
 	switch {
-	case !values.IsText(): // the sample misled
-		stray := max(0, slices.IndexFunc(c.levels, func(level string) bool { return !number.Is([]byte(level)) }))
-		return "", t.strayError(c, []byte(c.levels[stray]), c.levelLines[stray])
 	case 2*values.Dates > levels:
-		return "looks like a date" + override, nil
+		return "looks like a date" + override
 	case c.isMostlyUnique(present):
-		return "looks like an identifier" + override, nil
+		return "looks like an identifier" + override
 	case levels > fewLevels:
-		return fmt.Sprintf("text with more than %d levels%s", fewLevels, override), nil
+		return fmt.Sprintf("text with more than %d levels%s", fewLevels, override)
 	case levels == 1 && present == t.counted.rows-t.counted.empty:
-		return "the same text in every row", nil
+		return "the same text in every row"
 	}
 	t.noteLookalikes(c)
-	return "", nil
+	return ""
 }
 
 func (c *column) tallyLevels() (values cells.Tally) {

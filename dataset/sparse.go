@@ -66,6 +66,9 @@ func outlineLIBSVM(seen libsvm.Seen, rows, entries int64, opts *Options) (*Data,
 		data.notef("ignored index 0, first on %s, which the training file lacked; the other indices mean what they did there "+
 			"(if this file instead numbers every column one lower, see "+option.IndexBase+")", seen.Zero)
 	}
+	if seen.Blank != "" {
+		data.notef("took no row from the blank %s: if it stands for a row of zeros, write 1:0 there", seen.Blank)
+	}
 	if rows == 0 {
 		return nil, message.ErrNoData
 	}

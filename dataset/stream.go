@@ -36,6 +36,7 @@ type Stream struct {
 	rows    int
 	above   map[int]int // by part of a folder of text, the rows above it
 	labels  map[string]*column
+	text    map[int]bool              // the fields that start with numbers and go on with words
 	numbers map[string]map[string]int // of the labels in files
 }
 
@@ -149,7 +150,8 @@ func (s *Stream) needsPass(reason string) error {
 }
 
 func (s *Stream) rewind() (err error) {
-	if s.scans++; s.scans > 1 {
+	s.scans++
+	if s.scans > 1 {
 		err = s.needsPass("the rows are needed again")
 	}
 	seeker, ok := s.Input.(io.Seeker)
@@ -192,7 +194,8 @@ func (p *pass) deliver(batch *Data, rows int) error {
 
 // spoil gives up the batches of this pass, which goes on for the sake of the next.
 func (p *pass) spoil(reason string) error {
-	if p.spoiled = true; p.isShare() {
+	p.spoiled = true
+	if p.isShare() {
 		return p.needsWhole()
 	}
 	return p.needsPass(reason)
@@ -203,7 +206,7 @@ var errChanged = errors.New("the data changed between two passes")
 // conclude ends a pass that has found the schema of its rows. If the batches do not
 // follow that one, it is told why.
 func (p *pass) conclude(found *Schema, mismatch string) error {
-	const mostPasses = 4 // the columns settle the rows, those the levels and means, and those the batches
+	const mostPasses = 5 // the kinds settle the columns, those the rows, those the levels and means, and those the batches
 	if p.isShare() {
 		if mismatch != "" {
 			return p.needsWhole()

@@ -18,6 +18,14 @@ func (t *table) join(p *pass) {
 		}
 	}
 	p.labels = t.labels
+	if p.text == nil {
+		p.text = map[int]bool{}
+	}
+	for _, c := range t.stored {
+		if p.text[c.field] {
+			c.kind, c.settled = textual, true
+		}
+	}
 }
 
 func (t *table) isFull() bool { return t.pass != nil && t.rows == t.slabs[0].capacity }
@@ -52,7 +60,7 @@ func (t *table) flush() error {
 	var doubt error
 	if guessing {
 		doubt = t.screenPredictors()
-	} else if training && p.schema != nil {
+	} else if training && p.schema != nil && !t.misjudged {
 		if err := t.follow(p.schema); err != nil {
 			return err
 		}
@@ -174,7 +182,8 @@ func (t *table) deliver(side sideValues, drop []bool) error {
 // endPass delivers the last rows, and judges the table as a whole.
 func (t *table) endPass() (*Data, error) {
 	p := t.pass
-	if p.ended = true; t.rows > 0 {
+	p.ended = true
+	if t.rows > 0 {
 		if err := t.flush(); err != nil {
 			return nil, err
 		}
@@ -183,6 +192,8 @@ func (t *table) endPass() (*Data, error) {
 		return nil, err
 	}
 	switch {
+	case t.misjudged:
+		return nil, p.needsWhole()
 	case p.isShare() && (p.settled || t.counted.rows == 0):
 		return p.emptyOutline(), nil
 	case t.counted.rows == 0:

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"fmt"
+	"iter"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
@@ -47,14 +48,20 @@ type column struct {
 	holdsWords  bool    // by its first values, though its role asks for numbers
 
 	// What reading finds.
-	codes      map[string]int
-	levels     []string           // by code
-	levelLines []int              // by code, the line of its first use
-	spelled    map[spelling][]int // the codes of a schema's levels
-	quantity   cells.Quantity
-	firstGap   int       // line of the first missing value
-	unusable   cellCount // new levels, or responses that are not numbers
-	tally      tally
+	sample        iter.Seq[[]byte] // its first values
+	settled       bool             // its kind can change no more
+	stray         error            // of the word that turned it into text, in case it holds numbers after all
+	guessed       map[float64]int  // the codes of the numbers that it had until then
+	words         int              // the levels that are no numbers
+	codes         map[string]int
+	levels        []string           // by code
+	levelLines    []int              // by code, the line of its first use
+	spelled       map[spelling][]int // the codes of a schema's levels
+	quantity      cells.Quantity
+	firstGap      int       // line of the first missing value
+	firstPlainGap int       // and of the first that would be one in text too
+	unusable      cellCount // new levels, or responses that are not numbers
+	tally         tally
 
 	// What is made of it.
 	leftOut  bool    // for what it holds
@@ -84,6 +91,9 @@ type table struct {
 	na         cells.Gaps
 	gapName    string // what they call a gap, if not "missing"
 	named      bool
+	byRecords  bool // the store fills row by row
+	misjudged  bool // a column has turned out to be text, after the pass has delivered it as numbers
+	totals     totals
 	unnamed    int // the columns before the first that has a name
 	columns    []column
 	stored     []*column // those in use, in the file's order
@@ -129,7 +139,8 @@ func (t *table) start(p *pass) error {
 			return fmt.Errorf("column %d (%s) cannot be used: %s", j+1, message.Quote(c.name), c.unreadable)
 		}
 	}
-	if t.slots = len(t.stored); p != nil {
+	t.slots, t.totals.run = len(t.stored), make([]columnSum, len(t.stored))
+	if p != nil {
 		t.join(p)
 	}
 	return nil

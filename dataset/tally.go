@@ -12,6 +12,7 @@ import (
 type rowCounts struct {
 	rows     int
 	empty    int // with nothing in them
+	totals   int // among those, for the totals that they stand for
 	filledIn int // empty ones that were kept, and are not among those
 	dropped  int // for any reason, so with the empty ones
 }

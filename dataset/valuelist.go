@@ -138,7 +138,7 @@ func checkVector(rows, cols int64) error {
 func scanColumnList(table format.Table, most int, use func(*valueList) error) error {
 	var names []string
 	last := 0
-	for j, c := range table.Columns() {
+	for j, c := range format.WithoutPositions(table.Columns()) {
 		if c.Skip == "" && !c.RowLabels {
 			names, last = append(names, c.Name), j
 		}

@@ -1,7 +1,7 @@
 package dataset
 
 import (
-	"iter"
+	"bytes"
 	"math"
 	"slices"
 	"strconv"
@@ -12,60 +12,51 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
-// decide tells what it can of a column from its first values.
-func (t *table) decide(c *column, sample iter.Seq[[]byte]) {
-	if c.kind == textual {
-		return
-	}
-	sample = t.withoutGaps(sample)
-	values := cells.Count(sample)
-	if values.Amounts > 0 {
-		c.quantity.Survey(sample)
-	}
-	switch {
-	case c.kind == numeric:
-		c.holdsWords = values.IsText() && values.Amounts == 0
-	case values.IsText():
-		c.kind = textual
-	case values.Numbers > 0:
-		c.kind = numeric
-	}
-}
-
-func (t *table) withoutGaps(sample iter.Seq[[]byte]) iter.Seq[[]byte] {
-	return func(yield func([]byte) bool) {
-		for cell := range sample {
-			if !t.na.HasText(cell, t.notation) && !yield(cell) {
-				return
-			}
-		}
-	}
-}
-
 // readCell returns the value to store for a cell of text.
 func (t *table) readCell(c *column, cell []byte, line int) (float64, error) {
-	if t.na.HasText(cell, t.notation) {
+	if cells.IsMissing(cell) || t.na.HasText(cell, t.notation) {
 		return t.readNumber(c, math.NaN(), line)
 	}
-	if c.kind == undecided && !cells.IsMissing(cell) {
-		t.decide(c, slices.Values([][]byte{cell}))
+	if c.kind == undecided {
+		t.decide(c, slices.Values([][]byte{bytes.Clone(cell)}))
 	}
-	if c.kind == numeric {
-		if v, ok := t.notation.Parse(cell); ok {
-			return t.readNumber(c, v, line)
-		}
-		if !cells.IsMissingNumber(cell) {
-			v, err := t.readAmount(c, cell, line)
-			if err != nil && c.role == response && t.opts.predicting() { // a prediction does not need it
-				c.unusable.add(cell, line)
-				return math.NaN(), nil
-			}
-			return v, err
-		}
-	} else if !cells.IsMissing(cell) {
+	if c.kind != numeric {
 		return t.readLevel(c, cell, line)
 	}
-	return t.readNumber(c, math.NaN(), line)
+	if v, ok := t.notation.Parse(cell); ok {
+		return t.readNumber(c, v, line)
+	}
+	if cells.IsMissingNumber(cell) {
+		return c.markedGap(cell, line), nil
+	}
+	hadUnit := c.quantity.Unit != ""
+	v, err := t.readAmount(c, cell, line)
+	switch {
+	case err != nil && c.role == response && t.opts.predicting(): // a prediction does not need it
+		c.unusable.add(cell, line)
+		return math.NaN(), nil
+	case err == nil && hadUnit || !t.canTurn(c, cell):
+		return v, err
+	}
+	c.stray = err
+	if err := t.turnToText(c, line); err != nil {
+		return 0, err
+	}
+	return t.readLevel(c, cell, line)
+}
+
+// peek returns the value of a cell in a column of numbers, and changes nothing.
+func (t *table) peek(c *column, cell []byte) (float64, bool) {
+	if v, ok := t.notation.Parse(cell); ok || len(cell) == 0 {
+		return v, ok
+	}
+	a, ok := cells.ParseAmount(cell)
+	if !ok {
+		return 0, false
+	}
+	quantity := c.quantity
+	v, err := quantity.Read(cell, a, t.notation, t.opts.Decimal != 0)
+	return v, err == nil
 }
 
 // readNumber returns the value to store for a number, or for NaN, which is a gap.
@@ -98,6 +89,9 @@ func (t *table) checkWeight(c *column, v float64, line int) error {
 func (c *column) addGap(line int) {
 	if c.firstGap == 0 || line < c.firstGap {
 		c.firstGap = line
+	}
+	if c.firstPlainGap == 0 || line < c.firstPlainGap {
+		c.firstPlainGap = line
 	}
 }
 

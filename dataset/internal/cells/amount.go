@@ -27,6 +27,7 @@ var (
 	unitName     = regexp.MustCompile(`^[\pL°/²³]{1,8}$`)
 	// commonUnit needs no space before it.
 	commonUnit = regexp.MustCompile(`^([kmµ]?g|[kcmµn]?m[²³]?|m?[lL]|lbs?|oz|ft|ms|min|°[CF]?|[kMG]?(Wh?|Hz)|[kKMGT]B|km/h|mph|cc|hp)$`)
+	loneUnit   = regexp.MustCompile(`^(%|[shtKVA]|[kh]?Pa|ha|ppm|years|days|hours|\(.+\)|\[.+\]|[\pL\p{Sc}]+/[\pL²³]+\d?)$`)
 )
 
 func isCurrency(text []byte) bool {
@@ -35,6 +36,11 @@ func isCurrency(text []byte) bool {
 		return err == nil
 	}
 	return currencySign.Match(text)
+}
+
+// IsUnit recognises a unit that stands alone: a common one, or anything in brackets or with a slash.
+func IsUnit(cell []byte) bool {
+	return commonUnit.Match(cell) || isCurrency(cell) || loneUnit.Match(cell)
 }
 
 // ParseAmount takes an amount apart. A plain number is none.

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"iter"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
@@ -19,13 +20,12 @@ func IsMissing(cell []byte) bool {
 	return false
 }
 
-// IsMissingNumber adds the marks that could be levels in a column of text.
+// NumberGaps are the marks of a missing number that could be levels in a column of text.
+var NumberGaps = []string{"?", ".", "None", "na", "missing"}
+
+// IsMissingNumber adds NumberGaps.
 func IsMissingNumber(cell []byte) bool {
-	switch string(cell) {
-	case "?", ".", "None", "na", "missing":
-		return true
-	}
-	return IsMissing(cell)
+	return IsMissing(cell) || slices.Contains(NumberGaps, string(cell))
 }
 
 // IsWord reports whether a cell is neither a number nor a mark for a missing one.
@@ -54,6 +54,14 @@ var (
 
 // IsFormatted reports a number with a currency sign, a unit or the like.
 func IsFormatted(cell []byte) bool { return formatted.Match(cell) || IsAmount(cell) }
+
+// IsText reports whether a [Tally] counts a cell among its words.
+func IsText(cell []byte) bool {
+	return IsWord(cell) && number.Infinity(cell) == 0 && !formatted.Match(cell)
+}
+
+// IsName reports whether a cell is text, and no bound such as <0.1.
+func IsName(cell []byte) bool { return IsText(cell) && !bound.Match(cell) }
 
 // A Tally counts the different numbers and words of a column.
 type Tally struct {

@@ -33,7 +33,9 @@ func (l *Layout) findHeader(opts *Hints) error {
 		return err
 	}
 	if isHeader {
-		l.Header, l.Rows, l.above = headerNames(first), l.Rows[1:], first.Line
+		rows := l.withUpperRows(titles, opts)
+		titles, l.Rows = titles[:top+1-len(rows)], l.Rows[1:]
+		l.takeHeader(rows, opts)
 	}
 	if l.Header == nil && opts.Header == nil {
 		l.Notes = append(l.Notes, fmt.Sprintf("found no header, and read %s %d as data ("+option.HeaderTrue+" takes it as names)", l.RowNoun, first.Line))
@@ -143,6 +145,9 @@ func (l *Layout) isHeader(first Record, opts *Hints) (bool, error) {
 			continue
 		}
 		numeric++
+		if opts.Gaps.HasText(cell, number.Notation{}) {
+			continue
+		}
 		if cells.IsWord(cell) && !l.isAmount(first, j) {
 			words, word = words+1, cell
 		} else if bytes.ContainsAny(cell, ".,") {

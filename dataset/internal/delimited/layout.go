@@ -25,10 +25,12 @@ type Layout struct {
 	Notes     []string
 	RowNoun   string // what messages call the place of a record
 
-	above    int                 // the last line of the titles and the header
-	unmarked []Record            // the sampled rows that have the width, and no # in front
-	kinds    map[int]cells.Tally // of the columns of those rows
-	next     func() (*Record, error)
+	above      int                 // the last line of the titles and the header
+	unmarked   []Record            // the sampled rows that have the width, and no # in front
+	kinds      map[int]cells.Tally // of the columns of those rows
+	headerRows []Record
+	reader     *Reader // nil for a sheet
+	next       func() (*Record, error)
 }
 
 // Hints is what is known of a table before it is read. Any field may be zero.
@@ -38,6 +40,8 @@ type Hints struct {
 	Response           string   // its name or number
 	NewData            bool     // the table is for a model that exists
 	Predictors         []string // the names that this model has
+	Categories         []string // the columns that may mix words and numbers
+	Gaps               cells.Gaps
 }
 
 // Detect tells the layout from the sampled lines.
@@ -57,8 +61,35 @@ func Detect(lines *textfile.Reader, opts *Hints) (*Layout, error) {
 	if l.Rows, err = sampleRecords(lines, l.Delimiter); len(l.Rows) == 0 {
 		return nil, cmp.Or(err, message.ErrNoData)
 	}
-	l.Width, l.next = usualWidth(l.Rows), (&Reader{lines: lines, delimiter: l.Delimiter}).read
-	return l, l.findTable(opts, err)
+	l.reader = &Reader{lines: lines, delimiter: l.Delimiter}
+	l.Width, l.next = usualWidth(l.Rows), l.reader.read
+	if err := l.findTable(opts, err); err != nil {
+		return nil, err
+	}
+	l.reader.blankIsRow = opts.NewData && l.Width == 1 && !isDoubleSpaced(lines.Ahead)
+	return l, nil
+}
+
+func isDoubleSpaced(sample []textfile.Line) bool {
+	return len(sample) > 2 && !slices.ContainsFunc(sample[1:], func(l textfile.Line) bool { return l.BlanksAbove != 1 })
+}
+
+// An End is what a text has besides its records.
+type End struct {
+	Empty, FirstEmpty int // the rows of empty cells below the last, and the line of the first
+	Blank             int // in a table of one column, the first blank line that was not taken for a row
+}
+
+// Below is known once Next has given io.EOF.
+func (l *Layout) Below() End {
+	if l.reader == nil {
+		return End{}
+	}
+	end := l.reader.end
+	if l.Width > 1 {
+		end.Blank = 0
+	}
+	return end
 }
 
 // findTable leaves only data in l.Rows. The sample may have ended at an error.
@@ -66,6 +97,10 @@ func (l *Layout) findTable(opts *Hints, sampleErr error) error {
 	l.unmarked = slices.DeleteFunc(slices.Clone(l.Rows), func(r Record) bool { return r.Hash || len(r.Cells) != l.Width })
 	if err := l.findHeader(opts); err != nil {
 		return err
+	}
+	if len(l.Rows) == 0 && opts.NewData && opts.expects(l.Header) && sampleErr == nil { // its rows may all be empty
+		l.alignHeader()
+		return nil
 	}
 	if len(l.Rows) == 0 {
 		return cmp.Or(sampleErr, fmt.Errorf("the file has a header but no data; if that %s is data, pass "+option.HeaderFalse, l.RowNoun))
@@ -88,6 +123,9 @@ func (l *Layout) Next() (*Record, error) {
 		}
 		if r.Line > l.above {
 			if l.Header == nil && r.FirstEmpty <= l.above+1 && l.above > 0 { // a space below the titles
+				r.EmptyAbove = 0
+			}
+			if r.Numbers != nil && len(l.headerRows) > 1 && r.FirstEmpty == l.above+1 && l.Header[0] == "" { // as pandas leaves one in a sheet
 				r.EmptyAbove = 0
 			}
 			return r, nil

@@ -12,7 +12,8 @@ import (
 // Resume returns the layout of the same file, opened again.
 func (l *Layout) Resume(lines *textfile.Reader) *Layout {
 	resumed := *l
-	resumed.next = (&Reader{lines: lines, delimiter: l.Delimiter}).read
+	resumed.reader = &Reader{lines: lines, delimiter: l.Delimiter, blankIsRow: l.reader.blankIsRow}
+	resumed.next = resumed.reader.read
 	return &resumed
 }
 
@@ -26,11 +27,19 @@ func (l *Layout) NextPart(lines *textfile.Reader) (*Layout, error) {
 		return part, nil
 	}
 	names := trimNames(l.Header)
-	for _, r := range records[:min(len(records), l.above+1)] {
-		if slices.Equal(trimNames(headerNames(r)), names) {
-			part.above = r.Line
-			return part, nil
+	top := names
+	if len(l.headerRows) > 1 {
+		top = trimNames(headerNames(l.headerRows[0]))
+	}
+	for k, r := range records[:min(len(records), l.above+1)] {
+		if !slices.Equal(trimNames(headerNames(r)), top) {
+			continue
 		}
+		part.above = r.Line
+		for n := 1; n < len(l.headerRows) && k+n < len(records) && slices.Equal(headerNames(records[k+n]), headerNames(l.headerRows[n])); n++ {
+			part.above = records[k+n].Line
+		}
+		return part, nil
 	}
 	if first := records[0]; !slices.ContainsFunc(first.Cells, func(cell []byte) bool { return !cells.IsWord(cell) && len(cell) > 0 || cells.IsAmount(cell) }) &&
 		slices.ContainsFunc(headerNames(first), func(name string) bool { return name != "" && slices.Contains(names, name) }) {

@@ -27,7 +27,7 @@ type Record struct {
 	// It too may be shorter.
 	Faults []string
 	// EmptyAbove counts the rows of empty cells just above, from line FirstEmpty on.
-	// A blank line is no row.
+	// A blank line is one only in new data of one column.
 	EmptyAbove, FirstEmpty int
 }
 
@@ -76,22 +76,25 @@ func (r Record) filled() int {
 // as a delimiter. A record is valid until the next one is read.
 type Reader struct {
 	Record
-	lines     *textfile.Reader
-	delimiter byte
-	unquoted  []byte // holds the cells of a record with quotes
-	Err       error
+	lines      *textfile.Reader
+	delimiter  byte
+	unquoted   []byte // holds the cells of a record with quotes
+	blankIsRow bool   // as it is where a lone column has a gap
+	end        End
+	Err        error
 }
 
 // Next moves to the next record. When it returns false, Err says why.
 func (r *Reader) Next() bool {
 	empty, firstEmpty := 0, 0
 	for r.lines.Next() {
-		if tabs := r.lines.TabsAbove; tabs > 0 && r.delimiter == '\t' {
-			empty, firstEmpty = empty+tabs, cmp.Or(firstEmpty, r.lines.Number-tabs)
+		if n := r.rowsAbove(r.lines.Line, r.blankIsRow); n > 0 {
+			empty, firstEmpty = empty+n, cmp.Or(firstEmpty, r.lines.Number-n)
 		}
 		text := r.lines.Text
 		r.Record = Record{Line: r.lines.Number, Cells: r.Cells[:0], Hash: text[0] == '#' && !errorValue.Match(text), EmptyAbove: empty, FirstEmpty: firstEmpty}
-		if r.Err = r.split(text); r.Err != nil {
+		r.Err = r.split(text)
+		if r.Err != nil {
 			if r.lines.Err != nil {
 				break
 			}
@@ -103,8 +106,25 @@ func (r *Reader) Next() bool {
 		}
 		empty, firstEmpty = empty+1, cmp.Or(firstEmpty, r.Line)
 	}
+	// Blank lines often end a file, so there they are no rows.
+	n := r.rowsAbove(r.lines.End, false)
+	r.end.Empty, r.end.FirstEmpty = empty+n, cmp.Or(firstEmpty, r.lines.End.Number-n)
 	r.Err = r.lines.Err
 	return false
+}
+
+// rowsAbove counts the blank lines just above a line that are rows of empty cells.
+func (r *Reader) rowsAbove(l textfile.Line, blankIsRow bool) (rows int) {
+	if blankIsRow {
+		return l.BlanksAbove
+	}
+	if r.delimiter == '\t' {
+		rows = l.TabsAbove
+	}
+	if rows < l.BlanksAbove {
+		r.end.Blank = cmp.Or(r.end.Blank, l.Number-l.BlanksAbove)
+	}
+	return rows
 }
 
 func (r *Reader) read() (*Record, error) {

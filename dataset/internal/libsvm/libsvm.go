@@ -58,6 +58,7 @@ type Seen struct {
 	Zero      string // the place of the first index 0
 	Unlabeled string // the place of the first line without a label
 	Labeled   bool
+	Blank     string // the place of the first blank line above one without a label
 }
 
 // NewRows returns an empty list of rows.
@@ -86,8 +87,12 @@ func (s *Rows) add(l textfile.Line) error {
 		s.Labels.Push(y)
 		s.Labeled = true
 	case bytes.Contains(label, []byte(":")):
-		if rest = text; s.Unlabeled == "" {
+		rest = text
+		if s.Unlabeled == "" {
 			s.Unlabeled = s.place(l.Number)
+		}
+		if s.Blank == "" && l.BlanksAbove > 0 {
+			s.Blank = s.place(l.Number - l.BlanksAbove)
 		}
 	case bytes.Contains(label, []byte(",")):
 		return fmt.Errorf("the response %s is a list: this is a multi-label file, not a regression file", message.Quote(label))

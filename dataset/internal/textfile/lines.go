@@ -28,8 +28,8 @@ const (
 type Line struct {
 	Number int // from 1
 	Text   []byte
-	// TabsAbove counts the lines just above that have tabs and nothing else.
-	TabsAbove int
+	// BlanksAbove counts the blank lines just above, and TabsAbove those of them that have tabs.
+	BlanksAbove, TabsAbove int
 }
 
 // A Reader yields the lines that are not blank, as UTF-8, whether they end
@@ -37,6 +37,7 @@ type Line struct {
 type Reader struct {
 	Line               // the current one
 	Ahead       []Line // read already, to be yielded first
+	End         Line   // stands for the line after the last, once that has been read
 	scanner     *bufio.Scanner
 	scanned     int
 	suffix      []byte // is cut from each line
@@ -61,7 +62,7 @@ func NewReader(r io.Reader) *Reader {
 		case end < len(data):
 			searched, l.afterCR = 0, data[end] == '\r'
 			return end + 1, data[start:end], nil
-		case atEOF && len(data) > 0:
+		case atEOF && len(data) > start:
 			searched = 0
 			return end, data[start:], nil
 		}
@@ -102,7 +103,7 @@ func (l *Reader) Next() bool {
 	}
 	// After a failed read the scanner yields the broken last line, which would
 	// hide the cause behind a syntax error.
-	tabs := 0
+	blanks, tabs := 0, 0
 	for l.scanner.Scan() && l.scanner.Err() == nil {
 		l.scanned++
 		text := bytes.TrimPrefix(l.scanner.Bytes(), []byte(byteOrderMark))
@@ -117,14 +118,16 @@ func (l *Reader) Next() bool {
 			}
 		}
 		if len(bytes.TrimSpace(text)) > 0 {
-			l.Line = Line{l.scanned, text, tabs}
+			l.Line = Line{l.scanned, text, blanks, tabs}
 			return true
 		}
+		blanks++
 		if bytes.IndexByte(text, '\t') >= 0 {
 			tabs++
 		}
 	}
-	if l.Err = l.scanner.Err(); errors.Is(l.Err, bufio.ErrTooLong) {
+	l.End, l.Err = Line{l.scanned + 1, nil, blanks, tabs}, l.scanner.Err()
+	if errors.Is(l.Err, bufio.ErrTooLong) {
 		l.Err = fmt.Errorf("line %d is longer than the limit of %d bytes", l.scanned+1, limit.LineBytes)
 	}
 	l.scanner = nil
@@ -136,7 +139,7 @@ func (l *Reader) Sample(skip int) ([]Line, error) {
 	var sample []Line
 	for size := 0; len(sample) < SampleLines && (size < sampleBytes || len(sample) < fewestSampleLines) && l.Next(); {
 		if l.Number > skip {
-			sample = append(sample, Line{l.Number, bytes.Clone(l.Text), l.TabsAbove})
+			sample = append(sample, Line{l.Number, bytes.Clone(l.Text), min(l.BlanksAbove, l.Number-skip-1), l.TabsAbove})
 			size += len(l.Text)
 		}
 	}
