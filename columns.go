@@ -2,7 +2,6 @@ package sqrtreg
 
 import (
 	"strconv"
-	"strings"
 
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/monomial"
@@ -23,24 +22,5 @@ func columnNamer(names []string, inputs, degree int) (func(column int) string, e
 	if err != nil {
 		return nil, fault.Input("%w", err)
 	}
-	return func(j int) string { return monomialName(table.Factors(nil, j), input) }, nil
-}
-
-func monomialName(factors []int, input func(int) string) string {
-	if len(factors) == 0 {
-		return "1"
-	}
-	var terms []string
-	for len(factors) > 0 {
-		power := 1
-		for power < len(factors) && factors[power] == factors[0] {
-			power++
-		}
-		term := input(factors[0])
-		if power > 1 {
-			term += "^" + strconv.Itoa(power)
-		}
-		terms, factors = append(terms, term), factors[power:]
-	}
-	return strings.Join(terms, "*")
+	return func(j int) string { return monomial.Name(table.Factors(nil, j), input) }, nil
 }

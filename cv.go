@@ -72,9 +72,12 @@ func crossValidate(ctx context.Context, c *call) (*CVResult, error) {
 	if curve == nil {
 		return nil, stopped
 	}
+	model := c.model(curve.Chosen)
+	c.inspect(ctx, model, curve.Chosen)
+	c.noteSerial(ctx, model, curve.Chosen)
 	return &CVResult{
 		Lambdas: curve.Lambdas, MSE: curve.MSE, SE: curve.SE, LambdaMin: curve.Lambdas[curve.Least], Lambda1SE: curve.Lambdas[curve.Within],
-		Model: c.model(curve.Chosen), Status: Status(curve.Status), End: GridEnd(curve.End), Planned: curve.Planned, Folds: curve.Folds,
+		Model: model, Status: Status(curve.Status), End: GridEnd(curve.End), Planned: curve.Planned, Folds: curve.Folds,
 	}, stopped
 }
 

@@ -25,9 +25,8 @@ func fit(ctx context.Context, c *call) (*Model, error) {
 		return nil, stopped
 	}
 	model := c.model(point)
-	if model.LambdaMax > 0 && model.Lambda >= model.LambdaMax {
-		model.Notes = append(model.Notes, c.explainNull(model))
-	}
+	badResponse := c.inspect(ctx, model, point)
+	c.explainNull(model, badResponse)
 	return model, stopped
 }
 

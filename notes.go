@@ -2,6 +2,7 @@ package sqrtreg
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/sqrtreg/sqrtreg/internal/path"
 )
@@ -42,15 +43,28 @@ func (c *call) notes(m *Model, p *path.Point) (notes []string) {
 	return notes
 }
 
-// explainNull is the note on a λ at or above λmax.
-func (c *call) explainNull(m *Model) string {
-	lambda, shape := m.Lambda, &c.job.Spec.Shape
+// explainNull adds a note if λ is at or above λmax. It does not blame λ for a bad response.
+func (c *call) explainNull(m *Model, badResponse bool) {
+	o, shape := c.options, &c.job.Spec.Shape
+	penalised := func(term Coefficient) bool { return o.PenaltyFactors == nil || o.PenaltyFactors[term.Index] > 0 }
+	if m.LambdaMax == 0 || m.Lambda < m.LambdaMax || slices.ContainsFunc(m.Coefficients, penalised) {
+		return
+	}
+	note := "No column is selected"
+	if len(m.Coefficients) > 0 {
+		note = "No penalised column is selected"
+	}
 	const advice = "Cross-validation (sqrtreg cv, or CrossValidate) tries smaller values."
 	// A standardised column has |xⱼᵀb|/‖b‖ ≤ √m, and so has the mean over a group.
-	bounded := !c.options.NoStandardize && c.options.PenaltyFactors == nil && shape.Custom == nil && !shape.Sorted
-	if bounded && float64(m.Rows) <= lambda*lambda {
-		return fmt.Sprintf("No column is selected: at λ = %.4g that takes more than λ² = %.3g rows, whatever they hold, and there are %d. %s",
-			lambda, lambda*lambda, m.Rows, advice)
+	bounded := !o.NoStandardize && o.PenaltyFactors == nil && !c.job.Robust && shape.Custom == nil && !shape.Sorted
+	switch {
+	case bounded && float64(m.Rows) <= m.Lambda*m.Lambda:
+		note += fmt.Sprintf(": at λ = %.4g that takes more than λ² = %.3g rows, whatever they hold, and there are %d. %s",
+			m.Lambda, m.Lambda*m.Lambda, m.Rows, advice)
+	case badResponse:
+		note += ", and that may be why."
+	default:
+		note += fmt.Sprintf(": the first enters below λ = %.4g, and λ is %.4g. %s", m.LambdaMax, m.Lambda, advice)
 	}
-	return fmt.Sprintf("No column is selected: the first enters below λ = %.4g, and λ is %.4g. %s", m.LambdaMax, lambda, advice)
+	m.Notes = append(m.Notes, note)
 }

@@ -35,6 +35,8 @@ type Options struct {
 	Degree int
 	// Names has one name for each column of x. The default is x1, x2, …
 	Names []string
+	// RowName, if not nil, gives what notes call a row, such as "line 18". Rows count from 0.
+	RowName func(row int) string
 	// Weights has one relative weight a row. Weight 0 is the same as no row.
 	Weights []float64
 	// CountWeights makes each weight a number of repeated rows, which may be fractional.

@@ -66,6 +66,9 @@ func walk(ctx context.Context, c *call) (*PathResult, error) {
 	for k, point := range walked.Points {
 		result.Models[k] = c.model(point)
 	}
+	if k := result.Selected; k >= 0 {
+		c.inspect(ctx, result.Models[k], walked.Points[k])
+	}
 	return result, stopped
 }
 

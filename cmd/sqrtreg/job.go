@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -121,7 +122,7 @@ func (j *job) load(ctx context.Context, path string) (err error) {
 
 // finish solves the problem, and delivers the result.
 func (j *job) finish(ctx context.Context, t task) error {
-	j.opts.Names = j.data.Names
+	j.opts.Names, j.opts.RowName = j.data.Names, j.rowName
 	if err := t.prepare(ctx); err != nil {
 		return err
 	}
@@ -135,6 +136,19 @@ func (j *job) finish(ctx context.Context, t task) error {
 		return errors.Join(err, stop)
 	}
 	return stoppedError{stop, t.status()}
+}
+
+// rowName gives the place in the file of a row of X.
+func (j *job) rowName(row int) string {
+	if place := j.data.Place(row); place != "" {
+		return place
+	}
+	for _, dropped := range j.data.Dropped {
+		if dropped <= row {
+			row++
+		}
+	}
+	return "data row " + strconv.Itoa(row+1)
 }
 
 func (j *job) solve(ctx context.Context, t task) error {

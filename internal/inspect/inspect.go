@@ -1,0 +1,194 @@
+// Package inspect finds what may mislead in a fitted model: a column that rests on a few rows,
+// a code for a gap that was taken for a number, and wild residuals.
+//
+// Each of these holds much of a variance that the fit has already measured. So where the first
+// rows show that variance and nothing odd, the others are not read.
+package inspect
+
+import (
+	"slices"
+
+	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+	"github.com/sqrtreg/sqrtreg/internal/problem"
+)
+
+// Column is what was found in one.
+type Column struct {
+	// Thin is the number of rows on which it rests, if those are few, and otherwise 0.
+	Thin int
+	// Code is nil unless it has one.
+	Code *Code
+}
+
+// Code is a value that some rows hold, far outside the range of the others.
+type Code struct {
+	Value, Least, Greatest float64
+	Rows                   int
+}
+
+// Wild lists the rows whose residuals are far beyond all others, the worst first.
+type Wild struct {
+	Rows []int
+	// Residual is that of the worst, from the mean of the others. Spread is their standard deviation.
+	Residual, Spread float64
+}
+
+// Rows are the data of a fit.
+type Rows struct {
+	problem.Data
+	// Counts makes each weight a number of repeated rows.
+	Counts bool
+	// Centred reports that the variances to compare with are about the mean, and not about 0.
+	Centred bool
+
+	space   blas.Matrix
+	entries []entry
+}
+
+const (
+	// A look takes firstRows, and each later one growth times as many. 256 Gaussian rows show less
+	// than enoughVariance of their variance once in 200 times.
+	firstRows, growth = 256, 8
+	enoughVariance    = 0.78
+	// blockEntries bounds the copy of columns.
+	blockEntries = 1 << 20
+)
+
+// Columns looks at some columns, given the root mean square of each as the fit centred it.
+func (r *Rows) Columns(columns []int, spread func(column int) float64) map[int]Column {
+	found := map[int]Column{}
+	if _, sparse := design.Entries(r.X); sparse {
+		r.sparseColumns(columns, found)
+		return found
+	}
+	for height := firstRows; len(columns) > 0; height *= growth {
+		height = min(height, len(r.Y))
+		var doubtful []int
+		for some := range slices.Chunk(columns, max(blockEntries/height, 1)) {
+			block := linsolve.Reshape(&r.space, len(some), height)
+			design.CopyColumns(r.X, block, some)
+			for k, j := range some {
+				s := r.sample(block.Row(k))
+				switch c := s.column(); {
+				case height == len(r.Y):
+					found[j] = c
+				case c != Column{} || !s.shows(spread(j)*spread(j), r.Centred):
+					doubtful = append(doubtful, j)
+				}
+			}
+		}
+		columns = doubtful
+	}
+	return found
+}
+
+func (r *Rows) sparseColumns(columns []int, found map[int]Column) {
+	all := entry{weight: float64(len(r.Y)), rows: float64(len(r.Y))}
+	if r.Weights != nil {
+		m := r.sample(r.Y).moments
+		all.weight, all.rows = m.weight, m.rows
+	}
+	for k, c := range design.SparseColumns(r.X, columns) {
+		r.entries = r.entries[:0]
+		for at, i := range c.Rows {
+			r.add(int(i), c.Values[at])
+		}
+		zeros := all
+		for _, e := range r.entries {
+			zeros.weight -= e.weight
+			zeros.rows -= e.rows
+		}
+		if zeros.rows >= 0.5 {
+			r.entries = append(r.entries, zeros)
+		}
+		found[columns[k]] = newSample(r.entries).column()
+	}
+}
+
+// Response returns the code in y, given its variance, or nil.
+func (r *Rows) Response(variance float64) *Code {
+	for height := firstRows; ; height *= growth {
+		s := r.sample(r.Y[:min(height, len(r.Y))])
+		switch code, found := s.code(); {
+		case height >= len(r.Y) && found:
+			return &code
+		case height >= len(r.Y), !found && s.shows(variance, true):
+			return nil
+		}
+	}
+}
+
+// Wild looks at the residuals of a model, given their mean square.
+func (r *Rows) Wild(e *blas.Engine, fit *problem.Fit, meanSquare float64) Wild {
+	_, sparse := design.Entries(r.X)
+	for height := firstRows; height < len(r.Y) && !sparse; height *= growth {
+		s := r.sample(r.firstResiduals(fit, height))
+		if s.wild().Rows == nil && s.shows(meanSquare, r.Centred) {
+			return Wild{}
+		}
+	}
+	return r.sample(r.Residuals(e, fit)).wild()
+}
+
+// Residuals returns y less the model's predictions.
+func (r *Rows) Residuals(e *blas.Engine, fit *problem.Fit) []float64 {
+	residuals := fit.Predict(e, r.X)
+	blas.Scale(-1, residuals)
+	blas.Axpy(1, r.Y, residuals)
+	return residuals
+}
+
+func (r *Rows) firstResiduals(fit *problem.Fit, height int) []float64 {
+	residuals, values := slices.Clone(r.Y[:height]), fit.Values
+	blas.ShiftScale(residuals, fit.Intercept, 1)
+	for some := range slices.Chunk(fit.Support, max(blockEntries/height, 1)) {
+		block := linsolve.Reshape(&r.space, len(some), height)
+		design.CopyColumns(r.X, block, some)
+		for k := range some {
+			blas.Axpy(-values[k], block.Row(k), residuals)
+		}
+		values = values[len(some):]
+	}
+	return residuals
+}
+
+// sample takes the values of the first rows. It lasts until the next.
+func (r *Rows) sample(values []float64) sample {
+	r.entries = slices.Grow(r.entries[:0], len(values))
+	for i, value := range values {
+		r.add(i, value)
+	}
+	return newSample(r.entries)
+}
+
+func (r *Rows) add(row int, value float64) {
+	e := entry{value: value, weight: 1, rows: 1, row: row}
+	if r.Weights != nil {
+		e.weight = r.Weights[row]
+	}
+	if r.Counts {
+		e.rows = max(e.weight, 1)
+	}
+	if e.weight > 0 {
+		r.entries = append(r.entries, e)
+	}
+}
+
+// shows reports whether the sample has about as much as the mean square of all rows.
+func (s sample) shows(meanSquare float64, centred bool) bool {
+	own := s.variance()
+	if !centred {
+		own += s.mean * s.mean
+	}
+	return own >= enoughVariance*meanSquare
+}
+
+func (s sample) column() Column {
+	c := Column{Thin: s.thin()}
+	if code, found := s.code(); found {
+		c.Code = new(code)
+	}
+	return c
+}
