@@ -108,8 +108,12 @@ func (c *call) wildNotes(wild inspect.Wild) []string {
 // thinNotes names the columns that rest on few rows, by decreasing effect. It passes over those
 // that noise alone would give, as cross-validation selects them freely and they move nothing.
 func thinNotes(m *Model, columns map[int]inspect.Column) []string {
-	// A coefficient's t-value is about its effect over σ̂/√m, plus the λ by which it was shrunk.
-	least := (tuning.Formula(m.Columns) - m.Lambda) * m.Sigma / math.Sqrt(float64(m.Rows))
+	// Before it was shrunk, an effect was larger by about λ·σ̂/√m. Its standard error is σ̂/√(m − k).
+	rows, spare := float64(m.Rows), float64(max(m.Rows-len(m.Coefficients)-1, 1))
+	least := m.Sigma * (tuning.Formula(m.Columns)/math.Sqrt(spare) - m.Lambda/math.Sqrt(rows))
+	if m.Lambda >= tuning.Formula(m.Columns) {
+		least = 0
+	}
 	thin := slices.DeleteFunc(slices.Clone(m.Coefficients), func(c Coefficient) bool {
 		return columns[c.Index].Thin == 0 || math.Abs(c.Effect) < least
 	})

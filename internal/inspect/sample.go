@@ -55,7 +55,7 @@ const FewRows = 5
 func (s sample) peel(share float64) iter.Seq2[entry, moments] {
 	return func(yield func(entry, moments) bool) {
 		entries, rest := s.entries, s.moments
-		for len(entries) > 2 {
+		for len(entries) > 1 {
 			at, most := 0, 0.0
 			for k, e := range entries {
 				if square := e.weight * (e.value - rest.mean) * (e.value - rest.mean); square > most {
@@ -77,18 +77,19 @@ func (s sample) peel(share float64) iter.Seq2[entry, moments] {
 	}
 }
 
-// leastRows is the number below which a few rows are no small part of all.
-const leastRows = 4 * FewRows
+// leastRows is the number below which no row is a small part of all.
+const leastRows = 15
 
-// thin returns the number of rows, if they are few, that hold 99% of the scatter, and otherwise 0.
+// thin returns the number of rows that hold 99% of the scatter, if they are few and a small
+// part of all, and otherwise 0.
 func (s sample) thin() int {
 	const share = 0.99
-	if s.rows < leastRows || s.scatter == 0 {
+	if s.scatter == 0 {
 		return 0
 	}
 	for _, rest := range s.peel(share) {
-		if rest.scatter <= (1-share)*s.scatter {
-			return int(math.Round(s.rows - rest.rows))
+		if few := s.rows - rest.rows; rest.scatter <= (1-share)*s.scatter && few*leastRows <= s.rows {
+			return int(math.Round(few))
 		}
 	}
 	return 0
@@ -99,7 +100,7 @@ func (s sample) thin() int {
 // samples of any size: in a small one for the first condition, and in a large one for the second.
 func (s sample) wild() (found Wild) {
 	const deviations, share = 12, 0.25
-	if s.rows < leastRows/2 || s.scatter == 0 {
+	if s.rows < 2*FewRows || s.scatter == 0 {
 		return found
 	}
 	var rows []int

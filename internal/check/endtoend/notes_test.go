@@ -16,14 +16,14 @@ import (
 
 const thinNote, wildNote, codeNote, serialNote = "rest on fewer than 5 rows", "The residual of", "code for a gap", "follow one another"
 
-func hasNote(m *sqrtreg.Model, phrase string) bool {
+func noted(m *sqrtreg.Model, phrase string) bool {
 	return slices.ContainsFunc(m.Notes, func(note string) bool { return strings.Contains(note, phrase) })
 }
 
 func notes(t *testing.T, m *sqrtreg.Model, want bool, phrases ...string) {
 	t.Helper()
 	for _, phrase := range phrases {
-		if hasNote(m, phrase) != want {
+		if noted(m, phrase) != want {
 			t.Errorf("a note with %q: want %v, got %q", phrase, want, m.Notes)
 		}
 	}
@@ -176,7 +176,7 @@ func TestNotesAreRareOnHealthyData(t *testing.T) {
 		cv := must(sqrtreg.CrossValidate(t.Context(), d.x, d.y, &sqrtreg.Options{Folds: 5, NumLambdas: 12, LambdaMinRatio: 0.03, Threads: 1}))(t)
 		for call, m := range map[string]*sqrtreg.Model{"fit": fit(t, d, sqrtreg.Options{Threads: 1}), "cv": cv.Model} {
 			for _, phrase := range []string{thinNote, wildNote, codeNote, serialNote} {
-				if hasNote(m, phrase) {
+				if noted(m, phrase) {
 					counts[call+": "+phrase]++
 				}
 			}
