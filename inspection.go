@@ -108,8 +108,9 @@ func (c *call) wildNotes(wild inspect.Wild) []string {
 // thinNotes names the columns that rest on few rows, by decreasing effect. It passes over those
 // that noise alone would give, as cross-validation selects them freely and they move nothing.
 func thinNotes(m *Model, columns map[int]inspect.Column) []string {
-	// Before it was shrunk, an effect was larger by about λ·σ̂/√m. Its standard error is σ̂/√(m − k).
-	rows, spare := float64(m.Rows), float64(max(m.Rows-len(m.Coefficients)-1, 1))
+	// Before it was shrunk, an effect was larger by about λ·σ̂/√m. Its standard error is σ̂/√(m − 2k),
+	// where each of k columns costs a row to fit and one to find.
+	rows, spare := float64(m.Rows), float64(max(m.Rows-2*len(m.Coefficients), 1))
 	least := m.Sigma * (tuning.Formula(m.Columns)/math.Sqrt(spare) - m.Lambda/math.Sqrt(rows))
 	if m.Lambda >= tuning.Formula(m.Columns) {
 		least = 0

@@ -70,6 +70,9 @@ func (r *Rows) Columns(columns []int, spread func(column int) float64) map[int]C
 			block := linsolve.Reshape(&r.space, len(some), height)
 			design.CopyColumns(r.X, block, some)
 			for k, j := range some {
+				if r.ordinary(block.Row(k), spread(j)*spread(j)) {
+					continue
+				}
 				s := r.sample(block.Row(k))
 				switch c := s.column(); {
 				case height == len(r.Y):
@@ -110,7 +113,11 @@ func (r *Rows) sparseColumns(columns []int, found map[int]Column) {
 // Response returns the code in y, given its variance, or nil.
 func (r *Rows) Response(variance float64) *Code {
 	for height := firstRows; ; height *= growth {
-		s := r.sample(r.Y[:min(height, len(r.Y))])
+		y := r.Y[:min(height, len(r.Y))]
+		if r.ordinary(y, variance) {
+			return nil
+		}
+		s := r.sample(y)
 		switch code, found := s.code(); {
 		case height >= len(r.Y) && found:
 			return &code
@@ -124,12 +131,24 @@ func (r *Rows) Response(variance float64) *Code {
 func (r *Rows) Wild(e *blas.Engine, fit *problem.Fit, meanSquare float64) Wild {
 	_, sparse := design.Entries(r.X)
 	for height := firstRows; height < len(r.Y) && !sparse; height *= growth {
-		s := r.sample(r.firstResiduals(fit, height))
+		residuals := r.firstResiduals(fit, height)
+		if r.ordinary(residuals, meanSquare) {
+			return Wild{}
+		}
+		s := r.sample(residuals)
 		if s.wild().Rows == nil && s.shows(meanSquare, r.Centred) {
 			return Wild{}
 		}
 	}
-	return r.sample(r.Residuals(e, fit)).wild()
+	residuals := r.Residuals(e, fit)
+	if r.ordinary(residuals, 0) {
+		return Wild{}
+	}
+	return r.sample(residuals).wild()
+}
+
+func (r *Rows) ordinary(values []float64, variance float64) bool {
+	return r.Weights == nil && ordinary(values, enoughVariance*variance)
 }
 
 // Residuals returns y less the model's predictions.

@@ -77,35 +77,38 @@ func (s sample) peel(share float64) iter.Seq2[entry, moments] {
 	}
 }
 
-// leastRows is the number below which no row is a small part of all.
-const leastRows = 15
+const (
+	// leastRows is the number below which no row is a small part of all.
+	leastRows = 15
+	thinShare = 0.99
+	// Noise with the tails of t₅ is wild in under 1% of samples of any size: small ones
+	// seldom reach the deviations, and large ones the share.
+	wildDeviations, wildShare = 12, 0.25
+)
 
-// thin returns the number of rows that hold 99% of the scatter, if they are few and a small
+// thin returns the number of rows that hold nearly all the scatter, if they are few and a small
 // part of all, and otherwise 0.
 func (s sample) thin() int {
-	const share = 0.99
 	if s.scatter == 0 {
 		return 0
 	}
-	for _, rest := range s.peel(share) {
-		if few := s.rows - rest.rows; rest.scatter <= (1-share)*s.scatter && few*leastRows <= s.rows {
+	for _, rest := range s.peel(thinShare) {
+		if few := s.rows - rest.rows; rest.scatter <= (1-thinShare)*s.scatter && few*leastRows <= s.rows {
 			return int(math.Round(few))
 		}
 	}
 	return 0
 }
 
-// wild returns the few residuals that are each 12 standard deviations of the others away, and
-// together hold a quarter of the scatter. Noise with the tails of t₅ does that in under 1% of
-// samples of any size: in a small one for the first condition, and in a large one for the second.
+// wild returns the few residuals that are each many standard deviations of the others away, and
+// together hold a good share of the scatter.
 func (s sample) wild() (found Wild) {
-	const deviations, share = 12, 0.25
 	if s.rows < 2*FewRows || s.scatter == 0 {
 		return found
 	}
 	var rows []int
 	var first float64
-	for e, rest := range s.peel(share) {
+	for e, rest := range s.peel(wildShare) {
 		if rows == nil {
 			first = e.value
 		}
@@ -113,7 +116,7 @@ func (s sample) wild() (found Wild) {
 		// A light row may be light because it is noisy.
 		distance := math.Abs(e.value-rest.mean) * math.Sqrt(min(e.weight/e.rows*rest.rows/rest.weight, 1))
 		spread := math.Sqrt(rest.variance())
-		if distance > deviations*spread && rest.scatter <= (1-share)*s.scatter && rest.rows >= 2*(s.rows-rest.rows)+FewRows {
+		if distance > wildDeviations*spread && rest.scatter <= (1-wildShare)*s.scatter && rest.rows >= 2*(s.rows-rest.rows)+FewRows {
 			found = Wild{Rows: rows, Residual: first - rest.mean, Spread: spread}
 		}
 	}
