@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"runtime"
 	"runtime/metrics"
 	"time"
 )
@@ -11,6 +12,7 @@ const shareSamples = 300
 // ShareInC returns the share of a serial call's time that it spends outside Go: in C, or in
 // the few system calls. It repeats the call on a goroutine, and asks the scheduler where that is.
 func ShareInC(call func()) float64 {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2)) // with one, the sampler would run only while the call is in C
 	outside := []metrics.Sample{{Name: "/sched/goroutines/not-in-go:goroutines"}}
 	var samples, hits int
 	for samples < shareSamples {

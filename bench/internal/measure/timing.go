@@ -2,6 +2,7 @@
 package measure
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -15,13 +16,15 @@ import (
 	"github.com/sqrtreg/sqrtreg/pmm"
 )
 
-// RepeatBudget ends the repeats: none starts once the runs so far have taken this long.
+// RepeatBudget is the Budget of a Timer that names none.
 const RepeatBudget = 2 * time.Second
 
 // A Timer takes the best of some Repeats.
 type Timer struct {
 	Ctx     context.Context
 	Repeats int
+	// Budget ends the repeats: none starts once the runs so far have taken this long.
+	Budget time.Duration
 }
 
 // Cost is what a call takes.
@@ -39,7 +42,7 @@ func (c Cost) Time() string { return cell.AtLeast(c.Stopped, cell.Duration(c.Sec
 func Timed[T any](t Timer, call func() (T, error)) (result T, c Cost, err error) {
 	c.Seconds = math.Inf(1)
 	var spent time.Duration
-	for run := 0; run < t.Repeats && spent < RepeatBudget; run++ {
+	for run := 0; run < t.Repeats && spent < cmp.Or(t.Budget, RepeatBudget); run++ {
 		var before, after runtime.MemStats
 		runtime.GC()
 		runtime.ReadMemStats(&before)

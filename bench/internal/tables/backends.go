@@ -16,23 +16,22 @@ import (
 )
 
 const (
-	// Each build has so many turns at a comparison.
-	turns = 2
 	// Times within this factor of one another differ by no more than two runs of one build do.
 	levelWithin = 1.1
 
-	comparisonNote = "In brackets is the time over that of the default build. “Inside OpenBLAS” is the share of that build's time, " +
+	comparisonNote = "The builds take turns, twice, and a row is repeated for at most 0.3 s in a turn. " +
+		"In brackets is the time over that of the default build. “Inside OpenBLAS” is the share of that build's time, " +
 		"on one thread, that a sampler finds in calls of the library."
 )
 
 func backendsTable(s *Session) error {
 	s.Paragraph("The default build has assembly kernels and needs no cgo, OpenBLAS is `-tags openblas`, and portable Go is `-tags purego`. %s", comparisonNote)
-	kernels, err := s.compare(taskKernels, turns)
+	kernels, err := s.compare(taskKernels)
 	if err != nil {
 		return err
 	}
 	s.printComparison("kernel", kernels)
-	jobs, err := s.compare(taskJobs, turns)
+	jobs, err := s.compare(taskJobs)
 	if err != nil {
 		return err
 	}
@@ -79,6 +78,7 @@ func standing(ratios cell.Ratios) string {
 
 // timeKernels times what a Newton step is made of, at a small size and a large one.
 func timeKernels(s *Session) (rows []timing, err error) {
+	s.Budget = turnBudget
 	add := func(seconds float64, format string, sizes ...any) {
 		rows = append(rows, timing{Name: fmt.Sprintf(format, sizes...), Seconds: seconds})
 	}
@@ -132,6 +132,7 @@ func timeJobs(s *Session) ([]timing, error) {
 }
 
 func (s *Session) timeEach(jobs []job) (rows []timing, err error) {
+	s.Budget = turnBudget
 	for _, j := range jobs {
 		model, cost, err := measure.Timed(s.Timer, func() (*sqrtreg.Model, error) { return s.do(j, 0) })
 		if err != nil {
@@ -140,7 +141,7 @@ func (s *Session) timeEach(jobs []job) (rows []timing, err error) {
 		if cost.Stopped {
 			return nil, fmt.Errorf("%s did not converge", j.name)
 		}
-		row := timing{Name: j.name, Seconds: cost.Seconds, Route: string(model.Route)}
+		row := timing{Name: j.name, Seconds: cost.Seconds, IsJob: true, Route: string(model.Route)}
 		if blas.Name() == openBLASBuild {
 			row.InsideC = measure.ShareInC(func() { _, _ = s.do(j, 1) }) // the timed run has reported any error
 		}

@@ -10,7 +10,7 @@ func buildsTable(s *Session) error {
 	s.Paragraph("Fit with its default solver, on the paper's ℓ1 problems. %s", comparisonNote)
 	all := comparison{}
 	for _, in := range s.Instances(instance.Lassos) {
-		one, err := s.compare(taskInstances, turns, in.Name)
+		one, err := s.compare(taskInstances, in.Name)
 		if err != nil {
 			return err
 		}

@@ -2,6 +2,7 @@ package tables
 
 import (
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -10,10 +11,14 @@ import (
 
 // This file sets the same measurements in each build side by side.
 
+// Each build has so many turns at a comparison, with this budget for the repeats of a row.
+const turns, turnBudget = 2, 300 * time.Millisecond
+
 // A timing is one row of a comparison, in one build.
 type timing struct {
 	Name    string
 	Seconds float64
+	IsJob   bool
 	// Route is the method that found a job's answer, and InsideC the share of its time, on
 	// one thread, that was spent in calls of C. A kernel has neither.
 	Route   string
@@ -25,7 +30,7 @@ type comparison map[string][]timing
 
 // compare has the builds take turns at a task, so that a busy spell of the machine
 // does not fall on one of them alone, and keeps the best time of each row.
-func (s *Session) compare(task string, turns int, instances ...string) (comparison, error) {
+func (s *Session) compare(task string, instances ...string) (comparison, error) {
 	best := comparison{}
 	for range turns {
 		for _, build := range s.Builds {
@@ -70,7 +75,7 @@ func (s *Session) printComparison(subject string, c comparison) {
 		header = append(header, buildTitles[build])
 		summary = append(summary, c.overDefault(build).Mean())
 	}
-	areJobs := first[0].Route != ""
+	areJobs := first[0].IsJob
 	withShare := areJobs && c[openBLASBuild] != nil
 	if areJobs {
 		header = slices.Insert(header, 1, "route")
