@@ -66,7 +66,8 @@ func (s *source) openPart(ctx context.Context, k int, opts *Options) (err error)
 	if progress != nil {
 		progress = func(bytes int64) { opts.Progress(part.Before + bytes) }
 	}
-	if s.stream, err = unpack.Open(ctx, s.part, progress); err == nil {
+	s.stream, err = unpack.Open(ctx, s.part, progress)
+	if err == nil {
 		err = s.recognize(opts)
 	}
 	s.partName = part.Name

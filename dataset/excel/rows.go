@@ -121,7 +121,8 @@ func (r *rowReader) readRow() error {
 	}
 	row := r.row + 1
 	if label := attribute(element, "r"); label != "" {
-		if row, err = strconv.Atoi(label); err != nil || row <= r.row {
+		row, err = strconv.Atoi(label)
+		if err != nil || row <= r.row {
 			return damaged("the next row is numbered %s", message.Quote(label))
 		}
 	}

@@ -38,14 +38,16 @@ func (c *codecs) unpack(codec meta.CompressionCodec, page, packed []byte) (err e
 	case meta.Snappy:
 		err = unpackSnappy(page, packed)
 	case meta.Gzip:
-		if err = c.gzip.Reset(bytes.NewReader(packed)); err == nil {
+		err = c.gzip.Reset(bytes.NewReader(packed))
+		if err == nil {
 			err = readExactly(&c.gzip, page)
 		}
 	case meta.Brotli:
 		if c.brotli == nil {
 			c.brotli = brotli.NewReader(nil)
 		}
-		if err = c.brotli.Reset(bytes.NewReader(packed)); err == nil {
+		err = c.brotli.Reset(bytes.NewReader(packed))
+		if err == nil {
 			err = readExactly(c.brotli, page)
 		}
 	case meta.Zstd:

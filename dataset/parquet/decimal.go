@@ -97,7 +97,8 @@ func (d *decimal) longDigits(stored []byte, negative bool) []byte {
 			words = words[1:]
 		}
 	}
-	if digits = bytes.TrimRight(digits, "0"); negative {
+	digits = bytes.TrimRight(digits, "0")
+	if negative {
 		digits = append(digits, '-')
 	}
 	slices.Reverse(digits)

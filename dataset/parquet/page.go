@@ -120,7 +120,8 @@ func (c *cursor) decodePage(rows int, repeats, marks []byte, encoding meta.Encod
 	p.rows, p.row, p.value, p.present = rows, 0, 0, p.present[:0]
 	switch {
 	case f.nesting.present > 0:
-		if err = c.claim(int64(rows)); err == nil { // the size of the table does not bound its lists
+		err = c.claim(int64(rows))
+		if err == nil { // the size of the table does not bound its lists
 			err = p.decodeLevels(f.nesting, repeats, marks)
 		}
 	case f.optional:

@@ -42,7 +42,8 @@ type guardedReader struct {
 }
 
 func (r *guardedReader) enter(records int32) error {
-	if r.pending = append(r.pending, records); len(r.pending) > maxNesting {
+	r.pending = append(r.pending, records)
+	if len(r.pending) > maxNesting {
 		return errNesting
 	}
 	return nil

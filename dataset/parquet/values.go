@@ -46,12 +46,14 @@ func (v *values) decode(f *field, encoding meta.Encoding, data []byte, count int
 	case encoding == meta.Plain && f.width == 0:
 		err = v.decodeCounted(data)
 	case encoding == meta.Plain:
-		if v.data = data; len(data)/f.width < count {
+		v.data = data
+		if len(data)/f.width < count {
 			return errValues
 		}
 		return nil
 	case encoding == meta.RLE && f.physical == meta.Boolean:
-		if data, _, err = cutCounted(data); err == nil {
+		data, _, err = cutCounted(data)
+		if err == nil {
 			v.buffer, err = decodeBits(v.buffer, data, count)
 		}
 	case encoding == meta.ByteStreamSplit && f.width > 0 && f.physical != meta.Boolean:

@@ -110,7 +110,8 @@ func NeverMisread(t *testing.T, file []byte, opts dataset.Options) {
 	want, rng, refused := Read(t, file, opts), rand.New(rand.NewPCG(1, 2)), 0
 	for trial := range trials {
 		broken, at := slices.Clone(file), rng.IntN(len(file))
-		if broken[at] ^= 1 << rng.IntN(8); trial%8 == 0 {
+		broken[at] ^= 1 << rng.IntN(8)
+		if trial%8 == 0 {
 			broken = file[:at]
 		}
 		data, err := dataset.Read(t.Context(), bytes.NewReader(broken), opts)

@@ -17,7 +17,8 @@ func SharesAgree(t testing.TB, file []byte, shares int, opts dataset.Options) (s
 	for k := range shares {
 		var err error
 		share, err = dataset.ReadShare(t.Context(), path, k, shares, opts)
-		if Check(t, err); share.Schema.Width != whole.Schema.Width || !slices.Equal(share.Y, whole.Y) || !slices.Equal(share.Names, whole.Names) {
+		Check(t, err)
+		if share.Schema.Width != whole.Schema.Width || !slices.Equal(share.Y, whole.Y) || !slices.Equal(share.Names, whole.Names) {
 			t.Fatalf("share %d of %d describes other data: %+v", k, shares, share)
 		}
 		if share.X == nil {

@@ -146,7 +146,8 @@ func (x *xzFrames) indexEntry() error {
 func (x *xzFrames) number() (uint64, error) {
 	ahead, err := x.peek(binary.MaxVarintLen64)
 	value, n := binary.Uvarint(ahead)
-	if x.pass = max(n, 0); n <= 0 {
+	x.pass = max(n, 0)
+	if n <= 0 {
 		return 0, cmp.Or(err, errors.New("its index is damaged"))
 	}
 	return value, nil
