@@ -9,6 +9,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/npy"
+	"github.com/sqrtreg/sqrtreg/internal/memory"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
@@ -75,6 +76,15 @@ func (s *stored) read(layout string, sieve *format.Sieve) (x *linalg.Sparse, err
 	}
 	if sieve != nil && slices.Contains(siftable, layout) {
 		return s.sift(layout, int(entries), sieve)
+	}
+	copies := 2.0 // as stored, and by columns
+	if layout == "csc" {
+		copies = 1
+	}
+	const entryBytes = 12
+	what := fmt.Sprintf("a %d × %d matrix of %d entries", s.rows, s.cols, entries)
+	if err := memory.Check(copies*entryBytes*float64(entries), what, "save it as CSC, which needs the least, or use fewer rows or columns"); err != nil {
+		return nil, err
 	}
 	if s.data, err = readArray[float64](s.arrays, "data", func([]float64) error { return nil }); err != nil {
 		return nil, err

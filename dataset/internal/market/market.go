@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -15,6 +16,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
+	"github.com/sqrtreg/sqrtreg/internal/memory"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
@@ -30,6 +32,7 @@ type reader struct {
 	coordinate, pattern bool
 	mirror              float64 // entry (j, i) is mirror times entry (i, j); 0 for a general matrix
 	rows, cols, entries int64   // entries counts those that the file lists
+	sized               bool    // the file is known to have room for them
 }
 
 // Read reads a matrix from a file of the given size, or of size -1 if unknown.
@@ -47,10 +50,34 @@ func Read(lines *textfile.Reader, size int64, sieve *format.Sieve) (*format.Matr
 	}
 	// Memory is taken ahead only for entries that the file has room for.
 	const shortestValue, shortestTriplet = len("1\n"), len("1 1\n")
+	shortest := shortestValue
 	if r.coordinate {
-		return r.readCoordinate(sieve == nil && r.entries <= size/int64(shortestTriplet))
+		shortest = shortestTriplet
 	}
-	return r.readArray(r.entries <= size/int64(shortestValue))
+	r.sized = r.entries <= size/int64(shortest)
+	if r.sized {
+		if err := r.checkMemory(); err != nil {
+			return nil, err
+		}
+	}
+	if r.coordinate {
+		return r.readCoordinate(sieve == nil && r.sized)
+	}
+	return r.readArray(r.sized)
+}
+
+func (r *reader) checkMemory() error {
+	const valueBytes, tripletBytes, sparseBytes = 8, 16, 12
+	bytes := valueBytes * float64(r.entries)
+	switch {
+	case r.coordinate && r.sieve != nil: // only a share is kept
+		return nil
+	case r.coordinate:
+		bytes = (tripletBytes + sparseBytes) * float64(r.entries) * (1 + math.Abs(r.mirror))
+	case r.mirror != 0 || !r.sized: // it is copied into the whole
+		bytes += valueBytes * float64(r.rows*r.cols)
+	}
+	return memory.Check(bytes, fmt.Sprintf("a %d × %d matrix of %d entries", r.rows, r.cols, r.entries), "use fewer rows or columns, or several machines")
 }
 
 func (r *reader) parseBanner() error {
@@ -123,6 +150,11 @@ func (r *reader) eachEntry(parse func(text []byte) error) error {
 	for ; r.nextData(); found++ {
 		if found == r.entries {
 			return r.Errorf("the header claims %d entries, but the file holds more", r.entries)
+		}
+		if found == limit.Credible && !r.sized {
+			if err := r.checkMemory(); err != nil {
+				return err
+			}
 		}
 		if err := parse(r.Text); err != nil {
 			return r.Errorf("%w", err)
@@ -207,7 +239,8 @@ func (r *reader) readCoordinate(reserve bool) (*format.Matrix, error) {
 			return err
 		}
 		push(i, j, v)
-		switch below, above = below || i > j, above || i < j; {
+		below, above = below || i > j, above || i < j
+		switch {
 		case r.mirror == 0:
 		case below && above:
 			return errors.New(`a symmetric file lists one triangle, but this one has entries in both: if it lists them all, write "general" in its banner`)

@@ -72,8 +72,11 @@ func (b *Blocks) readBytes(start int64, into []byte) (err error) {
 	n := 0
 	if b.File != nil {
 		n, err = b.File.ReadAt(into, b.Offset+start*b.ItemBytes)
-	} else if _, err = io.CopyN(io.Discard, b.Values, (start-b.next)*b.ItemBytes); err == nil {
-		n, err = io.ReadFull(b.Values, into)
+	} else {
+		_, err = io.CopyN(io.Discard, b.Values, (start-b.next)*b.ItemBytes)
+		if err == nil {
+			n, err = io.ReadFull(b.Values, into)
+		}
 	}
 	b.next = start + int64(n)/b.ItemBytes
 	switch {

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -12,7 +13,9 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/blocks"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
+	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/unpack"
+	"github.com/sqrtreg/sqrtreg/internal/memory"
 	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
@@ -77,6 +80,15 @@ func (h *Header) ReadMatrix(r *bufio.Reader, sized bool) (m *format.Matrix, err 
 }
 
 func readValues[T float32 | float64](r *bufio.Reader, h *Header, sized bool) ([]T, error) {
+	checkMemory := func(copies float64) error {
+		bytes := copies * float64(h.Rows*h.Cols) * float64(unsafe.Sizeof(T(0)))
+		return memory.Check(bytes, fmt.Sprintf("an array of %d × %d", h.Rows, h.Cols), "read it a piece at a time with "+option.Stream+", or leave a plain .npy file of floats on disk with "+option.Map)
+	}
+	if sized {
+		if err := checkMemory(1); err != nil {
+			return nil, err
+		}
+	}
 	if sized && h.IsNative() {
 		return readNative[T](r, h)
 	}
@@ -84,11 +96,17 @@ func readValues[T float32 | float64](r *bufio.Reader, h *Header, sized bool) ([]
 	if sized {
 		values.Reserve(int(h.Rows * h.Cols))
 	}
+	checked, count := sized, 0
 	err := h.Scan(r, func(run []float64) error {
 		for _, v := range run {
 			values.Push(T(v))
 		}
-		return nil
+		count += len(run)
+		if checked || count < limit.Credible {
+			return nil
+		}
+		checked = true
+		return checkMemory(2) // the blocks, and then the whole
 	})
 	return values.Slice(), err
 }
