@@ -61,14 +61,17 @@ func (t *table) totalLabel(r *delimited.Record) []byte {
 // take adds a record to the table, or holds it back.
 func (d *recordReader) take(r *delimited.Record, l *delimited.Layout) error {
 	t := d.t
-	p := t.prove(func(c *column) float64 { return t.valueIn(r, c) }, func() []byte { return t.totalLabel(r) })
+	var p proof
+	if !d.missesProbe(r) {
+		p = t.prove(func(c *column) float64 { return t.valueIn(r, c) }, func() []byte { return t.totalLabel(r) })
+	}
 	isFooter := len(d.held) < maxFooter && t.isFooter(r)
 	if !isFooter {
 		if err := d.release(len(d.held), l); err != nil {
 			return err
 		}
 		if !p.ifLast {
-			return t.addRecord(r, l, true)
+			return t.addRecord(r, l)
 		}
 	}
 	if p.anywhere {
@@ -78,13 +81,23 @@ func (d *recordReader) take(r *delimited.Record, l *delimited.Layout) error {
 	return nil
 }
 
+// missesProbe spares the rows of a large table their test, by a look at one cell.
+func (d *recordReader) missesProbe(r *delimited.Record) bool {
+	t, c := d.t, d.probe
+	if c == nil || t.totals.run[c.slot].count <= longestGroup || t.totals.found.count > 0 || c.field >= len(r.Cells) {
+		return false
+	}
+	v, ok := t.notation.Parse(r.Cells[c.field])
+	return ok && !t.totals.run[c.slot].isNear(v)
+}
+
 // release adds the first n records that are held, and forgets the rest.
 func (d *recordReader) release(n int, l *delimited.Layout) (err error) {
 	for k := range n {
 		if h := &d.held[k]; h.anywhere {
 			err = d.t.addTotal(&h.Record, l)
 		} else {
-			err = d.t.addRecord(&h.Record, l, true)
+			err = d.t.addRecord(&h.Record, l)
 		}
 		if err != nil {
 			return err
@@ -170,5 +183,6 @@ func (t *table) addTotal(r *delimited.Record, l *delimited.Layout) error {
 			r.Numbers[c.field] = math.NaN()
 		}
 	}
-	return t.addRecord(r, l, false)
+	defer clear(t.totals.run) // it is no term of the next total
+	return t.addRecord(r, l)
 }

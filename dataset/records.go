@@ -25,7 +25,7 @@ func readDelimited(ctx context.Context, src *source, opts *Options, p *pass) (*D
 	if err != nil {
 		return nil, err
 	}
-	r := &recordReader{t: t}
+	r := newRecordReader(t)
 	read := func(k int) (err error) {
 		part := l
 		if k != src.lead {
@@ -59,7 +59,7 @@ func readSheet(ctx context.Context, sheet format.Sheet, opts *Options) (*Data, e
 	if err != nil {
 		return nil, err
 	}
-	r := &recordReader{t: t}
+	r := newRecordReader(t)
 	if err := r.addPart(ctx, "", l); err != nil {
 		return nil, err
 	}
@@ -92,6 +92,17 @@ type recordReader struct {
 	footers  cellCount
 	blanks   cellCount // lines that may have been meant as rows
 	held     []heldRecord
+	probe    *column // the response, or else the last column of numbers
+}
+
+func newRecordReader(t *table) *recordReader {
+	d := &recordReader{t: t}
+	for _, c := range t.stored {
+		if c.role == response || c.kind == numeric && (d.probe == nil || d.probe.role != response) {
+			d.probe = c
+		}
+	}
+	return d
 }
 
 func (d *recordReader) addPart(ctx context.Context, name string, l *delimited.Layout) error {
@@ -147,8 +158,7 @@ func (d *recordReader) noteSkipped() {
 	}
 }
 
-// addRecord adds a row, which counts towards the totals below it if it is a term of them.
-func (t *table) addRecord(r *delimited.Record, l *delimited.Layout, isTerm bool) (err error) {
+func (t *table) addRecord(r *delimited.Record, l *delimited.Layout) (err error) {
 	switch {
 	case r.Numbers != nil && r.Extent() > l.Width:
 		return fmt.Errorf("row %d has a value to the right of the table, which has %s", r.Line, message.Count(l.Width, "column"))
@@ -169,10 +179,12 @@ func (t *table) addRecord(r *delimited.Record, l *delimited.Layout, isTerm bool)
 		t.addLine(t.rows, r.Line)
 	}
 	row, step := t.addRow()
-	for _, c := range t.stored {
+	sums := t.totals.run[:len(t.stored)]
+	for slot, c := range t.stored {
 		if c.plain && r.Numbers == nil { // nearly every cell of a large file
 			if v, ok := t.notation.Parse(r.Cells[c.field]); ok {
-				row[c.slot*step] = v
+				row[slot*step] = v
+				sums[slot].add(v)
 				continue
 			}
 		}
@@ -180,17 +192,15 @@ func (t *table) addRecord(r *delimited.Record, l *delimited.Layout, isTerm bool)
 			return t.errorAt(c, r.Line, "%s", r.Faults[c.field])
 		}
 		if v, stored := r.Number(c.field); stored {
-			row[c.slot*step], err = t.readNumber(c, v, r.Line)
+			row[slot*step], err = t.readNumber(c, v, r.Line)
 		} else {
-			row[c.slot*step], err = t.readCell(c, r.Cells[c.field], r.Line)
+			row[slot*step], err = t.readCell(c, r.Cells[c.field], r.Line)
 		}
 		if err != nil {
 			return err
 		}
-	}
-	for slot, c := range t.stored {
-		if isTerm && c.kind == numeric {
-			t.totals.run[slot].add(row[slot*step])
+		if c.kind == numeric {
+			sums[slot].add(row[slot*step])
 		}
 	}
 	return limit.CheckEntries(int64(t.rows) * int64(len(t.stored)))

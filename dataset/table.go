@@ -150,7 +150,10 @@ func (t *table) notef(format string, args ...any) {
 	t.notes = append(t.notes, fmt.Sprintf(format, args...))
 }
 
-// errorAt places an error at a cell.
+// errorAt places an error at a cell. A row that is in no file has only its column to name.
 func (t *table) errorAt(c *column, line int, format string, args ...any) error {
+	if t.rowNoun == "" {
+		return fmt.Errorf("column %s: %s", message.Quote(c.name), fmt.Sprintf(format, args...))
+	}
 	return fmt.Errorf("%s, column %d (%s): %s", t.place(line), c.field+1, message.Quote(c.name), fmt.Sprintf(format, args...))
 }

@@ -16,6 +16,8 @@ const (
 	byChance = 1e-4
 	// tiers of totals are told apart: subtotals, their totals, and so on.
 	tiers = 4
+	// Past longestGroup rows without a subtotal, a table is searched for totals less closely.
+	longestGroup = 10_000
 )
 
 // totalWord matches what spreadsheets and people write in a row of totals.
@@ -42,19 +44,24 @@ func (s columnSum) plus(other columnSum) columnSum {
 	return columnSum{s.sum + other.sum, max(s.peak, other.peak), s.count + other.count}
 }
 
+func (s columnSum) isNear(v float64) bool {
+	const mostOff = 0.05
+	off := math.Abs(v - s.sum)
+	return off <= mostOff*math.Abs(v) || off <= mostOff*s.peak
+}
+
 // matches reports whether v is the sum, up to the rounding of the terms, and if so about
 // how likely that is for a value of the data.
 func (s columnSum) matches(v float64) (chance float64, ok bool) {
 	const (
-		mostOff     = 0.05 // of its size
-		roundings   = 1.5  // five deviations of a rounding error, in units of the last digit
+		roundings   = 1.5 // five deviations of a rounding error, in units of the last digit
 		fewestTerms = 3
 	)
-	off, size := math.Abs(v-s.sum), math.Abs(v)
-	scale := max(size, s.peak)
-	if !(off <= mostOff*scale) {
+	if !s.isNear(v) {
 		return 0, false
 	}
+	off, size := math.Abs(v-s.sum), math.Abs(v)
+	scale := max(size, s.peak)
 	unit := lastDigit(v, scale)
 	if off > roundings*unit*math.Sqrt(float64(s.count)) {
 		return 0, false

@@ -5,10 +5,6 @@ import (
 	"slices"
 )
 
-// longestGroup is the most rows above a first subtotal, in a table that is stored by
-// columns. Past them only the last row is tested, which spares a large table the search.
-const longestGroup = 10_000
-
 // findTotals empties the totals among the rows of the only slab, and returns their lines.
 // In new data they only lose their response.
 func (t *table) findTotals(isEnd bool) (lines []int) {
@@ -21,7 +17,7 @@ func (t *table) findTotals(isEnd bool) (lines []int) {
 		summed[c.slot] = row
 	}
 	for i := 0; i < t.rows; i++ {
-		if t.totals.found.count == 0 && above+i > longestGroup {
+		if t.totals.found.count == 0 && above+i > longestGroup { // only the last row is tested
 			i = t.rows - 1
 		}
 		value := func(c *column) float64 {

@@ -180,3 +180,20 @@ func rowsOf(data *dataset.Data) (rows int) {
 	}
 	return rows
 }
+
+func TestTheTotalOfALargeTable(t *testing.T) {
+	const rows = 12_000
+	a, y := make([]float64, rows+1), make([]float64, rows+1)
+	text := []byte("a,y\n")
+	for i := range rows {
+		a[i], y[i] = float64(i%7), float64(i%11)
+		a[rows], y[rows] = a[rows]+a[i], y[rows]+y[i]
+		text = fmt.Appendf(text, "%v,%v\n", a[i], y[i])
+	}
+	provideTable(t, []int{rows + 1}, fakeColumn{name: "a", numbers: a}, fakeColumn{name: "y", numbers: y})
+	dataset.ShrinkBatches(t)
+	for _, content := range []string{fmt.Sprintf("%s%v,%v\n", text, a[rows], y[rows]), parquetStart} {
+		wantValues(t, "Dropped", read(t, content, dataset.Options{}).Dropped, []int{rows})
+		streamsAsRead(t, writeFile(t, content), dataset.Options{})
+	}
+}
