@@ -52,7 +52,8 @@ func (s *session) noise() error {
 		row := []string{c.name, cell.Count(s.rateSets())}
 		for _, loaded := range []bool{false, true} {
 			rate, err := s.rate(c, func(d *sample) (bool, error) {
-				if d.options.Errors = sqrtreg.RobustErrors; !loaded {
+				d.options.Errors = sqrtreg.RobustErrors
+				if !loaded {
 					d.options.Errors, d.options.Clusters = sqrtreg.ClassicalErrors, nil
 				}
 				model, err := sqrtreg.Fit(s.ctx, d.xt.T(), d.y, &d.options)

@@ -61,3 +61,23 @@ func (s *session) memory() error {
 		cell.Megabytes(8*float64(c.columns)*float64(c.columns)), cell.Megabytes(measure.PeakResident()))
 	return nil
 }
+
+// panelSpeed sets one coefficient of a large panel beside the default fit of its columns.
+func (s *session) panelSpeed() error {
+	c := panel(100_000, 10, 50, 0)
+	d, timer := c.draw(0), measure.Timer{Ctx: s.ctx, Repeats: 3}
+	d.question.Of = d.of
+	_, fit, err := measure.Timed(timer, func() (*sqrtreg.Model, error) { return sqrtreg.Fit(s.ctx, d.xt.T(), d.y, nil) })
+	if err != nil {
+		return err
+	}
+	_, infer, err := measure.Timed(timer, func() (*sqrtreg.Inference, error) {
+		return sqrtreg.Infer(s.ctx, d.xt.T(), d.y, &sqrtreg.Options{Clusters: d.options.Clusters}, &d.question)
+	})
+	if err != nil {
+		return err
+	}
+	s.Header("design", "fit", "infer", "infer / fit", "X", "infer allocates")
+	s.Row(c.name, fit.Time(), infer.Time(), cell.Figure(infer.Seconds/fit.Seconds), cell.Megabytes(8*float64(len(d.y)*len(d.beta))), cell.Megabytes(infer.Allocated))
+	return nil
+}

@@ -29,7 +29,7 @@ func TestDesignsHaveTheirCorrelation(t *testing.T) {
 
 func TestIntervalsCoverOnASmallCell(t *testing.T) {
 	s := &session{ctx: t.Context()}
-	got := summarise(testenv.Must(s.intervals(ar(60, 80, 0.5, 3, true, true), 200, sqrtreg.Debiased)))
+	got := summarise(testenv.Must(s.intervals(ar(60, 80, 0.5, 3, true, true), 200, sqrtreg.Question{})))
 	testenv.AllNear(t, "the coverage", []float64{got.onTrue, got.onNull}, []float64{0.95, 0.95}, 0.03)
 }
 

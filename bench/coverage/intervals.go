@@ -15,9 +15,11 @@ import (
 // interval is NaN for a column that is not estimable.
 type interval struct{ truth, lower, upper float64 }
 
-func (s *session) intervals(c scenario, sets int, method sqrtreg.Method) ([]interval, error) {
+func (s *session) intervals(c scenario, sets int, q sqrtreg.Question) ([]interval, error) {
 	found, err := repeat(c, sets, func(d *sample) (found []interval, err error) {
-		result, err := sqrtreg.Infer(s.ctx, d.xt.T(), d.y, &d.options, &sqrtreg.Question{Of: d.of, Method: method})
+		q := q
+		q.Of, q.Absorb, q.SecondClusters = d.of, d.question.Absorb, d.question.SecondClusters
+		result, err := sqrtreg.Infer(s.ctx, d.xt.T(), d.y, &d.options, &q)
 		if err != nil {
 			return nil, err
 		}
@@ -45,12 +47,14 @@ func summarise(all []interval) summary {
 			continue
 		}
 		lengths = append(lengths, c.upper-c.lower)
-		if given[c.truth != 0]++; c.lower <= c.truth && c.truth <= c.upper {
+		given[c.truth != 0]++
+		if c.lower <= c.truth && c.truth <= c.upper {
 			covered[c.truth != 0]++
 		}
 	}
 	s := summary{covered[true] / given[true], covered[false] / given[false], math.NaN(), 1 - float64(len(lengths))/float64(len(all))}
-	if slices.Sort(lengths); lengths != nil {
+	slices.Sort(lengths)
+	if lengths != nil {
 		s.length = lengths[len(lengths)/2]
 	}
 	return s
@@ -72,12 +76,13 @@ func (s *session) coverage(scenarios []scenario, both bool) error {
 	for _, c := range scenarios {
 		row := []string{c.name}
 		for _, method := range methods {
-			found, err := s.intervals(c, s.sets, method)
+			found, err := s.intervals(c, s.sets, sqrtreg.Question{Method: method})
 			if err != nil {
 				return err
 			}
 			sum := summarise(found)
-			if row = append(row, sum.cells()...); method == sqrtreg.Debiased {
+			row = append(row, sum.cells()...)
+			if method == sqrtreg.Debiased {
 				total.onTrue, total.onNull = total.onTrue+sum.onTrue, total.onNull+sum.onNull
 				if sum.withheld > 0 {
 					row[0] += fmt.Sprintf(" (%s%% not estimable)", cell.Figure(100*sum.withheld))

@@ -1,10 +1,10 @@
-// Coverage prints the tables of docs/inference.md: how often the intervals of
+// Coverage prints the tables behind docs/inference.md: how often the intervals of
 // sqrtreg.Infer cover, how often noise is taken for a finding, and what a call costs.
 // The real designs need SQRTREG_DATA, and the comparisons a Python with hidimstat.
 //
 // Usage:
 //
-//	go run ./bench/coverage [-tables grid,hard,real,holm,noise,peer,speed,memory] [-python PATH]
+//	go run ./bench/coverage [-tables grid,hard,real,tall,panels,series,holm,noise,peer,speed,panel-speed,memory] [-python PATH]
 package main
 
 import (
@@ -36,12 +36,13 @@ type session struct {
 var tables = map[string]func(*session) error{
 	"grid": (*session).grid, "hard": (*session).hard, "real": (*session).realDesigns, "holm": (*session).holm, "noise": (*session).noise,
 	"peer": (*session).peer, "speed": (*session).speed, "memory": (*session).memory,
+	"tall": (*session).tall, "panels": (*session).panels, "series": (*session).series, "panel-speed": (*session).panelSpeed,
 }
 
 func main() {
 	log.SetFlags(0)
 	s := &session{Page: cell.Page{Out: os.Stdout}}
-	names := flag.String("tables", "memory,grid,hard,real,holm,noise,peer,speed", "the tables to print; memory is right only if it comes first")
+	names := flag.String("tables", "memory,grid,hard,real,tall,panels,series,holm,noise,peer,speed,panel-speed", "the tables to print; memory is right only if it comes first")
 	flag.StringVar(&s.only, "cells", "", "run only the cells whose name holds this `text`")
 	flag.IntVar(&s.sets, "sets", 400, "data sets in a cell; the rates of false findings take more")
 	flag.IntVar(&s.peerSets, "peer-sets", 20, "data sets in a cell that hidimstat runs too")
@@ -51,7 +52,8 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	s.ctx = ctx
 	err := s.print(strings.Split(*names, ","))
-	if stop(); err != nil {
+	stop()
+	if err != nil {
 		log.Fatal(err)
 	}
 }

@@ -51,7 +51,7 @@ func (s *session) peer() error {
 	for _, c := range slices.DeleteFunc([]scenario{
 		ar(100, 200, 0.5, 3, true, false), ar(100, 200, 0.5, 10, false, true), ar(100, 200, 0.9, 3, true, false),
 	}, s.skips) {
-		ours, err := s.intervals(c, s.peerSets, sqrtreg.Debiased)
+		ours, err := s.intervals(c, s.peerSets, sqrtreg.Question{})
 		if err != nil {
 			return err
 		}

@@ -31,6 +31,8 @@ type scenario struct {
 	clusters int
 	// weighted gives the rows random weights, which have nothing to do with their noise.
 	weighted bool
+	// whole, if not nil, draws the data set in place of all the above.
+	whole func(*rand.Rand) *sample
 }
 
 // design fills the rows of xt with columns of variance about 1.
@@ -97,6 +99,8 @@ type sample struct {
 	xt      *mat.Dense // a column of X in each row
 	y, beta []float64
 	options sqrtreg.Options
+	// question has the labels of the rows that belong in one.
+	question sqrtreg.Question
 	// of lists up to three true columns, and for each the next null column.
 	of []int
 }
@@ -105,6 +109,11 @@ func (c scenario) draw(set int) *sample {
 	name := fnv.New64()
 	_, _ = name.Write([]byte(c.name)) // a hash takes every write
 	random := rand.New(rand.NewPCG(name.Sum64(), rand.NewPCG(uint64(set), 0).Uint64()))
+	if c.whole != nil {
+		s := c.whole(random)
+		s.options.Threads = 1
+		return s
+	}
 	s := &sample{xt: mat.NewDense(c.columns, c.rows, nil), y: fill(random, make([]float64, c.rows)), beta: make([]float64, c.columns)}
 	s.options.Threads = 1
 	c.design(random, s.xt)
@@ -135,7 +144,8 @@ func (c scenario) plant(random *rand.Rand, s *sample) []int {
 		size = 3 / math.Sqrt(float64(c.rows))
 	}
 	for _, j := range places {
-		if s.beta[j] = size; c.opposed {
+		s.beta[j] = size
+		if c.opposed {
 			s.beta[(j+1)%c.columns] = -size
 		}
 	}
@@ -170,7 +180,8 @@ func (c scenario) cluster(random *rand.Rand, s *sample) {
 func (c scenario) roughen(noise, x []float64) {
 	deviations := make([]float64, c.rows)
 	for i := range deviations {
-		if deviations[i] = 0.5 + math.Abs(x[i]); c.steep {
+		deviations[i] = 0.5 + math.Abs(x[i])
+		if c.steep {
 			deviations[i] = x[i] * x[i]
 		}
 	}

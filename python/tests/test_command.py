@@ -153,7 +153,7 @@ def test_cv_by_labels(run, command, data):
 )
 def test_infer(options, run, data):
     for estimate, row in zip(sqrtreg.infer(*data, **options), run("infer", options)["estimates"], strict=True):
-        assert vars(estimate).items() <= ({"note": ""} | row).items()
+        assert vars(estimate).items() <= ({"note": "", "similar": ()} | row).items()
 
 
 def test_infer_against_a_reference_level(command, data):

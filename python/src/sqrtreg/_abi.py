@@ -115,6 +115,7 @@ CALLS: dict[str, tuple[type, ...]] = {
     "path": (POINTER(Problem),),
     "cross_validate": (POINTER(Problem),),
     "infer": (POINTER(Problem),),
+    "infer_panel": (POINTER(Problem), POINTER(Array), POINTER(Array)),
     "predict": (POINTER(Model), POINTER(Matrix)),
     "predict_table": (POINTER(Model), c_char_p),
     "read_table": (POINTER(Table), POINTER(Matrix)),

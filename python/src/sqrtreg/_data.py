@@ -167,10 +167,15 @@ def labels(
     """Numbers labels of any kind as they first appear, which is how the command does it."""
     if values is None:
         return None
-    array = np.asarray(values, dtype=object)
+    array = np.asarray(values) if hasattr(values, "dtype") else None
+    if array is None or array.dtype.kind not in "iu":
+        array = np.asarray(values, dtype=object)
     check_shape(name, array.shape, count, of)
     if kept is not None:
         array = array[kept]
+    if array.dtype != object:
+        _, first, places = np.unique(array, return_index=True, return_inverse=True)
+        return np.argsort(np.argsort(first))[places].astype(np.int64, copy=False)
     numbers: dict[object, int] = {}
     numbered = np.array([numbers.setdefault(label, len(numbers)) for label in array.tolist()], dtype=np.int64)
     if any(map(is_gap, numbers)):
