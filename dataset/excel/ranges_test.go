@@ -72,6 +72,7 @@ func TestMergedCells(t *testing.T) {
 		"text side by side": {"g,h,y\nu,,1\nv,u,2\nu,v,4", "A2:B2", "g,h,y\nu,u,1\nv,u,2\nu,v,4"},
 		"title and remark":  {"Report\n,a,y\n,1,3\n,,4\n,2,9\nSource: us", "A1:XFD1 B3:B4 A6:C6", "a,y\n1,3\n1,4\n2,9"},
 		"headings on top":   {"inputs,,output\na,b,y\n1,2,3\n4,6,5", "A1:B1", "a,b,y\n1,2,3\n4,6,5"},
+		"label of sums":     {"g,year,a,y\nu,1,1,3\nv,3,2,4\nu,2,5,9\nv,7,3,1\nErgebnis,,11,17", "A6:B6", "g,year,a,y\nu,1,1,3\nv,3,2,4\nu,2,5,9\nv,7,3,1"},
 		"widened cells":     {"y,,a\n3,,1\n4,,2", "A1:B1 A2:B2 A3:B3", "y,a\n3,1\n4,2"},
 		"heightened rows":   {"a,y\n\n1,3\n\n2,4", "A1:A2 B1:B2 A3:A4 B3:B4 A5:A6 B5:B6", "a,y\n1,3\n2,4"},
 		"ranges in error":   {"a,y\n1,3\n,4\n2,5", "A2:A1048576 A2 B9:A1 A4:B4 ?", "a,y\n1,3\n1,4\n2,5"},

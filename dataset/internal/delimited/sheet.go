@@ -25,10 +25,29 @@ type sheetReader struct {
 	margin  int // empty columns left of the table
 	width   int
 
-	// The layout is told without the values that merged ranges repeat. They are put in
-	// later, and only in columns with values of their own: people also merge to widen a cell.
+	// The layout is told without the values that merged ranges repeat. They are put in later,
+	// and only in columns with such values of their own: people also merge to widen a cell.
 	merged map[int][]format.Cell // the rows that have some, until they are given out
-	inUse  map[int]bool          // by column of the table
+	own    []content             // by column of the table
+}
+
+// A content is the most that the cells of a column have shown.
+type content uint8
+
+const (
+	noValues content = iota
+	noWords
+	someWords
+)
+
+func contentOf(cell []byte) content {
+	switch {
+	case len(cell) == 0:
+		return noValues
+	case cells.IsWord(cell):
+		return someWords
+	}
+	return noWords
 }
 
 // DetectSheet tells the layout of a sheet from its first rows.
@@ -39,14 +58,14 @@ func DetectSheet(sheet format.Sheet, skipRows int, opts *Hints) (*Layout, error)
 	}
 	l := &Layout{Delimiter: '\t', RowNoun: "row", Rows: slices.Clone(s.ahead), Width: s.width, next: s.next}
 	err = l.findTable(opts, nil)
-	clear(s.inUse)
-	s.markInUse(l.Rows...)
+	clear(s.own)
+	s.recordContent(l.Rows...)
 	return l, err
 }
 
 func sampleSheet(sheet format.Sheet, skipRows int) (*sheetReader, error) {
 	const mostCells = 1 << 20
-	s := &sheetReader{sheet: sheet, merged: map[int][]format.Cell{}, inUse: map[int]bool{}}
+	s := &sheetReader{sheet: sheet, merged: map[int][]format.Cell{}}
 	for size := 0; len(s.ahead) < textfile.SampleLines && size < mostCells; {
 		r, err := s.read()
 		if errors.Is(err, io.EOF) {
@@ -79,18 +98,21 @@ func sampleSheet(sheet format.Sheet, skipRows int) (*sheetReader, error) {
 	for k := range s.ahead {
 		s.ahead[k] = s.align(s.ahead[k])
 	}
-	s.markInUse(s.ahead...)
+	s.own = make([]content, s.width)
+	s.recordContent(s.ahead...)
 	return s, nil
 }
 
-func (s *sheetReader) markInUse(rows ...Record) {
+func (s *sheetReader) recordContent(rows ...Record) {
 	for _, r := range rows {
 		if r.isRemark() {
 			continue
 		}
-		for j, cell := range r.Cells {
-			if len(cell) > 0 {
-				s.inUse[j] = true
+		for j, cell := range r.Cells[:min(len(r.Cells), s.width)] {
+			if _, isNumber := r.Number(j); isNumber {
+				s.own[j] = max(s.own[j], noWords)
+			} else {
+				s.own[j] = max(s.own[j], contentOf(cell))
 			}
 		}
 	}
@@ -172,9 +194,7 @@ func (s *sheetReader) next() (*Record, error) {
 		return nil, fmt.Errorf("row %d has a value to the left of the table", r.Line)
 	}
 	r = s.align(r)
-	if len(s.inUse) < s.width {
-		s.markInUse(r)
-	}
+	s.recordContent(r)
 	return new(s.fillMerged(r)), nil
 }
 
@@ -184,6 +204,9 @@ func (s *sheetReader) fillMerged(r Record) Record {
 		return r
 	}
 	delete(s.merged, r.Line)
-	r.setCells(row, func(column int) bool { return s.inUse[column-s.margin] })
+	r.setCells(row, func(column int) bool {
+		j := column - s.margin
+		return 0 <= j && j < s.width && s.own[j] >= max(contentOf([]byte(row[column].Text)), noWords)
+	})
 	return s.align(r)
 }
