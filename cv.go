@@ -41,7 +41,8 @@ type CVResult struct {
 	Lambdas, MSE, SE []float64
 	// LambdaMin and Lambda1SE are the choices of the two rules.
 	LambdaMin, Lambda1SE float64
-	// Model is fitted on all rows of x, at the choice of Options.Rule.
+	// Model is fitted on all rows of x, at the choice of Options.Rule. Its Calibration comes
+	// from the held-out rows at that λ, and its Notes also tell of the curve.
 	Model *Model
 	// Status is Converged only if every fit in every fold converged.
 	Status Status
@@ -75,10 +76,47 @@ func crossValidate(ctx context.Context, c *call) (*CVResult, error) {
 	model := c.model(curve.Chosen)
 	c.inspect(ctx, model, curve.Chosen)
 	c.noteSerial(ctx, model, curve.Chosen)
+	model.Calibration = newCalibration(curve.Residuals, c.options.CountWeights)
+	if note := c.explainEdge(curve); note != "" {
+		model.Notes = append(model.Notes, note)
+	}
 	return &CVResult{
 		Lambdas: curve.Lambdas, MSE: curve.MSE, SE: curve.SE, LambdaMin: curve.Lambdas[curve.Least], Lambda1SE: curve.Lambdas[curve.Within],
 		Model: model, Status: Status(curve.Status), End: GridEnd(curve.End), Planned: curve.Planned, Folds: curve.Folds,
 	}, stopped
+}
+
+// explainEdge is the note on a least error at an end of the grid, beyond which may lie a better
+// λ. It is empty if there is nothing to say.
+func (c *call) explainEdge(curve *path.Curve) string {
+	first, last := curve.Lambdas[0], curve.Lambdas[len(curve.Lambdas)-1]
+	lambdaMax := curve.Chosen.LambdaMax
+	switch {
+	case Status(curve.Status) != Converged || first == last:
+		return ""
+	case curve.Least == 0 && first >= lambdaMax:
+		return "The error is least at the start of the grid, where no penalised column is selected: none of them helps to predict held-out rows."
+	case curve.Least == 0:
+		return fmt.Sprintf("The error is least at the start of the grid, so a larger λ may do better: add values up to λmax = %.4g to --lambdas (Lambdas).", lambdaMax)
+	case curve.StillFalls():
+		return c.explainFall("The error", first, last, GridEnd(curve.End))
+	}
+	return ""
+}
+
+// explainFall is the note on a measure that still falls where the grid ends. It is empty if
+// no smaller λ gives another model.
+func (c *call) explainFall(measure string, first, last float64, end GridEnd) string {
+	seen := measure + " still falls at the end of the grid, so a smaller λ may do better: "
+	switch {
+	case last == 0 || end == ExactFit:
+		return ""
+	case end == TooManyNonzeros:
+		return seen + "raise --max-nonzeros (MaxNonzeros)."
+	case len(c.options.Lambdas) > 0:
+		return seen + fmt.Sprintf("add values below %.4g to --lambdas (Lambdas).", last)
+	}
+	return seen + fmt.Sprintf("try --lambda-min-ratio %.2g (LambdaMinRatio).", last/first/10)
 }
 
 func (c *call) splits() ([]path.Split, error) {
@@ -86,12 +124,16 @@ func (c *call) splits() ([]path.Split, error) {
 	if len(o.Splits) > 0 {
 		splits := make([]path.Split, len(o.Splits))
 		for k, s := range o.Splits {
-			var err error
-			if splits[k], err = path.Given(c.job.Data, s.Train, s.Test); err != nil {
+			split, err := path.Given(c.job.Data, s.Train, s.Test)
+			if err != nil {
 				return nil, fmt.Errorf("in split %d (from 0): %w", k, err)
 			}
+			splits[k] = split
 		}
 		return splits, nil
+	}
+	if o.Forward > 0 {
+		return path.Forward(c.job.Data, o.Forward)
 	}
 	if v == nil {
 		return path.Folds(c.job.Data, path.Dealing{Count: o.Folds, Labels: o.FoldLabels, Together: [2][]int{o.FoldBy, o.Clusters}, Seed: o.Seed})

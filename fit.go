@@ -2,6 +2,7 @@ package sqrtreg
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
@@ -27,6 +28,13 @@ func fit(ctx context.Context, c *call) (*Model, error) {
 	model := c.model(point)
 	badResponse := c.inspect(ctx, model, point)
 	c.explainNull(model, badResponse)
+	if c.options.Calibrate && stopped == nil {
+		stopped = c.calibrate(ctx, model)
+		c.noteSerial(ctx, model, point)
+	}
+	if stopped != nil && !errors.Is(stopped, ErrStopped) {
+		return nil, stopped
+	}
 	return model, stopped
 }
 

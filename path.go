@@ -24,7 +24,7 @@ type PathResult struct {
 	Planned int
 }
 
-// GridEnd says why a grid ended.
+// GridEnd says why a grid ended. The section "Ending a grid early" of docs/guide.md has the rules.
 type GridEnd string
 
 // All but the first two need Options.StopEarly or Options.MaxNonzeros.
@@ -34,15 +34,13 @@ const (
 	Interrupted GridEnd = path.Interrupted
 	// ExactFit means that the last model fits exactly, in every fold. Later ones would be the same.
 	ExactFit GridEnd = path.ExactFit
-	// SmallPenalty means that λ‖r‖ fell below 1% of its first value with more columns than
-	// rows, and otherwise below 0.01%.
+	// SmallPenalty means that next to nothing is left of the penalty.
 	SmallPenalty GridEnd = path.SmallPenalty
-	// NoGain means that R² gained less than 1e-5 of itself a point, over five points of the default grid.
+	// NoGain means that R² has stopped rising, and is no higher at the far end of the grid.
 	NoGain GridEnd = path.NoGain
-	// ErrorRises means that five held-out errors in a row were more than one standard error above
-	// the least, or that two were, and the last more than four.
+	// ErrorRises means that the held-out error is well past its least, and the rest of the grid is costly.
 	ErrorRises GridEnd = path.ErrorRises
-	// CriterionSettled means that five models in a row were too large for Options.Select to pick.
+	// CriterionSettled means that the models have grown too large for Options.Select to pick.
 	CriterionSettled GridEnd = path.CriterionSettled
 	// TooManyNonzeros means that the next model has more than Options.MaxNonzeros coefficients.
 	TooManyNonzeros GridEnd = path.TooManyNonzeros
@@ -68,6 +66,12 @@ func walk(ctx context.Context, c *call) (*PathResult, error) {
 	}
 	if k := result.Selected; k >= 0 {
 		c.inspect(ctx, result.Models[k], walked.Points[k])
+	}
+	if stopped == nil && walked.StillFalls() {
+		chosen := result.Models[walked.Selected]
+		if note := c.explainFall("The criterion", result.Models[0].Lambda, chosen.Lambda, result.End); note != "" {
+			chosen.Notes = append(chosen.Notes, note)
+		}
 	}
 	return result, stopped
 }

@@ -29,7 +29,7 @@ func (m *Model) Predict(x mat.Matrix) ([]float64, error) {
 	if err == nil {
 		predicted = m.fit().Predict(e, source)
 	}
-	if err = cmp.Or(reader.End(), err); err != nil {
+	if err := cmp.Or(reader.End(), err); err != nil {
 		return nil, err
 	}
 	if i := slices.IndexFunc(predicted, notFinite); i >= 0 {
@@ -41,7 +41,8 @@ func (m *Model) Predict(x mat.Matrix) ([]float64, error) {
 func (m *Model) fit() *problem.Fit {
 	fit := &problem.Fit{Intercept: m.Intercept}
 	for _, c := range m.Coefficients {
-		fit.Support, fit.Values = append(fit.Support, c.Index), append(fit.Values, c.Value)
+		fit.Support = append(fit.Support, c.Index)
+		fit.Values = append(fit.Values, c.Value)
 	}
 	return fit
 }

@@ -34,6 +34,7 @@ rows come from folds of DATA, or from a validation file.
 ` + dataHelp,
 		Example: `  sqrtreg cv houses.csv --plot cv.png
   sqrtreg cv houses.csv --penalty mcp --rule 1se --out model.json
+  sqrtreg cv sales-by-week.csv --forward 5
   sqrtreg cv train.csv --validation test.csv --json`,
 	})
 }
@@ -43,6 +44,7 @@ func (t *cvTask) define(s section) {
 	t.defineGrid(s)
 	define(s, &t.opts.Folds, "folds K", wholeFrom(2), "the number of random folds (default 10)")
 	t.defineLabels(s, foldByKey, "fold-by NAME", "keep the rows with one value of this column in one fold")
+	define(s, &t.opts.Forward, "forward K", wholeFrom(2), "for rows in order of time: K splits instead of folds, each tested on the rows after its training rows")
 	s.input(&t.foldsFile, "fold-labels", "folds of your own: one label a row")
 	s.input(&t.validation.path, "validation", "held-out rows instead of folds, read as DATA is")
 	s.input(&t.validation.responseFile, "validation-response-file", "their response, for an .npy, .npz or .mtx matrix")
@@ -133,29 +135,6 @@ func (t *cvTask) report() {
 	})
 	t.printf("\nThe model marked *, fitted on all rows:\n")
 	t.reportModel(cv.Model)
-	t.noteEdge()
-}
-
-// noteEdge tells of a least error at an end of the grid, beyond which may lie a better λ.
-func (t *cvTask) noteEdge() {
-	cv, last := t.cv, len(t.cv.Lambdas)-1
-	if cv.Status != sqrtreg.Converged || last == 0 || cv.Lambdas[0] == cv.Lambdas[last] {
-		return
-	}
-	const smaller = "the error is least at the end of the grid, so a smaller λ may do better: "
-	switch best, lambdaMax := cv.LambdaMin, cv.Model.LambdaMax; {
-	case best == cv.Lambdas[0] && best >= lambdaMax:
-		t.notef("the error is least at the start of the grid, where no penalised column is selected: none of them helps to predict held-out rows")
-	case best == cv.Lambdas[0]:
-		t.notef("the error is least at the start of the grid, so a larger λ may do better: add values up to λmax = %s to --lambdas", rounded(lambdaMax, 4))
-	case best != cv.Lambdas[last] || best == 0 || cv.End == sqrtreg.ExactFit:
-	case cv.End == sqrtreg.TooManyNonzeros:
-		t.notef(smaller + "raise --max-nonzeros")
-	case t.opts.Lambdas != nil:
-		t.notef(smaller+"add values below %s to --lambdas", rounded(best, 4))
-	default:
-		t.notef(smaller+"try --lambda-min-ratio %s", rounded(best/cv.Lambdas[0]/10, 2))
-	}
 }
 
 // heldOut counts the folds that the curve rests on, which are fewer than planned after an interruption.
@@ -163,6 +142,8 @@ func (t *cvTask) heldOut() string {
 	switch o := &t.opts; {
 	case o.Validation != nil:
 		return count(len(o.Validation.Y), "validation row")
+	case o.Forward > 0:
+		return count(t.cv.Folds, "forward split")
 	case t.foldsFile != "":
 		return count(t.cv.Folds, "given fold")
 	case t.reader.Labels[foldByKey] != "":

@@ -24,7 +24,7 @@ func (j *job) defineGrid(s section) {
 	}, "the grid of λ itself, in any order")
 	define(s, &o.NumLambdas, "n-lambda N", wholeFrom(1), "the number of points, which fall geometrically from λmax (default 100)")
 	define(s, &o.LambdaMinRatio, "lambda-min-ratio R", fraction, "the last point, as a share of λmax (default 0.001)")
-	s.toggle(&o.StopEarly, "stop-early", "leave out the tail of the grid, or with =false keep it (default: on, but off under --json or --lambdas)")
+	s.toggle(&o.StopEarly, "stop-early", "end the grid where it stops being of use, or with =false fit just its points (default: on, but off under --json or --lambdas)")
 	define(s, &o.MaxNonzeros, "max-nonzeros N", wholeFrom(1), "end the grid before the first model with more coefficients")
 }
 

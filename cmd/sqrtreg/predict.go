@@ -20,6 +20,8 @@ type predictor struct {
 	reader reader
 	json   bool
 	out    output
+	// level is that of the intervals, or 0 for none.
+	level, halfWidth float64
 }
 
 func newPredict(c *console) *cobra.Command {
@@ -35,6 +37,7 @@ error.
 MODEL is a file from --out, or from --json of fit, cv or path --select.
 ` + dataHelp,
 		Example: `  sqrtreg predict model.json new-houses.csv
+  sqrtreg predict model.json new-houses.csv --interval 0.9
   sqrtreg predict model.json x.npy --response-file y.npy --out predictions.csv`,
 		Args: arguments("MODEL", "DATA"),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -57,6 +60,8 @@ MODEL is a file from --out, or from --json of fit, cv or path --select.
 	p.reader.defineLayout(cmd)
 	p.reader.defineStream(section{cmd, "Large data"})
 	s := section{cmd, "Output"}
+	define(s, &p.level, "interval L", fraction, "add the columns lower and upper: prediction intervals at a level such as 0.9, "+
+		"from a model of cv or fit --calibrate")
 	s.toggle(&p.json, "json", "give the predictions and the score as JSON")
 	p.out.define(s, "out", "write to a file instead of standard output")
 	s.toggle(&c.quiet, "quiet", "show no notes, no score and no progress")
@@ -68,6 +73,12 @@ func (p *predictor) run(cmd *cobra.Command, modelPath, dataPath string) error {
 	model, schema, err := loadModel(modelPath)
 	if err != nil {
 		return err
+	}
+	if p.level > 0 {
+		p.halfWidth, err = model.HalfWidth(p.level)
+		if err != nil {
+			return within("--interval", err)
+		}
 	}
 	if model.Status != sqrtreg.Converged {
 		p.notef("the model did not converge: its status is %q", model.Status)
@@ -85,7 +96,8 @@ func (p *predictor) run(cmd *cobra.Command, modelPath, dataPath string) error {
 	}
 	var predictions []float64
 	if data.X != nil {
-		if predictions, err = model.Predict(data.X); err != nil {
+		predictions, err = model.Predict(data.X)
+		if err != nil {
 			return err
 		}
 	}
@@ -143,27 +155,53 @@ func alignRows(predictions []float64, data *dataset.Data) []float64 {
 	return aligned
 }
 
+// predictionTail is what follows the predictions in their JSON.
+type predictionTail struct {
+	Lower []*float64 `json:"lower,omitempty"`
+	Upper []*float64 `json:"upper,omitempty"`
+	RMSE  *float64   `json:"rmse"`
+	R2    *float64   `json:"r2"`
+}
+
+func (p *predictor) tail(predictions []float64, score sqrtreg.Score) predictionTail {
+	tail := predictionTail{RMSE: frontend.OrNull(score.RMSE), R2: frontend.OrNull(score.R2)}
+	if p.level > 0 {
+		for _, value := range predictions {
+			tail.Lower = append(tail.Lower, frontend.OrNull(value-p.halfWidth))
+			tail.Upper = append(tail.Upper, frontend.OrNull(value+p.halfWidth))
+		}
+	}
+	return tail
+}
+
 func (p *predictor) write(ctx context.Context, predictions []float64, score sqrtreg.Score) error {
 	return p.writeResult(ctx, &p.out, func(_ context.Context, w io.Writer) error {
 		if p.json {
 			return writeJSON(w, struct {
 				Format      int        `json:"format"`
 				Predictions []*float64 `json:"predictions"`
-				RMSE        *float64   `json:"rmse"`
-				R2          *float64   `json:"r2"`
-			}{reportFormat, frontend.OrNulls(predictions), frontend.OrNull(score.RMSE), frontend.OrNull(score.R2)})
+				predictionTail
+			}{reportFormat, frontend.OrNulls(predictions), p.tail(predictions, score)})
 		}
-		_, err := w.Write(appendPredictions(nil, predictions, true))
+		_, err := w.Write(p.appendLines(nil, predictions, true))
 		return err
 	})
 }
 
-func appendPredictions(text []byte, predictions []float64, header bool) []byte {
-	if header {
+func (p *predictor) appendLines(text []byte, predictions []float64, header bool) []byte {
+	switch {
+	case header && p.level > 0:
+		text = append(text, "prediction,lower,upper\n"...)
+	case header:
 		text = append(text, "prediction\n"...)
 	}
 	for _, value := range predictions {
-		text = append(appendExact(text, value), '\n')
+		text = appendExact(text, value)
+		if p.level > 0 {
+			text = appendExact(append(text, ','), value-p.halfWidth)
+			text = appendExact(append(text, ','), value+p.halfWidth)
+		}
+		text = append(text, '\n')
 	}
 	return text
 }

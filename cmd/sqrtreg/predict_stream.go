@@ -17,7 +17,8 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/stats"
 )
 
-// runStreamed writes the predictions of each batch before it reads the next.
+// runStreamed writes the predictions of each batch before it reads the next. In JSON the ends of
+// their intervals come after them all, and for those it keeps one number a row.
 func (p *predictor) runStreamed(ctx context.Context, model *sqrtreg.Model, path string) error {
 	in, err := p.reader.openStream(p.console, path)
 	if err != nil {
@@ -29,17 +30,26 @@ func (p *predictor) runStreamed(ctx context.Context, model *sqrtreg.Model, path 
 	var score runningScore
 	dropped := false
 	err = p.writeResult(ctx, &p.out, func(ctx context.Context, w io.Writer) (writeErr error) {
+		if in.isPipe() && p.out.file != nil {
+			in.Input = leftOnCancel(ctx, in.Input)
+		}
 		var text []byte
+		var kept []float64
 		data, failure = in.scan(ctx, func(above int64, batch *dataset.Data) (err error) {
 			var predictions []float64
 			if batch.X != nil {
-				if predictions, err = model.Predict(batch.X); err != nil {
+				predictions, err = model.Predict(batch.X)
+				if err != nil {
 					return fmt.Errorf("among the rows after the first %d: %w", above, err)
 				}
 			}
 			score.add(predictions, batch, p.reader.strict)
 			dropped = dropped || len(batch.Dropped) > 0
-			text = p.appendBatch(text[:0], alignRows(predictions, batch), above == 0)
+			predictions = alignRows(predictions, batch)
+			if p.json && p.level > 0 {
+				kept = append(kept, predictions...)
+			}
+			text = p.appendBatch(text[:0], predictions, above == 0)
 			_, writeErr = w.Write(text)
 			return writeErr
 		})
@@ -49,43 +59,77 @@ func (p *predictor) runStreamed(ctx context.Context, model *sqrtreg.Model, path 
 		if writeErr != nil {
 			failure = nil
 		} else if failure == nil && p.json {
-			writeErr = endJSON(w, score.result())
+			writeErr = p.endJSON(w, kept, score.result())
 		}
 		return cmp.Or(writeErr, failure)
 	})
-	if err = cmp.Or(failure, err); err == nil {
-		p.noteData(path, data)
-		p.remark(dropped, score.result(), score.scored())
+	if failure != nil || err != nil {
+		return cmp.Or(failure, err)
 	}
-	return err
+	p.noteData(path, data)
+	p.remark(dropped, score.result(), score.scored())
+	return nil
+}
+
+// leftOnCancel returns a reader that does not wait for a silent pipe once the context has ended.
+func leftOnCancel(ctx context.Context, pipe io.Reader) io.Reader {
+	r, w := io.Pipe()
+	context.AfterFunc(ctx, func() { w.CloseWithError(context.Cause(ctx)) })
+	go func() {
+		_, err := io.Copy(w, pipe)
+		w.CloseWithError(err)
+	}()
+	return r
 }
 
 func (p *predictor) appendBatch(text []byte, predictions []float64, first bool) []byte {
 	if !p.json {
-		return appendPredictions(text, predictions, first)
+		return p.appendLines(text, predictions, first)
 	}
-	for i, value := range predictions {
-		if first && i == 0 {
-			text = fmt.Appendf(text, `{"format":%d,"predictions":[`, reportFormat)
-		} else {
+	if first {
+		text = fmt.Appendf(text, `{"format":%d,"predictions":[`, reportFormat)
+	}
+	return appendItems(text, predictions, 0, first)
+}
+
+// appendItems adds values, each moved by a shift, to a JSON list.
+func appendItems(text []byte, values []float64, shift float64, first bool) []byte {
+	for i, value := range values {
+		if i > 0 || !first {
 			text = append(text, ',')
 		}
-		if math.IsNaN(value) {
+		if frontend.OrNull(value+shift) == nil {
 			text = append(text, "null"...)
 		} else {
-			text = appendExact(text, value)
+			text = appendExact(text, value+shift)
 		}
 	}
 	return text
 }
 
-func endJSON(w io.Writer, score sqrtreg.Score) error {
-	object, err := json.Marshal(struct {
-		RMSE *float64 `json:"rmse"`
-		R2   *float64 `json:"r2"`
-	}{frontend.OrNull(score.RMSE), frontend.OrNull(score.R2)})
+// endJSON closes the list of predictions, and writes what follows it.
+func (p *predictor) endJSON(w io.Writer, predictions []float64, score sqrtreg.Score) error {
+	if p.level > 0 {
+		if err := writeNextList(w, "lower", predictions, -p.halfWidth); err != nil {
+			return err
+		}
+		if err := writeNextList(w, "upper", predictions, p.halfWidth); err != nil {
+			return err
+		}
+	}
+	object, err := json.Marshal(p.tail(nil, score))
 	if err == nil {
 		_, err = fmt.Fprintf(w, "],%s\n", object[1:])
+	}
+	return err
+}
+
+// writeNextList closes one JSON list, and fills another a piece at a time.
+func writeNextList(w io.Writer, name string, values []float64, shift float64) error {
+	const piece = 1 << 12
+	_, err := fmt.Fprintf(w, "],%q:[", name)
+	for start := 0; start < len(values) && err == nil; start += piece {
+		_, err = w.Write(appendItems(nil, values[start:min(start+piece, len(values))], shift, start == 0))
 	}
 	return err
 }
@@ -111,10 +155,13 @@ func (s *runningScore) add(predictions []float64, batch *dataset.Data, strict bo
 		if math.IsNaN(value) || math.IsNaN(weight) {
 			continue
 		}
-		if s.rows++; s.rows == 1 {
+		s.rows++
+		if s.rows == 1 {
 			s.origin = value
 		}
-		y, misses, weights = append(y, value-s.origin), append(misses, predictions[i]-value), append(weights, weight)
+		y = append(y, value-s.origin)
+		misses = append(misses, predictions[i]-value)
+		weights = append(weights, weight)
 	}
 	if len(y) == 0 || slices.Max(weights) == 0 {
 		return

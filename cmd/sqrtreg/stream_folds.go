@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	defaultFolds = 10
+	defaultFolds = path.DefaultFolds
 	// A table of up to smallTable values is held back to its end, and gets the folds that it has in memory.
 	smallTable = 1 << 22
 	// A row has its response, weight, label and place too.
@@ -23,19 +23,20 @@ func (j *job) dealsFolds() bool {
 	return j.cmd.Flags().Lookup("folds") != nil && j.foldsFile == "" && !given(j.cmd, "validation")
 }
 
-// folding gives the rows of a stream their folds.
+// folding gives the rows of a stream their folds. A deck can be dealt only once it is whole, so
+// a small table is held back, and a large one of groups takes a second pass. Any other goes
+// into folds as a summary deals them.
 type folding struct {
 	deals, grouped bool
 	count          int
 	seed           uint64
-
-	byRow   []int // the folds of a small table
-	byGroup []int // those of the groups of --fold-by, by their labels
+	// foldOf is the last deal: by the place of a row in the input, or by its label under --fold-by.
+	foldOf []int
 
 	// Of this pass:
-	size         int64
-	held         []placedBatch
-	order, sizes []int // the groups as they come, and their rows by label
+	size int64
+	held []placedBatch
+	deck path.Deck
 }
 
 // A placedBatch has so many rows of the input above it.
@@ -59,76 +60,58 @@ func sizeOf(batch *dataset.Data) int64 {
 }
 
 // admit counts a batch, and returns those whose folds are known now.
-func (f *folding) admit(above int64, batch *dataset.Data, lastChance bool) (ready []placedBatch, err error) {
-	if f.held = append(f.held, placedBatch{above, batch}); f.grouped {
-		f.countGroups(batch)
+func (f *folding) admit(above int64, batch *dataset.Data, lastChance bool) ([]placedBatch, error) {
+	f.held = append(f.held, placedBatch{above, batch})
+	f.size += sizeOf(batch)
+	small := f.deals && f.size <= smallTable
+	if small || f.grouped {
+		eachKept(above, batch, func(i int, row int64) {
+			if batch.Weights == nil || batch.Weights[i] > 0 {
+				f.deck.Add(int(f.card(batch, i, row)))
+			}
+		})
 	}
-	if f.size += sizeOf(batch); f.deals && f.size <= smallTable {
+	if small {
 		return nil, nil
 	}
-	ready, f.held = f.held, nil
+	ready := f.held
+	f.held = nil
 	switch {
 	case f.grouped && lastChance:
 		return nil, errors.New("--fold-by must count the groups before it deals them: that takes a second pass, and a pipe can be read only once; save it to a file")
-	case f.grouped && f.byGroup == nil:
+	case f.grouped && f.foldOf == nil:
 		return nil, nil
 	}
 	return ready, nil
 }
 
-func (f *folding) countGroups(batch *dataset.Data) {
-	for i, label := range batch.Labels[foldByKey] {
-		if batch.Weights != nil && batch.Weights[i] == 0 {
-			continue
-		}
-		f.sizes = append(f.sizes, make([]int, max(label+1-len(f.sizes), 0))...)
-		if f.sizes[label]++; f.sizes[label] == 1 {
-			f.order = append(f.order, label)
-		}
+// card returns what row i of a batch is dealt as.
+func (f *folding) card(batch *dataset.Data, i int, row int64) int64 {
+	if f.grouped {
+		return int64(batch.Labels[foldByKey][i])
 	}
+	return row
 }
 
 // endPass returns the batches that are still held, if they are valid. It reports whether
 // the others had the folds that they should.
 func (f *folding) endPass(valid bool) (held []placedBatch, settled bool, err error) {
-	defer func() { f.size, f.held, f.order, f.sizes = 0, nil, nil, nil }()
-	switch {
-	case valid && f.held != nil:
-		return f.held, true, f.dealRows()
-	case !f.grouped:
+	deck := f.deck
+	deck.Grouped = f.grouped
+	if valid {
+		held = f.held
+	}
+	f.size, f.held, f.deck = 0, nil, path.Deck{}
+	if held == nil && !f.grouped {
 		return nil, true, nil
 	}
-	sizes := make([]int, len(f.order))
-	for k, label := range f.order {
-		sizes[k] = f.sizes[label]
-	}
-	folds, err := path.DealGroups(sizes, f.count, f.seed)
+	foldOf, err := deck.Deal(f.count, f.seed)
 	if err != nil && !valid { // the next pass may keep more rows
 		return nil, false, nil
 	}
-	before := f.byGroup
-	f.byGroup = make([]int, len(f.sizes))
-	for k, fold := range folds {
-		f.byGroup[f.order[k]] = fold
-	}
-	return nil, slices.Equal(before, f.byGroup), err
-}
-
-// dealRows deals the rows of a small table as cross-validation in memory does.
-func (f *folding) dealRows() error {
-	var weights []float64
-	var places []int64
-	d := path.Dealing{Count: f.count, Seed: f.seed}
-	for _, b := range f.held {
-		weights, d.Together[0] = append(weights, b.Weights...), append(d.Together[0], b.Labels[foldByKey]...)
-		eachKept(b.above, b.Data, func(_ int, row int64) { places = append(places, row) })
-	}
-	folds, err := path.FoldLabels(len(places), weights, d)
-	f.byRow = make([]int, places[len(places)-1]+1)
-	for i, row := range places {
-		f.byRow[row] = folds[i]
-	}
-	return err
+	settled = held != nil || slices.Equal(f.foldOf, foldOf)
+	f.foldOf = foldOf
+	return held, settled, err
 }
 
 // eachKept gives the place in the input of each row of a batch.
@@ -148,15 +131,14 @@ func (f *folding) labels(above int64, batch *dataset.Data) []int {
 	if !f.deals {
 		return batch.Labels[foldLabelsKey]
 	}
-	folds, groups := make([]int, len(batch.Y)), batch.Labels[foldByKey]
+	folds := make([]int, len(batch.Y))
 	eachKept(above, batch, func(i int, row int64) {
+		card := f.card(batch, i, row)
 		switch {
-		case row < int64(len(f.byRow)):
-			folds[i] = f.byRow[row]
-		case !f.grouped:
+		case card < int64(len(f.foldOf)):
+			folds[i] = f.foldOf[card]
+		case !f.grouped: // a group that was not dealt has no weight, or calls for a further pass
 			folds[i] = summary.Deal(f.seed, cmp.Or(f.count, defaultFolds), row)
-		case groups[i] < len(f.byGroup): // any other has no weight, or calls for a further pass
-			folds[i] = f.byGroup[groups[i]]
 		}
 	})
 	return folds

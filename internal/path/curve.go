@@ -3,6 +3,7 @@ package path
 import (
 	"slices"
 
+	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/internal/stats"
 )
@@ -14,40 +15,57 @@ type Curve struct {
 	// standard error of it.
 	Least, Within int
 	Chosen        *Point
-	Status        objective.Status
-	End           End
+	// Residuals are those of the folds at the chosen λ. They are nil after an interruption,
+	// and where the held-out rows only stand in for others.
+	Residuals *Residuals
+	Status    objective.Status
+	End       End
 	// Planned is the length of the whole grid, and Folds the number that the curve rests on.
 	Planned, Folds int
 }
 
 // extend adds the next point of these folds, each weighed by the total weight of its held-out rows.
-func (c *Curve) extend(folds []*fold) {
+func (c *Curve) extend(e *blas.Engine, lambda float64, folds []*fold) {
 	point := len(c.MSE)
-	mse, se := folds[0].errors[point], folds[0].standardErrors[point]
-	if len(folds) > 1 {
-		errors, weights := make([]float64, len(folds)), make([]float64, len(folds))
-		for k, f := range folds {
-			errors[k], weights[k] = f.errors[point], f.heldOut.weight
-		}
-		mse, se = stats.Mean(errors, weights), stats.StandardError(errors, weights)
+	errors, weights := make([]float64, len(folds)), make([]float64, len(folds))
+	for k, f := range folds {
+		errors[k], weights[k] = f.errors[point], f.heldOut.weight
 	}
-	c.MSE, c.SE, c.Folds = append(c.MSE, mse), append(c.SE, se), len(folds)
-	if mse < c.MSE[c.Least] {
-		c.Least = point
+	c.Folds = len(folds)
+	if len(folds) == 1 {
+		c.add(lambda, errors[0], folds[0].heldOut.standardError(e, point))
+	} else {
+		c.add(lambda, stats.Mean(errors, weights), stats.StandardError(errors, weights))
 	}
-	c.Within = slices.IndexFunc(c.MSE, func(mse float64) bool { return !(mse > c.MSE[c.Least]+c.SE[c.Least]) })
 }
 
-// interrupt ends the curve where every fold has been. If that is nowhere, it is the curve of
-// the folds that came furthest.
-func (c *Curve) interrupt(folds []*fold) {
+// add appends a point, and picks anew.
+func (c *Curve) add(lambda, mse, se float64) {
+	c.Lambdas = append(c.Lambdas, lambda)
+	c.MSE = append(c.MSE, mse)
+	c.SE = append(c.SE, se)
+	if mse < c.MSE[c.Least] {
+		c.Least = len(c.MSE) - 1
+	}
+	c.Within = slices.IndexFunc(c.MSE, func(mse float64) bool { return !c.aboveLeast(mse, 1) })
+}
+
+// aboveLeast reports whether an error is more than so many standard errors above the least.
+func (c *Curve) aboveLeast(mse, standardErrors float64) bool {
+	return mse > c.MSE[c.Least]+standardErrors*c.SE[c.Least]
+}
+
+// interrupt ends the curve as far into a stretch as every fold has come. If that leaves it
+// no point, it is the curve of the folds that came furthest.
+func (c *Curve) interrupt(e *blas.Engine, stretch []float64, folds []*fold) {
 	byReach := func(a, b *fold) int { return len(a.errors) - len(b.errors) }
 	reach := len(slices.MinFunc(folds, byReach).errors)
 	if reach == 0 {
 		reach = len(slices.MaxFunc(folds, byReach).errors)
 		folds = slices.DeleteFunc(slices.Clone(folds), func(f *fold) bool { return len(f.errors) < reach })
 	}
-	for c.End = Interrupted; len(c.MSE) < reach; {
-		c.extend(folds)
+	for _, lambda := range stretch[:reach-len(c.MSE)] {
+		c.extend(e, lambda, folds)
 	}
+	c.End = Interrupted
 }

@@ -1,6 +1,10 @@
 package path
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/sqrtreg/sqrtreg/internal/design"
+)
 
 // End says why a grid ended. Package sqrtreg documents the values.
 type End string
@@ -17,63 +21,140 @@ const (
 	Interrupted      = "interrupted"
 )
 
-const (
-	// patience points in a row must agree that the rest of the grid is of no use.
-	patience = 5
-	// Fewer will do once the error is steepRise standard errors above the least: that is a
-	// run towards an exact fit, whose points cost more than all before them.
-	leastPatience, steepRise = 2, 4
-	// A path ends where glmnet's default one does: at these shares of the first threshold
-	// λ‖r‖, with more columns than rows and otherwise, or at this gain in R² a point.
-	wideThreshold, tallThreshold, leastGain = 1e-2, 1e-4, 1e-5
-	// The gain is judged while λ falls by this factor, as over 5 points of the default grid.
-	gainSpan = 1.4
-)
+// patience points in a row must agree that the rest of the grid is of no use.
+const patience = 5
 
-// pathEnd says whether a path may end after these points. With a criterion it ends only
-// once no later point could be chosen.
-func pathEnd(points []*Point, columns float64, scored bool) End {
-	last, least := points[len(points)-1], tallThreshold
-	if columns > last.Rows {
-		least = wideThreshold
+// tailIsCheap reports that the small end of a grid costs little beside the rest, so that
+// nothing is to be won by guessing what it holds. It counts multiplications. Models there have
+// up to k = min(rows, columns) coefficients, whose factor costs k³.
+func tailIsCheap(x design.Source, rows float64) bool {
+	const (
+		// Up to this k the whole of ten folds is done in a fraction of a second.
+		smallOrder = 300
+		// Any curve takes about so many passes over X.
+		passes = 20
+	)
+	entries, _ := design.Entries(x)
+	height, width := x.Dims()
+	m, n := min(rows, float64(height)), float64(width)
+	k := min(m, n)
+	spent := passes * entries
+	if m >= n { // the products of the columns: this is at least k³ from two dense rows a column on
+		spent = max(spent, entries*n/2)
 	}
-	switch recent := points[max(len(points)-patience, 0):]; {
-	case last.Exact(last.ResidualNorm):
-		return ExactFit
-	case scored && len(recent) == patience && !slices.ContainsFunc(recent, func(p *Point) bool { return !p.tooLargeToScore() }):
-		return CriterionSettled
-	case scored:
-		return WholeGrid
-	case last.Lambda*last.ResidualNorm < least*min(points[0].Lambda, last.LambdaMax)*last.BNorm:
-		return SmallPenalty
-	}
-	explained := func(p *Point) float64 { return 1 - p.ResidualNorm/p.BNorm*p.ResidualNorm/p.BNorm }
-	for _, earlier := range slices.Backward(points) {
-		if earlier.Lambda >= gainSpan*last.Lambda {
-			// SCAD and MCP stay flat for long between two entries, so they go by the threshold alone.
-			if gain := explained(last) - explained(earlier); !last.Concave && len(last.Support) > 0 && gain < patience*leastGain*explained(last) {
-				return NoGain
-			}
-			break
-		}
-	}
-	return WholeGrid
+	return k <= smallOrder || k*k*k <= spent
 }
 
-// pastItsLeast reports whether the rest of a curve is of no use.
+// pastItsLeast reports whether the rest of a curve is of no use. It never is while no model
+// has done clearly better than the first: columns that help only together enter late, and
+// until then the error rises as it does on noise.
 func (c *Curve) pastItsLeast() bool {
-	steep := c.MSE[len(c.MSE)-1] > c.MSE[c.Least]+steepRise*c.SE[c.Least]
+	if c.MSE[c.Least] > aboutEmpty*c.MSE[0] || !c.aboveLeast(c.MSE[0], 1) {
+		return false
+	}
+	steep := c.aboveLeast(c.MSE[len(c.MSE)-1], steepRise)
 	return c.rising() >= patience || steep && c.rising() >= leastPatience
 }
+
+const (
+	// An error above this share of the empty model's is about the same.
+	aboutEmpty = 0.8
+	// Fewer points than patience will do once the error is steepRise standard errors above the
+	// least: that is a run towards an exact fit, whose points cost more than all before them.
+	leastPatience, steepRise = 2, 4
+)
 
 // rising counts the last points of a curve that are more than one standard error above
 // the least so far.
 func (c *Curve) rising() (count int) {
 	for _, mse := range slices.Backward(c.MSE) {
-		if !(mse > c.MSE[c.Least]+c.SE[c.Least]) {
+		if !c.aboveLeast(mse, 1) {
 			break
 		}
 		count++
 	}
 	return count
+}
+
+// A measure clearly falls if it comes below clearFall of itself while λ falls by the factor fallSpan.
+const clearFall, fallSpan = 0.99, 2
+
+// StillFalls reports that a smaller λ may well do better: over the last stretch of the curve
+// the error came to its least, and clearly fell.
+func (c *Curve) StillFalls() bool {
+	before := max(lastAbove(c.Lambdas, fallSpan), 0)
+	return c.Least > before && c.MSE[len(c.MSE)-1] < clearFall*c.MSE[before]
+}
+
+// StillFalls reports that a criterion picks the last point, where the squared residual clearly falls.
+func (w *Walk) StillFalls() bool {
+	last := len(w.Points) - 1
+	if w.Selected != last || w.Points[last].Exact(w.Points[last].Fit.Residual) {
+		return false
+	}
+	before := max(lastAbove(w.lambdas[:last+1], fallSpan), 0)
+	return square(w.Points[last].Fit.Residual) < clearFall*square(w.Points[before].Fit.Residual)
+}
+
+// lastAbove returns the position of the last λ that is at least so many times the smallest, or −1.
+func lastAbove(lambdas []float64, times float64) int {
+	last := len(lambdas) - 1
+	for k, lambda := range slices.Backward(lambdas[:last]) {
+		if lambda >= times*lambdas[last] {
+			return k
+		}
+	}
+	return -1
+}
+
+// leastThreshold returns the share of the first threshold λ‖r‖ at which a path ends: where glmnet's
+// default one does, or on tall data with a cheap tail nowhere.
+func leastThreshold(x design.Source, rows float64) float64 {
+	_, columns := x.Dims()
+	switch {
+	case float64(columns) > rows:
+		return 1e-2
+	case tailIsCheap(x, rows):
+		return 0
+	}
+	return 1e-4
+}
+
+// pathEnd says whether a path may end after these points. With a criterion it ends only
+// once no later point could be chosen.
+func pathEnd(points []*Point, least float64, scored bool) End {
+	last := points[len(points)-1]
+	recent := points[max(len(points)-patience, 0):]
+	switch {
+	case last.Exact(last.ResidualNorm):
+		return ExactFit
+	case scored && len(recent) == patience && !slices.ContainsFunc(recent, (*Point).competes):
+		return CriterionSettled
+	case !scored && last.Lambda*last.ResidualNorm < least*min(points[0].Lambda, last.LambdaMax)*last.BNorm:
+		return SmallPenalty
+	}
+	return WholeGrid
+}
+
+// withoutFlatTail cuts a path at the first point where R² has stopped rising, and which the far
+// end does not better. The tail has to be fitted for that: R² also lies flat before columns
+// enter that help only together.
+func withoutFlatTail(points []*Point, grid []float64) []*Point {
+	// glmnet's least gain in R² is 1e-5 a point. Here it is judged over five points of the
+	// default grid, while λ falls by this factor. The rest of a flat tail gains about as much again.
+	const leastGain, span = 5e-5, 1.4
+	explained := func(p *Point) float64 { return 1 - square(p.ResidualNorm/p.BNorm) }
+	far := explained(points[len(points)-1])
+	for k, p := range points {
+		before := lastAbove(grid[:k+1], span)
+		// SCAD and MCP stay flat for long between two entries, so they go by the threshold alone.
+		if before < 0 || p.Concave || len(p.Support) == 0 {
+			continue
+		}
+		least := leastGain * explained(p)
+		if explained(p)-explained(points[before]) < least && far-explained(p) < 2*least {
+			return points[:k+1]
+		}
+	}
+	return points
 }

@@ -14,100 +14,163 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/stats"
 )
 
-// heldOut scores models on the rows of a split.
+// heldOut scores one model after another on the rows of a split. It can give the residuals of
+// any of them later, once λ is chosen.
 type heldOut struct {
 	*Split
-	// sums is nil unless the sums of these rows are known and a standard error is not wanted.
-	sums  *gram.Sums
-	space gram.Measurement
-	// weight is the total of the rows' weights, over the largest of all. count is the
-	// number of rows, or under counts the total itself.
-	weight, count float64
+	// original is nil unless the job's rows stand in for others.
+	original *problem.Original
+	// sums is nil unless it is by their sums that the rows are scored.
+	sums *gram.Sums
+	// weights are those of the rows over the largest of all, and weight is their total.
+	weights []float64
+	weight  float64
+	// count is the number of rows, or the sum of weights that are counts.
+	count float64
 
-	// These are made when the rows themselves are first read.
-	weights, errors []float64
-	// copies holds the held-out part of each column that a model has used.
+	// A split of very few rows keeps the residuals of each model, end to end. Any other
+	// keeps the models, which are then the smaller.
+	keepsResiduals bool
+	kept           []float64
+	models         []*problem.Fit
+
+	// scratch is nil while the fold waits for its turn.
+	scratch *scoring
+}
+
+// scoring is the work space of a heldOut.
+type scoring struct {
+	measurement gram.Measurement
+	residuals   []float64
+	// copies holds the held-out part of each column that a model has used, at its place.
 	copies blas.Matrix
 	place  map[int]int
-	whole  blas.Matrix
 }
 
 // heldEntries bounds the copies of held-out columns.
 const heldEntries = 1 << 21
 
-func newHeldOut(s *Split, sums *gram.Sums, counts bool) *heldOut {
-	h := &heldOut{Split: s, sums: sums, weight: float64(len(s.rows)), count: float64(len(s.rows))}
-	if weights := s.data.Weights; weights != nil {
-		largest := slices.Max(weights)
-		h.weights = linsolve.Pick(weights, s.rows)
+// newHeldOut takes the sums of the split's rows, or nil, and the largest weight of its data.
+func newHeldOut(j *Job, s *Split, sums *gram.Sums, largest float64) *heldOut {
+	rows := len(s.rows)
+	_, cols := s.data.X.Dims()
+	h := &heldOut{Split: s, original: j.Data.Original, weight: float64(rows), count: float64(rows)}
+	h.keepsResiduals = rows <= cols && design.FewRows(s.data.X, rows)
+	if !h.keepsResiduals {
+		h.sums = sums
+	}
+	if s.data.Weights != nil {
+		h.weights = linsolve.Pick(s.data.Weights, s.rows)
 		for k := range h.weights {
 			h.weights[k] /= largest
 		}
-		if h.weight = floats.Sum(h.weights); counts {
+		h.weight = floats.Sum(h.weights)
+		if j.Spec.Counts {
 			h.count = h.weight * largest
 		}
 	}
 	return h
 }
 
-// score returns the mean squared error, and its standard error over the rows if that is wanted.
-func (h *heldOut) score(e *blas.Engine, f *problem.Fit, original *problem.Original, withError bool) (mse, se float64) {
+// score returns the mean squared error of the next model.
+func (h *heldOut) score(e *blas.Engine, f *problem.Fit) float64 {
 	if !h.own {
-		f = original.Unshifted(f)
+		f = h.original.Unshifted(f)
 	}
-	if h.sums != nil && !withError {
-		if mse, doubt := h.sums.MeanSquaredError(e, f.Intercept, f.Support, f.Values, &h.space); doubt <= gram.Faithful*mse {
-			return mse, 0
+	if h.scratch == nil {
+		h.scratch = &scoring{}
+	}
+	if !h.keepsResiduals {
+		h.models = append(h.models, f)
+	}
+	if h.sums != nil {
+		mse, doubt := h.sums.MeanSquaredError(e, f.Intercept, f.Support, f.Values, &h.scratch.measurement)
+		if doubt <= gram.Faithful*mse {
+			return mse
 		}
 	}
-	h.predict(e, f)
-	for k, i := range h.rows {
-		h.errors[k] = (h.errors[k] - h.data.Y[i]) * (h.errors[k] - h.data.Y[i])
+	residuals := h.measure(e, f)
+	if h.keepsResiduals {
+		h.kept = append(h.kept, residuals...)
 	}
-	if mse = stats.Mean(h.errors, h.weights); math.IsNaN(mse) { // a prediction overflowed
-		mse = math.Inf(1)
+	mse := stats.Average(residuals, h.weights, square)
+	if math.IsNaN(mse) { // a prediction overflowed
+		return math.Inf(1)
 	}
-	if withError {
-		se = math.Sqrt(stats.Variance(h.errors, h.weights) / max(h.count-1, 1))
-	}
-	return mse, se
+	return mse
 }
 
-// predict sets errors to the predictions.
-func (h *heldOut) predict(e *blas.Engine, f *problem.Fit) {
-	n := len(h.rows)
-	h.errors = linsolve.Resize(h.errors, n)
-	if _, sparse := design.Entries(h.data.X); sparse || !h.own || (len(h.place)+len(f.Support))*n > heldEntries {
-		all := f.Predict(e, h.data.X)
-		for k, i := range h.rows {
-			h.errors[k] = all[i]
-		}
-		return
+func square(x float64) float64 { return x * x }
+
+// residuals returns those of a model that was scored, counted from 0. They are valid until the next call.
+func (h *heldOut) residuals(e *blas.Engine, point int) []float64 {
+	if h.keepsResiduals {
+		return h.kept[point*len(h.rows):][:len(h.rows)]
 	}
-	if h.place == nil {
-		h.place = map[int]int{}
+	if h.scratch == nil {
+		h.scratch = &scoring{}
+	}
+	return h.measure(e, h.models[point])
+}
+
+// standardError is that of a model's mean squared error, over the rows.
+func (h *heldOut) standardError(e *blas.Engine, point int) float64 {
+	squares := slices.Clone(h.residuals(e, point))
+	floats.Mul(squares, squares)
+	return math.Sqrt(stats.Variance(squares, h.weights) / max(h.count-1, 1))
+}
+
+// measure returns the prediction less the response, for each row.
+func (h *heldOut) measure(e *blas.Engine, f *problem.Fit) []float64 {
+	s := h.scratch
+	s.residuals = linsolve.Resize(s.residuals, len(h.rows))
+	for k := range s.residuals {
+		s.residuals[k] = f.Intercept
+	}
+	if h.worthCopying(f.Support) {
+		places := h.copyColumns(f.Support)
+		e.AddRows(s.copies, places, f.Values, s.residuals)
+	} else {
+		design.AddColumnsAt(e, h.data.X, f.Support, f.Values, h.rows, s.residuals)
+	}
+	for k, i := range h.rows {
+		s.residuals[k] -= h.data.Y[i]
+	}
+	return s.residuals
+}
+
+// worthCopying reports that the rows lie scattered in dense columns, which every model will read.
+func (h *heldOut) worthCopying(support []int) bool {
+	_, sparse := design.Entries(h.data.X)
+	fits := (len(h.scratch.place)+len(support))*len(h.rows) <= heldEntries
+	return h.own && fits && !sparse && h.sums == nil && !design.FewRows(h.data.X, len(h.rows))
+}
+
+// copyColumns adds to the copies those columns that they lack, and returns the place of each.
+func (h *heldOut) copyColumns(columns []int) []int {
+	s := h.scratch
+	if s.place == nil {
+		s.place = map[int]int{}
 	}
 	var fresh []int
-	places := make([]int, len(f.Support))
-	for k, j := range f.Support {
-		at, known := h.place[j]
-		if !known {
-			at, h.place[j], fresh = len(h.place), len(h.place), append(fresh, j)
+	places := make([]int, len(columns))
+	for k, j := range columns {
+		if _, known := s.place[j]; !known {
+			s.place[j] = len(s.place)
+			fresh = append(fresh, j)
 		}
-		places[k] = at
+		places[k] = s.place[j]
 	}
-	data := h.copies.Data
-	for some := range slices.Chunk(fresh, max(heldEntries/16/len(h.data.Y), 1)) {
-		design.CopyColumns(h.data.X, linsolve.Reshape(&h.whole, len(some), len(h.data.Y)), some)
+	var whole blas.Matrix
+	data, height := s.copies.Data, len(h.data.Y)
+	for some := range slices.Chunk(fresh, max(heldEntries/16/height, 1)) {
+		design.CopyColumns(h.data.X, linsolve.Reshape(&whole, len(some), height), some)
 		for k := range some {
 			for _, i := range h.rows {
-				data = append(data, h.whole.Row(k)[i])
+				data = append(data, whole.Row(k)[i])
 			}
 		}
 	}
-	h.copies = blas.Matrix{Rows: len(h.place), Cols: n, Stride: n, Data: data}
-	for k := range h.errors {
-		h.errors[k] = f.Intercept
-	}
-	e.AddRows(h.copies, places, f.Values, h.errors)
+	s.copies = blas.Matrix{Rows: len(s.place), Cols: len(h.rows), Stride: len(h.rows), Data: data}
+	return places
 }

@@ -1,8 +1,6 @@
 package path
 
 import (
-	"cmp"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/internal/fault"
@@ -52,6 +50,22 @@ func Given(data problem.Data, train, test []int) (Split, error) {
 	return s, nil
 }
 
+// Forward returns so many splits in the order of the rows. The last rows are cut into blocks
+// of 1/(count + 1) of all, and each is held out from a fit of all rows before it.
+func Forward(data problem.Data, count int) ([]Split, error) {
+	rows := weighted(data, linsolve.Positions(len(data.Y)))
+	if count >= len(rows) {
+		return nil, fault.Input("%d forward splits for %d rows; each needs a row to test on, and the first one to train on", count, len(rows))
+	}
+	size := len(rows) / (count + 1)
+	splits := make([]Split, count)
+	for k := range splits {
+		start := len(rows) - (count-k)*size
+		splits[k] = Split{data: data, rows: rows[start : start+size], own: true, train: rows[:start]}
+	}
+	return splits, nil
+}
+
 // Dealing says how rows go into folds: by their Labels, or else into Count random ones.
 // Rows that agree in one of the Together stay in one fold. Any list may be nil.
 type Dealing struct {
@@ -61,127 +75,84 @@ type Dealing struct {
 	Seed     uint64
 }
 
-// foldStream keeps the folds apart from other uses of the seed.
-const defaultFolds, foldStream = 10, 2
-
-func foldDice(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, foldStream)) }
-
 // Folds deals out the rows.
 func Folds(data problem.Data, d Dealing) ([]Split, error) {
 	rows := weighted(data, linsolve.Positions(len(data.Y)))
-	var folds [][]int
-	var err error
-	switch {
-	case d.Labels != nil:
-		folds = byLabel(rows, d.Labels)
-	case d.Together[0] != nil:
-		folds, err = dealGroups(byLabel(rows, d.Together[0]), d)
-	case d.Together[1] != nil:
-		folds, err = dealGroups(byLabel(rows, d.Together[1]), d)
-	default:
-		folds, err = dealRows(rows, d.Count, foldDice(d.Seed))
+	labels := d.Labels
+	if labels == nil {
+		var err error
+		labels, err = d.randomLabels(rows, len(data.Y))
+		if err != nil {
+			return nil, err
+		}
 	}
-	if err = cmp.Or(err, checkTogether(folds, d.Together[1])); err != nil {
+	if err := checkTogether(rows, labels, d.Together[1]); err != nil {
 		return nil, err
 	}
-	if len(folds) < 2 {
+	// The folds come in order of their first rows, so that not even rounding depends on the labels' values.
+	foldOf, count := renumber(rows, labels)
+	if count < 2 {
 		return nil, fault.Input("cross-validation needs at least 2 folds, and the rows (%d) make only one", len(rows))
 	}
-	// In order of their first rows, so that not even rounding depends on the labels' values.
-	slices.SortFunc(folds, func(a, b []int) int { return a[0] - b[0] })
-	splits := make([]Split, len(folds))
-	for k, rows := range folds {
-		splits[k] = Split{data: data, rows: rows, own: true}
+	splits := slices.Repeat([]Split{{data: data, own: true}}, count)
+	for _, i := range rows {
+		splits[foldOf[i]].rows = append(splits[foldOf[i]].rows, i)
 	}
 	return splits, nil
 }
 
-// FoldLabels returns the fold that Folds gives each of so many rows, and 0 to those of weight 0.
-func FoldLabels(rows int, weights []float64, d Dealing) ([]int, error) {
-	splits, err := Folds(problem.Data{Y: make([]float64, rows), Weights: weights}, d)
-	labels := make([]int, rows)
-	for k, split := range splits {
-		for _, i := range split.rows {
-			labels[i] = k
-		}
+// randomLabels returns a fold for each of all rows, which is random for those listed.
+func (d Dealing) randomLabels(rows []int, all int) ([]int, error) {
+	groups := d.Together[0]
+	if groups == nil {
+		groups = d.Together[1]
 	}
-	return labels, err
-}
-
-// byLabel returns the rows of each label, in order of their first rows.
-func byLabel(rows, labels []int) (groups [][]int) {
-	number := map[int]int{}
+	deck := Deck{Grouped: groups != nil}
+	cards := linsolve.Positions(all)
+	if deck.Grouped {
+		cards, _ = renumber(rows, groups)
+	}
 	for _, i := range rows {
-		k, seen := number[labels[i]]
-		if !seen {
-			k, number[labels[i]], groups = len(groups), len(groups), append(groups, nil)
-		}
-		groups[k] = append(groups[k], i)
+		deck.Add(cards[i])
 	}
-	return groups
-}
-
-func dealRows(rows []int, count int, random *rand.Rand) ([][]int, error) {
-	if count > len(rows) {
-		return nil, fault.Input("%d folds for %d rows; there can be at most one a row", count, len(rows))
-	}
-	folds := make([][]int, min(cmp.Or(count, defaultFolds), len(rows)))
-	for k := range folds {
-		folds[k] = make([]int, 0, len(rows)/len(folds)+1)
-	}
-	for k, place := range random.Perm(len(rows)) {
-		fold := &folds[place%len(folds)]
-		*fold = append(*fold, rows[k])
-	}
-	return folds, nil
-}
-
-// DealGroups returns the fold of each group of rows, given their sizes in order of their first
-// rows. Each group, the largest first, goes to the fold that has fewest rows.
-func DealGroups(sizes []int, count int, seed uint64) ([]int, error) {
-	if count > len(sizes) {
-		return nil, fault.Input("%d folds for %d groups of rows; there can be at most one a group", count, len(sizes))
-	}
-	order := linsolve.Positions(len(sizes))
-	foldDice(seed).Shuffle(len(order), func(a, b int) { order[a], order[b] = order[b], order[a] })
-	slices.SortStableFunc(order, func(a, b int) int { return sizes[b] - sizes[a] })
-	foldOf, filled := make([]int, len(sizes)), make([]int, min(cmp.Or(count, defaultFolds), len(sizes)))
-	for _, group := range order {
-		foldOf[group] = slices.Index(filled, slices.Min(filled))
-		filled[foldOf[group]] += sizes[group]
-	}
-	return foldOf, nil
-}
-
-func dealGroups(groups [][]int, d Dealing) ([][]int, error) {
-	sizes := make([]int, len(groups))
-	for k, group := range groups {
-		sizes[k] = len(group)
-	}
-	foldOf, err := DealGroups(sizes, d.Count, d.Seed)
+	foldOf, err := deck.Deal(d.Count, d.Seed)
 	if err != nil {
 		return nil, err
 	}
-	folds := make([][]int, slices.Max(foldOf)+1)
-	for k, group := range groups {
-		folds[foldOf[k]] = append(folds[foldOf[k]], group...)
+	labels := make([]int, all)
+	for _, i := range rows {
+		labels[i] = foldOf[cards[i]]
 	}
-	for _, fold := range folds {
-		slices.Sort(fold)
-	}
-	return folds, nil
+	return labels, nil
 }
 
-func checkTogether(folds [][]int, clusters []int) error {
-	type place struct{ fold, row int }
-	first := map[int]place{}
-	for k := 0; k < len(folds) && clusters != nil; k++ {
-		for _, i := range folds[k] {
-			if at, seen := first[clusters[i]]; !seen {
-				first[clusters[i]] = place{k, i}
-			} else if at.fold != k {
-				return fault.Input("rows %d and %d (from 0) are in one cluster but not in one fold; a cluster must stay together", at.row, i)
-			}
+// renumber counts the labels of some rows from 0, in order of their first rows.
+func renumber(rows, labels []int) (numbers []int, count int) {
+	numbers = make([]int, len(labels))
+	numberOf := map[int]int{}
+	for _, i := range rows {
+		number, seen := numberOf[labels[i]]
+		if !seen {
+			number = len(numberOf)
+			numberOf[labels[i]] = number
+		}
+		numbers[i] = number
+	}
+	return numbers, len(numberOf)
+}
+
+// checkTogether refuses folds that part a cluster.
+func checkTogether(rows, folds, clusters []int) error {
+	if clusters == nil {
+		return nil
+	}
+	firstRow := map[int]int{}
+	for _, i := range rows {
+		first, seen := firstRow[clusters[i]]
+		if !seen {
+			firstRow[clusters[i]] = i
+		} else if folds[first] != folds[i] {
+			return fault.Input("rows %d and %d (from 0) are in one cluster but not in one fold; a cluster must stay together", first, i)
 		}
 	}
 	return nil

@@ -60,8 +60,8 @@ func TestAGridAboveLambdaMaxIsNoFlatStretch(t *testing.T) {
 }
 
 func TestCrossValidationStopsWellPastTheLeastError(t *testing.T) {
-	for _, d := range []data{planted(135, 80, 50, 2, 3, -2), planted(136, 200, 900, 3, 3, -2)} {
-		whole, short := crossValidated(t, d, sqrtreg.Options{}), crossValidated(t, d, sqrtreg.Options{StopEarly: true})
+	for _, d := range []data{planted(135, 400, 310, 2, 3, -2), planted(136, 310, 900, 3, 3, -2)} {
+		whole, short := crossValidated(t, d, sqrtreg.Options{Folds: 4}), crossValidated(t, d, sqrtreg.Options{Folds: 4, StopEarly: true})
 		want := where(101, func(n int) bool {
 			if n <= 5 {
 				return false
@@ -72,7 +72,7 @@ func TestCrossValidationStopsWellPastTheLeastError(t *testing.T) {
 			}
 			return above(5) > 1 || above(2) > 1 && above(1) > 4
 		})[0]
-		if short.End != sqrtreg.ErrorRises || short.Planned != 100 || short.Folds != 10 || len(whole.MSE) != 100 {
+		if short.End != sqrtreg.ErrorRises || short.Planned != 100 || short.Folds != 4 || len(whole.MSE) != 100 {
 			t.Errorf("the curve ends with %s of %d, on %d folds", short.End, short.Planned, short.Folds)
 		}
 		testenv.AllNear(t, "the curve", short.MSE, whole.MSE[:want], 1e-9*whole.MSE[0])

@@ -27,7 +27,11 @@ func load(file []byte) (*sqrtreg.Model, error) {
 }
 
 // spell writes every field with all of its digits, and NaN as equal to itself.
-func spell(m *sqrtreg.Model) string { return fmt.Sprintf("%+v", *m) }
+func spell(m *sqrtreg.Model) string {
+	flat := *m
+	flat.Calibration = nil
+	return fmt.Sprintf("%+v %+v", flat, m.Calibration)
+}
 
 func TestASavedModelIsExactlyTheSame(t *testing.T) {
 	d := everyday(150)

@@ -1,0 +1,78 @@
+package path
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
+)
+
+// curveOf has one standard error throughout, and a λ that halves every other point.
+func curveOf(se float64, errors ...float64) *Curve {
+	c := &Curve{}
+	for k, mse := range errors {
+		c.add(math.Pow(1.5, -float64(k)), mse, se)
+	}
+	return c
+}
+
+func TestTheRulesPickTheFirstLeastAndTheFirstWithinItsError(t *testing.T) {
+	if c := curveOf(1, 9, 4.1, 4, 3, 5, 3); c.Least != 3 || c.Within != 2 {
+		t.Errorf("the least is at %d, and the first within its error at %d", c.Least, c.Within)
+	}
+}
+
+func TestACurveIsPastItsLeastOnlyAfterAClearGain(t *testing.T) {
+	for name, c := range map[string]struct {
+		curve *Curve
+		want  bool
+	}{
+		"five above":             {curveOf(0.1, 9, 2, 2.2, 2.2, 2.2, 2.2, 2.2), true},
+		"four above":             {curveOf(0.1, 9, 2, 2.05, 2.2, 2.2, 2.2, 2.2), false},
+		"two, and steep":         {curveOf(0.1, 9, 2, 2.2, 2.5), true},
+		"one leap":               {curveOf(0.1, 9, 2, 8), false},
+		"nothing helps yet":      {curveOf(0.1, 2, 3, 4, 5, 6, 7, 8), false},
+		"next to nothing helps":  {curveOf(0.001, 2, 1.95, 4, 5, 6, 7, 8), false},
+		"the gain is within one": {curveOf(1.5, 2, 1, 4, 5, 6, 7, 8), false},
+	} {
+		if got := c.curve.pastItsLeast(); got != c.want {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}
+
+func TestACurveStillFallsOnlyIfClearly(t *testing.T) {
+	for name, c := range map[string]struct {
+		curve *Curve
+		want  bool
+	}{
+		"falling":               {curveOf(1, 9, 5, 4.9, 4.8), true},
+		"falling with a wiggle": {curveOf(1, 9, 5, 4, 4.1), true},
+		"all but flat":          {curveOf(1, 9, 5, 4.99, 4.98), false},
+		"down from a hump":      {curveOf(1, 9, 2, 8, 7, 6), false},
+		"one point":             {curveOf(1, 9), false},
+	} {
+		if got := c.curve.StillFalls(); got != c.want {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}
+
+func TestTheTailIsCheapOnTallSmallAndVeryWideData(t *testing.T) {
+	for _, c := range []struct {
+		rows, columns int
+		want          bool
+	}{{1000, 500, true}, {999, 500, false}, {300, 300, true}, {400, 2000, false}, {400, 8000, true}} {
+		x := lassoJob(t, mat.NewDense(c.rows, c.columns, nil), nil, nil).Data.X
+		if got := tailIsCheap(x, float64(c.rows)); got != c.want {
+			t.Errorf("%d × %d: got %v", c.rows, c.columns, got)
+		}
+	}
+	thin := mat.NewDense(1000, 500, nil)
+	thin.Set(0, 0, 1)
+	if tailIsCheap(lassoJob(t, testenv.Sparse(thin), nil, nil).Data.X, 1000) {
+		t.Error("a dense factor counts as cheap beside a matrix of one entry")
+	}
+}
