@@ -55,7 +55,7 @@ func (t *table) sparseX(ctx context.Context, slabs []slab, rows, width int, drop
 // eachEntry visits the entries of X that are not zero. Those of one column come from top to bottom.
 func (t *table) eachEntry(ctx context.Context, slabs []slab, drop []bool, visit func(i, j int, x float64)) error {
 	const rowsPerLook = 1 << 10
-	end := 0
+	end, used := 0, t.opts.Used
 	for _, c := range t.predictors {
 		first := end
 		end += c.encoding.width()
@@ -76,6 +76,9 @@ func (t *table) eachEntry(ctx context.Context, slabs []slab, drop []bool, visit 
 					v = s.column(c.slot)[r]
 				}
 				for k, to := e.span(v); k < to; k++ {
+					if used != nil && !used[first+k] { // a new level would give an entry to each
+						continue
+					}
 					if x := e.at(k, v); x != 0 {
 						visit(i, first+k, x)
 					}

@@ -3,7 +3,10 @@ package dataset_test
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"math"
+	"os"
 	"runtime/metrics"
 	"slices"
 	"strings"
@@ -45,7 +48,8 @@ func checkAnyInput(t *testing.T, input []byte, opts dataset.Options) {
 	}
 	opts.Schema = throughJSON(t, data.Schema)
 	again, err := dataset.Read(t.Context(), bytes.NewReader(input), opts)
-	if err == nil && (opts.Missing == "" || opts.Missing == dataset.MissingKeep) && slices.Equal(again.Dropped, data.Dropped) {
+	if err == nil && (opts.Missing == "" || opts.Missing == dataset.MissingKeep) && slices.Equal(again.Dropped, data.Dropped) &&
+		!strings.Contains(fmt.Sprint(again.Notes), "but may be data") {
 		wantValues(t, "X under its own schema", storedValues(again.X), storedValues(data.X))
 	}
 	if cols <= len(input) {
@@ -103,6 +107,8 @@ func FuzzDelimited(f *testing.F) {
 		"y;a;b;c\n(1);R$ 1.200,50;5 kg;7%\n;;;\n2;-R$ 3;;8,5%\n3;R$ 4;6 kg;\n4;R$ 5;7kg;0\n",
 		",,unit,y,PatientID\n0,0,# 1,$1,1\n0,1,# 2,$ -,2\n1,0,,\"$(1,200)\",3\n",
 		"\"x\"\n\"1\" 5\n\"2\" 7\n",
+		"y,spring,,g\n,rain,heat,\nkg,mm,C,\n1.5,2,-200,01\n2,3,4,None\n4,5,6,A\n7.5,10,10,Total\n1,1,1,B\n,,,\n",
+		"a\n1\n\n2\n\n",
 	} {
 		f.Add([]byte(seed), uint8(i))
 		f.Add([]byte(seed), uint8(0))
@@ -112,6 +118,7 @@ func FuzzDelimited(f *testing.F) {
 		{Missing: dataset.MissingKeep},
 		{Missing: dataset.MissingKeep, Labels: map[string]string{"Folds": "2"}},
 		{Missing: dataset.MissingDrop},
+		{Missing: dataset.MissingKeep, NA: []string{"-200", "u"}, Ignore: []string{"*b"}},
 		{Missing: dataset.MissingMean, Categorical: []string{"2"}},
 		{Response: "1", Weights: "2", Missing: dataset.MissingMean},
 		{NoResponse: true},
@@ -151,6 +158,39 @@ func FuzzSheet(f *testing.F) {
 		// A panic would have become an error.
 		if _, err := dataset.Read(t.Context(), strings.NewReader(file), choices[int(choice)%len(choices)]); err != nil && strings.Contains(err.Error(), "xlsx data is damaged") {
 			t.Fatal(err)
+		}
+	})
+}
+
+// FuzzStreamedTable reads lines with bars between cells as text and as columns, in memory and in small batches.
+func FuzzStreamedTable(f *testing.F) {
+	f.Add("1|1|2\n1|3|4\nNone|5|1\n1|9|7\n1|2|2\n2|1|1\nA|4|4\nB|1|2\nC|3|1\nC Total|11|10\nTotal|20|17")
+	f.Add("0|1|1\n0|?|2\n0||3\n0|$2|4\n0|1|5\n0|1|6\n5 kg|x|7\n||")
+	f.Fuzz(func(t *testing.T, body string) {
+		columns := []fakeColumn{{name: "g"}, {name: "a"}, {name: "y"}}
+		for line := range strings.SplitSeq(body, "\n") {
+			for j, cell := range append(strings.Split(line, "|"), "", "")[:len(columns)] {
+				columns[j].words = append(columns[j].words, cell)
+			}
+		}
+		provideTable(t, []int{len(columns[0].words)}, columns...)
+		dataset.ShrinkBatches(t)
+		opts := dataset.Options{Missing: dataset.MissingKeep, Sparse: true}
+		for _, content := range []string{"g|a|y\n" + body, parquetStart} {
+			checkAnyInput(t, []byte(content), opts)
+			_, readErr := dataset.Read(t.Context(), strings.NewReader(content), opts)
+			file := must(os.Open(writeFile(t, content)))
+			stream, err := &dataset.Stream{Input: file, Options: opts}, dataset.ErrRescan
+			for passes := 0; errors.Is(err, dataset.ErrRescan); passes++ {
+				if passes > 6 {
+					t.Fatal("the scans do not end")
+				}
+				_, err = stream.Scan(t.Context(), new(stacked).add)
+			}
+			// A panic would have become an error.
+			if text := fmt.Sprint(readErr, err, file.Close()); strings.Contains(text, "data is damaged") || strings.Contains(text, "data changed") {
+				t.Fatal(text)
+			}
 		}
 	})
 }

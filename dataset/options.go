@@ -94,7 +94,7 @@ type Options struct {
 	Tolerant bool
 	// Used, with Tolerant, tells for each column of X whether the model uses it; nil
 	// stands for all. A column of a table that gives none in use is not read and need
-	// not be there. X has zeros for it.
+	// not be there. X has zeros for it, and if it is sparse for any column not in use.
 	Used []bool
 	// HeldOut, with Tolerant, is for rows that are to judge models not yet fitted.
 	// Missing defaults to MissingMean, and rows without a response or a weight are

@@ -34,9 +34,9 @@ func TestFurtherHeaderRows(t *testing.T) {
 	data := read(t, "site;y;a\nname;kg;cm\nu;1,5;2\nv;2,5;3\nu;3;1\n", dataset.Options{})
 	wantText(t, fmt.Sprint(data.Notes), "lines 1 to 2 as a header", `"site", "y", "a"`)
 
-	for _, below := range []string{"", "day"} { // as pandas saves two levels of names
+	for below, names := range map[string][]string{"": {"spring rain", "spring heat"}, "day": {"day", "spring rain", "spring heat"}} { // as pandas saves two levels of names
 		data = read(t, workbook(t, "|y|spring|\n||rain|heat\n"+below+"\n0|1.5|2|3\n1|2.5|7|1"), dataset.Options{})
-		wantValues(t, "Names", data.Names, []string{"spring rain", "spring heat"})
+		wantValues(t, "Names", data.Names, names)
 		wantValues(t, "Dropped", data.Dropped, nil)
 	}
 }

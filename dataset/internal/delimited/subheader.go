@@ -19,15 +19,21 @@ func (l *Layout) takeHeader(rows []Record, opts *Hints) {
 	for len(rows) < mostHeaderRows && l.isSubheader(rows, opts) {
 		rows, l.Rows = append(rows, l.Rows[0]), l.Rows[1:]
 	}
-	l.Header = joinNames(rows)
-	if len(rows) > 1 && l.Header[0] == "" && len(l.Rows) > 1 && l.Rows[0].Extent() == 1 && cells.IsWord(l.Rows[0].Cells[0]) {
-		rows, l.Rows = append(rows, l.Rows[0]), l.Rows[1:] // pandas gives the name of its index a row
+	if len(rows) > 1 && l.namesIndex(joinNames(rows)) {
+		rows, l.Rows = append(rows, l.Rows[0]), l.Rows[1:]
 	}
-	l.headerRows, l.above = rows, rows[len(rows)-1].Line
+	l.Header, l.headerRows, l.above = joinNames(rows), rows, rows[len(rows)-1].Line
 	if len(rows) > 1 {
 		l.Notes = append(l.Notes, fmt.Sprintf("read %ss %d to %d as a header with units or further names: the columns are %s",
 			l.RowNoun, rows[0].Line, l.above, message.List(trimNames(l.Header))))
 	}
+}
+
+// namesIndex reports whether the first of l.Rows only names the unnamed columns on the left,
+// as pandas names its index below a header of several rows.
+func (l *Layout) namesIndex(names []string) bool {
+	unnamed := slices.IndexFunc(names, func(name string) bool { return name != "" })
+	return len(l.Rows) > 1 && len(l.Rows[0].Cells) == len(names) && l.Rows[0].Extent() <= unnamed && isAllWords(l.Rows[0])
 }
 
 // isSubheader reports whether the first of l.Rows has units or names where the others have
@@ -37,18 +43,24 @@ func (l *Layout) isSubheader(header []Record, opts *Hints) bool {
 		return false
 	}
 	r, names := l.Rows[0], joinNames(header)
-	words, hasUnit := map[string]bool{}, false
+	words, hasUnit, hasLevel := map[string]bool{}, false, false
 	for j, cell := range r.Cells {
 		if cells.IsMissingNumber(cell) || opts.Gaps.HasText(cell, number.Notation{}) {
 			continue
 		}
-		if !cells.IsName(cell) || errorValue.Match(cell) || l.isAmount(r, j) || l.recurs(r, j) {
+		if !cells.IsName(cell) || errorValue.Match(cell) || l.isAmount(r, j) {
 			return false
 		}
 		below := cells.Count(column(l.Rows[1:], j))
-		if (below.Numbers > 0 && !below.IsText() || below.HasOneUnit()) && !slices.Contains(opts.Categories, names[j]) {
+		switch {
+		case l.recurs(r, j):
+			hasLevel = true
+		case (below.Numbers > 0 && !below.IsText() || below.HasOneUnit()) && !slices.Contains(opts.Categories, names[j]):
 			words[string(cell)], hasUnit = true, hasUnit || cells.IsUnit(cell)
 		}
+	}
+	if hasLevel { // as a row of data would
+		return hasUnit && len(words) > 1
 	}
 	return hasUnit || len(words) > 1
 }
