@@ -4,41 +4,50 @@ import (
 	"context"
 
 	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/driver"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
+	"github.com/sqrtreg/sqrtreg/ssn"
 )
 
-// stageOneTolerance is the paper's: stage II needs only a good start.
-const stageOneTolerance = 1e-4
+// method is SSN-PMM on a working set.
+type method struct {
+	set      *driver.Set
+	iterate  iterate
+	schedule schedule
+	newton   ssn.Solver
+}
 
-// Minimise is Algorithm PMM. Its Step 1 leaves out q, and solves that convex problem by
-// the same iteration with which Step 2 then solves the whole one.
-func (s *method) Minimise(ctx context.Context, e *blas.Engine, g objective.Function, from *objective.Start) *objective.Answer {
-	run := &run{ctx: ctx, e: e, method: s}
-	stages := []stage{{g, s.limits.Tolerance, true}}
-	if g.Norm.Concave != nil {
-		stages = []stage{{g.Convex(), max(s.limits.Tolerance, stageOneTolerance), false}, stages[0]}
+// Prepared is how the other packages of this module reach the method. Its types are
+// internal, so programs cannot call it.
+func Prepared(set *driver.Set) driver.Method { return &method{set: set} }
+
+func (m *method) Traits() driver.Traits { return driver.Traits{Route: objective.SSNPMM, Set: m.set} }
+
+// Solve is the iteration of Algorithm PMM. It serves both of the algorithm's stages: the driver
+// first hands it the problem without q, and then the whole one.
+func (m *method) Solve(ctx context.Context, e *blas.Engine, t *driver.Task) *driver.Solution {
+	matrix, ok := m.set.Matrix(e, &t.G.Norm, t.Residual)
+	if !ok {
+		return nil
 	}
-	s.warmStart(run, stages[0].g, from)
+	at := &m.iterate
+	at.load(e, m.set, matrix, t)
+	m.schedule.start(at.verdict.Distance)
+	course := newCourse(t, at)
 
-	for k, stage := range stages { // Step 1, then Step 2
-		if k > 0 { // the next solve starts from Step 1's point
-			s.convex.copyFrom(&s.current)
-			defer func() { s.current, s.convex = s.convex, s.current }()
-		}
-		for p := range s.workingSets(run, stage) {
-			for run.limitReached() == "" {
-				// Step 2.1: bound g from above at β, and minimise the bound by Algorithm SSN.
-				out, _ := p.newton.Solve(ctx, e, p.majorise(), p.U, p.V) // majorise leaves nothing out
-				accepted := p.take(run, out)
+	for !course.ended && t.Tally.Reached(ctx) == "" {
+		// Bound g from above at β, and minimise the bound by Algorithm SSN.
+		bound := at.majorise(m.schedule.sigma, m.schedule.tau, t.Target)
+		out, _ := m.newton.Solve(ctx, e, bound, at.u, at.v) // its only error is an incomplete bound
+		accepted := at.take(out, t.Target)
 
-				// Step 2.2: update σ and τ, and stop if β is good enough.
-				p.schedule.adapt(out.Steps, out.Solved && accepted, p.residualShare(), run.iterations)
-				if p.finished() {
-					break
-				}
-			}
-		}
+		// Update σ and τ, and stop if β is good enough.
+		m.schedule.adapt(out.Steps, out.Solved && accepted, at.residualShare(), t.Tally.Iterations+1)
+		course.record(at, out, m.schedule.searching)
 	}
-	s.lambda = g.Lambda
-	return s.answer(run, g)
+
+	if !course.met && course.ended && at.verdict.Distance > t.Target {
+		m.set.Distrust() // compressed rows may be to blame
+	}
+	return at.solution(t.Target, course.work)
 }

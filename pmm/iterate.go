@@ -1,42 +1,180 @@
 package pmm
 
 import (
-	"slices"
-
+	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/driver"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/internal/pages"
+	"github.com/sqrtreg/sqrtreg/ssn"
 )
 
-// iterate is a point on the caller's problem. β and v are on the working set.
+// iterate is the problem on a working set, and a point of it.
 type iterate struct {
-	columns []int
-	objective.Point
-	exact bool
+	driver.Matrix
+	e *blas.Engine
+	g objective.Function
+	// columns are those of the working set, and all their positions.
+	columns, all []int
+	norms        []float64
+	bNorm        float64
+
+	// r is Xβ − b and v is −Xᵀu.
+	beta, r, u, v []float64
+	support       []int
+	value         float64
+	verdict       objective.Verdict
+	exact         bool
+	// fromResidual reports that u is the gradient of the loss at r.
+	fromResidual bool
+
+	bound          ssn.Subproblem
+	metric         []float64
+	polisher       polisher
+	certifier      objective.Certifier
+	otherU, otherV []float64
+	scratch        []float64
 }
 
-func (it *iterate) copyFrom(other *iterate) {
-	it.columns, it.exact = other.columns, other.exact
-	it.Beta, it.V = slices.Clone(other.Beta), slices.Clone(other.V)
-	it.R = append(pages.Grow(it.R[:0], len(other.R)), other.R...)
-	it.U = append(pages.Grow(it.U[:0], len(other.U)), other.U...)
+const (
+	// The support has settled when at most this share of it comes or goes.
+	settledShare = 0.3
+	// A u this many times longer than any solution's has been led astray by rounding error.
+	astray = 1e3
+)
+
+// load begins at the task's start, or at its guess if that is lower.
+func (p *iterate) load(e *blas.Engine, set *driver.Set, matrix driver.Matrix, t *driver.Task) {
+	m, n := len(matrix.B), set.Len()
+	p.e, p.Matrix, p.g = e, matrix, t.G.Restrict(set.Columns())
+	p.columns, p.all = set.Columns(), linsolve.Positions(n)
+	p.norms, p.bNorm = linsolve.Pick(set.Norms, p.columns), linsolve.Norm(matrix.B)
+	for _, x := range [...]*[]float64{&p.v, &p.otherV, &p.scratch} {
+		*x = linsolve.Resize(*x, n)
+	}
+	for _, x := range [...]*[]float64{&p.r, &p.u, &p.otherU} {
+		*x = linsolve.Resize(*x, m)
+	}
+
+	p.moveTo(t.From.Start)
+	p.exact = t.From.Exact && p.Floor == 0
+	if t.Dual != nil && p.Floor == 0 {
+		copy(p.u, t.Dual)
+	} else {
+		p.g.LossGradient(p.u, p.r)
+	}
+	if guess, ok := t.Guess(); ok {
+		before := p.value
+		p.moveTo(guess)
+		if !(p.value < before) {
+			p.moveTo(t.From.Start)
+		}
+	}
+	p.correlate(p.v, p.u)
+	p.verdict = p.judge(p.u, p.v)
+	p.prepareBound()
 }
 
-func (it *iterate) nonzeros() (support []int, values []float64) {
-	for k, b := range it.Beta {
+func (p *iterate) moveTo(at objective.Start) {
+	p.beta = at.On(p.columns)
+	p.findSupport()
+	copy(p.r, p.B)
+	blas.Scale(-1, p.r)
+	p.X.AddColumns(p.e, p.support, linsolve.Pick(p.beta, p.support), p.r)
+	p.value = p.g.Value(p.beta, p.r)
+}
+
+func (p *iterate) correlate(v, u []float64) {
+	p.X.Dots(p.e, p.all, u, v)
+	blas.Scale(-1, v)
+}
+
+// findSupport reports how many columns came or went.
+func (p *iterate) findSupport() (changes int) {
+	stayed, before := 0, len(p.support)
+	for _, j := range p.support {
+		if j < len(p.beta) && p.beta[j] != 0 {
+			stayed++
+		}
+	}
+	p.support = p.support[:0]
+	for j, b := range p.beta {
 		if b != 0 {
-			support, values = append(support, it.columns[k]), append(values, b)
+			p.support = append(p.support, j)
 		}
 	}
-	return support, values
+	return before + len(p.support) - 2*stayed
 }
 
-// moveTo changes the working set to columns that include the support.
-func (it *iterate) moveTo(columns []int) {
-	beta := make([]float64, len(columns))
-	for k, j := range it.columns {
-		if at, found := slices.BinarySearch(columns, j); found {
-			beta[at] = it.Beta[k]
-		}
+// take moves to the solution of a subproblem unless that raises g, and measures the iterate.
+func (p *iterate) take(out ssn.Outcome, target float64) (accepted bool) {
+	value := p.g.Value(out.Beta, out.Residual)
+	accepted = p.noWorse(out.Beta, value)
+	if accepted {
+		copy(p.beta, out.Beta)
+		copy(p.r, out.Residual)
+		p.value, p.exact = value, out.Exact
 	}
-	it.columns, it.Beta, it.V = columns, beta, make([]float64, len(columns))
+	if !(linsolve.Norm(p.u) <= astray*(1+p.g.Tau*linsolve.Norm(p.r))) {
+		p.g.LossGradient(p.u, p.r)
+		p.correlate(p.v, p.u)
+	}
+	changes := p.findSupport()
+	if float64(changes) <= settledShare*float64(len(p.support)) && !p.exact {
+		p.polish()
+	}
+	p.measure(target)
+	return accepted
+}
+
+// measure takes the better of two dual points: the subproblem's, and the gradient
+// of the loss, which is undefined for an exact fit. A compressed problem hands back
+// only β, so there it is the second that counts.
+func (p *iterate) measure(target float64) {
+	p.verdict, p.fromResidual = p.judge(p.u, p.v), false
+	if p.nearlyExact() {
+		return
+	}
+	p.g.LossGradient(p.otherU, p.r)
+	p.correlate(p.otherV, p.otherU)
+	if other := p.judge(p.otherU, p.otherV); other.Distance <= max(p.verdict.Distance, target) || p.Floor > 0 {
+		p.u, p.otherU = p.otherU, p.u
+		p.v, p.otherV = p.otherV, p.v
+		p.verdict, p.fromResidual = other, true
+	}
+}
+
+func (p *iterate) judge(u, v []float64) objective.Verdict {
+	return p.certifier.Judge(p.g, &objective.Evidence{Fit: p.g.Fit(p.r, u, p.B, p.noise()), Objective: p.value, Beta: p.beta, V: v})
+}
+
+// nearlyExact reports that the direction of the residual says nothing about u.
+func (p *iterate) nearlyExact() bool {
+	return p.exact || linsolve.Norm(p.r) <= max(p.noise(), p.bound.Negligible)
+}
+
+// residualShare returns ‖r‖/‖b‖, or the least that could matter.
+func (p *iterate) residualShare() float64 {
+	return max(linsolve.Norm(p.r), p.noise(), p.bound.Negligible) / p.bNorm
+}
+
+// noise is the rounding error of the objective.
+func (p *iterate) noise() float64 { return objective.Noise(p.bNorm+p.value, p.beta, p.norms) }
+
+// noWorse compares a point's objective with the current one, each with its rounding
+// error added: huge coefficients that cancel must not pass for progress.
+func (p *iterate) noWorse(beta []float64, value float64) bool {
+	const largestRise = 1e-10 // over ‖b‖ + g, so that rises cannot compound
+	noise := p.noise()
+	rise := min(noise, largestRise*(p.bNorm+p.value))
+	return value+objective.Noise(p.bNorm+value, beta, p.norms) <= p.value+noise+rise
+}
+
+func (p *iterate) solution(target, work float64) *driver.Solution {
+	s := &driver.Solution{Met: p.verdict.Distance <= target, Work: work}
+	s.Support, s.Coefficients = linsolve.Pick(p.columns, p.support), linsolve.Pick(p.beta, p.support)
+	if p.Floor == 0 {
+		s.Dual, s.Exact = pages.Clone(p.u), p.exact
+	}
+	return s
 }

@@ -29,15 +29,15 @@ const (
 
 // polish takes Newton steps on the support while they lower g. A coefficient
 // that would change sign leaves the support.
-func (p *restricted) polish() {
+func (p *iterate) polish() {
 	penalty := p.g.Norm.Smooth
 	k, w := len(p.support), &p.polisher
-	if penalty == nil || k == 0 || k > maxPolishOrder || linsolve.Norm(p.R) == 0 {
+	if penalty == nil || k == 0 || k > maxPolishOrder || linsolve.Norm(p.r) == 0 {
 		return
 	}
 	w.along, w.step = linsolve.Resize(w.along, k), linsolve.Resize(w.step, k)
-	w.image, w.r = linsolve.Resize(w.image, len(p.R)), linsolve.Resize(w.r, len(p.R))
-	w.beta, w.place = linsolve.Resize(w.beta, len(p.Beta)), linsolve.Resize(w.place, len(p.Beta))
+	w.image, w.r = linsolve.Resize(w.image, len(p.r)), linsolve.Resize(w.r, len(p.r))
+	w.beta, w.place = linsolve.Resize(w.beta, len(p.beta)), linsolve.Resize(w.place, len(p.beta))
 	defer p.findSupport()
 	for step := range maxPolishSteps {
 		p.supportGradient(penalty)
@@ -52,25 +52,25 @@ func (p *restricted) polish() {
 }
 
 // supportGradient sets along, and the negative gradient of g in step.
-func (p *restricted) supportGradient(penalty ability.Smooth) {
-	w, norm := &p.polisher, linsolve.Norm(p.R)
-	p.x.Dots(p.e, p.support, p.R, w.along)
+func (p *iterate) supportGradient(penalty ability.Smooth) {
+	w, norm := &p.polisher, linsolve.Norm(p.r)
+	p.X.Dots(p.e, p.support, p.r, w.along)
 	blas.Scale(1/norm, w.along)
-	penalty.Derivatives(p.scratch, p.Beta, p.g.Lambda, nil)
+	penalty.Derivatives(p.scratch, p.beta, p.g.Lambda, nil)
 	for k, j := range p.support {
 		w.step[k] = 0
-		if p.Beta[j] != 0 {
-			w.step[k] = -(w.along[k]*(1+p.g.Tau*norm) + p.g.Sigma*p.Beta[j] + p.scratch[j])
+		if p.beta[j] != 0 {
+			w.step[k] = -(w.along[k]*(1+p.g.Tau*norm) + p.g.Sigma*p.beta[j] + p.scratch[j])
 		}
 	}
 }
 
 // factorHessian factors (G − along·alongᵀ)/‖r‖ + τ₀G + σ₀I + ∇²(λp − q).
-func (p *restricted) factorHessian(penalty ability.Smooth) bool {
-	w, norm := &p.polisher, linsolve.Norm(p.R)
+func (p *iterate) factorHessian(penalty ability.Smooth) bool {
+	w, norm := &p.polisher, linsolve.Norm(p.r)
 	w.factor.Reset()
 	h := w.factor.Border(len(p.support))
-	p.x.Gram(p.e, h, p.support, nil)
+	p.X.Gram(p.e, h, p.support, nil)
 	for k, j := range p.support {
 		w.place[j] = k
 		row := h.Row(k)[k:]
@@ -79,7 +79,7 @@ func (p *restricted) factorHessian(penalty ability.Smooth) bool {
 		blas.Axpy(-w.along[k]/norm, w.along[k:], row)
 		row[0] += p.g.Sigma
 	}
-	penalty.Derivatives(p.scratch, p.Beta, p.g.Lambda, func(i, j int, value float64) {
+	penalty.Derivatives(p.scratch, p.beta, p.g.Lambda, func(i, j int, value float64) {
 		if i <= j {
 			h.Row(w.place[i])[w.place[j]] += value
 		}
@@ -89,25 +89,25 @@ func (p *restricted) factorHessian(penalty ability.Smooth) bool {
 
 // polishStep tries the whole step, then as far as the first change of sign. It
 // reports whether another step is worth taking.
-func (p *restricted) polishStep() bool {
+func (p *iterate) polishStep() bool {
 	w := &p.polisher
 	clear(w.image)
-	p.x.AddColumns(p.e, p.support, w.step, w.image)
+	p.X.AddColumns(p.e, p.support, w.step, w.image)
 	length, blocking := 1.0, -1
 	for k, j := range p.support {
-		if p.Beta[j]*w.step[k] < 0 && -p.Beta[j]/w.step[k] < length {
-			length, blocking = -p.Beta[j]/w.step[k], k
+		if p.beta[j]*w.step[k] < 0 && -p.beta[j]/w.step[k] < length {
+			length, blocking = -p.beta[j]/w.step[k], k
 		}
 	}
 	if blocking >= 0 && p.trial(length, blocking) < p.trial(1, -1) {
-		p.moveTo(length, blocking)
+		p.stepTo(length, blocking)
 		w.factor.Delete(blocking)
 		return true
 	}
 	for _, length := range [...]float64{1, 0.25} {
 		if !math.IsInf(p.trial(length, -1), 1) {
-			p.moveTo(length, -1)
-			return linsolve.Norm(w.image) > 1e-10*linsolve.Norm(p.R)
+			p.stepTo(length, -1)
+			return linsolve.Norm(w.image) > 1e-10*linsolve.Norm(p.r)
 		}
 	}
 	return false
@@ -115,16 +115,16 @@ func (p *restricted) polishStep() bool {
 
 // trial returns g after a step of some length that zeroes one coefficient, or none for −1.
 // It returns +Inf for a step that does harm.
-func (p *restricted) trial(length float64, zeroed int) float64 {
+func (p *iterate) trial(length float64, zeroed int) float64 {
 	w := &p.polisher
-	copy(w.beta, p.Beta)
+	copy(w.beta, p.beta)
 	for k, j := range p.support {
 		w.beta[j] += length * w.step[k]
 	}
 	if zeroed >= 0 {
 		w.beta[p.support[zeroed]] = 0
 	}
-	copy(w.r, p.R)
+	copy(w.r, p.r)
 	blas.Axpy(length, w.image, w.r)
 	if value := p.g.Value(w.beta, w.r); p.noWorse(w.beta, value) {
 		return value
@@ -132,8 +132,8 @@ func (p *restricted) trial(length float64, zeroed int) float64 {
 	return math.Inf(1)
 }
 
-func (p *restricted) moveTo(length float64, zeroed int) {
+func (p *iterate) stepTo(length float64, zeroed int) {
 	p.value = p.trial(length, zeroed)
-	copy(p.Beta, p.polisher.beta)
-	copy(p.R, p.polisher.r)
+	copy(p.beta, p.polisher.beta)
+	copy(p.r, p.polisher.r)
 }

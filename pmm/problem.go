@@ -73,7 +73,7 @@ func (s *Settings) check() error {
 func (s *Settings) limits() objective.Limits {
 	limits := objective.Limits{Tolerance: cmp.Or(s.Tolerance, objective.DefaultTolerance), MaxIterations: s.MaxIterations}
 	if report := s.Progress; report != nil {
-		limits.Report = func(step objective.Step) { report(Progress(step)) }
+		limits.Report = func(_ float64, _ objective.Route, step objective.Step) { report(Progress(step)) }
 	}
 	return limits
 }

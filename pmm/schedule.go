@@ -43,7 +43,8 @@ func (s *schedule) start(distance float64) {
 // adapt takes the outcome of a subproblem, ‖r‖/‖b‖, and the iterations so far.
 func (s *schedule) adapt(steps int, succeeded bool, residual float64, iterations int) {
 	leniency := min(iterations/dragging, mostLeniency)
-	if s.failures++; succeeded {
+	s.failures++
+	if succeeded {
 		s.failures = 0
 	}
 	floor := min(s.sigma, leastSigma)

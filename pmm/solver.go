@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/driver"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
@@ -13,8 +14,8 @@ import (
 	"github.com/sqrtreg/sqrtreg/sparsecore"
 )
 
-// Solve solves one problem. Nil settings are the defaults. If it stops early it
-// returns the best iterate together with an error that wraps [ErrStopped].
+// Solve solves one problem by SSN-PMM, and by no other method. Nil settings are the defaults.
+// If it stops early it returns the best iterate together with an error that wraps [ErrStopped].
 func Solve(ctx context.Context, p Problem, settings *Settings) (*Result, error) {
 	if ctx == nil {
 		return nil, fault.Input("Solve needs a context")
@@ -30,10 +31,10 @@ func Solve(ctx context.Context, p Problem, settings *Settings) (*Result, error) 
 // such as a path. Each starts from the last one's convex solution, and reuses
 // what is known about X. A Solver is not safe for concurrent use.
 type Solver struct {
-	method   *method
+	driver   *driver.Driver
+	columns  int
 	settings Settings
 	terms    objective.Function // σ₀ and τ₀
-	start    *objective.Start   // until the first solve
 	reader   *design.Reader
 }
 
@@ -62,22 +63,24 @@ func newSolver(ctx context.Context, p Problem, settings *Settings) (*Solver, err
 	if err := cmp.Or(checkStart(s.settings.Start, len(data.Norms)), p.checkTau(linsolve.Norm(data.B))); err != nil {
 		return nil, err
 	}
-	s.method, s.start = newMethod(data, s.settings.limits()), objective.StartAt(s.settings.Start)
+	rows := driver.OnRows(data, 0)
+	s.driver, s.columns = driver.New(rows, []driver.Rule{{Method: Prepared(driver.NewSet(rows))}}, s.settings.limits()), len(data.Norms)
+	s.driver.StartFrom(*objective.StartAt(s.settings.Start))
 	return s, nil
 }
 
 // Solve solves the problem for one penalty (nil is the ℓ1 norm) and one λ. It
 // returns what the function [Solve] does.
 func (s *Solver) Solve(ctx context.Context, p sparsecore.Norm, lambda float64) (*Result, error) {
-	if ctx == nil || s.method == nil {
+	if ctx == nil || s.driver == nil {
 		return nil, fault.Input("Solve needs a context, and a Solver from NewSolver")
 	}
 	if p == nil {
 		p = sparsecore.L1(nil)
 	}
-	g, columns := s.terms, len(s.method.data.Norms)
+	g := s.terms
 	g.Norm, g.Lambda = penalty.Resolve(p), lambda
-	if err := cmp.Or(g.CheckLambda(), g.Norm.Check(columns)); err != nil {
+	if err := cmp.Or(g.CheckLambda(), g.Norm.Check(s.columns)); err != nil {
 		return nil, err
 	}
 	if s.settings.TimeLimit > 0 {
@@ -87,16 +90,9 @@ func (s *Solver) Solve(ctx context.Context, p sparsecore.Norm, lambda float64) (
 	}
 	e := blas.New(s.settings.Threads)
 	defer e.Close()
-	answer := s.method.Minimise(s.reader.Begin(ctx), e, g, s.start)
-	s.start = nil
-	if err := s.reader.End(); err != nil {
+	answers, err := s.driver.Minimise(s.reader.Begin(ctx), e, []objective.Function{g})
+	if err := cmp.Or(s.reader.End(), err); err != nil {
 		return nil, err
 	}
-	return resultOf(answer, columns), answer.Err(ctx, s.method.limits.Tolerance)
-}
-
-// Prepared is how the other packages of this module reach the method, with data that
-// they have already measured. Its types are internal, so programs cannot call it.
-func Prepared(data *design.Regression, limits objective.Limits) objective.Solver {
-	return newMethod(data, limits)
+	return resultOf(answers[0], s.columns), answers[0].Err(ctx, s.settings.limits().Tolerance)
 }

@@ -3,6 +3,7 @@ package sparsecore
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Group returns the norm Σ f_g·(A·‖β_g‖₁ + (1 − A)·√|g|·‖β_g‖₂) over groups g,
@@ -201,6 +202,19 @@ func (p *group) Equalise(values []float64) {
 			values[j] = sum / float64(len(b.members))
 		}
 	}
+}
+
+// Complete returns all columns of the groups of some columns, in increasing order.
+func (p *group) Complete(columns []int) (whole []int) {
+	used := make([]bool, len(p.blocks))
+	for _, j := range columns {
+		if g := p.blockOf[j]; !used[g] {
+			used[g] = true
+			whole = append(whole, p.blocks[g].members...)
+		}
+	}
+	slices.Sort(whole)
+	return whole
 }
 
 func (p *group) Restrict(columns []int) Norm {

@@ -68,6 +68,9 @@ func selectNonzero(x []float64, jacobian *Factor) {
 // Equalise has nothing to do: every column is a block of its own.
 func (p *l1) Equalise([]float64) {}
 
+// Complete has nothing to add.
+func (p *l1) Complete(columns []int) []int { return columns }
+
 // Weights marks a norm whose blocks are single columns.
 func (p *l1) Weights() (w []float64, positive bool) { return p.weights, p.positive }
 

@@ -18,6 +18,8 @@ type Blockwise[Factor any] interface {
 	ProxEach(dst, z, t []float64, jacobian *Factor)
 	// Equalise replaces each value by the mean over its block.
 	Equalise(values []float64)
+	// Complete returns, in increasing order, all columns of the blocks of some columns.
+	Complete(columns []int) []int
 }
 
 // Separable is Σ wⱼ·|βⱼ|, perhaps under β ≥ 0.

@@ -1,7 +1,7 @@
 // Package admm holds the baselines that the paper measures PMM against: the
 // alternating direction method of multipliers on the primal problem (pADMM), on
-// its dual (dADMM), and on the primal problem with SCAD or MCP. They stop by PMM's
-// measures.
+// its dual (dADMM), and on the primal problem with SCAD or MCP. They stop by the
+// same certifier.
 package admm
 
 import (
@@ -41,7 +41,7 @@ type solver struct {
 }
 
 // Prepared returns the variant's solver. It reports every tenth iteration.
-func (v Variant) Prepared(data *design.Regression, limits objective.Limits) objective.Solver {
+func (v Variant) Prepared(data *design.Regression, limits objective.Limits) objective.Baseline {
 	limits.MaxIterations = cmp.Or(limits.MaxIterations, defaultMaxIterations)
 	return &solver{variant: v, data: data, limits: limits, route: cheapestRoute(data.View), passes: 1}
 }
@@ -53,10 +53,13 @@ func (s *solver) Minimise(ctx context.Context, e *blas.Engine, g objective.Funct
 	x := &matrix{ctx: ctx, e: e, view: s.data, passes: s.passes}
 	judge := newJudge(x, g)
 	answer := judge.certify(s.start.Beta(len(s.data.Norms)), make([]float64, len(s.data.B)), false)
-	if answer.Status = objective.Converged; !(worstMeasure(answer) <= s.limits.Tolerance) {
+	answer.Status = objective.Converged
+	if !(worstMeasure(answer) <= s.limits.Tolerance) {
 		answer = s.iterate(newSplitting(s.variant, g, newSystem(x, s.route), answer), judge, answer)
 	}
-	if answer.Passes, s.passes = x.passes, 0; !answer.Concave {
+	answer.Passes = x.passes
+	s.passes = 0
+	if !answer.Concave {
 		s.start = answer.Start
 	}
 	return answer
@@ -78,7 +81,7 @@ func (s *solver) iterate(method *splitting, judge *judge, best *objective.Answer
 		current := judge.certify(method.answer())
 		current.Iterations = done
 		if s.limits.Report != nil {
-			s.limits.Report(objective.Step{
+			s.limits.Report(judge.g.Lambda, objective.ADMM, objective.Step{
 				Stage: judge.g.Stage(), Iteration: done, Objective: current.Objective, Error: current.Error,
 				WorkingSet: len(s.data.Norms), Nonzeros: len(current.Support), Passes: judge.x.passes,
 			})

@@ -14,8 +14,10 @@ import (
 
 	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
 	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/driver"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/internal/penalty"
+	"github.com/sqrtreg/sqrtreg/internal/plan"
 	"github.com/sqrtreg/sqrtreg/internal/synth"
 	"github.com/sqrtreg/sqrtreg/pmm"
 	"github.com/sqrtreg/sqrtreg/sparsecore"
@@ -134,7 +136,9 @@ func TestQuadraticTermsAndViewsAgreeWithPMM(t *testing.T) {
 				g.Sigma, g.Tau = c.sigma, c.tau
 				e := testenv.Engine(t)
 				got := variant.Prepared(data, objective.Limits{Tolerance: 1e-6, MaxIterations: 100000}).Minimise(t.Context(), e, g, nil)
-				want := pmm.Prepared(data, objective.Limits{Tolerance: 1e-9}).Minimise(t.Context(), e, g, nil)
+				rows := driver.OnRows(data, 0)
+				paper := driver.New(rows, plan.Paper(rows), objective.Limits{Tolerance: 1e-9})
+				want := testenv.Must(paper.Minimise(t.Context(), e, []objective.Function{g}))[0]
 				if got.Status != objective.Converged || want.Status != objective.Converged {
 					t.Fatal(got.Status, want.Status)
 				}
@@ -206,7 +210,7 @@ func TestLimitsKeepTheBestIterate(t *testing.T) {
 	p := problem(t, 30, 200, 0.5)
 	for name, variant := range variants {
 		lowest, reports := floats.Norm(p.B, 2), 0
-		got, err := solve(t.Context(), t, p, variant, objective.Limits{MaxIterations: 25, Report: func(at objective.Step) {
+		got, err := solve(t.Context(), t, p, variant, objective.Limits{MaxIterations: 25, Report: func(_ float64, _ objective.Route, at objective.Step) {
 			lowest, reports = min(lowest, at.Objective), reports+1
 		}})
 		if !errors.Is(err, pmm.ErrStopped) || got.Status != objective.IterationLimit || got.Iterations != 25 {
@@ -217,7 +221,7 @@ func TestLimitsKeepTheBestIterate(t *testing.T) {
 		}
 
 		ctx, cancel := context.WithCancel(t.Context())
-		got, err = solve(ctx, t, p, variant, objective.Limits{Report: func(objective.Step) { cancel() }})
+		got, err = solve(ctx, t, p, variant, objective.Limits{Report: func(float64, objective.Route, objective.Step) { cancel() }})
 		cancel()
 		if !errors.Is(err, context.Canceled) || !errors.Is(err, pmm.ErrStopped) || got.Status != objective.Cancelled {
 			t.Errorf("%s: %s: %v", name, got.Status, err)

@@ -45,6 +45,16 @@ const aloneFrom = 32
 // NewCrew returns a crew on x.
 func NewCrew(x Source) *Crew { return &Crew{source: x} }
 
+// NewCrew returns a crew on the view's source.
+func (v *View) NewCrew() *Crew { return NewCrew(v.source) }
+
+// As returns the view for a member of such a crew, or for nil one that makes its passes alone.
+func (v *View) As(member *Member) *View {
+	joined := *v
+	joined.member = member
+	return &joined
+}
+
 // Member returns the place of a task. A view that has it may be used only within Run, by that task.
 func (c *Crew) Member(task int) *Member { return &Member{c, task} }
 
@@ -100,7 +110,8 @@ func (c *Crew) arrive(r *request) {
 	if r != nil {
 		c.requests = append(c.requests, r)
 	}
-	if c.running--; c.running > 0 || len(c.requests) == 0 {
+	c.running--
+	if c.running > 0 || len(c.requests) == 0 {
 		return
 	}
 	c.guard(c.pass)

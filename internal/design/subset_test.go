@@ -132,9 +132,15 @@ func TestCompressionKeepsEveryResidualNorm(t *testing.T) {
 		for _, transform := range []namedTransform{all[0], all[len(all)-1]} {
 			t.Run(fmt.Sprint(shape, transform.name), func(t *testing.T) {
 				e, random, want := testenv.Engine(t), testenv.NewRandom(3), writeOut(x, y, transform.Transform)
-				compressor := design.NewCompressor(newView(t, x, y, transform.Transform))
+				data := newView(t, x, y, transform.Transform)
+				cache, compressor := design.NewStreamedCache(data.View), new(design.Compressor)
 				for _, columns := range selections(random, shape[1], 20) {
-					small, b := compressor.Compress(e, columns)
+					cache.Select(e, columns)
+					correlations := make([]float64, len(columns))
+					for slot := range correlations {
+						correlations[slot] = data.Correlations[cache.Column(slot)]
+					}
+					small, b := compressor.Compress(e, cache, correlations, floats.Dot(data.B, data.B))
 					whole := columnsOf(want.x, columns)
 					if small == nil || len(b) > len(columns)+1 {
 						t.Fatalf("%v were not compressed", columns)

@@ -41,6 +41,9 @@ func NewCache(store Store) *Cache { return &Cache{store: store} }
 // Len returns the number of columns.
 func (c *Cache) Len() int { return len(c.columns) }
 
+// Columns returns the set, in increasing order.
+func (c *Cache) Columns() []int { return c.columns }
+
 // Slot returns the slot at a position.
 func (c *Cache) Slot(position int) int { return c.slot[position] }
 

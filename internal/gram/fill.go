@@ -13,7 +13,8 @@ func (c *Cache) Gram(e *blas.Engine, dst blas.Matrix, cols []int, scale []float6
 	if g.task == nil {
 		g.task = g.fillRows
 	}
-	if g.height = len(cols); len(cols)*dst.Cols > fillGrain {
+	g.height = len(cols)
+	if len(cols)*dst.Cols > fillGrain {
 		g.height = fillGrain/dst.Cols + 1
 	}
 	e.Run((len(cols)+g.height-1)/max(g.height, 1), g.task)

@@ -102,7 +102,8 @@ func NewNormal(s *Sums, c Scaling) *Normal {
 		switch {
 		case factor == 0 || math.IsInf(factor, 1):
 		case resolved(j) && g.Spreads[j] > leastSpread*math.Abs(s.Shift[j]):
-			if scales[j] = root / factor; c.Standardize && j < n {
+			scales[j] = root / factor
+			if c.Standardize && j < n {
 				scales[j] /= g.Spreads[j]
 				g.scaleErrors[j] = g.relative * g.sizes[j] * g.sizes[j] / (g.Spreads[j] * g.Spreads[j] * weight)
 			}
@@ -137,7 +138,8 @@ func (g *Normal) scale(t blas.Matrix, scales []float64, root float64) {
 		row := t.Row(j)[:n+1]
 		blas.Mul(row, row, scales)
 		blas.Scale(scale, row)
-		if g.sizes[j] *= scale; j < n {
+		g.sizes[j] *= scale
+		if j < n {
 			g.Norms[j], g.Scales[j] = math.Sqrt(row[j]), scale/root
 		}
 	}
@@ -158,8 +160,8 @@ func (g *Normal) Significant() bool {
 
 // Measurement describes a point. Each number comes with a bound on its error.
 type Measurement struct {
-	// Pulls is −Xᵀr.
-	Pulls, PullDoubts []float64
+	// Correlations is −Xᵀr.
+	Correlations, Doubts []float64
 	// Squares is ‖r‖², and Overlap is −⟨r, b⟩. Both are within Doubt.
 	Squares, Overlap, Doubt float64
 
@@ -170,22 +172,22 @@ type Measurement struct {
 // Measure overwrites m with the measurement of a point.
 func (g *Normal) Measure(e *blas.Engine, support []int, values []float64, m *Measurement) {
 	n := len(g.Norms)
-	m.Pulls, m.PullDoubts = linsolve.Resize(m.Pulls, n), linsolve.Resize(m.PullDoubts, n)
-	clear(m.Pulls)
-	e.AddRows(g.Products, support, values, m.Pulls)
-	blas.Scale(-1, m.Pulls)
-	blas.Axpy(1, g.Correlations, m.Pulls)
+	m.Correlations, m.Doubts = linsolve.Resize(m.Correlations, n), linsolve.Resize(m.Doubts, n)
+	clear(m.Correlations)
+	e.AddRows(g.Products, support, values, m.Correlations)
+	blas.Scale(-1, m.Correlations)
+	blas.Axpy(1, g.Correlations, m.Correlations)
 	size, along := g.sizes[n], 0.0
 	m.Overlap = g.Squares
 	for k, j := range support {
 		size += math.Abs(values[k]) * g.sizes[j]
 		m.Overlap -= values[k] * g.Correlations[j]
-		along += values[k] * m.Pulls[j]
+		along += values[k] * m.Correlations[j]
 	}
 	relative := g.relative + 2*Unit*float64(len(support)+2)
 	m.Squares, m.Doubt = m.Overlap-along, relative*size*size
-	for j, pull := range m.Pulls {
-		m.PullDoubts[j] = relative*size*g.sizes[j] + g.scaleErrors[j]*math.Abs(pull)
+	for j, c := range m.Correlations {
+		m.Doubts[j] = relative*size*g.sizes[j] + g.scaleErrors[j]*math.Abs(c)
 	}
 }
 

@@ -47,7 +47,7 @@ func TestTheDoubtsCoverTheErrorOfAFold(t *testing.T) {
 		normal.Measure(e, support, values, &m)
 		testenv.Near(t, "‖r‖²", m.Squares, floats.Dot(r, r), m.Doubt)
 		for _, j := range []int{0, 2, 4} { // the truth has the rounding error of its own means in the others
-			testenv.Near(t, "a pull", m.Pulls[j], -v[j], m.PullDoubts[j])
+			testenv.Near(t, "a correlation", m.Correlations[j], -v[j], m.Doubts[j])
 		}
 		if m.Doubt > 1e-8*m.Squares {
 			t.Errorf("with the outlier %g the doubt is %g of %g", outlier, m.Doubt, m.Squares)

@@ -79,8 +79,8 @@ const Faithful = 1e-8
 func (s *Sums) MeanSquaredError(e *blas.Engine, intercept float64, support []int, values []float64, m *Measurement) (mse, doubt float64) {
 	n := len(s.Shift) - 1
 	m.terms, m.coef = append(append(m.terms[:0], support...), n, n+1), append(append(m.coef[:0], values...), -1, intercept-s.Shift[n])
-	m.Pulls = linsolve.Resize(m.Pulls, n+2)
-	terms, coef, image, size := m.terms, m.coef, m.Pulls, 0.0
+	m.Correlations = linsolve.Resize(m.Correlations, n+2)
+	terms, coef, image, size := m.terms, m.coef, m.Correlations, 0.0
 	for k, j := range support {
 		coef[len(coef)-1] += values[k] * s.Shift[j]
 	}

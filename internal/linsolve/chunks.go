@@ -7,7 +7,7 @@ import "github.com/sqrtreg/sqrtreg/blas"
 const Chunk = 1 << 13
 
 // InChunks shares a loop from 0 to n among the threads, and returns the result of each chunk, in order.
-func InChunks[T struct{} | int | float64 | []int](e *blas.Engine, n int, loop func(from, to int) T) []T {
+func InChunks[T any](e *blas.Engine, n int, loop func(from, to int) T) []T {
 	results := make([]T, (n+Chunk-1)/Chunk)
 	if len(results) == 1 {
 		results[0] = loop(0, n)

@@ -33,3 +33,39 @@ func Merge(i []int, x []float64, j []int, y []float64) (indices []int, values []
 	}
 	return indices, values
 }
+
+// Union merges two increasing lists.
+func Union(a, b []int) []int {
+	both := make([]int, 0, len(a)+len(b))
+	for _, j := range b {
+		for ; len(a) > 0 && a[0] <= j; a = a[1:] {
+			if a[0] < j {
+				both = append(both, a[0])
+			}
+		}
+		both = append(both, j)
+	}
+	return append(both, a...)
+}
+
+// Padded returns x with zeros appended, as far as it is shorter than n.
+func Padded[T int | float64](x []T, n int) []T {
+	for len(x) < n {
+		x = append(x, 0)
+	}
+	return x
+}
+
+// Spread takes a sparse vector, and sets dst to its values at some indices. Both lists increase.
+func Spread(dst []float64, at, indices []int, values []float64) {
+	k := 0
+	for position, j := range at {
+		for k < len(indices) && indices[k] < j {
+			k++
+		}
+		dst[position] = 0
+		if k < len(indices) && indices[k] == j {
+			dst[position] = values[k]
+		}
+	}
+}

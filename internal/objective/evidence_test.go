@@ -13,16 +13,15 @@ import (
 func TestEveryDoubtCountsAgainstTheEvidence(t *testing.T) {
 	g := objective.Function{Norm: penalty.Resolve(sparsecore.L1(nil)), Lambda: 0.5}
 	for name, c := range map[string]struct{ v, doubt, residualDoubt, gap float64 }{
-		"the proof":                       {0.5, 0, 0, 0},
-		"a doubt of the product":          {0.5, 0.125, 0, 0.2},
-		"a doubt of the residual":         {0.5, 0, 1, 0.5},
-		"a short u, which stays so short": {0.25, 0, 0, 0.5},
+		"the proof":                     {0.5, 0, 0, 0},
+		"a doubt of the product":        {0.5, 0.125, 0, 0.2},
+		"a doubt of the residual":       {0.5, 0, 1, 0.5},
+		"a short u, which is stretched": {0.25, 0, 0, 0},
 	} {
-		a := new(objective.Judge).Measure(g, &objective.Evidence{
-			Beta: []float64{2}, V: []float64{c.v}, Doubt: []float64{c.doubt}, ResidualDoubt: c.residualDoubt, Length: c.v, Gain: 2 * c.v,
-		}, 1e-6)
-		if testenv.Near(t, name, a.Error, c.gap, 1e-15); (a.Status == objective.Converged) != (c.gap == 0) {
-			t.Errorf("%s has the status %q", name, a.Status)
-		}
+		verdict := new(objective.Certifier).Judge(g, &objective.Evidence{
+			Fit: objective.Fit{Doubt: c.residualDoubt, Length: c.v, Gain: 2 * c.v}, Objective: 1,
+			Beta: []float64{2}, V: []float64{c.v}, Doubt: []float64{c.doubt},
+		})
+		testenv.Near(t, name, verdict.Error, c.gap, 1e-15)
 	}
 }

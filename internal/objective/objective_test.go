@@ -3,7 +3,6 @@ package objective_test
 import (
 	"fmt"
 	"math"
-	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,11 +16,14 @@ import (
 
 const rows, cols = 9, 14
 
+// point is a primal and a dual iterate, with R = Xβ − b and V = −Xᵀu.
+type point struct{ Beta, R, U, V []float64 }
+
 // fixture is a problem made for a known solution, with the function under test.
 type fixture struct {
 	verify.Problem
 	g        objective.Function
-	solution objective.Point
+	solution point
 	testenv.Random
 }
 
@@ -46,7 +48,7 @@ func newFixture(definition verify.Penalty, sigma, tau float64, exact bool) fixtu
 	misfit := floats.AddTo(make([]float64, cols), v, testenv.Times(x.T(), u))
 	x.Apply(func(i, j int, entry float64) float64 { return entry - u[i]*misfit[j]/floats.Dot(u, u) }, x)
 	f.X, f.B = x, floats.SubTo(make([]float64, rows), testenv.Times(x, beta), r)
-	f.solution = objective.Point{Beta: beta, R: r, U: u, V: v}
+	f.solution = point{Beta: beta, R: r, U: u, V: v}
 	return f
 }
 
@@ -62,8 +64,8 @@ func forEach(t *testing.T, penalties []verify.Named, test func(*testing.T, fixtu
 }
 
 // near returns a point at some distance from the solution.
-func (f fixture) near(distance float64) objective.Point {
-	p := objective.Point{Beta: f.Vector(cols), U: f.Vector(rows)}
+func (f fixture) near(distance float64) point {
+	p := point{Beta: f.Vector(cols), U: f.Vector(rows)}
 	p.Beta = f.Penalty.Prox(floats.AddScaledTo(p.Beta, f.solution.Beta, distance, p.Beta), distance/2) // sparse and feasible
 	floats.AddScaledTo(p.U, f.solution.U, distance, p.U)
 	p.R, _ = f.Residual(p.Beta)
@@ -71,20 +73,27 @@ func (f fixture) near(distance float64) objective.Point {
 	return p
 }
 
-func (f fixture) errorAt(p objective.Point) float64 {
-	return f.g.Error(&p, f.B, f.g.Value(p.Beta, p.R), make([]float64, cols))
+func (f fixture) evidence(p point) *objective.Evidence {
+	return &objective.Evidence{
+		Fit: f.g.Fit(p.R, p.U, f.B, 0), Objective: f.g.Value(p.Beta, p.R), Beta: p.Beta, V: p.V, Squares: floats.Dot(p.V, p.V),
+	}
 }
 
-// kktAt passes the point on its support alone, as the solver does with a working set.
-func (f fixture) kktAt(p objective.Point) float64 {
-	var columns []int
-	part := objective.Point{R: p.R, U: p.U}
-	for j, b := range p.Beta {
-		if b != 0 {
-			columns, part.Beta, part.V = append(columns, j), append(part.Beta, b), append(part.V, p.V[j])
-		}
-	}
-	return f.g.KKT(&part, columns, slices.Clone(p.V), floats.Dot(p.V, p.V), make([]float64, cols))
+func (f fixture) errorAt(p point) float64 {
+	return new(objective.Certifier).Judge(f.g, f.evidence(p)).Distance
+}
+
+func (f fixture) kktAt(p point) float64 {
+	var c objective.Certifier
+	c.Judge(f.g, f.evidence(p))
+	return c.KKT(f.g, f.evidence(p))
+}
+
+// gapAt returns that of a point, were its objective some value.
+func (f fixture) gapAt(p point, value float64, doubt []float64) float64 {
+	ev := f.evidence(p)
+	ev.Objective, ev.Doubt = value, doubt
+	return new(objective.Certifier).Judge(f.g, ev).Error
 }
 
 func TestEveryMeasureVanishesAtASolution(t *testing.T) {
@@ -116,21 +125,22 @@ func TestMeasuresElsewhereAreNoBetterThanTheCheckers(t *testing.T) {
 
 func TestTheGapBoundsTheTrueError(t *testing.T) {
 	forEach(t, verify.ConvexPenalties(cols), func(t *testing.T, f fixture) {
-		optimum, scratch := f.g.Value(f.solution.Beta, f.solution.R), make([]float64, cols)
+		optimum := f.g.Value(f.solution.Beta, f.solution.R)
 		for range 30 {
 			p := f.near(math.Pow(10, 1-5*f.Float64()))
-			gap := f.g.Gap(2*optimum, f.B, p.U, p.V, scratch) // whose true error is one half
+			gap := f.gapAt(p, 2*optimum, nil) // whose true error is one half
 			if f.LowerBound(p.U) > optimum*(1+1e-13) || !(gap >= 0.5-1e-13 && gap <= 1) {
 				t.Fatalf("the optimum %v has the lower bound %v and the gap %v", optimum, f.LowerBound(p.U), gap)
 			}
-			for j, v := range p.V {
-				p.V[j] = math.Abs(v) + 0.1*f.Float64()
+			doubt := make([]float64, cols)
+			for j := range doubt {
+				doubt[j] = 0.1 * f.Float64()
 			}
-			if loose := f.g.Gap(2*optimum, f.B, p.U, p.V, scratch); loose < gap-1e-13 {
-				t.Fatalf("bounds on |v| lowered the gap from %v to %v", gap, loose)
+			if loose := f.gapAt(p, 2*optimum, doubt); loose < 0.5-1e-13 || f.Tau == 0 && loose < gap-1e-13 { // under τ₀ a smaller multiple of u may be a better one
+				t.Fatalf("a doubt of v lowered the gap from %v to %v", gap, loose)
 			}
 		}
-		testenv.Near(t, "the gap without a witness", f.g.Gap(optimum, f.B, make([]float64, rows), make([]float64, cols), scratch), 1, 0)
+		testenv.Near(t, "the gap without a witness", f.gapAt(point{f.solution.Beta, f.solution.R, make([]float64, rows), make([]float64, cols)}, optimum, nil), 1, 0)
 	})
 }
 
@@ -148,6 +158,6 @@ func TestKKTIsThePapersResidual(t *testing.T) {
 // β = 0.1 is stationary, but the prox of this sharp penalty would send it to zero.
 func TestKKTAcceptsAStationaryPointThatAHardThresholdWouldLeave(t *testing.T) {
 	g := objective.Function{Norm: penalty.Resolve(sparsecore.MCP(sparsecore.L1(nil), 2, 0.04)), Lambda: 1}
-	p := objective.Point{Beta: []float64{0.1}, R: []float64{0}, U: []float64{0}, V: []float64{0}}
-	testenv.Near(t, "the KKT residual", g.KKT(&p, []int{0}, []float64{0}, 0, []float64{0}), 0, 1e-15)
+	p := point{Beta: []float64{0.1}, R: []float64{0}, U: []float64{0}, V: []float64{0}}
+	testenv.Near(t, "the KKT residual", fixture{g: g, Problem: verify.Problem{B: []float64{1}}}.kktAt(p), 0, 1e-15)
 }

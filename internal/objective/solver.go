@@ -6,10 +6,11 @@ import (
 	"math"
 
 	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 )
 
-// Solver minimises a sequence of functions on one regression.
-type Solver interface {
+// Baseline minimises a sequence of functions on one regression, apart from the driver.
+type Baseline interface {
 	// Minimise starts from where the last convex problem ended, or from a start that
 	// is not nil. The caller has checked g.
 	Minimise(ctx context.Context, e *blas.Engine, g Function, from *Start) *Answer
@@ -27,10 +28,23 @@ func StartAt(beta []float64) *Start {
 	s := &Start{}
 	for j, b := range beta {
 		if b != 0 {
-			s.Support, s.Coefficients = append(s.Support, j), append(s.Coefficients, b)
+			s.Append(j, b)
 		}
 	}
 	return s
+}
+
+// On returns the coefficients of some columns, which increase.
+func (s *Start) On(columns []int) []float64 {
+	beta := make([]float64, len(columns))
+	linsolve.Spread(beta, columns, s.Support, s.Coefficients)
+	return beta
+}
+
+// Append adds the coefficient of a later column.
+func (s *Start) Append(column int, value float64) {
+	s.Support = append(s.Support, column)
+	s.Coefficients = append(s.Coefficients, value)
 }
 
 // Beta returns all coefficients of so many columns, zeros included.
@@ -42,25 +56,6 @@ func (s *Start) Beta(columns int) []float64 {
 	return beta
 }
 
-// Extrapolate returns the point so many steps beyond last, on the line from before. Only
-// last's support moves, and a coefficient that would change sign becomes zero.
-func Extrapolate(before, last Start, steps float64) (next Start) {
-	at := 0
-	for k, j := range last.Support {
-		for at < len(before.Support) && before.Support[at] < j {
-			at++
-		}
-		b, earlier := last.Coefficients[k], 0.0
-		if at < len(before.Support) && before.Support[at] == j {
-			earlier = before.Coefficients[at]
-		}
-		if moved := b + min(steps, 2)*(b-earlier); moved*b > 0 {
-			next.Support, next.Coefficients = append(next.Support, j), append(next.Coefficients, moved)
-		}
-	}
-	return next
-}
-
 // DefaultTolerance is the paper's.
 const DefaultTolerance = 1e-6
 
@@ -70,7 +65,7 @@ type Limits struct {
 	// MaxIterations is 0 for the solver's default.
 	MaxIterations int
 	// Report, if not nil, is called after each iteration.
-	Report func(Step)
+	Report func(lambda float64, route Route, step Step)
 }
 
 // Reached returns the limit that ends a solve after these iterations, or "" for none.
@@ -93,14 +88,6 @@ type Step struct {
 	Passes               float64
 }
 
-// Stage returns 2 for a function with a concave part, and otherwise 1.
-func (g Function) Stage() int {
-	if g.Norm.Concave != nil {
-		return 2
-	}
-	return 1
-}
-
 // Work counts what a solve did.
 type Work struct {
 	// NewtonSteps counts all linear systems, and SSNSteps those of Algorithm SSN.
@@ -120,13 +107,13 @@ func (w *Work) Add(more Work) {
 type Answer struct {
 	Start
 	Work
-	Route                   Route
-	Status                  Status
-	Objective, ResidualNorm float64
-	// Error is the gap, or the stationarity if Concave.
-	Error, KKT float64
-	Concave    bool
-	// Dual belongs to the solver, and is valid until its next call.
+	Verdict
+	Route        Route
+	Status       Status
+	ResidualNorm float64
+	// Concave reports that Error is the stationarity.
+	Concave bool
+	// Dual is valid until the solver's next call. It may be nil where that gave several answers.
 	Dual []float64
 }
 

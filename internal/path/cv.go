@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/driver"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 )
 
@@ -175,7 +176,7 @@ func (v *crossValidation) stretchLength() int {
 	case v.folds.inWaves():
 		return math.MaxInt
 	case !v.mayGiveUp || toGo <= 0:
-		return maxDepth
+		return driver.MaxDepth
 	case s.crew == nil && s.total == nil: // no further than the curve is sure to go
 		return max(leastPatience-v.rising(), 1)
 	}

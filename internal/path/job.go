@@ -27,8 +27,8 @@ type Job struct {
 	Limits   objective.Limits
 	// PaperOnly leaves every point to SSN-PMM.
 	PaperOnly bool
-	// Baseline, if not nil, takes the place of PMM, except in the search for a knee scale.
-	Baseline func(*design.Regression, objective.Limits) objective.Solver
+	// Baseline, if not nil, takes the place of the driver, except in the search for a knee scale.
+	Baseline func(*design.Regression, objective.Limits) objective.Baseline
 	Progress *Progress // may be nil
 	Started  time.Time
 }
@@ -50,14 +50,14 @@ type Point struct {
 // Fit fits one λ, or that multiple of the pivotal level.
 func (j *Job) Fit(ctx context.Context, e *blas.Engine, lambda float64, timesPivotal bool) (*Point, error) {
 	j.Progress.expect(1, false)
-	w, err := j.single(e, j.Spec)
+	w, err := j.single(ctx, e, j.Spec)
 	if err == nil && timesPivotal && lambda > 0 {
 		var level float64
 		level, err = w.pivotalLevel(ctx, e)
 		lambda *= level
 	}
 	if err == nil && lambda > 0 {
-		w, err = w.loaded(ctx, e, lambda, func(spec *problem.Spec) (*walker, error) { return j.single(e, spec) })
+		w, err = w.loaded(ctx, e, lambda, func(spec *problem.Spec) (*walker, error) { return j.single(ctx, e, spec) })
 	}
 	if err != nil {
 		return nil, err
@@ -71,7 +71,7 @@ func (j *Job) Fit(ctx context.Context, e *blas.Engine, lambda float64, timesPivo
 
 // PivotalLevel returns the pivotal level of all rows.
 func (j *Job) PivotalLevel(ctx context.Context, e *blas.Engine) (float64, error) {
-	w, err := j.single(e, j.Spec)
+	w, err := j.single(ctx, e, j.Spec)
 	if err != nil {
 		return 0, err
 	}
@@ -89,8 +89,8 @@ func (j *Job) LambdaMax(ctx context.Context, e *blas.Engine) (float64, error) {
 }
 
 // single returns the walker of all rows, for one λ.
-func (j *Job) single(e *blas.Engine, spec *problem.Spec) (*walker, error) {
-	p, err := problem.New(e, spec, j.Data, nil)
+func (j *Job) single(ctx context.Context, e *blas.Engine, spec *problem.Spec) (*walker, error) {
+	p, err := problem.New(ctx, e, spec, j.Data, nil)
 	if err != nil {
 		return nil, err
 	}

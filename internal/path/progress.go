@@ -42,7 +42,7 @@ func (p *Progress) oneMore() {
 }
 
 // report passes on an iteration, or for a nil step counts a finished fit.
-func (p *Progress) report(fold int, lambda float64, step *objective.Step) {
+func (p *Progress) report(fold int, lambda float64, route objective.Route, step *objective.Step) {
 	if p == nil {
 		return
 	}
@@ -51,5 +51,5 @@ func (p *Progress) report(fold int, lambda float64, step *objective.Step) {
 	if step == nil {
 		p.done++
 	}
-	p.tell(Report{Done: p.done, Total: p.total, MayEndEarly: p.open && p.done < p.total, Fold: fold, Lambda: lambda, Step: step})
+	p.tell(Report{Done: p.done, Total: p.total, MayEndEarly: p.open && p.done < p.total, Fold: fold, Lambda: lambda, Route: route, Step: step})
 }

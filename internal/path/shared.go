@@ -31,8 +31,8 @@ const (
 	// sumsEntries bounds the memory of all Gram matrices of a call.
 	sumsEntries = 1 << 26
 	// In multiplications of a matrix product: a point found by passes costs passesPerPoint for each
-	// entry of X, sparseSlowdown times that if X is sparse, and an entry of a fold's sums costs entryCost.
-	passesPerPoint, sparseSlowdown, entryCost = 4, 100, 300
+	// entry of X, sparseSlowdown times that if X is sparse, and an entry of a fold's sums costs summedEntryCost.
+	passesPerPoint, sparseSlowdown, summedEntryCost = 4, 100, 300
 	// viewCost is that of setting up a view and a working set, however small.
 	viewCost = 1 << 20
 )
@@ -43,13 +43,13 @@ func (j *Job) share(e *blas.Engine, splits []Split, points int) *shared {
 	rows, cols := j.Data.X.Dims()
 	entries, sparse := design.Entries(j.Data.X)
 	m, order, problems := float64(rows), float64(cols+2), float64(max(len(splits), 1))
-	bySums, byPasses := (m/2+problems*entryCost)*order*order, viewCost+passesPerPoint*entries*float64(points)
+	bySums, byPasses := (m/2+problems*summedEntryCost)*order*order, viewCost+passesPerPoint*entries*float64(points)
 	if sparse {
 		byPasses += (sparseSlowdown - 1) * passesPerPoint * entries * float64(points)
 	} else { // and a fold forms the products of its own working set
 		byPasses += m * min(m, order) * min(m, order) / 2
 	}
-	// With more columns than rows, only the proposer can turn to the rows without starting anew.
+	// With more columns than rows, the sums pay only for a method that keeps its factor.
 	suits := points > 1 && j.Baseline == nil && (2*cols < rows || j.Spec.Norm.Separable != nil)
 	if suits && bySums < problems*byPasses && (2*problems+2)*order*order <= sumsEntries && s.partition() {
 		if j.Data.Weights != nil {
@@ -91,7 +91,7 @@ func (s *shared) rows() design.Rows {
 }
 
 // problem returns that of a fold, counted from 1, or for 0 that of all rows.
-func (s *shared) problem(e *blas.Engine, spec *problem.Spec, fold int, member *design.Member) (*problem.Problem, error) {
+func (s *shared) problem(ctx context.Context, e *blas.Engine, spec *problem.Spec, fold int, member *design.Member) (*problem.Problem, error) {
 	all, heldOut := s.job.Data, int32(-1)
 	data := func() problem.Data { return all }
 	if fold > 0 && s.splits[fold-1].own {
@@ -114,13 +114,13 @@ func (s *shared) problem(e *blas.Engine, spec *problem.Spec, fold int, member *d
 			return p, nil
 		}
 	}
-	return problem.New(e, spec, data(), member)
+	return problem.New(ctx, e, spec, data(), member)
 }
 
 // walker returns that of a fold or of all rows, as one of so many that go side by side.
 func (s *shared) walker(ctx context.Context, e *blas.Engine, fold, problems int, member *design.Member) (*walker, error) {
 	of := func(spec *problem.Spec) (*walker, error) {
-		p, err := s.problem(e, spec, fold, member)
+		p, err := s.problem(ctx, e, spec, fold, member)
 		if err != nil {
 			return nil, err
 		}

@@ -22,7 +22,9 @@ func (w *walker) pivotalLevel(ctx context.Context, e *blas.Engine) (float64, err
 			return 0, err
 		}
 		level, passes, whole := tuning.Simulate(ctx, e, data.View, w.problem.Spec.Norm, w.job.Pivotal.Seed)
-		if w.pivotal, w.spent.Passes = level, w.spent.Passes+passes; !whole {
+		w.pivotal = level
+		w.spent.Passes += passes
+		if !whole {
 			w.cutShort.merge(interruption(ctx, "the simulation of the pivotal level"))
 		}
 	}
@@ -39,12 +41,9 @@ func (w *walker) preliminary(ctx context.Context, e *blas.Engine, norm penalty.N
 	if err != nil {
 		return nil, err
 	}
-	answers, err := w.solving.minimise(ctx, e, []objective.Function{g})
+	answers, err := w.driver.Minimise(ctx, e, []objective.Function{g})
 	if err != nil {
 		return nil, err
-	}
-	if g.Norm.Concave == nil {
-		w.solving.stageOne, w.solving.stageOneLambda = answers[0], lambda
 	}
 	w.spent.Add(answers[0].Work)
 	w.cutShort.merge(interruption(ctx, "the search for "+purpose))
@@ -58,7 +57,8 @@ func (w *walker) completePenalty(ctx context.Context, e *blas.Engine) (err error
 	w.penalty, w.knee = tuning.Complete(w.problem, func(norm penalty.Norm) (float64, bool) {
 		var a *objective.Answer
 		var level float64
-		if level, err = w.pivotalLevel(ctx, e); err == nil {
+		level, err = w.pivotalLevel(ctx, e)
+		if err == nil {
 			a, err = w.preliminary(ctx, e, norm, level, "the knee scale")
 		}
 		if err != nil {
@@ -154,7 +154,8 @@ func (w *walker) withoutFaintFactors(ctx context.Context, e *blas.Engine, g obje
 		}
 	}
 	p.Objective += escaped
-	if p.Error += escaped / p.Objective; !(p.Error <= tolerance) {
+	p.Error += escaped / p.Objective
+	if !(p.Error <= tolerance) {
 		return stalled
 	}
 	p.Add(stalled.Work)

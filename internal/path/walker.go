@@ -7,8 +7,10 @@ import (
 	"time"
 
 	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/driver"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/internal/penalty"
+	"github.com/sqrtreg/sqrtreg/internal/plan"
 	"github.com/sqrtreg/sqrtreg/internal/problem"
 )
 
@@ -17,9 +19,11 @@ type walker struct {
 	job     *Job
 	problem *problem.Problem
 	fold    int
-	solving solving
-	// baseline is nil until the job's is first used.
-	baseline objective.Solver
+	limits  objective.Limits
+	driver  *driver.Driver
+	// baseline is nil until the job's is first used. start is where it is to begin, or nil to go on.
+	baseline objective.Baseline
+	start    *objective.Start
 
 	pivotal float64      // 0 until it is needed
 	penalty penalty.Norm // with a nil Norm until the knee scale is known
@@ -28,7 +32,7 @@ type walker struct {
 	// the knee scale. No model that rests on those counts as converged.
 	cutShort stops
 
-	functions [maxDepth]objective.Function // room for those of the next few λ
+	functions [driver.MaxDepth]objective.Function // room for those of the next few λ
 
 	// spent counts the work that no point has yet reported, and clock is when it began.
 	spent objective.Work
@@ -37,23 +41,32 @@ type walker struct {
 
 // newWalker takes the number of problems that are walked along a grid side by side, which
 // is 0 for a single λ.
-func (j *Job) newWalker(p *problem.Problem, fold, problems int) *walker {
-	w := &walker{job: j, problem: p, fold: fold, knee: math.NaN(), clock: j.Started}
-	w.solving = solving{problem: p, limits: j.Limits, alongGrid: problems > 0, problems: max(problems, 1)}
+func (j *Job) newWalker(p *problem.Problem, fold, grids int) *walker {
+	w := &walker{job: j, problem: p, fold: fold, limits: j.Limits, knee: math.NaN(), clock: j.Started}
 	if j.Data.Original != nil {
-		w.solving.limits.Tolerance *= 0.9 // the rest is for the rounding of the stand-ins
+		w.limits.Tolerance *= 0.9 // the rest is for the rounding of the stand-ins
 	}
 	if j.Progress != nil {
-		w.solving.limits.Report = func(step objective.Step) { j.Progress.report(fold, w.solving.lambda, &step) }
+		w.limits.Report = func(lambda float64, route objective.Route, step objective.Step) {
+			j.Progress.report(fold, lambda, route, &step)
+		}
 	}
-	if p.Normal != nil || problems > 0 && p.Spec.Norm.Separable != nil {
-		w.spent.Passes = 1 // the first, which PMM would count
+	data := p.ForDriver(grids)
+	var rules []driver.Rule
+	if j.PaperOnly {
+		rules = plan.Paper(data)
+	} else {
+		rules = plan.Default(data, p.Spec.Norm, plan.Terms{Ridge: p.Spec.Ridge > 0, Concave: !p.Spec.Shape.Convex()})
 	}
+	w.driver = driver.New(data, rules, w.limits)
 	return w
 }
 
 // startFrom makes a point the first iterate.
-func (w *walker) startFrom(at objective.Start) { w.solving.startFrom(at) }
+func (w *walker) startFrom(at objective.Start) {
+	w.driver.StartFrom(at)
+	w.start = &at
+}
 
 // walk visits the point at each λ, and at least the first, until visit returns false. It
 // reports whether the context ended it before that. Its error is bad input.
@@ -65,8 +78,9 @@ func (w *walker) walk(ctx context.Context, e *blas.Engine, grid []float64, visit
 		}
 		for _, point := range points {
 			more := visit(point)
-			w.job.Progress.report(w.fold, point.Lambda, nil)
-			if grid = grid[1:]; !more || len(grid) > 0 && objective.Interruption(ctx) != "" {
+			w.job.Progress.report(w.fold, point.Lambda, point.Route, nil)
+			grid = grid[1:]
+			if !more || len(grid) > 0 && objective.Interruption(ctx) != "" {
 				return more, nil
 			}
 		}
@@ -76,7 +90,10 @@ func (w *walker) walk(ctx context.Context, e *blas.Engine, grid []float64, visit
 
 // fit returns the point at one λ.
 func (w *walker) fit(ctx context.Context, e *blas.Engine, lambda float64) (point *Point, err error) {
-	_, err = w.walk(ctx, e, []float64{lambda}, func(p *Point) bool { point = p; return true })
+	_, err = w.walk(ctx, e, []float64{lambda}, func(p *Point) bool {
+		point = p
+		return true
+	})
 	return point, err
 }
 
@@ -90,46 +107,52 @@ func (w *walker) next(ctx context.Context, e *blas.Engine, grid []float64) ([]*P
 		return nil, err
 	}
 	gs := w.functions[:0]
-	for _, lambda := range grid[:min(len(grid), maxDepth)] {
+	for _, lambda := range grid[:min(len(grid), driver.MaxDepth)] {
 		g, err := w.problem.Function(w.penalty, lambda)
 		if err != nil && len(gs) == 0 {
 			return nil, err
-		} else if err == nil {
+		}
+		if err == nil {
 			gs = append(gs, g)
 		}
 	}
 	answers, err := w.minimise(ctx, e, gs)
+	if err != nil {
+		return nil, err
+	}
 	points := make([]*Point, len(answers))
-	for k := 0; k < len(answers) && err == nil; k++ {
-		w.problem.DropDust(e, gs[k], answers[k], w.solving.limits.Tolerance)
-		if points[k], err = w.point(ctx, e, grid[k], answers[k]); err == nil && points[k].stopped != nil {
+	for k, answer := range answers {
+		w.problem.DropDust(e, gs[k], answer, w.limits.Tolerance)
+		points[k], err = w.point(ctx, e, grid[k], answer)
+		if err != nil {
+			return nil, err
+		}
+		if points[k].stopped != nil {
 			points[k] = w.withoutFaintFactors(ctx, e, gs[k], points[k])
 		}
 	}
-	return points, err
+	return points, nil
 }
 
 func (w *walker) minimise(ctx context.Context, e *blas.Engine, gs []objective.Function) ([]*objective.Answer, error) {
 	if w.job.Baseline == nil {
-		return w.solving.minimise(ctx, e, gs)
+		return w.driver.Minimise(ctx, e, gs)
 	}
-	var from *objective.Start
 	if w.baseline == nil {
 		data, err := w.problem.Regression(e)
 		if err != nil {
 			return nil, err
 		}
-		if w.baseline = w.job.Baseline(data, w.solving.limits); !w.solving.resumes {
-			from = &w.solving.last
-		}
+		w.baseline = w.job.Baseline(data, w.limits)
 	}
-	w.solving.lambda = gs[0].Lambda
-	return []*objective.Answer{w.baseline.Minimise(ctx, e, gs[0], from)}, nil
+	answer := w.baseline.Minimise(ctx, e, gs[0], w.start)
+	w.start = nil
+	return []*objective.Answer{answer}, nil
 }
 
 // aside solves another spec on the same rows at one λ, with a knee scale of its own unless it is to be convex.
 func (w *walker) aside(ctx context.Context, e *blas.Engine, spec *problem.Spec, lambda float64, convex bool) (*walker, *objective.Answer, error) {
-	p, err := problem.New(e, spec, w.problem.Data(), nil)
+	p, err := problem.New(ctx, e, spec, w.problem.Data(), nil)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -145,7 +168,7 @@ func (w *walker) aside(ctx context.Context, e *blas.Engine, spec *problem.Spec, 
 	if err != nil {
 		return nil, nil, err
 	}
-	answers, err := other.solving.minimise(ctx, e, []objective.Function{g})
+	answers, err := other.driver.Minimise(ctx, e, []objective.Function{g})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -162,20 +185,29 @@ func (w *walker) leastSquares(ctx context.Context, e *blas.Engine) (*Point, erro
 		return nil, fmt.Errorf("λ = 0 is least squares: %w", err)
 	}
 	free.knee, w.clock = math.NaN(), time.Now()
+	answer.Route = objective.LeastSquares
 	return free.point(ctx, e, 0, answer)
 }
 
 func (w *walker) point(ctx context.Context, e *blas.Engine, lambda float64, a *objective.Answer) (p *Point, err error) {
 	p = &Point{Facts: &w.problem.Facts, Answer: *a, Lambda: lambda, Knee: w.knee, Spread: w.problem.Spread}
-	if p.Fit, err = w.problem.Restore(e, &p.Answer); err != nil {
+	p.Fit, err = w.problem.Restore(e, &p.Answer)
+	if err != nil {
 		return nil, err
 	}
-	p.Error += w.problem.Allowance(e, w.job.Data.Original, lambda, a, p.Fit)
-	if p.Status == objective.Converged && !(p.Error <= w.job.Limits.Tolerance) {
-		p.Status = objective.Stalled
+	if w.problem.Unfinished { // the certificate is that of a smaller problem
+		w.cutShort.merge(interruption(ctx, "the fit of the unpenalised columns"))
+		p.Error = 1
 	}
-	if p.stopped = p.Err(ctx, w.job.Limits.Tolerance); p.stopped == nil && w.cutShort.cause != nil {
+	p.Error += w.problem.Allowance(e, w.job.Data.Original, lambda, a, p.Fit)
+	switch {
+	case p.Status == objective.Converged && w.cutShort.cause != nil:
 		p.Status, p.stopped = w.cutShort.status, w.cutShort.err()
+	case p.Status == objective.Converged && !(p.Error <= w.job.Limits.Tolerance):
+		p.Status = objective.Stalled
+		fallthrough
+	default:
+		p.stopped = p.Err(ctx, w.job.Limits.Tolerance)
 	}
 	now := time.Now()
 	p.Add(w.spent)

@@ -31,7 +31,8 @@ func Resolve(p sparsecore.Norm) Norm {
 	n.Sorted, _ = p.(ability.Sorted)
 	n.Smooth, _ = p.(ability.Smooth)
 	n.checker, _ = p.(ability.Checker)
-	if n.Concave, _ = p.(ability.Concave[sparsecore.Norm]); n.Concave != nil {
+	n.Concave, _ = p.(ability.Concave[sparsecore.Norm])
+	if n.Concave != nil {
 		p = n.Concave.Convex()
 	}
 	n.Separable, _ = p.(ability.Separable)

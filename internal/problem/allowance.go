@@ -77,7 +77,7 @@ func (p *Problem) reach(e *blas.Engine, lambda float64, a *objective.Answer, mov
 	}
 	before := max(norm.Dual(v), lambda)
 	for j, move := range moves {
-		v[j] = objective.Worst(v[j], move)
+		v[j] = objective.Widen(v[j], move)
 	}
 	return min(reach, max(norm.Dual(used), norm.Dual(v)-before)/lambda)
 }

@@ -24,11 +24,7 @@ func (p *Problem) DropDust(e *blas.Engine, g objective.Function, a *objective.An
 	if !ok {
 		return
 	}
-	beta := kept.Coefficients
-	if g.Norm.Screener == nil {
-		beta = kept.Beta(len(p.Norms))
-	}
-	value := g.Restrict(kept.Support).Value(beta, []float64{residual})
+	value := residual + g.PenaltyAt(kept, len(p.Norms))
 	if rise := max(1-a.Objective/value, 0); a.Error+rise <= tolerance {
 		a.Start, a.ResidualNorm, a.Objective, a.Error = kept, residual, value, a.Error+rise
 	}
@@ -41,7 +37,7 @@ func (p *Problem) withoutDust(e *blas.Engine, at objective.Start, residual float
 	}
 	for k, j := range at.Support {
 		if math.Abs(at.Coefficients[k])*p.Norms[j] > dust*p.BNorm {
-			kept.Support, kept.Coefficients = append(kept.Support, j), append(kept.Coefficients, at.Coefficients[k])
+			kept.Append(j, at.Coefficients[k])
 		}
 	}
 	if len(kept.Support) == len(at.Support) {

@@ -1,10 +1,12 @@
 package problem
 
 import (
+	"context"
 	"math"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/driver"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/gram"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
@@ -30,6 +32,8 @@ type Facts struct {
 	Variance         float64 // of y
 	// Redundant counts the unpenalised columns that depend on earlier ones or the intercept.
 	Redundant int
+	// Unfinished reports that the context ended before all unpenalised columns were taken in.
+	Unfinished bool
 }
 
 // ExactBelow is the share of ‖b‖ below which a residual counts as zero.
@@ -56,20 +60,22 @@ type Problem struct {
 }
 
 // New checks and measures the data, in one pass. The member may be nil.
-func New(e *blas.Engine, spec *Spec, data Data, member *design.Member) (p *Problem, err error) {
-	p = &Problem{Spec: spec, Data: func() Data { return data }}
-	if p.regression, err = spec.prepare(e, data, member); err != nil {
+func New(ctx context.Context, e *blas.Engine, spec *Spec, data Data, member *design.Member) (*Problem, error) {
+	r, err := spec.prepare(e, data, member, ctx.Err)
+	if err != nil {
 		return nil, err
 	}
-	r := p.regression
-	p.Norms, p.Correlations = r.Norms, r.Correlations
-	p.Facts = Facts{Rows: r.Total, BNorm: linsolve.Norm(r.B), Variance: stats.Variance(data.Y, data.Weights), Redundant: r.Redundant()}
+	p := &Problem{Spec: spec, Data: func() Data { return data }, Norms: r.Norms, Correlations: r.Correlations, regression: r}
+	p.Facts = Facts{
+		Rows: r.Total, BNorm: linsolve.Norm(r.B), Variance: stats.Variance(data.Y, data.Weights), Redundant: r.Redundant(), Unfinished: r.Unfinished,
+	}
 	return p, p.findLambdaMax()
 }
 
-func (s *Spec) prepare(e *blas.Engine, data Data, member *design.Member) (*design.Regression, error) {
+func (s *Spec) prepare(e *blas.Engine, data Data, member *design.Member, stop func() error) (*design.Regression, error) {
 	return design.Prepare(e, data.X, data.Y, design.Transform{
 		Weights: data.Weights, Counts: s.Counts, Intercept: s.Intercept, Standardize: s.Standardize, Factors: s.viewFactors, Member: member,
+		Stop: stop,
 	})
 }
 
@@ -94,8 +100,8 @@ type Summed struct {
 
 // FromSums returns the problem without reading its rows, or nil if the sums will not do.
 func FromSums(spec *Spec, s Summed) *Problem {
-	p := &Problem{Spec: spec, Data: s.Data}
-	if p.Rows = float64(s.Sums.Count); spec.Counts {
+	p := &Problem{Spec: spec, Data: s.Data, Facts: Facts{Rows: float64(s.Sums.Count)}}
+	if spec.Counts {
 		p.Rows = s.Weight
 	}
 	p.Normal = gram.NewNormal(s.Sums, gram.Scaling{
@@ -121,9 +127,17 @@ func FromSums(spec *Spec, s Summed) *Problem {
 // takes a pass.
 func (p *Problem) Regression(e *blas.Engine) (_ *design.Regression, err error) {
 	if p.regression == nil {
-		p.regression, err = p.Spec.prepare(e, p.Data(), nil)
+		p.regression, err = p.Spec.prepare(e, p.Data(), nil, nil)
 	}
 	return p.regression, err
+}
+
+// ForDriver returns the problem as one of so many that go along a grid side by side, or for 0 as a single fit.
+func (p *Problem) ForDriver(grids int) *driver.Data {
+	if p.Normal != nil {
+		return driver.OnSums(p.Normal, grids, p.Regression)
+	}
+	return driver.OnRows(p.regression, grids)
 }
 
 // Function returns the objective under a penalty, which may be bent, and a λ.

@@ -45,7 +45,8 @@ func (p *Problem) refitBySums(e *blas.Engine, support []int) (values []float64, 
 	if p.Normal == nil {
 		return nil, 0, false
 	}
-	if values, ok = p.Normal.LeastSquares(e, support, &p.factor); !ok || p.Spec.Positive && slices.Min(values) <= 0 {
+	values, ok = p.Normal.LeastSquares(e, support, &p.factor)
+	if !ok || p.Spec.Positive && slices.Min(values) <= 0 {
 		return nil, 0, false
 	}
 	var m gram.Measurement

@@ -79,7 +79,7 @@ func (p *Problem) Spread(column int) float64 {
 func (p *Problem) Borrow(other *Problem, at objective.Start) (start objective.Start) {
 	for k, j := range at.Support {
 		if b := at.Coefficients[k] * other.Scale(j) / p.Scale(j); !math.IsInf(b, 0) && p.Norms[j] > 0 {
-			start.Support, start.Coefficients = append(start.Support, j), append(start.Coefficients, b)
+			start.Append(j, b)
 		}
 	}
 	return start

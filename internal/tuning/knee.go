@@ -33,7 +33,8 @@ func Complete(p *problem.Problem, residual func(penalty.Norm) (norm float64, mor
 	for round, before := 0, math.Inf(1); round < maxKneeRounds; round++ {
 		noise, more := residual(whole)
 		noise = max(noise, leastNoise*p.BNorm)
-		if whole, knee = bentAt(p, noise); !more || math.Abs(noise-before) <= kneeSettled*noise {
+		whole, knee = bentAt(p, noise)
+		if !more || math.Abs(noise-before) <= kneeSettled*noise {
 			break
 		}
 		before = noise
@@ -49,7 +50,8 @@ func bentAt(p *problem.Problem, residual float64) (whole penalty.Norm, knee floa
 	}
 	knees := make([]float64, p.Spec.Columns)
 	for j, norm := range p.Norms {
-		if knees[j] = knee; norm > 0 {
+		knees[j] = knee
+		if norm > 0 {
 			knees[j] = residual / (norm * norm)
 		}
 	}

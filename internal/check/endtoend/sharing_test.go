@@ -11,7 +11,7 @@ import (
 )
 
 // The shapes reach each way to find a point: on sums, on rows with shared passes, in waves of
-// folds, and by sweeps. A point that PMM had to finish would count more than one iteration.
+// folds, and by sweeps.
 func TestEveryShapeOfPathIsCertifiedWithoutPMM(t *testing.T) {
 	text := testenv.NewRandom(150).Matrix(500, 400)
 	testenv.NewRandom(151).Thin(text, 0.97)
@@ -30,8 +30,8 @@ func TestEveryShapeOfPathIsCertifiedWithoutPMM(t *testing.T) {
 				}
 				models := must(sqrtreg.Path(t.Context(), x, d.y, &o))(t).Models
 				for _, m := range models {
-					if m.Iterations != 1 && (o.Ridge == 0 || m.Sigma > 1e-3) { // an exact fit with a ridge is left to PMM
-						t.Errorf("λ = %v took %d iterations", m.Lambda, m.Iterations)
+					if (m.SSNSteps > 0 || m.Route == "ssn-pmm") && (o.Ridge == 0 || m.Sigma > 1e-3) { // an exact fit with a ridge is left to PMM
+						t.Errorf("λ = %v went by %s, with %d steps of SSN", m.Lambda, m.Route, m.SSNSteps)
 					}
 				}
 				o.NumLambdas, o.LambdaMinRatio = 0, 0

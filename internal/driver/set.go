@@ -1,0 +1,293 @@
+package driver
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/gram"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+	"github.com/sqrtreg/sqrtreg/internal/objective"
+	"github.com/sqrtreg/sqrtreg/internal/penalty"
+)
+
+// Set is a working set: some columns, and what is known of them. A method sees it as a System
+// of normal equations, or as a Matrix. Each column has a position, by increasing number, and a
+// slot, by the order of its coming.
+type Set struct {
+	*Data
+	// Epoch changes whenever a column leaves its slot.
+	Epoch int
+
+	// cache holds the products. It is that of copies, or else one that keeps no columns.
+	cache, uncopied *gram.Cache
+	copies          *design.Subset
+
+	system     System
+	compressor design.Compressor
+	compressed Matrix // with a nil X until it is made
+	// coarse reports that the Gram matrix has proved too coarse to stand in for the rows.
+	coarse bool
+}
+
+// System is the normal equations of a working set, by slot.
+type System struct {
+	// Gram is XᵀX in full. Only Set.Gram fills it in.
+	Gram blas.Matrix
+	// Initial is Xᵀb, the correlations at β = 0, and Squares is bᵀb.
+	Initial []float64
+	Squares float64
+	// Norms holds ‖xⱼ‖, and Weights the multiplier of λ under a separable penalty.
+	Norms, Weights []float64
+	// Positive reports the constraint β ≥ 0.
+	Positive bool
+	Rank     int
+}
+
+// Roundoff is a few units in the last place.
+const Roundoff = 4e-16
+
+// Magnitude is |correlation|, but 0 where β ≥ 0 forbids the way that it points.
+func (s *System) Magnitude(correlation float64) float64 {
+	if s.Positive {
+		return max(correlation, 0)
+	}
+	return math.Abs(correlation)
+}
+
+// Correlate sets dst to Xᵀ(b − Xβ), for a β that has values in some slots, and returns ‖Xβ − b‖².
+func (s *System) Correlate(e *blas.Engine, dst []float64, slots []int, values []float64) (squares float64) {
+	clear(dst)
+	e.AddRows(s.Gram, slots, values, dst)
+	blas.Scale(-1, dst)
+	blas.Axpy(1, s.Initial, dst)
+	squares = s.Squares
+	for k, slot := range slots {
+		squares -= values[k] * (s.Initial[slot] + dst[slot])
+	}
+	return squares
+}
+
+// Matrix is the columns of a working set by position, with the response.
+type Matrix struct {
+	X *design.Subset
+	B []float64
+	// Floor is 0 if these are the rows of the data. Otherwise they are a triangular root of the
+	// Gram matrix, which is faithful only while ‖r‖ is above the floor.
+	Floor float64
+}
+
+const (
+	// A working set is compressed if it has tallRatio times more rows than columns.
+	tallRatio = 2
+	// Resolved is the least ‖r‖/‖b‖ whose square a Gram matrix gives to ten digits.
+	Resolved = 1e-3
+)
+
+// NewSet returns an empty working set.
+func NewSet(data *Data) *Set { return &Set{Data: data, cache: new(gram.Cache)} }
+
+// Columns returns the members, in increasing order.
+func (s *Set) Columns() []int { return s.cache.Columns() }
+
+// Len returns the number of members.
+func (s *Set) Len() int { return s.cache.Len() }
+
+// Whole reports that every column is a member.
+func (s *Set) Whole() bool { return s.Len() == len(s.Norms) }
+
+// admit adds columns, in increasing order.
+func (s *Set) admit(e *blas.Engine, columns []int) {
+	if !s.Whole() {
+		s.choose(e, linsolve.Union(s.Columns(), columns))
+	}
+}
+
+// choose makes the members these columns, in increasing order.
+func (s *Set) choose(e *blas.Engine, columns []int) {
+	cache := s.cacheFor(e, len(columns))
+	if cache == s.cache && slices.Equal(columns, s.Columns()) {
+		return
+	}
+	if cache != s.cache || len(linsolve.Union(columns, s.Columns())) > len(columns) {
+		s.renumber()
+	}
+	s.cache, s.compressed = cache, Matrix{}
+	cache.Select(e, columns)
+}
+
+// renumber forgets all that is kept by slot.
+func (s *Set) renumber() {
+	s.Epoch++
+	s.system.Norms = s.system.Norms[:0]
+}
+
+// cacheFor decides whether so many columns are copied.
+func (s *Set) cacheFor(e *blas.Engine, columns int) *gram.Cache {
+	switch {
+	case s.sums != nil && !(s.coarse && s.needRows(e)):
+		if s.uncopied == nil || columns == len(s.Norms) && !s.Whole() { // so that the slots are the columns
+			s.uncopied = s.sums.NewCache()
+		}
+		return s.uncopied
+	case s.streams(columns):
+		if s.uncopied == nil {
+			s.uncopied = design.NewStreamedCache(s.rows.View)
+		}
+		return s.uncopied
+	case s.copies == nil:
+		s.copies = design.NewSubset(s.rows.View)
+	}
+	return s.copies.Cache
+}
+
+// streams reports that columns are better read again for each new product than copied. A copy
+// of long columns leaves the cache and costs fresh pages. Along a grid they are read so often
+// that it pays all the same, unless it would be a large part of a large X.
+func (s *Set) streams(columns int) bool {
+	const longColumn, largeX = 1 << 11, 1 << 22
+	rows, cols := s.rows.Dims()
+	switch {
+	case !s.compresses(columns):
+		return false
+	case rows > tallRatio*cols && s.Entries() > largeX && s.Grids > 0:
+		return true
+	}
+	return s.Grids == 0 && rows > longColumn && !s.rows.WorthCopying(columns)
+}
+
+func (s *Set) compresses(columns int) bool {
+	return !s.coarse && (s.sums != nil || !s.Sparse() && len(s.rows.B) > tallRatio*columns)
+}
+
+// Slots returns those of some members, in increasing order of column.
+func (s *Set) Slots(columns []int) []int {
+	slots, members, position := make([]int, len(columns)), s.Columns(), 0
+	for k, j := range columns {
+		for members[position] < j {
+			position++
+		}
+		slots[k] = s.cache.Slot(position)
+	}
+	return slots
+}
+
+// Column returns the one in a slot.
+func (s *Set) Column(slot int) int { return s.cache.Column(slot) }
+
+// Nonzeros takes one value a slot, and returns those that are not zero, by column.
+func (s *Set) Nonzeros(bySlot []float64) objective.Start {
+	count := 0
+	for _, value := range bySlot {
+		if value != 0 {
+			count++
+		}
+	}
+	at := objective.Start{Support: make([]int, 0, count), Coefficients: make([]float64, 0, count)}
+	for position, j := range s.Columns() {
+		if value := bySlot[s.cache.Slot(position)]; value != 0 {
+			at.Append(j, value)
+		}
+	}
+	return at
+}
+
+// System returns the normal equations, but for the Gram matrix. The weights of the norm must be
+// the same at every call.
+func (s *Set) System(norm *penalty.Norm) *System {
+	system, known := &s.system, len(s.system.Norms)
+	system.Initial, system.Weights = system.Initial[:known], system.Weights[:known]
+	system.Squares, system.Rank = s.BNorm*s.BNorm, s.Rank
+	var weights []float64
+	if norm.Separable != nil {
+		weights, system.Positive = norm.Separable.Weights()
+	}
+	for slot := known; slot < s.Len(); slot++ {
+		j, weight := s.Column(slot), 1.0
+		if weights != nil {
+			weight = weights[j]
+		}
+		system.Initial = append(system.Initial, s.Correlations[j])
+		system.Norms = append(system.Norms, s.Norms[j])
+		system.Weights = append(system.Weights, weight)
+	}
+	return system
+}
+
+// Gram is System with the Gram matrix.
+func (s *Set) Gram(e *blas.Engine, norm *penalty.Norm) *System {
+	system := s.System(norm)
+	if s.sums != nil && s.Whole() && s.cache == s.uncopied {
+		system.Gram = s.sums.Products
+	} else {
+		system.Gram = s.cache.All(e)
+	}
+	return system
+}
+
+// SparseColumn returns the one in a slot: the values in some rows, less Q times the offsets.
+// Q is orthonormal, and spans the intercept and the unpenalised columns.
+func (s *Set) SparseColumn(slot int) (rows []int32, values, offsets []float64) {
+	return s.copies.SparseColumn(slot)
+}
+
+// Response returns b, and the number of columns of Q.
+func (s *Set) Response() (b []float64, offsets int) { return s.rows.B, s.rows.Count - s.rows.Rank() }
+
+// stored counts the values in some sparse members.
+func (s *Set) stored(columns []int) (count int) {
+	for _, slot := range s.Slots(columns) {
+		rows, _, _ := s.SparseColumn(slot)
+		count += len(rows)
+	}
+	return count
+}
+
+// Matrix returns the working set in as few rows as will do for a start with this ‖r‖. It
+// reports false if the rows cannot be had.
+func (s *Set) Matrix(e *blas.Engine, norm *penalty.Norm, residual float64) (Matrix, bool) {
+	if s.compresses(s.Len()) {
+		if s.compressed.X == nil && residual >= Resolved*s.BNorm {
+			x, b := s.compressor.Compress(e, s.cache, s.System(norm).Initial, s.BNorm*s.BNorm)
+			s.compressed = Matrix{x, b, Resolved * s.BNorm}
+		}
+		if s.compressed.X != nil && residual >= s.compressed.Floor {
+			return s.compressed, true
+		}
+		s.Distrust()
+	}
+	if !s.needRows(e) {
+		return Matrix{}, false
+	}
+	s.choose(e, s.Columns())
+	s.renumber() // a copy orders its slots as their products are asked for
+	return Matrix{X: s.copies, B: s.rows.B}, true
+}
+
+// Distrust ends the use of compressed rows, and reports whether they were in use.
+func (s *Set) Distrust() bool {
+	used := s.compresses(s.Len())
+	s.coarse = s.coarse || used
+	return used
+}
+
+// multiply sets dst to Xβ, from the copies if they have the support.
+func (s *Set) multiply(e *blas.Engine, at objective.Start, dst []float64) {
+	if s.copies == nil || s.cache != s.copies.Cache || !contains(s.Columns(), at.Support) {
+		s.rows.Mul(e, at.Support, at.Coefficients, dst)
+		return
+	}
+	clear(dst)
+	s.copies.AddSlots(e, s.Slots(at.Support), at.Coefficients, dst)
+}
+
+// contains takes two increasing lists.
+func contains(all, some []int) bool {
+	for _, j := range all {
+		if len(some) > 0 && some[0] == j {
+			some = some[1:]
+		}
+	}
+	return len(some) == 0
+}

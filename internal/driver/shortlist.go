@@ -1,0 +1,117 @@
+package driver
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
+	"github.com/sqrtreg/sqrtreg/internal/objective"
+)
+
+// With correlated columns, the working set changes many times before it is right.
+// A shortlist lets most of those rounds read a small share of X in place of all.
+
+const (
+	// A shortlist has at most this share of the columns, so that several rounds on it cost
+	// less than the pass that they save.
+	listedShare = 0.04
+	// Where single columns are slow to read, it may cost up to largestShare of a pass to offer
+	// goodChoice columns for each place of a working set. With less than leastChoice it is of no use.
+	largestShare            = 0.2
+	goodChoice, leastChoice = 16, 4
+	// One that is copied is read from X only once, and may cost this share.
+	copiedShare = 0.5
+)
+
+// shortlistSize returns 0 if too few columns could be afforded.
+func (d *Driver) shortlistSize() (size int, copied bool) {
+	rows, n := d.data.rows, float64(len(d.data.Norms))
+	places := max(manyNewcomers, supportMultiple*len(d.current.Support))
+	pass, choice := n/rows.PickCost(), float64(goodChoice*places) // a pass, in columns read alone
+	size = int(min(max(choice, copiedShare/2*pass), copiedShare*pass))
+	copied = rows.WorthCopying(size)
+	if !copied {
+		size = int(min(max(choice, listedShare*pass), largestShare*pass, listedShare*n))
+	}
+	if size < leastChoice*places {
+		return 0, false
+	}
+	return size, copied
+}
+
+// shortlist returns a method's working set and the most promising other columns, or nil.
+func (d *Driver) shortlist(e *blas.Engine, all *candidates, traits Traits) *candidates {
+	if d.data.sums != nil || all.g.Norm.Screener == nil {
+		return nil
+	}
+	size, copied := d.shortlistSize()
+	if size == 0 {
+		return nil
+	}
+	all.rank(e, d.level(all.g, traits))
+	cutoff := min(sampledQuantile(all.slack, size), math.MaxFloat64)
+	columns := slices.Concat(linsolve.InChunks(e, len(all.slack), func(from, to int) (promising []int) {
+		for k, slack := range all.slack[from:to] {
+			if slack <= cutoff {
+				promising = append(promising, from+k)
+			}
+		}
+		return promising
+	})...)
+	if len(columns) > leastChoice*size { // a great many tie
+		return nil
+	}
+	columns = linsolve.Union(columns, linsolve.Union(traits.Set.Columns(), d.wholeBlocks(all.g.Norm, d.current.Support)))
+	list := &candidates{
+		correlations: all.on(columns), g: all.g, local: all.g.Restrict(columns), slack: make([]float64, len(columns)),
+		entries: all.entries * float64(size) / float64(len(all.slack)), copied: copied,
+	}
+	if !copied {
+		list.entries *= d.data.rows.PickCost()
+		return list
+	}
+	if d.listed == nil {
+		d.listed = design.NewSubset(d.data.rows.View)
+	}
+	d.listed.Select(e, columns)
+	return list
+}
+
+// solveOnShortlist moves the current point on by rounds that look at the shortlist alone. They end
+// at the target, or at a rough error once they have cost as much as a pass.
+func (d *Driver) solveOnShortlist(ctx context.Context, e *blas.Engine, a *attempt, list *candidates) {
+	traits, best := d.plan[a.rule].Method.Traits(), objective.Worst()
+	rough, distance, work := roughShare*min(a.distance, 1), a.distance, 0.0
+	for {
+		d.chooseWorkingSet(e, a, list, traits)
+		p := d.solveFirst(ctx, e, a, list.g, list.goal(a.target, distance))
+		if p == nil || d.tally.Reached(ctx) != "" {
+			return
+		}
+		d.readShortlist(e, list)
+		p.verdict = d.verdictOn(e, list.g, p, &list.correlations, -1)
+		d.count(list.g, p, true)
+		distance = p.verdict.Distance
+		work += p.Work + list.entries
+		spent := work >= d.data.Entries() && (distance <= rough || p.Threshold > 0)
+		gained := best.ImproveTo(p.verdict)
+		if distance <= a.target || spent || !gained || d.tally.Reached(ctx) != "" {
+			return
+		}
+	}
+}
+
+// readShortlist sets its correlations to those of the current point.
+func (d *Driver) readShortlist(e *blas.Engine, list *candidates) {
+	if list.copied {
+		d.listed.Dots(e, linsolve.Positions(len(list.columns)), d.current.u, list.v)
+	} else {
+		d.data.rows.Dots(e, list.columns, d.current.u, list.v)
+	}
+	blas.Scale(-1, list.v)
+	list.radius, list.rounding = nil, 0
+	d.tally.Passes += float64(len(list.columns)) / float64(len(d.data.Norms))
+}
