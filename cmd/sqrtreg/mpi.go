@@ -66,6 +66,10 @@ func (j *job) runShared(ctx context.Context, t task, path string) error {
 		return usagef("--mpi: %w", err)
 	}
 	w := j.world
+	if w.IdleCores > 0 && j.opts.Threads == 0 {
+		j.notef("the launcher has bound the processes to few cores, which leaves %s of this host idle: "+
+			"start the job with mpirun --bind-to none, or give each process its cores with srun --cpus-per-task", count(w.IdleCores, "core"))
+	}
 	w.Threads = cmp.Or(j.opts.Threads, w.Threads)
 	if err := j.agreeOnFiles(path); err != nil {
 		return err

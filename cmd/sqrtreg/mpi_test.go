@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
@@ -78,6 +79,19 @@ func TestMPIRunsAsDocumented(t *testing.T) {
 	s.env = launch.Settings
 	first := codeBlock.FindStringSubmatch(s.readPath(filepath.Join(projectRoot, "docs", "cluster.md")))[2]
 	s.contains(s.script(filepath.Dir(executable), strings.ReplaceAll(first, "mpirun", launch.Launcher())), "converged")
+}
+
+func TestMPINotesCoresThatBindingLeavesIdle(t *testing.T) {
+	if _, err := exec.LookPath("taskset"); err != nil || runtime.NumCPU() < 2 {
+		t.Skip("this needs taskset and two cores")
+	}
+	s := newShell(t)
+	s.env = launch.Settings
+	const note = "of this host idle"
+	s.contains(s.script(filepath.Dir(executable), launch.Launcher()+" -n 1 taskset -c 0 sqrtreg fit houses.csv --mpi 2>&1"), note)
+	if log := s.jobExits(exitOK, 1, "fit houses.csv").log; strings.Contains(log, note) {
+		t.Errorf("an unbound job has the note: %s", log)
+	}
 }
 
 func TestMPIReportsBadInputOnce(t *testing.T) {
