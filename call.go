@@ -127,13 +127,17 @@ func (c *call) prepare(data problem.Data, inputs int) error {
 			})
 		})
 	}
-	return err
+	return cmp.Or(err, c.checkMemory(1, false))
 }
 
 // openExpanded returns the columns that a model of this degree is fitted on.
-func openExpanded(reader *design.Reader, x mat.Matrix, degree int) (_ design.Source, err error) {
-	if err = design.CheckMatrix(x); err == nil && degree > 0 {
+func openExpanded(reader *design.Reader, x mat.Matrix, degree int) (design.Source, error) {
+	err := design.CheckMatrix(x)
+	if err == nil && degree > 0 {
 		x, err = linalg.NewPolynomial(x, degree)
+	}
+	if err == nil {
+		err = checkExpansion(x)
 	}
 	if err != nil {
 		return nil, err

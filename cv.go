@@ -66,6 +66,9 @@ func CrossValidate(ctx context.Context, x mat.Matrix, y []float64, opts *Options
 
 func crossValidate(ctx context.Context, c *call) (*CVResult, error) {
 	splits, err := c.splits()
+	if err == nil {
+		err = c.checkMemory(len(splits), false)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -21,6 +21,11 @@ func Fit(ctx context.Context, x mat.Matrix, y []float64, opts *Options) (*Model,
 }
 
 func fit(ctx context.Context, c *call) (*Model, error) {
+	if c.options.Lambda.value() == 0 {
+		if err := c.checkMemory(1, true); err != nil {
+			return nil, err
+		}
+	}
 	point, stopped := c.job.Fit(ctx, c.e, c.options.Lambda.value(), !c.options.Lambda.fixed)
 	if point == nil {
 		return nil, stopped
