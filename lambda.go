@@ -2,8 +2,13 @@ package sqrtreg
 
 import (
 	"context"
+	"encoding/json"
+	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqrtreg/sqrtreg/internal/fault"
 )
 
 // Lambda is a penalty level. The zero value is the pivotal level: the least λ at
@@ -18,6 +23,52 @@ func Fixed(lambda float64) Lambda { return Lambda{set: true, fixed: true, number
 
 // PivotalTimes is c times the pivotal level.
 func PivotalTimes(c float64) Lambda { return Lambda{set: true, number: c} }
+
+const pivotalText = "pivotal"
+
+// String gives "pivotal", a multiple such as "0.5*pivotal", or λ itself.
+func (l Lambda) String() string {
+	number := strconv.FormatFloat(l.number, 'g', -1, 64)
+	switch {
+	case !l.set:
+		return pivotalText
+	case l.fixed:
+		return number
+	}
+	return number + "*" + pivotalText
+}
+
+// MarshalText is [Lambda.String], which is also the form in JSON.
+func (l Lambda) MarshalText() ([]byte, error) { return []byte(l.String()), nil }
+
+// UnmarshalText reads what [Lambda.String] gives.
+func (l *Lambda) UnmarshalText(text []byte) error {
+	if string(text) == pivotalText {
+		*l = Lambda{}
+		return nil
+	}
+	digits, multiple := strings.CutSuffix(string(text), "*"+pivotalText)
+	number, err := strconv.ParseFloat(digits, 64)
+	if err != nil {
+		return fault.Input(`lambda is %q; it must be a number, "pivotal", or a multiple such as "0.5*pivotal"`, text)
+	}
+	*l = Lambda{set: true, fixed: !multiple, number: number}
+	return nil
+}
+
+// UnmarshalJSON takes the text or a number. It leaves l as it is for null, and for the {} that
+// early releases wrote for every level.
+func (l *Lambda) UnmarshalJSON(data []byte) error {
+	var empty map[string]json.RawMessage
+	if json.Unmarshal(data, &empty) == nil && len(empty) == 0 {
+		return nil
+	}
+	var text string
+	if json.Unmarshal(data, &text) == nil {
+		data = []byte(text)
+	}
+	return l.UnmarshalText(data)
+}
 
 func (l Lambda) value() float64 {
 	if !l.set {

@@ -40,16 +40,6 @@ type modelFile struct {
 // modelFields is a Model without its methods.
 type modelFields Model
 
-// nullable is a number that is written as null if it is not finite.
-type nullable float64
-
-func (n nullable) MarshalJSON() ([]byte, error) {
-	if notFinite(float64(n)) {
-		return []byte("null"), nil
-	}
-	return json.Marshal(float64(n))
-}
-
 func fileOf(m *Model) modelFile {
 	return modelFile{
 		m.format(), (*modelFields)(m),
