@@ -89,15 +89,53 @@ func (s *sparse) moments(e *blas.Engine, w, u, sums, squares, dots []float64) {
 	})
 }
 
+// A sparse pass serves so many vectors at once, which share its reading of the entries.
+const sparseLanes = 4
+
 func (s *sparse) mulTrans(e *blas.Engine, u, out blas.Matrix) {
+	together := u.Rows - u.Rows%sparseLanes
+	space := borrow()
+	defer spaces.Put(space)
+	for k := 0; k < together; k += sparseLanes {
+		s.mulTransLanes(e, u.Slice(k, k+sparseLanes, 0, u.Cols), out.Slice(k, k+sparseLanes, 0, out.Cols), space)
+	}
 	e.Run(len(s.cuts)-1, func(_ *blas.Engine, _, part int) {
-		for k := range u.Rows {
+		for k := together; k < u.Rows; k++ {
 			vector, products := u.Row(k), out.Row(k)
 			for j := s.cuts[part]; j < s.cuts[part+1]; j++ {
 				products[j] = s.column(j).dot(vector)
 			}
 		}
 	})
+}
+
+// mulTransLanes interleaves sparseLanes vectors in space, so that one cache line serves all.
+func (s *sparse) mulTransLanes(e *blas.Engine, u, out blas.Matrix, space *blas.Matrix) {
+	lanes := linsolve.Reshape(space, s.rows, sparseLanes).Data
+	for k := range sparseLanes {
+		for i, value := range u.Row(k) {
+			lanes[i*sparseLanes+k] = value
+		}
+	}
+	out0, out1, out2, out3 := out.Row(0), out.Row(1), out.Row(2), out.Row(3)
+	e.Run(len(s.cuts)-1, func(_ *blas.Engine, _, part int) {
+		for j := s.cuts[part]; j < s.cuts[part+1]; j++ {
+			out0[j], out1[j], out2[j], out3[j] = s.column(j).dotLanes(lanes)
+		}
+	})
+}
+
+func (x sparseVector) dotLanes(lanes []float64) (s0, s1, s2, s3 float64) {
+	values := x.values[:len(x.rows)]
+	for k, i := range x.rows {
+		at := int(i) * sparseLanes
+		value, u := values[k], lanes[at:at+sparseLanes:at+sparseLanes]
+		s0 += value * u[0]
+		s1 += value * u[1]
+		s2 += value * u[2]
+		s3 += value * u[3]
+	}
+	return s0, s1, s2, s3
 }
 
 func (s *sparse) fill(dst blas.Matrix, cols []int, first int) {

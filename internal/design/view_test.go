@@ -34,7 +34,7 @@ func checkView(t *testing.T, view *design.Regression, want explicit) {
 	agree(t, "Norms", view.Norms, norms)
 	agree(t, "Correlations", view.Correlations, testenv.Times(want.x.T(), want.b))
 
-	u, products := blas.Matrix{Rows: 3, Cols: rows, Stride: rows, Data: random.Vector(3 * rows)}, junkMatrix(3, cols)
+	u, products := blas.Matrix{Rows: 5, Cols: rows, Stride: rows, Data: random.Vector(5 * rows)}, junkMatrix(5, cols)
 	given := slices.Clone(u.Data)
 	view.MulTransMany(e, u, products)
 	for k := range u.Rows {

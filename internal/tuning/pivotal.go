@@ -27,7 +27,8 @@ const (
 	// margin raises the level that noise seldom exceeds, as in Belloni, Chernozhukov
 	// and Wang (2011).
 	margin = 1.1
-	// noiseDraws put the simulated level within about 1.5% of its limit.
+	// noiseDraws put the simulated level within about 1.5% of its limit. Each costs a product
+	// with X, and fewer would change the level that a seed has always given.
 	noiseDraws = 500
 	// Draws share a pass in batches, as far as batchEntries of memory allow.
 	drawsPerBatch, batchEntries = 100, 1 << 22
@@ -65,7 +66,8 @@ func Simulate(ctx context.Context, e *blas.Engine, x *design.View, norm sparseco
 // zero if there is none.
 func drawNoise(e *blas.Engine, x *design.View, random *rand.Rand, u []float64) {
 	for i := range u {
-		if u[i] = 0; x.Weight(i) > 0 {
+		u[i] = 0
+		if x.Weight(i) > 0 {
 			u[i] = random.NormFloat64()
 		}
 	}

@@ -13,7 +13,7 @@ const shareSamples = 300
 // the few system calls. It repeats the call on a goroutine, and asks the scheduler where that is.
 func ShareInC(call func()) float64 {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2)) // with one, the sampler would run only while the call is in C
-	outside := []metrics.Sample{{Name: "/sched/goroutines/not-in-go:goroutines"}}
+	others := outsideGo() // such as the one that waits for signals
 	var samples, hits int
 	for samples < shareSamples {
 		done := make(chan struct{})
@@ -28,11 +28,19 @@ func ShareInC(call func()) float64 {
 			case <-done:
 				running = false
 			case <-time.After(500 * time.Microsecond):
-				metrics.Read(outside)
 				samples++
-				hits += int(min(outside[0].Value.Uint64(), 1))
+				if outsideGo() > others {
+					hits++
+				}
 			}
 		}
 	}
 	return float64(hits) / float64(samples)
+}
+
+// outsideGo counts the goroutines that are in a call of C or of the system.
+func outsideGo() uint64 {
+	sample := []metrics.Sample{{Name: "/sched/goroutines/not-in-go:goroutines"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
 }

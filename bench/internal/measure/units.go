@@ -1,8 +1,10 @@
 package measure
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/linalg"
@@ -70,15 +72,19 @@ func (t Timer) SparsePassTime(x *linalg.Sparse, u []float64) float64 {
 	})
 }
 
-// CholeskyTime factors I + 11ᵀ, less the time to write it down again.
+// CholeskyTime factors I + 11ᵀ, without the time to write it down again.
 func (t Timer) CholeskyTime(order int) float64 {
 	original := slices.Repeat([]float64{1}, order*order)
 	for i := range order {
 		original[i*order+i]++
 	}
 	a := blas.Matrix{Rows: order, Cols: order, Stride: order, Data: slices.Clone(original)}
-	return t.KernelTime(func(e *blas.Engine) {
+	best := time.Duration(math.MaxInt64)
+	t.KernelTime(func(e *blas.Engine) {
 		copy(a.Data, original)
+		began := time.Now()
 		e.Cholesky(a)
-	}) - t.timeKernel(func() { copy(a.Data, original) })
+		best = min(best, time.Since(began))
+	})
+	return best.Seconds()
 }
