@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
@@ -17,6 +18,8 @@ import (
 type dice struct {
 	*rand.Rand
 	notes []string
+	// solver is that of the options, which is not left to chance.
+	solver sqrtreg.Solver
 }
 
 func newDice(seed uint64) *dice { return &dice{Rand: rand.New(rand.NewPCG(seed, 0))} }

@@ -100,7 +100,7 @@ func (d *dice) fitTrial() trial {
 func isRefusal(err error) bool { return err != nil && !errors.Is(err, sqrtreg.ErrStopped) }
 
 func (d *dice) preparation(rows int) *sqrtreg.Options {
-	o := &sqrtreg.Options{NoIntercept: d.chance(0.2), NoStandardize: d.chance(0.2)}
+	o := &sqrtreg.Options{NoIntercept: d.chance(0.2), NoStandardize: d.chance(0.2), Solver: d.solver}
 	if o.NoIntercept {
 		d.note("no intercept")
 	}

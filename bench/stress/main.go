@@ -4,6 +4,8 @@
 //	go run ./bench/stress             5,000 each through pmm.Solve, Fit and a Summary, 1,000 each through Path and CrossValidate
 //	go run ./bench/stress -seed 17    one of each, with a row an iteration
 //
+// Fit, Path and CrossValidate then run again under the solver ssn-pmm.
+//
 // It fails on a panic, a hang, a NaN, a refusal, a false claim or a disagreement,
 // and if fewer than 99.9% of the fits, or 97% of the whole grids, are proved to have converged.
 package main
@@ -32,7 +34,7 @@ func main() {
 	workers := flag.Int("workers", runtime.GOMAXPROCS(0), "problems solved side by side")
 	slowest := flag.Uint("slowest", 0, "list this many of the slowest problems")
 	limit := flag.Duration("for", time.Hour, "start no seed after this time, for each way in")
-	only := flag.String("through", "", "run one of solve, fit, summary, path and cv alone")
+	only := flag.String("through", "", "run one way in alone, such as fit, cv or path-ssn-pmm")
 	flag.Parse()
 
 	chosen := slices.DeleteFunc(slices.Clone(entries), func(e entry) bool { return *only != "" && *only != e.name })

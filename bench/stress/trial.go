@@ -8,6 +8,7 @@ import (
 	"runtime/debug"
 	"time"
 
+	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/internal/check/verify"
 	"github.com/sqrtreg/sqrtreg/pmm"
 )
@@ -79,6 +80,17 @@ var entries = []entry{
 	{"summary", (*dice).summaryTrial, 5000, 0.999},
 	{"path", (*dice).pathTrial, 1000, 0.97},
 	{"cv", (*dice).cvTrial, 1000, 0.97},
+	{"fit-ssn-pmm", paperOnly((*dice).fitTrial), 5000, 0.999},
+	{"path-ssn-pmm", paperOnly((*dice).pathTrial), 500, 0.97},
+	{"cv-ssn-pmm", paperOnly((*dice).cvTrial), 500, 0.97},
+}
+
+// paperOnly draws the same problems, and leaves them to the solver ssn-pmm.
+func paperOnly(draw func(*dice) trial) func(*dice) trial {
+	return func(d *dice) trial {
+		d.solver = sqrtreg.SSNPMM
+		return draw(d)
+	}
 }
 
 const (
