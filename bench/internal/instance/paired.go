@@ -18,7 +18,11 @@ func (r Range) draw(rng *rand.Rand) float64 { return r.Low * math.Pow(r.High/r.L
 // Paired draws problems on which the held-out error may rise before it falls. The response has
 // the differences within one to three pairs of columns, whose correlation is from 0.9 to 0.999.
 // Neither column of a pair says much alone. Every other problem has one to five plain effects too.
-type Paired struct{ Rows, ColumnsPerRow Range }
+type Paired struct {
+	Rows, ColumnsPerRow Range
+	// Series tells apart sets of problems of one shape.
+	Series uint64
+}
 
 // Problems returns those of the first so many seeds.
 func (p Paired) Problems(count int) (problems []Typical) {
@@ -31,7 +35,7 @@ func (p Paired) Problems(count int) (problems []Typical) {
 // draw returns the problem of a seed. Each effect has a standard deviation from 0.5 to 2, and
 // the noise one from 0.05 to 1.
 func (p Paired) draw(seed uint64) (mat.Matrix, []float64, error) {
-	rng := rand.New(rand.NewPCG(seed, Seed))
+	rng := rand.New(rand.NewPCG(seed, Seed+p.Series))
 	rows := int(p.Rows.draw(rng))
 	cols := max(int(float64(rows)*p.ColumnsPerRow.draw(rng)), 11) // the most that the effects take
 	x, y := make([]float64, rows*cols), make([]float64, rows)
