@@ -56,7 +56,8 @@ func run[R *Model | *PathResult | *CVResult | *Inference | float64](
 	c.e = blas.New(min(c.options.Threads, runtime.GOMAXPROCS(0)))
 	defer c.e.Close()
 	ctx = c.reader.Begin(ctx)
-	if err = prepare(c); err == nil {
+	err = prepare(c)
+	if err == nil {
 		result, err = work(ctx, c)
 	}
 	if failure := c.reader.End(); failure != nil {
@@ -83,7 +84,7 @@ func (c *call) prepare(data problem.Data, inputs int) error {
 	rows, columns := data.X.Dims()
 	c.inputs = inputs
 	shape, err := shapeOf(o)
-	if err = cmp.Or(err,
+	err = cmp.Or(err,
 		checkLength(o.Weights, "weights", rows, "rows"),
 		checkLength(o.FoldLabels, "fold labels", rows, "rows"),
 		checkLength(o.FoldBy, "fold groups", rows, "rows"),
@@ -91,11 +92,13 @@ func (c *call) prepare(data problem.Data, inputs int) error {
 		checkLength(o.Names, "names", c.inputs, "columns"),
 		checkLength(o.PenaltyFactors, "penalty factors", columns, "columns (indicators and monomials count)"),
 		design.CheckResponse(data.Y, rows),
-	); err != nil {
+	)
+	if err != nil {
 		return err
 	}
 	c.clusters = countClusters(o.Clusters, o.Weights)
-	if c.name, err = columnNamer(o.Names, c.inputs, o.Degree); err != nil {
+	c.name, err = columnNamer(o.Names, c.inputs, o.Degree)
+	if err != nil {
 		return err
 	}
 	spec, err := problem.NewSpec(problem.Choices{

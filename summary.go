@@ -91,15 +91,17 @@ func (s *Summary) Add(b Batch) error {
 		return fault.Input("the batch has %d rows; it may have at most %d", rows, math.MaxInt32)
 	}
 	layout, err := s.layout(inputs, b.FoldLabels != nil)
-	if err = cmp.Or(err, design.CheckResponse(b.Y, rows), checkLength(b.Weights, "weights", rows, "rows"), checkEachWeight(b.Weights),
-		checkLength(b.FoldLabels, "fold labels", rows, "rows")); err != nil {
+	err = cmp.Or(err, design.CheckResponse(b.Y, rows), checkLength(b.Weights, "weights", rows, "rows"), checkEachWeight(b.Weights),
+		checkLength(b.FoldLabels, "fold labels", rows, "rows"))
+	if err != nil {
 		return err
 	}
 	return s.extend(layout, func(e *blas.Engine, into *summary.Summary) error {
 		reader := new(design.Reader)
 		reader.Begin(context.Background())
 		x, err := openFor(e, reader, b.X, inputs, s.Degree)
-		if err = cmp.Or(reader.Err(), err); err == nil {
+		err = cmp.Or(reader.Err(), err)
+		if err == nil {
 			err = into.Add(e, problem.Data{X: x, Y: b.Y, Weights: b.Weights}, b.FoldLabels, s.Seed)
 			s.failure = reader.Err()
 		}
@@ -121,7 +123,8 @@ func (s *Summary) Merge(other *Summary) error {
 		merged.Degree, merged.Folds = cmp.Or(s.Degree, other.rows.Degree), cmp.Or(s.Folds, other.rows.Folds)
 	}
 	layout, err := merged.layout(other.rows.Inputs, other.rows.Labelled)
-	if err = cmp.Or(err, layout.Match(other.rows.Layout)); err == nil {
+	err = cmp.Or(err, layout.Match(other.rows.Layout))
+	if err == nil {
 		err = merged.extend(layout, func(e *blas.Engine, into *summary.Summary) error { return into.Merge(e, other.rows) })
 	}
 	if err == nil {
@@ -205,7 +208,8 @@ func (s *Summary) standIns(byFold bool) func(*call) error {
 			t.Counts = nil
 		}
 		source, err := c.reader.Open(t.X)
-		if err = cmp.Or(err, o.checkNoise()); err != nil {
+		err = cmp.Or(err, o.checkNoise())
+		if err != nil {
 			return err
 		}
 		o.CountWeights = true

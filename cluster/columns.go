@@ -58,7 +58,8 @@ func (w *World) checkCall(ctx context.Context, hasSolve bool) error {
 }
 
 func (h *holder) describe(m *message) {
-	if m.putNumber(h.count); h.count > 0 {
+	m.putNumber(h.count)
+	if h.count > 0 {
 		layout := h.x.Layout()
 		m.putNumber(h.rows)
 		m.putFlag(layout.Sparse)
@@ -88,7 +89,8 @@ func newMatrix(shares []message) (*matrix, error) {
 	firstHolder := -1
 	for rank, m := range shares {
 		count := m.number()
-		if x.starts = append(x.starts, x.starts[rank]+count); count == 0 {
+		x.starts = append(x.starts, x.starts[rank]+count)
+		if count == 0 {
 			continue
 		}
 		rows := m.number()

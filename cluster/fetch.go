@@ -89,7 +89,8 @@ func (x *matrix) eachColumn(columns []int, use func(k int, c column)) error {
 		var missing, places []int
 		for k, j := range run {
 			var cached bool
-			if found[k], cached = x.cache.get(j); !cached {
+			found[k], cached = x.cache.get(j)
+			if !cached {
 				missing, places = append(missing, j), append(places, k)
 			}
 		}

@@ -53,7 +53,8 @@ func (w *World) mergeUpwards(merged *sqrtreg.Summary) (sent int, err error) {
 		}
 		if saved := w.link.Receive(rank + step); len(saved) > 0 && err == nil {
 			var theirs sqrtreg.Summary
-			if err = theirs.UnmarshalBinary(saved); err == nil {
+			err = theirs.UnmarshalBinary(saved)
+			if err == nil {
 				err = merged.Merge(&theirs)
 			}
 		}

@@ -86,7 +86,8 @@ func (s *session) respond(kind request, asked *message) []byte {
 		s.reply.putFlag(s.ctx.Err() != nil)
 		s.reply.putError(err)
 	}
-	if begin(nil); kind != askPresence {
+	begin(nil)
+	if kind != askPresence {
 		if err := s.answer(kind, asked, &s.reply); err != nil {
 			begin(err)
 		}

@@ -67,7 +67,8 @@ func (c *console) fail(err error) {
 	}
 	prefix := "sqrtreg: "
 	for line := range strings.Lines(sentinels.Replace(err.Error())) {
-		if line = strings.TrimSpace(line); line != "" {
+		line = strings.TrimSpace(line)
+		if line != "" {
 			c.logf("%s%s", prefix, line)
 			prefix = "  "
 		}

@@ -113,7 +113,8 @@ func (j *job) load(ctx context.Context, path string) (err error) {
 	if j.checkStream() == nil && j.reader.shouldStream(ctx, j.console, j.cmd, path, j.checkWidth) {
 		return j.loadStream(ctx, path)
 	}
-	if j.data, err = j.reader.read(ctx, j.console, path); err != nil {
+	j.data, err = j.reader.read(ctx, j.console, path)
+	if err != nil {
 		return err
 	}
 	j.problem, j.top, j.opts.Weights = inMemory{j.data}, j.data, j.data.Weights

@@ -20,7 +20,8 @@ func loadModel(path string) (*sqrtreg.Model, *dataset.Schema, error) {
 	file := os.Stdin
 	if path != stdinName {
 		var err error
-		if file, err = os.Open(path); err != nil {
+		file, err = os.Open(path)
+		if err != nil {
 			return nil, nil, err
 		}
 		defer func() { _ = file.Close() }() // it was only read

@@ -23,7 +23,8 @@ func (c *console) join() (err error) {
 	if c.world != nil {
 		return nil
 	}
-	if c.world, err = cluster.Join(); err == nil && c.world.Rank() > 0 {
+	c.world, err = cluster.Join()
+	if err == nil && c.world.Rank() > 0 {
 		c.out.Reset(io.Discard)
 		c.log, c.quiet = nil, true
 	}
@@ -157,7 +158,8 @@ func (j *job) runOnColumns(ctx context.Context, t task, path string) error {
 	w := j.world
 	var err error
 	j.data, err = dataset.ReadShare(ctx, path, w.Rank(), w.Size(), j.reader.Options)
-	if err = j.agree(err); err != nil {
+	err = j.agree(err)
+	if err != nil {
 		return err
 	}
 	j.noteData(path, j.data)

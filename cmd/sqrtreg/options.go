@@ -86,7 +86,8 @@ func (j *job) settleModel() error {
 		frontend.UsePaperProblem(p.name, &p.PenaltyParameters, o)
 	}
 	var err error
-	if o.Penalty, err = p.build(); err != nil {
+	o.Penalty, err = p.build()
+	if err != nil {
 		return asUsage(err)
 	}
 	setsLambda := j.cmd.Flags().Lookup("lambda-c") != nil && !given(j.cmd, "lambda")
@@ -99,7 +100,8 @@ func (j *job) settleModel() error {
 func (j *job) readModelFiles(ctx context.Context) (err error) {
 	o := &j.opts
 	if j.factorsFile != "" {
-		if o.PenaltyFactors, err = dataset.ReadVector(ctx, j.factorsFile, j.reader.Options); err != nil {
+		o.PenaltyFactors, err = dataset.ReadVector(ctx, j.factorsFile, j.reader.Options)
+		if err != nil {
 			return within("--penalty-factors", err)
 		}
 	}

@@ -63,7 +63,8 @@ func prepareOutputs(cmd *cobra.Command, inputs []string, outputs ...*output) err
 }
 
 func (o *output) prepare(inputs []string, others []*output) (err error) {
-	if o.file, err = safefile.Prepare(o.path); err != nil {
+	o.file, err = safefile.Prepare(o.path)
+	if err != nil {
 		return within("--"+o.flag, err)
 	}
 	for _, input := range inputs {

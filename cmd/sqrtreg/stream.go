@@ -32,7 +32,8 @@ func (j *job) checkWidth(columns int) error {
 // this process's share of the rows.
 func (j *job) loadStream(ctx context.Context, path string) error {
 	in, err := j.reader.openStream(j.console, path)
-	if err = j.agree(err); err != nil {
+	err = j.agree(err)
+	if err != nil {
 		return err
 	}
 	defer in.close()
@@ -88,7 +89,8 @@ func (s *summarizer) sumAll(ctx context.Context, add bool) (*dataset.Data, error
 		for k := 0; add && foldErr == nil && k < len(held); k++ {
 			foldErr = s.add(held[k].above, held[k].Data)
 		}
-		if foldErr = cmp.Or(s.wait(), foldErr); foldErr != nil || err == nil && (settled || !add) {
+		foldErr = cmp.Or(s.wait(), foldErr)
+		if foldErr != nil || err == nil && (settled || !add) {
 			return data, foldErr
 		}
 	}
@@ -101,7 +103,8 @@ func (s *summarizer) pass(ctx context.Context, use func(int64, *dataset.Data) er
 	if s.job.world != nil {
 		s.summary.Threads = s.job.world.Threads
 	}
-	if s.inTurn = s.summary.Threads == 1 || runtime.GOMAXPROCS(0) == 1; s.summary.Threads > 1 {
+	s.inTurn = s.summary.Threads == 1 || runtime.GOMAXPROCS(0) == 1
+	if s.summary.Threads > 1 {
 		s.summary.Threads-- // one reads
 	}
 	data, err := s.in.scan(ctx, use)

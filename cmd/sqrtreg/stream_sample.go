@@ -44,7 +44,8 @@ func (s *rowSample) add(batch *dataset.Data) {
 
 // into makes the sample, if there is one, the rows of some data.
 func (s *rowSample) into(data *dataset.Data) (err error) {
-	if data.Y = s.y; len(s.y) > 0 {
+	data.Y = s.y
+	if len(s.y) > 0 {
 		data.X, err = linalg.NewDense(len(s.y), len(s.x)/len(s.y), linalg.RowMajor, s.x)
 	}
 	return err

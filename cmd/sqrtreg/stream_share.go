@@ -82,7 +82,8 @@ func joinShares(reports []shareReport) (data *dataset.Data, size int64) {
 				notes = append(notes, note)
 			}
 		}
-		switch rows, size = rows+r.Rows, size+r.Size; {
+		rows, size = rows+r.Rows, size+r.Size
+		switch {
 		case r.Rows == 0:
 		case data == nil:
 			data = &dataset.Data{Schema: r.Schema, Names: r.Names, Groups: r.Groups}

@@ -38,7 +38,8 @@ func (s *Summary) Encode(seed uint64) []byte {
 	for _, label := range s.labels() {
 		p := s.parts[label]
 		w.integers(int64(label), p.count)
-		if w.floats(p.few...); p.few != nil {
+		w.floats(p.few...)
+		if p.few != nil {
 			continue
 		}
 		w.floats(slices.Concat([]float64{p.weight, p.rounding.Columns, p.rounding.Stretch}, p.mean, p.rest)...)

@@ -55,7 +55,8 @@ const tallFrom = 4
 func (s *workspace) reduce(e *blas.Engine, count int, at rowsAt) *part {
 	p, weights, heaviest := &part{count: int64(count)}, make([]float64, count), 0
 	for k := range weights {
-		if _, _, weights[k] = at(k); weights[k] > weights[heaviest] {
+		_, _, weights[k] = at(k)
+		if weights[k] > weights[heaviest] {
 			heaviest = k
 		}
 		p.weight += weights[k]
@@ -75,7 +76,8 @@ func (s *workspace) reduce(e *blas.Engine, count int, at rowsAt) *part {
 	divide(shares, p.weight)
 	e.Gemv(true, 1, centred, shares, 0, p.rest)
 	for k, weight := range weights {
-		if blas.Axpy(-1, p.rest, centred.Row(k)); weight != 1 {
+		blas.Axpy(-1, p.rest, centred.Row(k))
+		if weight != 1 {
 			blas.Scale(math.Sqrt(weight), centred.Row(k))
 		}
 	}

@@ -35,7 +35,8 @@ func (s *Summary) StandIns(e *blas.Engine, byFold, centre bool) (*StandIns, erro
 		parts = []*part{all}
 	}
 	t, n := new(StandIns), s.Columns
-	if t.Shift = make([]float64, n+1); centre {
+	t.Shift = make([]float64, n+1)
+	if centre {
 		t.Shift = middle(parts, n+1)
 	}
 	for k, p := range parts {

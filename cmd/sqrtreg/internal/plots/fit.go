@@ -113,7 +113,8 @@ func dots(xs, ys []float64, s scale) []speck {
 	var specks []speck
 	for _, key := range slices.Sorted(maps.Keys(cells)) {
 		d := cells[key]
-		if d.opacity = alone; most > 1 {
+		d.opacity = alone
+		if most > 1 {
 			d.opacity = lightest + (1-lightest)*math.Sqrt(float64(d.rows-1)/float64(most-1))
 		}
 		specks = append(specks, d)

@@ -120,7 +120,8 @@ func drawCurves(curves []curve, positions []float64) layer {
 			for k := first; k < len(positions); k++ {
 				points = append(points, at(positions[k], one.effects[k]))
 			}
-			if c.StrokeLines(pen, points); len(points) == 1 {
+			c.StrokeLines(pen, points)
+			if len(points) == 1 {
 				dot(c, pen.Color, 2, points[0])
 			}
 		}
