@@ -33,7 +33,7 @@ func (j *Job) CrossValidate(ctx context.Context, e *blas.Engine, g Grid, splits 
 		return nil, err
 	}
 	v := &crossValidation{Curve: &Curve{End: WholeGrid, Planned: g.len()}, job: j, grid: g, folds: newFolds(s)}
-	v.mayGiveUp = g.StopEarly && !tailIsCheap(j.Data.X, all.problem.Rows)
+	v.mayGiveUp = g.StopEarly && !tailIsCheap(j.Data, all.problem.Rows)
 	if g.MaxNonzeros > 0 {
 		v.counter, err = s.silent().walkAll(ctx, e)
 		if err != nil {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/problem"
 )
 
 // End says why a grid ended. Package sqrtreg documents the values.
@@ -27,22 +28,25 @@ const patience = 5
 // tailIsCheap reports that the small end of a grid costs little beside the rest, so that
 // nothing is to be won by guessing what it holds. It counts multiplications. Models there have
 // up to k = min(rows, columns) coefficients, whose factor costs k³.
-func tailIsCheap(x design.Source, rows float64) bool {
+func tailIsCheap(data problem.Data, rows float64) bool {
 	const (
-		// Up to this k the whole of ten folds is done in a fraction of a second.
-		smallOrder = 300
+		// Up to smallOrder the whole of ten folds is done in a fraction of a second. With two rows a
+		// column few coefficients leave again on the way, and that holds up to smallTallOrder.
+		smallOrder, smallTallOrder = 300, 1000
 		// Any curve takes about so many passes over X.
 		passes = 20
 	)
-	entries, _ := design.Entries(x)
-	height, width := x.Dims()
+	entries, _ := design.Entries(data.X)
+	height, width := data.X.Dims()
 	m, n := min(rows, float64(height)), float64(width)
-	k := min(m, n)
-	spent := passes * entries
-	if m >= n { // the products of the columns: this is at least k³ from two dense rows a column on
-		spent = max(spent, entries*n/2)
+	if data.Original != nil { // the work so far was that of the rows which these stand in for
+		m, entries = rows, rows*n
 	}
-	return k <= smallOrder || k*k*k <= spent
+	k := min(m, n)
+	if m >= 2*n { // the products of the columns cost entries·n/2, which is at least k³ if they are dense
+		return k <= smallTallOrder || k*k*k <= entries*n/2
+	}
+	return k <= smallOrder || k*k*k <= passes*entries
 }
 
 // pastItsLeast reports whether the rest of a curve is of no use. It never is while no model
@@ -109,12 +113,12 @@ func lastAbove(lambdas []float64, times float64) int {
 
 // leastThreshold returns the share of the first threshold λ‖r‖ at which a path ends: where glmnet's
 // default one does, or on tall data with a cheap tail nowhere.
-func leastThreshold(x design.Source, rows float64) float64 {
-	_, columns := x.Dims()
+func leastThreshold(data problem.Data, rows float64) float64 {
+	_, columns := data.X.Dims()
 	switch {
 	case float64(columns) > rows:
 		return 1e-2
-	case tailIsCheap(x, rows):
+	case tailIsCheap(data, rows):
 		return 0
 	}
 	return 1e-4

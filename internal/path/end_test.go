@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqrtreg/sqrtreg/internal/check/testenv"
+	"github.com/sqrtreg/sqrtreg/internal/problem"
+	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
 // curveOf has one standard error throughout, and a λ that halves every other point.
@@ -64,15 +66,21 @@ func TestTheTailIsCheapOnTallSmallAndVeryWideData(t *testing.T) {
 	for _, c := range []struct {
 		rows, columns int
 		want          bool
-	}{{1000, 500, true}, {999, 500, false}, {300, 300, true}, {400, 2000, false}, {400, 8000, true}} {
-		x := lassoJob(t, mat.NewDense(c.rows, c.columns, nil), nil, nil).Data.X
+	}{{2200, 1100, true}, {999, 500, false}, {300, 300, true}, {400, 2000, false}, {400, 8000, true}} {
+		x := lassoJob(t, mat.NewDense(c.rows, c.columns, nil), nil, nil).Data
 		if got := tailIsCheap(x, float64(c.rows)); got != c.want {
 			t.Errorf("%d × %d: got %v", c.rows, c.columns, got)
 		}
 	}
-	thin := mat.NewDense(1000, 500, nil)
-	thin.Set(0, 0, 1)
-	if tailIsCheap(lassoJob(t, testenv.Sparse(thin), nil, nil).Data.X, 1000) {
-		t.Error("a dense factor counts as cheap beside a matrix of one entry")
+	for columns, want := range map[int]bool{1000: true, 1100: false} {
+		thin := testenv.Must(linalg.SparseFromTriplets(5000, columns, []int32{0}, []int32{0}, []float64{1}))
+		if got := tailIsCheap(lassoJob(t, thin, nil, nil).Data, 5000); got != want {
+			t.Errorf("%d sparse columns: got %v", columns, got)
+		}
+	}
+	standIns := lassoJob(t, mat.NewDense(502, 500, nil), nil, nil).Data
+	standIns.Original = &problem.Original{}
+	if !tailIsCheap(standIns, 1e6) {
+		t.Error("the summary of a tall table counts as square")
 	}
 }

@@ -59,7 +59,7 @@ func newFolds(s *shared) *folds {
 // waveOf returns how many folds walk side by side.
 func waveOf(s *shared) int {
 	// mostWave is for folds so small that their overhead outweighs their entries.
-	const mostWave = 256
+	const mostWave = 64
 	rows, cols := s.job.Data.X.Dims()
 	set := float64(min(cols, 2*rows))
 	each := 8*float64(rows+cols) + set*(float64(rows)+2*set) // the view, a working set, its products and a factor

@@ -88,7 +88,7 @@ func (j *Job) Path(ctx context.Context, e *blas.Engine, g Grid, price func(rows,
 	if err != nil {
 		return nil, err
 	}
-	grid, least := g.on(w.problem), leastThreshold(j.Data.X, w.problem.Rows)
+	grid, least := g.on(w.problem), leastThreshold(j.Data, w.problem.Rows)
 	scored := price != nil && price(2, 2) > 0
 	walk := &Walk{Selected: -1, End: WholeGrid, Planned: len(grid), lambdas: grid}
 	var stops stops
