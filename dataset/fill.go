@@ -45,10 +45,13 @@ func (t *table) checkRoomForX(bytes float64, shape string) error {
 	remedy := fewerValues
 	widest := slices.MaxFunc(t.predictors, func(a, b *column) int { return a.encoding.width() - b.encoding.width() })
 	if levels := len(widest.encoding.Levels); levels > 2 && t.opts.Schema == nil {
-		remedy = fmt.Sprintf("column %s has %d levels; %s", message.Quote(widest.name), levels, remedy)
-		if !t.opts.Sparse {
-			remedy += ", or set " + option.Sparse
+		switch {
+		case !t.opts.Sparse:
+			remedy = "set " + option.Sparse + ", " + remedy
+		case widest.tally.gaps > 0 && t.opts.Missing == MissingMean:
+			remedy = "each of its gaps gets a share of them all, so pass " + option.MissingKeep + " or " + option.MissingDrop
 		}
+		remedy = fmt.Sprintf("column %s has %d levels; %s", message.Quote(widest.name), levels, remedy)
 	}
 	return memory.Check(bytes, "a table of "+shape, remedy)
 }

@@ -62,10 +62,14 @@ func TestEveryRowGetsALine(t *testing.T) {
 	s.refuses(exitUsage, "predict m.json new.csv --count-weights", "--weights")
 	s.predicts("--weights w --count-weights", "a,y,w\n1,2,\n2,4,0\n", 2, 4)
 	s.predicts("", "a\nNA\n", nan)
-	for _, content := range []string{"a,c\n1,1\n,\n3,3\n,\n", "a\n1\n\"\"\n\n3\n"} {
+	for _, content := range []string{"a,c\n1,1\n,\n3,3\n", "a\n1\n\"\"\n\n3\n", "a\n1\n\n3\n"} {
 		s.contains(s.predicts("", content, 2, nan, 6), "empty cells, from line 3")
 		s.contains(s.predicts("--missing mean", content, 2, 15, 6), "empty cells, from line 3")
 	}
+	for _, flags := range []string{"", "--stream"} {
+		s.contains(s.predicts(flags, "a,c\n1,1\n3,3\n,", 2, 6, nan), "empty cells, from line 4")
+	}
+	s.contains(s.predicts("", "a\n1\n3\n\n", 2, 6), "blank line 4")
 
 	s.ok("fit d.csv --missing mean --lambda 0 --out m.json")
 	result := s.ok("predict m.json d.csv")

@@ -66,12 +66,14 @@ func Detect(lines *textfile.Reader, opts *Hints) (*Layout, error) {
 	if err := l.findTable(opts, err); err != nil {
 		return nil, err
 	}
-	l.reader.blankIsRow = opts.NewData && l.Width == 1 && !isDoubleSpaced(lines.Ahead)
+	l.reader.blankIsRow = opts.NewData && l.Width == 1 && blanksAreGaps(lines.Ahead)
 	return l, nil
 }
 
-func isDoubleSpaced(sample []textfile.Line) bool {
-	return len(sample) > 2 && !slices.ContainsFunc(sample[1:], func(l textfile.Line) bool { return l.BlanksAbove != 1 })
+// blanksAreGaps is false for a lone column that is double-spaced, or that writes its gaps as "".
+func blanksAreGaps(sample []textfile.Line) bool {
+	doubleSpaced := len(sample) > 2 && !slices.ContainsFunc(sample[1:], func(l textfile.Line) bool { return l.BlanksAbove != 1 })
+	return !doubleSpaced && !slices.ContainsFunc(sample, func(l textfile.Line) bool { return string(l.Text) == `""` })
 }
 
 // An End is what a text has besides its records.
