@@ -38,7 +38,7 @@ func newCourse(t *driver.Task, at *iterate) course {
 func (c *course) record(at *iterate, out ssn.Outcome, searching bool) {
 	c.Tally.NewtonSteps += out.Steps
 	c.Tally.SSNSteps += out.Steps
-	c.Tally.Iterate(&at.g, objective.SSNPMM, objective.Step{
+	c.Tally.Iterate(at.g, objective.SSNPMM, objective.Step{
 		Objective: at.value, Error: at.verdict.Distance, WorkingSet: len(at.beta), Nonzeros: len(at.support),
 	})
 	c.work += out.Work / productsPerEntry

@@ -150,7 +150,7 @@ func (l *lasso) search(ctx context.Context, e *blas.Engine, t *driver.Task) *dri
 			return l.solution(solves)
 		case free == 0 && l.fitsExactly(e):
 			return l.exactSolution(e, lambda, solves)
-		case free < l.threshold && l.wantsColumns(t):
+		case free < l.threshold && l.work > readsAhead*t.Reading:
 			paused := l.solution(solves)
 			paused.Threshold, paused.Met = l.threshold, false
 			return paused
@@ -163,11 +163,6 @@ func (l *lasso) search(ctx context.Context, e *blas.Engine, t *driver.Task) *dri
 		ranges++
 	}
 	return nil
-}
-
-// wantsColumns reports that going on without the columns outside the working set would not pay.
-func (l *lasso) wantsColumns(t *driver.Task) bool {
-	return !math.IsInf(t.Reading, 1) && (l.work > readsAhead*t.Reading || l.factor.Size() > t.Room)
 }
 
 // nextRange returns the range of the threshold on its way to where it would be if free. If that

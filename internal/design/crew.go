@@ -1,6 +1,7 @@
 package design
 
 import (
+	"iter"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -16,7 +17,8 @@ import (
 type Crew struct {
 	source Source
 	e      *blas.Engine
-	turns  chan struct{} // a task holds one while it computes
+	turns  chan struct{}         // a task holds one while it computes
+	pauses []func(struct{}) bool // by task, where they take turns on one thread
 
 	meeting  sync.Mutex
 	running  int // tasks that have neither ended nor asked for a pass
@@ -55,12 +57,26 @@ func (v *View) As(member *Member) *View {
 	return &joined
 }
 
+// SharesPasses reports that the view is a member's.
+func (v *View) SharesPasses() bool { return v.member != nil }
+
+// MoveMask takes a view that Without has made of whole, and masks another column in place of one.
+func (v *View) MoveMask(whole *View, from, to int) {
+	v.Norms[from], v.scale[from] = whole.Norms[from], whole.Scale(from)
+	v.Norms[to], v.scale[to] = 0, 0
+}
+
 // Member returns the place of a task. A view that has it may be used only within Run, by that task.
 func (c *Crew) Member(task int) *Member { return &Member{c, task} }
 
 // Run is like Engine.Run. It makes the shared passes on e.
 func (c *Crew) Run(e *blas.Engine, tasks int, task func(w *blas.Engine, k int)) {
-	c.e, c.turns, c.running = e, make(chan struct{}, e.Threads()), tasks
+	c.e, c.running, c.pauses = e, tasks, c.pauses[:0]
+	if e.Threads() == 1 {
+		c.takeTurns(tasks, task)
+		return
+	}
+	c.turns = make(chan struct{}, e.Threads())
 	var group sync.WaitGroup
 	for k := range tasks {
 		c.turns <- struct{}{} // taken here, so that tasks start in order
@@ -74,6 +90,30 @@ func (c *Crew) Run(e *blas.Engine, tasks int, task func(w *blas.Engine, k int)) 
 	group.Wait()
 	if f := c.failure.Load(); f != nil {
 		panic(f.value)
+	}
+}
+
+// takeTurns is Run on one thread. Coroutines hand over many times faster than goroutines do.
+func (c *Crew) takeTurns(tasks int, task func(w *blas.Engine, k int)) {
+	var running []func() (struct{}, bool)
+	c.pauses = make([]func(struct{}) bool, tasks)
+	for k := range tasks {
+		resume, stop := iter.Pull(func(pause func(struct{}) bool) {
+			c.pauses[k] = pause
+			task(c.e, k)
+		})
+		defer stop()
+		running = append(running, resume)
+	}
+	for len(running) > 0 {
+		c.requests = c.requests[:0]
+		running = slices.DeleteFunc(running, func(resume func() (struct{}, bool)) bool {
+			_, waits := resume()
+			return !waits
+		})
+		if len(running) > 0 {
+			c.pass()
+		}
 	}
 }
 
@@ -91,6 +131,13 @@ func (m *Member) mulTrans(e *blas.Engine, u, out blas.Matrix) {
 	c := m.crew
 	if u.Rows >= aloneFrom {
 		c.source.mulTrans(e, u, out)
+		return
+	}
+	if len(c.pauses) > 0 {
+		c.requests = append(c.requests, &request{task: m.task, u: u, out: out})
+		if !c.pauses[m.task](struct{}{}) { // another task has panicked, and this one runs to its end alone
+			c.source.mulTrans(e, u, out)
+		}
 		return
 	}
 	r := &request{m.task, u, out, make(chan struct{})}

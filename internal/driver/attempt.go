@@ -44,7 +44,7 @@ const (
 func (d *Driver) newAttempt(gs []objective.Function) *attempt {
 	return &attempt{
 		g: gs[0], gs: gs, tolerance: d.limits.Tolerance, target: FinalShare * d.limits.Tolerance,
-		best: objective.Worst(), rule: -1, failed: make([]bool, len(d.plan)),
+		distance: infinity, best: objective.Worst(), rule: -1, failed: make([]bool, len(d.plan)),
 	}
 }
 
@@ -103,21 +103,22 @@ func (d *Driver) count(g objective.Function, p *point, iteration bool) {
 	d.tally.NewtonSteps += p.Solves
 	if traits := d.plan[p.rule].Method.Traits(); iteration {
 		step := objective.Step{Objective: p.verdict.Objective, Error: p.verdict.Error, WorkingSet: traits.Set.Len(), Nonzeros: len(p.Support)}
-		d.tally.Iterate(&g, traits.Route, step)
+		d.tally.Iterate(g, traits.Route, step)
 	}
 }
 
 // review draws the lessons from a point that does not hold. They rise by steps: a finer solve
 // on a fresh factor, then the rows in place of the sums, then another method.
 func (d *Driver) review(e *blas.Engine, a *attempt, p *point) {
-	v, claimed := p.verdict, p.Met
+	onTheWay := p.Threshold > 0 || p.lambda > a.g.Lambda && p.rule == a.rule
+	v, claimed := p.verdict, p.Met && !onTheWay
 	p.Met = false
 	a.distance = v.Distance
 	if v.Distance <= a.tolerance { // only the KKT residual is short
 		a.target = min(a.target, v.Distance) * min(a.tolerance/v.KKT/4, finerShare)
 	}
 	a.idle++
-	if a.best.ImproveTo(v) || p.Threshold > 0 || a.widened {
+	if a.best.ImproveTo(v) || onTheWay || a.widened {
 		a.idle = 0
 	}
 	a.widened = false

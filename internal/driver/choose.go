@@ -2,13 +2,11 @@ package driver
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
-	"github.com/sqrtreg/sqrtreg/internal/pages"
 	"github.com/sqrtreg/sqrtreg/internal/penalty"
 )
 
@@ -23,22 +21,19 @@ const (
 
 	// A growing one gains at least leastNewcomers, or enteredMultiple times the columns that
 	// have just entered, of those that would be in the model at nearShare of λ.
-	leastNewcomers, enteredMultiple, nearShare = 30, 3, 0.75
-	// Once it has this share of the columns it takes them all, and can miss none.
-	nearlyAll = 0.6
+	leastNewcomers, enteredMultiple, nearShare = 30, 3, 0.8
 )
 
 // chooser is the work space for choosing working sets.
 type chooser struct {
-	spare  []float64 // one value a column
-	twins  twinFilter
-	listed *design.Subset // a copy of the shortlist
+	spare   []float64
+	twins   twinFilter
+	outside candidates
+	listed  *design.Subset // a copy of the shortlist
 }
 
-func (d *Driver) scratch() []float64 {
-	if d.spare == nil {
-		d.spare = pages.Floats(len(d.data.Norms))
-	}
+func (d *Driver) scratch(n int) []float64 {
+	d.spare = linsolve.Resize(d.spare, n)
 	return d.spare
 }
 
@@ -54,11 +49,12 @@ type candidates struct {
 }
 
 func (d *Driver) allCandidates(g objective.Function) *candidates {
-	return &candidates{correlations: d.current.correlations, g: g, local: g, slack: d.scratch(), entries: d.data.Entries()}
+	return &candidates{correlations: d.current.correlations, g: g, local: g, entries: d.data.Entries()}
 }
 
 // rank sets the slack: how far u is from where a column enters at this λ.
-func (c *candidates) rank(e *blas.Engine, lambda float64) {
+func (d *Driver) rank(e *blas.Engine, c *candidates, lambda float64) {
+	c.slack = d.scratch(len(c.v))
 	g := c.local
 	g.Lambda = lambda
 	if g.Norm.Separable != nil {
@@ -68,27 +64,52 @@ func (c *candidates) rank(e *blas.Engine, lambda float64) {
 	}
 }
 
-// positions returns those of some columns among the candidates.
+// violators ranks the candidates at a λ. It may leave out those that are within the dual constraint.
+func (d *Driver) violators(e *blas.Engine, c *candidates, lambda float64) *candidates {
+	if c.columns == nil && c.g.Norm.Separable != nil {
+		b := boxOf(c.g)
+		b.lambda = lambda
+		part := &d.outside
+		part.columns = b.outside(linsolve.Resize(part.columns, 1)[:0], c.v) // never nil, which would stand for all
+		part.g, part.local = c.g, c.g.Restrict(part.columns)
+		part.v, part.norms = part.v[:0], part.norms[:0]
+		for _, j := range part.columns {
+			part.v, part.norms = append(part.v, c.v[j]), append(part.norms, c.norms[j])
+		}
+		c = part
+	}
+	d.rank(e, c, lambda)
+	return c
+}
+
+// positions returns those of the candidates that are among some columns.
 func (c *candidates) positions(columns []int) []int {
 	if c.columns == nil {
 		return columns
 	}
-	positions := make([]int, len(columns))
-	for k, j := range columns {
-		positions[k], _ = slices.BinarySearch(c.columns, j)
+	positions := make([]int, 0, len(columns))
+	for position, j := range c.columns {
+		for len(columns) > 0 && columns[0] < j {
+			columns = columns[1:]
+		}
+		if len(columns) > 0 && columns[0] == j {
+			positions = append(positions, position)
+		}
 	}
 	return positions
 }
 
 // level returns the λ at which the candidates are ranked for a method.
-func (d *Driver) level(g objective.Function, traits Traits) float64 {
+func (d *Driver) level(a *attempt, g objective.Function, traits Traits) float64 {
 	p := d.current
 	switch {
 	case !traits.Incremental:
 		return g.Lambda
 	case p.Threshold > 0:
 		return nearShare * p.Threshold / p.fit.Residual
-	case p.lambda > 0: // it may have been solved ahead
+	case d.data.Grids > 0 && len(a.gs) == 1: // no λ follows, and passes are shared
+		return g.Lambda
+	case p.lambda > 0 && d.data.Grids > 0: // it may have been solved ahead
 		return nearShare * min(g.Lambda, p.lambda)
 	}
 	return nearShare * g.Lambda
@@ -102,30 +123,33 @@ func (d *Driver) chooseWorkingSet(e *blas.Engine, a *attempt, c *candidates, tra
 	case c.g.Norm.Screener == nil || traits.Incremental && d.data.sums != nil:
 		set.choose(e, linsolve.Positions(len(d.data.Norms)))
 	case traits.Incremental:
-		c.rank(e, d.level(c.g, traits))
-		a.widened = d.widen(e, c, set)
+		a.widened = d.widen(e, d.violators(e, c, d.level(a, c.g, traits)), len(c.v), set)
 	default:
-		c.rank(e, c.g.Lambda)
+		d.rank(e, c, c.g.Lambda)
 		set.choose(e, d.renew(c, set, a.idle))
 	}
 }
 
-// widen adds the strongest violators among ranked candidates, and reports whether there were any.
-func (d *Driver) widen(e *blas.Engine, c *candidates, set *Set) bool {
+// widen adds the strongest violators, ranked from so many candidates, and reports whether there were any.
+func (d *Driver) widen(e *blas.Engine, c *candidates, ranked int, set *Set) bool {
 	support := d.wholeBlocks(c.g.Norm, d.current.Support)
-	members, n := linsolve.Union(set.Columns(), support), float64(len(c.slack))
+	members := linsolve.Union(set.Columns(), support)
 	// However fast it grows, a support soon slows down.
 	expected := min(enteredMultiple*(len(support)-d.supportBefore), max(len(support)/4, 8*leastNewcomers))
 	// So many newcomers have as many products as a pass, and so cost no more than one that they save.
 	k := float64(len(members))
-	affordable := int(math.Sqrt(k*k/4+n) - k/2)
+	affordable := int(math.Sqrt(k*k/4+float64(ranked)) - k/2)
 	if d.data.Sparse() && set.cache.Known() < len(support) { // it has no Gram matrix to extend
 		affordable = len(members) / 2
 	}
-	newcomers := d.strongest(c, members, max(leastNewcomers, expected, affordable), 0)
+	if d.data.Grids == 0 { // a single fit has farther to go in a round
+		expected = max(expected, 2*leastNewcomers)
+	}
+	newcomers := d.strongest(c, members, max(leastNewcomers, min(max(expected, affordable), d.data.Rank/2)), 0)
 	d.supportBefore, d.newcomers = len(support), len(newcomers)
 	members = linsolve.Union(members, newcomers)
-	if float64(len(members)) > nearlyAll*float64(len(d.data.Norms)) {
+	// With few columns left, or along a grid with two fifths of them, it takes all and can miss none.
+	if left := len(d.data.Norms) - len(members); left <= leastNewcomers || d.data.Grids > 0 && left < len(members)*2/3 {
 		members = linsolve.Positions(len(d.data.Norms))
 	}
 	grew := len(members) > set.Len()
@@ -139,8 +163,7 @@ func (d *Driver) admitViolators(e *blas.Engine, g objective.Function, p *point, 
 	if len(columns) == len(d.data.Norms) {
 		return nil
 	}
-	c := &candidates{correlations: p.correlations, g: g, local: g, slack: d.scratch()}
-	c.rank(e, g.Lambda)
+	c := d.violators(e, &candidates{correlations: p.correlations, g: g, local: g}, g.Lambda)
 	violators := d.strongest(c, columns, max(leastNewcomers, len(p.Support)), 0)
 	set.admit(e, violators)
 	return violators
@@ -163,7 +186,11 @@ func (d *Driver) renew(c *candidates, set *Set, idle int) []int {
 		}
 		members = linsolve.Union(near, support)
 	}
-	places := max(manyNewcomers, supportMultiple*len(support)) << idle
+	least := manyNewcomers
+	if c.columns != nil {
+		least = listedNewcomers
+	}
+	places := max(least, supportMultiple*len(support)) << idle
 	if len(members)+2*places >= len(c.slack) { // the rest is not worth another round
 		places *= 2
 	}

@@ -42,6 +42,10 @@ func (d *Data) needRows(e *blas.Engine) bool {
 	return d.err == nil
 }
 
+// Crowded reports a support that is on its way to an exact fit: more than a quarter of the rank,
+// with more columns than that to choose from.
+func (d *Data) Crowded(support int) bool { return 4*support > d.Rank && len(d.Norms) > d.Rank }
+
 // Sparse reports whether working sets hold sparse columns.
 func (d *Data) Sparse() bool { return d.sums == nil && d.rows.Sparse() }
 

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 )
 
@@ -38,6 +39,7 @@ type Driver struct {
 	earlier *Solution
 	// tally has the work that no answer has counted yet.
 	tally Tally
+	task  Task
 	// supportBefore is the size of the support when a working set last grew, and newcomers
 	// the number of columns that it then gained.
 	supportBefore, newcomers int
@@ -55,6 +57,17 @@ func New(data *Data, plan []Rule, limits objective.Limits) *Driver {
 	d.onSums = data.rows == nil
 	d.StartFrom(objective.Start{})
 	return d
+}
+
+// Reset returns to β = 0 on rows whose response has changed, and keeps only the memory.
+func (d *Driver) Reset(e *blas.Engine) {
+	d.data.BNorm = linsolve.Norm(d.data.rows.B)
+	for _, rule := range d.plan {
+		rule.Method.Traits().Set.empty(e)
+	}
+	clear(d.misses)
+	d.screen.u, d.screened, d.listed = d.screen.u[:0], nil, nil
+	d.StartFrom(objective.Start{})
 }
 
 // StartFrom makes a point the one to go on from.
@@ -75,26 +88,30 @@ func (d *Driver) StartFrom(at objective.Start) {
 // Under SCAD and MCP it has the two stages of Algorithm PMM: the first leaves out the concave
 // part q, and the second puts it back and starts from that solution.
 func (d *Driver) Minimise(ctx context.Context, e *blas.Engine, gs []objective.Function) ([]*objective.Answer, error) {
-	var answers []*objective.Answer
-	if gs[0].Norm.Concave == nil {
-		for _, p := range d.stageOne(ctx, e, d.newAttempt(gs)) {
-			answers = append(answers, p.answer)
-		}
-	} else {
-		answers = d.stageTwo(ctx, e, gs, d.stageOne(ctx, e, d.convexAttempt(gs)))
+	if gs[0].Norm.Concave != nil {
+		answers := d.stageTwo(ctx, e, gs, d.stageOne(ctx, e, d.convexAttempt(gs)))
+		return answers, d.data.err
+	}
+	points := d.stageOne(ctx, e, d.newAttempt(gs))
+	answers := make([]*objective.Answer, len(points))
+	for k, p := range points {
+		answers[k] = p.answer
 	}
 	return answers, d.data.err
 }
 
 // stageOne solves convex functions.
 func (d *Driver) stageOne(ctx context.Context, e *blas.Engine, a *attempt) []*point {
-	d.warmStart(e, a.g)
+	d.warmStart(a.g)
 	return d.rounds(ctx, e, a)
 }
 
 // rounds returns the points that answer the first few functions of an attempt.
 func (d *Driver) rounds(ctx context.Context, e *blas.Engine, a *attempt) []*point {
 	batch := []*point{d.current}
+	if d.surelyMoves(ctx, e, a) {
+		batch = d.improve(ctx, e, a)
+	}
 	for {
 		d.measure(e, a.g, batch)
 		if certified := d.certify(e, a, batch); certified > 0 {
@@ -106,6 +123,16 @@ func (d *Driver) rounds(ctx context.Context, e *blas.Engine, a *attempt) []*poin
 		}
 		batch = d.improve(ctx, e, a)
 	}
+}
+
+// surelyMoves reports that the current point is the solution at another λ, from which an
+// incremental method will go on. That method has no use for a verdict on it.
+func (d *Driver) surelyMoves(ctx context.Context, e *blas.Engine, a *attempt) bool {
+	p := d.current
+	if p != d.screened || len(p.Support) == 0 || p.Exact || p.lambda == a.g.Lambda || d.tally.Reached(ctx) != "" {
+		return false
+	}
+	return d.plan[d.pick(e, a, a.g, p)].Method.Traits().Incremental
 }
 
 // improve is the second half of a round. It returns the new points, or else the current one.
@@ -128,12 +155,12 @@ func (d *Driver) pick(e *blas.Engine, a *attempt, g objective.Function, from *po
 		if a.failed[k] || d.misses[k] >= maxMisses && g.Norm.Concave == nil {
 			continue
 		}
-		now := Situation{G: &g, Support: len(from.Support), Unexplained: from.fit.Residual / d.data.BNorm}
+		now := Situation{Stage: g.Stage(), Support: len(from.Support), Unexplained: from.fit.Residual / d.data.BNorm}
 		if traits := rule.Method.Traits(); traits.Incremental && d.data.Sparse() {
 			traits.Set.admit(e, from.Support)
 			now.Stored = traits.Set.stored(from.Support)
 		}
-		if rule.Applies == nil || rule.Applies(&now) {
+		if rule.Applies == nil || rule.Applies(now) {
 			return k
 		}
 	}
@@ -141,7 +168,7 @@ func (d *Driver) pick(e *blas.Engine, a *attempt, g objective.Function, from *po
 }
 
 // warmStart makes the current point a valid start for a convex g.
-func (d *Driver) warmStart(e *blas.Engine, g objective.Function) {
+func (d *Driver) warmStart(g objective.Function) {
 	at := d.current
 	switch {
 	case len(at.Support) == 0:
@@ -157,7 +184,7 @@ func (d *Driver) warmStart(e *blas.Engine, g objective.Function) {
 		d.StartFrom(positive)
 	case at.Exact && g.Lambda < at.lambda && g.Sigma == 0:
 		// An exact fit stays optimal as λ falls, with u in proportion to λ.
-		d.scaleDual(e, g, g.Lambda/at.lambda)
+		at.scaleDual(g.Lambda / at.lambda)
 		at.lambda = g.Lambda
 	}
 }

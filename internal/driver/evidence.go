@@ -26,9 +26,10 @@ func (d *Driver) verdictOn(e *blas.Engine, g objective.Function, p *point, c *co
 		return v
 	}
 	if !complete {
-		part, _ = d.gather(e, g, p, c, math.MaxInt)
+		part, _ = d.gather(e, g, p, c, len(c.v))
 		v = d.certifier.Judge(part, ev)
 	}
+	ev.Squares = c.leastSquares()
 	v.KKT = d.certifier.KKT(part, ev)
 	return v
 }
@@ -50,12 +51,11 @@ func (d *Driver) lacksColumns(e *blas.Engine, g objective.Function, p *point, se
 // reports whether they include every violator of the dual constraint.
 func (d *Driver) gather(e *blas.Engine, g objective.Function, p *point, c *correlations, most int) (_ objective.Function, complete bool) {
 	ev := &d.evidence
-	if c.columns != nil || g.Norm.Separable == nil {
-		ev.V, ev.Squares = append(ev.V[:0], c.v...), 0
+	if c.columns != nil || g.Norm.Separable == nil || len(c.v)/2 <= most {
+		ev.V = append(ev.V[:0], c.v...)
 		ev.Beta, ev.Doubt = linsolve.Resize(ev.Beta, len(c.v)), linsolve.Resize(ev.Doubt, len(c.v))
-		for k, v := range c.v {
+		for k := range c.v {
 			ev.Doubt[k] = c.doubt(k)
-			ev.Squares += leastSquare(v, ev.Doubt[k])
 		}
 		if c.columns != nil {
 			linsolve.Spread(ev.Beta, c.columns, p.Support, p.Coefficients)
@@ -68,11 +68,11 @@ func (d *Driver) gather(e *blas.Engine, g objective.Function, p *point, c *corre
 		return g, true
 	}
 	var columns []int
-	complete, ev.Squares = true, 0
-	for _, found := range linsolve.InChunks(e, len(c.v), func(from, to int) violators { return boxOf(g).scan(c, from, to, most) }) {
+	complete = true
+	b := boxOf(g)
+	for _, found := range linsolve.InChunks(e, len(c.v), func(from, to int) violators { return b.scan(c, from, to, most) }) {
 		columns = append(columns, found.columns...)
 		complete = complete && found.complete
-		ev.Squares += found.squares
 	}
 	columns = linsolve.Union(columns, p.Support)
 	ev.Beta, ev.V, ev.Doubt = linsolve.Resize(ev.Beta, len(columns)), linsolve.Resize(ev.V, len(columns)), linsolve.Resize(ev.Doubt, len(columns))
@@ -83,11 +83,17 @@ func (d *Driver) gather(e *blas.Engine, g objective.Function, p *point, c *corre
 	return g.Restrict(columns), complete
 }
 
-// leastSquare returns the least that v² can be, with no branch to mispredict.
-func leastSquare(v, doubt float64) float64 {
-	least := math.Abs(v) - doubt
-	least += math.Abs(least) // twice its positive part
-	return least * least / 4
+// leastSquares bounds ‖v‖² from below, but for rounding error.
+func (c *correlations) leastSquares() (total float64) {
+	if c.radius == nil {
+		return blas.Dot(c.v, c.v)
+	}
+	for j, v := range c.v {
+		least := math.Abs(v) - c.radius[j]
+		least += math.Abs(least) // twice its positive part, with no branch to mispredict
+		total += least * least
+	}
+	return total / 4
 }
 
 // With few rows, a loop over the columns costs a good part of a pass. Under the ℓ1 norm each
@@ -117,34 +123,61 @@ func (b box) side(j int) float64 {
 type violators struct {
 	columns  []int
 	complete bool
-	squares  float64 // at most ‖v‖² on the range
 }
 
 // scan lists at most so many violators.
 func (b box) scan(c *correlations, from, to, most int) violators {
-	found := violators{complete: true}
-	farthest, reach, squares := from, 0.0, 0.0
-	for j := from; j < to; j++ {
-		v, doubt, side := c.v[j], c.doubt(j), b.side(j)
-		squares += leastSquare(v, doubt)
-		size := math.Abs(v) + doubt
-		if size <= min(reach, 1)*side || b.positive && v+doubt < 0 {
+	found := violators{columns: make([]int, 0, most+1), complete: true}
+	farthest, reach, bar := from, 0.0, 0.0 // bar is the lesser of reach and 1
+	for j := b.next(c, from, to, bar); j < to; j = b.next(c, j+1, to, bar) {
+		size, side := math.Abs(c.v[j])+c.doubt(j), b.side(j)
+		if b.positive && c.v[j]+c.doubt(j) < 0 {
 			continue
 		}
 		if !(size <= reach*side) {
-			farthest, reach = j, size/side
+			farthest, reach, bar = j, size/side, min(size/side, 1)
 		}
-		if !(size <= side) && len(found.columns) < most {
-			found.columns = append(found.columns, j)
-		} else if !(size <= side) {
-			found.complete = false
+		if !(size <= side) {
+			found.complete = len(found.columns) < most
+			if found.complete {
+				found.columns = append(found.columns, j)
+			}
 		}
 	}
 	if at, listed := slices.BinarySearch(found.columns, farthest); !listed {
 		found.columns = slices.Insert(found.columns, at, farthest)
 	}
-	found.squares = squares
 	return found
+}
+
+// next returns the first column of a range that may reach beyond a share of its side, or else the end.
+func (b box) next(c *correlations, from, to int, share float64) int {
+	v, norms := c.v[from:to], c.norms[from:to]
+	if c.radius == nil && b.weights == nil { // the usual case has a loop of its own, which is twice as fast
+		bar, rounding := share*b.lambda, c.rounding
+		for k, x := range v {
+			if !(math.Abs(x)+rounding*norms[k] <= bar) {
+				return from + k
+			}
+		}
+		return to
+	}
+	for k, x := range v {
+		if !(math.Abs(x)+c.doubt(from+k) <= share*b.side(from+k)) {
+			return from + k
+		}
+	}
+	return to
+}
+
+// outside appends the columns that are not within the box.
+func (b box) outside(columns []int, v []float64) []int {
+	for j, x := range v {
+		if side := b.side(j); math.Abs(x) >= side && !(b.positive && x < 0) {
+			columns = append(columns, j)
+		}
+	}
+	return columns
 }
 
 // slacks is the Slack of the ℓ1 norm.

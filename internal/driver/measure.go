@@ -131,7 +131,11 @@ func (d *Driver) evaluate(e *blas.Engine, g objective.Function, batch []*point) 
 }
 
 func (d *Driver) noiseAt(p *point) float64 {
-	return objective.Noise(d.data.BNorm, p.Coefficients, linsolve.Pick(d.data.Norms, p.Support))
+	size := d.data.BNorm
+	for k, j := range p.Support {
+		size += math.Abs(p.Coefficients[k]) * d.data.Norms[j]
+	}
+	return objective.Noise(size, nil, nil)
 }
 
 func (d *Driver) multiply(e *blas.Engine, p *point, by objective.Start, dst []float64) {
@@ -211,12 +215,17 @@ func (d *Driver) pass(e *blas.Engine, batch []*point) {
 	}
 }
 
-// scaleDual multiplies the current point's u.
-func (d *Driver) scaleDual(e *blas.Engine, g objective.Function, factor float64) {
-	p := d.current
-	d.evaluate(e, g, []*point{p})
-	p.Dual = pages.Clone(p.u)
-	blas.Scale(factor, p.Dual)
+// scaleDual multiplies u.
+func (p *point) scaleDual(factor float64) {
+	switch {
+	case p.Direction != nil:
+		blas.Scale(factor, p.Direction.Coefficients)
+	case p.Dual == nil:
+		p.Dual = pages.Clone(p.u)
+		fallthrough
+	default:
+		blas.Scale(factor, p.Dual)
+	}
 	p.evaluated = false
 }
 
@@ -228,7 +237,7 @@ func (d *Driver) rescaleDual(e *blas.Engine, g objective.Function, tolerance flo
 		return
 	}
 	if factor := min(g.Lambda/g.Norm.Dual(p.v), max(1/p.fit.Length, 1)); math.Abs(factor-1) > tolerance {
-		d.scaleDual(e, g, factor)
+		p.scaleDual(factor)
 		d.measure(e, g, []*point{p})
 		d.judge(e, g, p, tolerance)
 	}
@@ -245,7 +254,7 @@ func (d *Driver) withMargin(a *attempt) objective.Function {
 	if a.idle == 0 || g.Norm.Concave != nil {
 		return g
 	}
-	widened := d.scratch()
+	widened := d.scratch(len(p.v))
 	for j, norm := range d.data.Norms {
 		widened[j] = objective.Widen(p.v[j], roundings*p.rounding*norm)
 	}

@@ -30,12 +30,12 @@ type Traits struct {
 type Rule struct {
 	Method Method
 	// Applies is nil for always.
-	Applies func(*Situation) bool
+	Applies func(Situation) bool
 }
 
 // Situation is what may decide between methods, beyond what is known before a solve.
 type Situation struct {
-	G *objective.Function
+	Stage int
 	// Support counts the nonzeros of the start, and Stored the values in their columns if
 	// those are sparse and the method is incremental.
 	Support, Stored int
@@ -73,8 +73,6 @@ type Goal struct {
 	// beside Reading the entries of the other columns. After that a Rough error will do.
 	// Reading is +Inf if no column is left to come.
 	Rough, Reading float64
-	// Room is the size of the support from which more columns are surely wanted.
-	Room int
 }
 
 // Solution is a point on its way to a verdict.
@@ -123,7 +121,7 @@ type Tally struct {
 }
 
 // Iterate counts an iteration, and reports it with the totals.
-func (t *Tally) Iterate(g *objective.Function, route objective.Route, step objective.Step) {
+func (t *Tally) Iterate(g objective.Function, route objective.Route, step objective.Step) {
 	t.Iterations++
 	if t.limits.Report != nil {
 		step.Stage, step.Iteration, step.NewtonSteps, step.Passes = g.Stage(), t.Iterations, t.NewtonSteps, t.Passes

@@ -19,29 +19,29 @@ type screen struct {
 	u []float64
 	// The correlations have yet to follow u, which was scaled and then moved by a distance.
 	scale, distance float64
-	// exact reports that every radius is zero.
-	exact bool
 
-	products, bounds, slack []float64
+	radii, products, bounds, slack []float64
 }
 
 // adopt copies the measurement of a point.
 func (s *screen) adopt(p *point) {
 	s.u = append(s.u[:0], p.u...)
-	s.v, s.radius = append(s.v[:0], p.v...), linsolve.Resize(s.radius, len(p.v))
-	if copy(s.radius, p.radius) == 0 {
-		clear(s.radius)
+	s.v, s.radius = append(s.v[:0], p.v...), nil
+	if p.radius != nil {
+		s.radii = append(s.radii[:0], p.radius...)
+		s.radius = s.radii
 	}
 	s.norms, s.rounding = p.norms, p.rounding
-	s.scale, s.distance, s.exact = 1, 0, p.radius == nil
+	s.scale, s.distance = 1, 0
 }
 
 // moveTo takes the multiple of the old u that is nearest to the new one, since scaling the
 // correlations along costs nothing. The first u is −b, whose products the survey of X found.
 func (s *screen) moveTo(data *design.Regression, u []float64) {
-	if s.u == nil {
-		s.u, s.exact = pages.Clone(data.B), true
-		s.correlations = correlations{v: pages.Clone(data.Correlations), radius: pages.Floats(len(data.Norms)), norms: data.Norms}
+	if len(s.u) == 0 {
+		s.u = append(pages.Grow(s.u, len(data.B)), data.B...)
+		s.v = append(pages.Grow(s.v[:0], len(data.Norms)), data.Correlations...)
+		s.norms, s.radius = data.Norms, nil
 		blas.Scale(-1, s.u)
 	}
 	s.scale = 0
@@ -60,13 +60,13 @@ func (s *screen) moveTo(data *design.Regression, u []float64) {
 // refresh makes the correlations exact on some columns, and on all that could violate the dual
 // constraint of g. It returns the passes that this took.
 func (s *screen) refresh(e *blas.Engine, data *design.Regression, g objective.Function, needed []int) (passes float64) {
-	if s.exact && s.distance == 0 {
+	if s.radius == nil && s.distance == 0 {
 		blas.Scale(s.scale, s.v)
 		s.scale = 1
 		return 0
 	}
 	most := int(float64(len(s.v)) / data.PickCost()) // more columns than this cost more than a pass
-	if len(needed) > most || g.Norm.Screener == nil {
+	if len(needed) > most || g.Norm.Screener == nil || data.SharesPasses() && !data.Sparse() {
 		return s.readAll(e, data)
 	}
 	for first := true; ; first = false {
@@ -89,7 +89,12 @@ func (s *screen) refresh(e *blas.Engine, data *design.Regression, g objective.Fu
 // dual constraint. It reports false in place of a list of more than most.
 func (s *screen) doubtful(e *blas.Engine, g objective.Function, most int) (columns []int, few bool) {
 	scale, distance := s.scale, s.distance
-	s.scale, s.distance, s.exact = 1, 0, false
+	s.scale, s.distance = 1, 0
+	if s.radius == nil {
+		s.radii = linsolve.Resize(s.radii, len(s.v))
+		s.radius = s.radii
+		clear(s.radius)
+	}
 	if g.Norm.Separable != nil {
 		return s.doubtfulInBox(e, boxOf(g), scale, distance, most)
 	}
@@ -153,8 +158,7 @@ func oneIf(holds bool) int {
 func (s *screen) readAll(e *blas.Engine, data *design.Regression) (passes float64) {
 	data.MulTrans(e, s.u, s.v)
 	blas.Scale(-1, s.v)
-	clear(s.radius)
-	s.scale, s.distance, s.exact = 1, 0, true
+	s.scale, s.distance, s.radius = 1, 0, nil
 	return 1
 }
 

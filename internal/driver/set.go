@@ -99,7 +99,7 @@ func (s *Set) Whole() bool { return s.Len() == len(s.Norms) }
 
 // admit adds columns, in increasing order.
 func (s *Set) admit(e *blas.Engine, columns []int) {
-	if !s.Whole() {
+	if !s.Whole() && (s.Len() == 0 || !contains(s.Columns(), columns)) {
 		s.choose(e, linsolve.Union(s.Columns(), columns))
 	}
 }
@@ -110,11 +110,20 @@ func (s *Set) choose(e *blas.Engine, columns []int) {
 	if cache == s.cache && slices.Equal(columns, s.Columns()) {
 		return
 	}
-	if cache != s.cache || len(linsolve.Union(columns, s.Columns())) > len(columns) {
+	if cache != s.cache || !contains(columns, s.Columns()) {
 		s.renumber()
 	}
 	s.cache, s.compressed = cache, Matrix{}
 	cache.Select(e, columns)
+}
+
+// empty forgets all that is known of the members.
+func (s *Set) empty(e *blas.Engine) {
+	if s.Len() > 0 {
+		s.cache.Select(e, nil)
+	}
+	s.renumber()
+	s.compressed, s.coarse = Matrix{}, false
 }
 
 // renumber forgets all that is kept by slot.

@@ -2,7 +2,6 @@ package driver
 
 import (
 	"context"
-	"math"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
@@ -15,15 +14,17 @@ const (
 	passesAhead = 2
 	// Once this share of a working set's newcomers has entered, others will have too.
 	usedShare = 0.3
+	// Continuation takes λ no lower than this share of that for which the current u is feasible.
+	continuationShare = 0.6
 )
 
 // solveRound chooses a working set and solves on it. It returns the new points, evaluated, or
 // none if the method fails.
 func (d *Driver) solveRound(ctx context.Context, e *blas.Engine, a *attempt) []*point {
 	traits := d.plan[a.rule].Method.Traits()
-	all := d.allCandidates(d.withMargin(a))
+	all := d.allCandidates(d.withContinuation(d.withMargin(a)))
 	if a.idle == 0 && !(traits.Incremental && d.data.Grids > 0) {
-		if list := d.shortlist(e, all, traits); list != nil {
+		if list := d.shortlist(e, a, all, traits); list != nil {
 			d.solveOnShortlist(ctx, e, a, list)
 			return nil
 		}
@@ -43,6 +44,17 @@ func (d *Driver) solveRound(ctx context.Context, e *blas.Engine, a *attempt) []*
 	return d.solveAhead(ctx, e, a, goal)
 }
 
+// withContinuation raises λ for a round, where the support is crowded. A working set
+// that lacks many columns would then fit almost exactly with the wrong ones, and it takes far
+// longer to exchange those than to stay near the solutions of all columns on the way down to λ.
+func (d *Driver) withContinuation(g objective.Function) objective.Function {
+	p := d.current
+	if d.data.Crowded(len(p.Support)) && g.Sigma == 0 && g.Norm.Concave == nil && !p.Exact {
+		g.Lambda = max(g.Lambda, continuationShare*g.Norm.Dual(p.v))
+	}
+	return g
+}
+
 // goal returns that of a solve on some of the candidates, which are at this distance.
 func (c *candidates) goal(target, distance float64) Goal {
 	return Goal{Target: target, Rough: roughShare * min(distance, 1), Reading: c.entries}
@@ -58,6 +70,10 @@ func (d *Driver) solveFirst(ctx context.Context, e *blas.Engine, a *attempt, g o
 			d.dismiss(e, a)
 		}
 		return nil
+	}
+	if p.Exact && g.Lambda > a.g.Lambda { // an exact fit stays optimal as λ falls
+		p.scaleDual(a.g.Lambda / g.Lambda)
+		p.lambda = a.g.Lambda
 	}
 	d.evaluate(e, g, []*point{p})
 	// A method that works on the Gram matrix can be misled by its rounding error.
@@ -85,25 +101,17 @@ func (d *Driver) noWorse(g objective.Function, p, from *point) bool {
 func (d *Driver) solve(ctx context.Context, e *blas.Engine, a *attempt, g objective.Function, goal Goal) *point {
 	method, from := d.plan[a.rule].Method, d.current
 	traits := method.Traits()
-	goal.Room = d.room(traits.Set)
-	solution := method.Solve(ctx, e, &Task{
+	d.task = Task{
 		G: g, From: from.Solution, Residual: from.fit.Residual, Dual: from.u, earlier: d.earlier,
 		Goal: goal, Afresh: a.afresh, Idle: a.idle, MaxSolves: d.maxSolves, Tally: &d.tally,
-	})
+	}
+	solution := method.Solve(ctx, e, &d.task)
 	a.afresh = false
 	if solution == nil {
 		return nil
 	}
 	solution.lambda = g.Lambda
 	return &point{Solution: solution, rule: a.rule, set: traits.Set, uncounted: traits.Incremental}
-}
-
-// room returns the largest support for which a working set is likely to hold the columns that enter.
-func (d *Driver) room(set *Set) int {
-	if set.Whole() {
-		return math.MaxInt
-	}
-	return d.supportBefore + int(usedShare*float64(max(d.newcomers, leastNewcomers)))
 }
 
 // solveAhead follows the current point, which is new, with those of the next functions, for
@@ -114,8 +122,9 @@ func (d *Driver) solveAhead(ctx context.Context, e *blas.Engine, a *attempt, goa
 	for _, g := range a.gs[1:min(len(a.gs), d.data.depth())] {
 		last := d.current
 		patience -= last.Work
-		outrun := len(last.Support) > d.room(set)
-		if last.Exact || last.Threshold > 0 || patience <= 0 || outrun || d.pick(e, a, g, last) != a.rule {
+		entered := float64(len(last.Support) - d.supportBefore)
+		outrun := !set.Whole() && entered > usedShare*float64(max(d.newcomers, leastNewcomers))
+		if last.Exact || last.Threshold > 0 || last.lambda > a.g.Lambda || patience <= 0 || outrun || d.pick(e, a, g, last) != a.rule {
 			break
 		}
 		p := d.solve(ctx, e, a, g, goal)

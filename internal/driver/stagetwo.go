@@ -81,8 +81,8 @@ func (d *Driver) solveInLane(ctx context.Context, e *blas.Engine, l *lane) bool 
 	method := d.plan[l.rule].Method
 	set := method.Traits().Set
 	set.admit(e, l.columns)
-	task := &Task{G: l.g, Columns: l.columns, From: l.at.Solution, Goal: Goal{Target: l.target}, MaxSolves: d.maxSolves, Tally: &d.tally}
-	solution := method.Solve(ctx, e, task)
+	d.task = Task{G: l.g, Columns: l.columns, From: l.at.Solution, Goal: Goal{Target: l.target}, MaxSolves: d.maxSolves, Tally: &d.tally}
+	solution := method.Solve(ctx, e, &d.task)
 	if solution != nil {
 		l.at = &point{Solution: solution, rule: l.rule, set: set, uncounted: true}
 	}

@@ -2,8 +2,6 @@
 package gram
 
 import (
-	"slices"
-
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 )
@@ -64,9 +62,21 @@ func (c *Cache) Slots(positions []int) []int {
 
 // Select makes the set these columns, which increase. Only new ones go to the store.
 func (c *Cache) Select(e *blas.Engine, columns []int) {
+	// moved has the new position of each old one, or −1.
+	c.slots = linsolve.Resize(c.slots, len(c.columns))
+	moved, next := c.slots, 0
+	for position, j := range c.columns {
+		for next < len(columns) && columns[next] < j {
+			next++
+		}
+		moved[position] = -1
+		if next < len(columns) && columns[next] == j {
+			moved[position] = next
+		}
+	}
 	count := len(c.columns)
 	for slot := count - 1; slot >= 0; slot-- {
-		if _, stays := slices.BinarySearch(columns, c.Column(slot)); stays {
+		if moved[c.owner[slot]] >= 0 {
 			continue
 		}
 		hole := slot
@@ -81,22 +91,21 @@ func (c *Cache) Select(e *blas.Engine, columns []int) {
 	}
 	c.store.Truncate(count)
 
-	slotOf := slices.Repeat([]int{-1}, len(columns))
-	for slot := range count {
-		k, _ := slices.BinarySearch(columns, c.Column(slot))
-		slotOf[k] = slot
+	c.columns, c.owner, c.slot = columns, c.owner[:count], linsolve.Resize(c.slot, len(columns))
+	for position := range c.slot {
+		c.slot[position] = -1
 	}
-	var fresh []int
-	c.owner = make([]int, len(columns))
-	for k, j := range columns {
-		if slotOf[k] < 0 {
-			slotOf[k] = count + len(fresh)
-			fresh = append(fresh, j)
+	for slot, old := range c.owner {
+		c.owner[slot], c.slot[moved[old]] = moved[old], slot
+	}
+	fresh := make([]int, 0, len(columns)-count)
+	for position, j := range columns {
+		if c.slot[position] < 0 {
+			c.slot[position] = len(c.owner)
+			c.owner, fresh = append(c.owner, position), append(fresh, j)
 		}
-		c.owner[slotOf[k]] = k
 	}
 	c.store.Append(e, fresh)
-	c.columns, c.slot = columns, slotOf
 }
 
 func (c *Cache) swap(i, j int) {

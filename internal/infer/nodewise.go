@@ -41,26 +41,46 @@ func batchSize(rows, columns int) int {
 }
 
 // nodewise fits columns, each on all the others.
-type nodewise struct{ *study }
+type nodewise struct {
+	*study
+	crew  *design.Crew
+	nodes []*node
+}
+
+// node is the work space of one such fit, which serves one column after another.
+type node struct {
+	others *design.Regression
+	masked int
+	data   *driver.Data
+	solver *driver.Driver
+}
+
+var l1 = penalty.Resolve(sparsecore.L1(nil))
 
 // find fills in a batch whose columns are set. The fits make their passes together, as one
 // matrix product, which needs no room for XᵀX.
 func (w *nodewise) find(ctx context.Context, e *blas.Engine, batch []neighbours) {
-	if len(batch) == 1 {
-		w.regress(ctx, e, &batch[0], nil, 1)
-		return
+	if w.crew == nil {
+		w.crew = w.x.NewCrew()
 	}
-	crew := w.x.NewCrew()
-	crew.Run(e, len(batch), func(e *blas.Engine, k int) { w.regress(ctx, e, &batch[k], crew.Member(k), len(batch)) })
+	rows, columns := w.x.Dims()
+	for k := len(w.nodes); k < len(batch); k++ {
+		others := &design.Regression{View: w.x.Without(0).As(w.crew.Member(k)), B: make([]float64, rows), Correlations: make([]float64, columns)}
+		data := driver.OnRows(others, len(batch))
+		data.Rank = w.Data.Rank()
+		w.nodes = append(w.nodes, &node{others, 0, data, driver.New(data, plan.Default(data, l1, plan.Terms{}), w.Limits)})
+	}
+	w.crew.Run(e, len(batch), func(e *blas.Engine, k int) { w.regress(ctx, e, w.nodes[k], &batch[k]) })
 }
 
-// regress fits one column at λ₀, and at λ₀/2 if that is wanted, as one of so many side by side.
-func (w *nodewise) regress(ctx context.Context, e *blas.Engine, n *neighbours, member *design.Member, together int) {
+// regress fits one column at λ₀, and at λ₀/2 if that is wanted.
+func (w *nodewise) regress(ctx context.Context, e *blas.Engine, fit *node, n *neighbours) {
 	if w.isConstant(n.column) {
 		return
 	}
-	rows, columns := w.x.Dims()
-	others := &design.Regression{View: w.x.Without(n.column).As(member), B: make([]float64, rows), Correlations: make([]float64, columns)}
+	others := fit.others
+	others.MoveMask(w.x, fit.masked, n.column)
+	fit.masked = n.column
 	w.x.Mul(e, []int{n.column}, []float64{1}, others.B)
 	others.MulTrans(e, others.B, others.Correlations)
 
@@ -76,26 +96,22 @@ func (w *nodewise) regress(ctx context.Context, e *blas.Engine, n *neighbours, m
 		return
 	}
 
-	data := driver.OnRows(others, together)
-	data.Rank = w.Data.Rank()
-	solver := driver.New(data, plan.Default(data, l1, plan.Terms{}), w.Limits)
-	n.support = w.solve(ctx, e, solver, data, n, w.Lambda).Support
+	fit.solver.Reset(e)
+	n.support = w.solve(ctx, e, fit, n, w.Lambda).Support
 	if w.Debias && n.combined == nil {
-		n.z = w.solve(ctx, e, solver, data, n, w.Lambda/2).Dual
+		n.z = w.solve(ctx, e, fit, n, w.Lambda/2).Dual
 	}
 }
 
-var l1 = penalty.Resolve(sparsecore.L1(nil))
-
 // solve also notes what an exact fit shows.
-func (w *nodewise) solve(ctx context.Context, e *blas.Engine, solver *driver.Driver, data *driver.Data, n *neighbours, lambda float64) *objective.Answer {
-	answers, _ := solver.Minimise(ctx, e, []objective.Function{{Norm: l1, Lambda: lambda}}) // only loading rows can fail
+func (w *nodewise) solve(ctx context.Context, e *blas.Engine, fit *node, n *neighbours, lambda float64) *objective.Answer {
+	answers, _ := fit.solver.Minimise(ctx, e, []objective.Function{{Norm: l1, Lambda: lambda}}) // only loading rows can fail
 	a := answers[0]
 	if !a.Status.Interrupted() { // the caller drops a batch that is cut short
 		w.record(a.Status)
 	}
-	if a.ResidualNorm <= exactBelow*data.BNorm {
-		n.saturated = float64(len(a.Support)) >= saturation*float64(data.Rank)
+	if a.ResidualNorm <= exactBelow*fit.data.BNorm {
+		n.saturated = float64(len(a.Support)) >= saturation*float64(fit.data.Rank)
 		if !n.saturated {
 			n.combined = a.Support
 		}

@@ -2,9 +2,6 @@
 package plan
 
 import (
-	"context"
-
-	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/activeset"
 	"github.com/sqrtreg/sqrtreg/internal/descent"
 	"github.com/sqrtreg/sqrtreg/internal/driver"
@@ -22,8 +19,6 @@ const (
 	// A solve on a factor costs about the square of the support, and sweeps cost a multiple of
 	// its stored values. Beyond this ratio, and leastSwept columns, sweeps are cheaper.
 	sweepRatio, leastSwept = 4, 100
-	// A first working set of which fullShare enters is the sign of a fit that will be nearly exact.
-	fullShare = 0.8
 )
 
 // Paper returns the plan that has SSN-PMM alone.
@@ -40,8 +35,7 @@ func Default(data *driver.Data, norm penalty.Norm, terms Terms) []driver.Rule {
 		ridge = terms.Ridge
 		grid  = data.Grids > 0
 		l1    = norm.Separable != nil
-		small = !data.Sparse() && data.Entries() <= smallEntries
-		wide  = len(data.Norms) > data.Rank
+		small = data.Entries() <= smallEntries
 	)
 	// Along a grid the incremental methods keep their products, whatever SSN-PMM does between.
 	set := driver.NewSet(data)
@@ -58,8 +52,7 @@ func Default(data *driver.Data, norm penalty.Norm, terms Terms) []driver.Rule {
 		{l1 && terms.Concave, driver.Rule{Method: descent.OnGram(set), Applies: factored(2)}},
 		{l1 && ridge && grid, driver.Rule{Method: descent.OnGram(set), Applies: factored(1)}},
 		{l1 && !ridge && (grid || small), driver.Rule{Method: lasso, Applies: factored(1)}},
-		{l1 && !ridge && !grid && !small && wide, driver.Rule{Method: unlessFull{paper}}},
-		{l1 && !ridge && !grid && !small && wide, driver.Rule{Method: lasso, Applies: factored(1)}},
+		{l1 && !ridge && !grid && !small, driver.Rule{Method: lasso, Applies: crowded(data)}},
 		{norm.Sorted != nil && !ridge, driver.Rule{Method: activeset.SLOPE(set), Applies: factored(1)}},
 		{true, driver.Rule{Method: paper}},
 	}
@@ -73,29 +66,22 @@ func Default(data *driver.Data, norm penalty.Norm, terms Terms) []driver.Rule {
 }
 
 // factored admits one stage, on a support that a factor can hold.
-func factored(stage int) func(*driver.Situation) bool {
-	return func(now *driver.Situation) bool {
-		return now.G.Stage() == stage && now.Support <= maxFactored && (stage == 1 || inexact(now))
+func factored(stage int) func(driver.Situation) bool {
+	return func(now driver.Situation) bool {
+		return now.Stage == stage && now.Support <= maxFactored && (stage == 1 || inexact(now))
 	}
 }
 
 // swept admits a sparse support for which sweeps are cheaper than a factor.
-func swept(now *driver.Situation) bool {
+func swept(now driver.Situation) bool {
 	return now.Support > leastSwept && now.Support*now.Support > sweepRatio*now.Stored && inexact(now)
 }
 
 // inexact reports a start that has a residual. The descent's steps are in proportion to it.
-func inexact(now *driver.Situation) bool { return now.Unexplained > problem.ExactBelow }
+func inexact(now driver.Situation) bool { return now.Unexplained > problem.ExactBelow }
 
-// unlessFull is a method that gives up if nearly all of its first working set enters. Such a fit
-// is close to a linear program, which is better solved by following its path from λmax.
-type unlessFull struct{ driver.Method }
-
-func (m unlessFull) Solve(ctx context.Context, e *blas.Engine, t *driver.Task) *driver.Solution {
-	found, set := m.Method.Solve(ctx, e, t), m.Traits().Set
-	first := len(t.From.Support) == 0 && t.Tally.Reached(ctx) == ""
-	if first && found != nil && float64(len(found.Support)) >= fullShare*float64(min(set.Len(), set.Rank)) {
-		return nil
-	}
-	return found
+// crowded admits stage I near an exact fit. That is close to a linear program, for which the
+// active set is the better method.
+func crowded(data *driver.Data) func(driver.Situation) bool {
+	return func(now driver.Situation) bool { return data.Crowded(now.Support) && factored(1)(now) }
 }
