@@ -124,7 +124,7 @@ func (d *recordReader) endPart(l *delimited.Layout) (skipped bool, err error) {
 		}
 		if k >= rows {
 			d.footers.add(h.Cells[0], h.Line)
-		} else if h.isFooter {
+		} else if h.isFooter && !h.anywhere {
 			t.notef("kept %s, which starts with %s but may be data", t.place(h.Line), message.Quote(h.Cells[0]))
 		}
 	}
