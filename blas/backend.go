@@ -16,10 +16,11 @@ type kernels interface {
 	gemm(work *scratch, transA, transB bool, alpha float64, a, b, c Matrix)
 	// syrk computes the upper triangle of C += alpha·op(A)·op(A)ᵀ.
 	syrk(work *scratch, trans bool, alpha float64, a, c Matrix)
+	// blocking returns the least edge to which the output of a product is cut, and the
+	// least ratio of depth to edge at which the depth is cut instead.
+	blocking() (minBlock, minAspect int)
 	// potrf overwrites the upper triangle of A with its Cholesky factor.
 	potrf(a Matrix) bool
-	// potrfOrder is the largest order that is best left to potrf in one piece.
-	potrfOrder() int
 	// trsv computes x = op(R)⁻¹x.
 	trsv(trans bool, r Matrix, x []float64)
 	// trsm computes B = R⁻ᵀB.

@@ -16,6 +16,9 @@ func (goKernels) gemv(trans bool, alpha float64, a Matrix, x, y []float64) {
 	}
 }
 
+// With smaller blocks, reading and packing the operands again for each would show.
+func (goKernels) blocking() (minBlock, minAspect int) { return 4 * blockAlign, 8 }
+
 func (goKernels) gemm(work *scratch, transA, transB bool, alpha float64, a, b, c Matrix) {
 	(&tiling{transA, transB, false, alpha, a, b, c}).multiply(work)
 }

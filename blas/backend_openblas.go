@@ -54,9 +54,8 @@ func (o openBLAS) syrk(work *scratch, trans bool, alpha float64, a, c Matrix) {
 	native.Syrk(trans, alpha, general(a), general(c))
 }
 
-// potrfOrder is small because LAPACKE transposes a row-major matrix to a copy and
-// back, and netlib offers no other order. The steps between blocks need no copy.
-func (openBLAS) potrfOrder() int { return 2 * narrowPanelRows }
+// OpenBLAS packs both operands of every block, so it wants few blocks. A cut of the depth packs nothing twice.
+func (openBLAS) blocking() (minBlock, minAspect int) { return 8 * blockAlign, 2 }
 
 func (o openBLAS) potrf(a Matrix) bool {
 	if !o.fits(a) {

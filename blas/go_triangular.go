@@ -2,8 +2,6 @@ package blas
 
 import "math"
 
-func (goKernels) potrfOrder() int { return serialOrder }
-
 // potrf finishes a few rows a step: it takes off what the rows above account
 // for, factors the diagonal tile, and solves for the rest of the rows.
 func (goKernels) potrf(a Matrix) bool {

@@ -6,9 +6,6 @@ const (
 	productGrain = 1 << 19
 	// blockAlign is a multiple of the height and width of every micro-kernel.
 	blockAlign = 24
-	// minBlock is the least edge to which the output is cut. Below it, reading and
-	// packing the operands again for each block would show.
-	minBlock = 4 * blockAlign
 	// minDepth is the least inner dimension behind a partial sum.
 	minDepth = 512
 	// maxPartialFloats bounds the memory of the partial sums to 8 MB.
@@ -84,12 +81,13 @@ func (p *product) plan(depth int) {
 	if p.upper {
 		work /= 2
 	}
+	minBlock, minAspect := p.by.blocking()
 	rows, cols, layers := 1, 1, 1
 	for wanted := partsFor(work, productGrain, maxParts); rows*cols*layers < wanted; {
 		height, width, deep := m/rows, n/cols, depth/layers
 		edge := max(height, width)
 		switch {
-		case deep >= 2*minDepth && deep >= 8*edge && float64(2*layers)*p.c.size() <= maxPartialFloats:
+		case deep >= 2*minDepth && deep >= minAspect*edge && float64(2*layers)*p.c.size() <= maxPartialFloats:
 			layers *= 2
 		case edge < 2*minBlock && (rows*cols*layers > 1 || edge < 2*blockAlign):
 			wanted = 0

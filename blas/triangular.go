@@ -7,8 +7,6 @@ const (
 	// panelRows is the step through a larger factor: deep enough for the update to
 	// run at full speed, and small enough that the serial diagonal block is cheap.
 	panelRows = 96
-	// narrowPanelRows is the step through a smaller one that the back end declines.
-	narrowPanelRows = 32
 )
 
 // Cholesky overwrites the upper triangle of A with the R for which RᵀR = A, and
@@ -16,13 +14,10 @@ const (
 // is left in an unspecified state. The strict lower triangle is never touched.
 func (e *Engine) Cholesky(a Matrix) bool {
 	require(a.is(a.Rows, a.Rows), "blas: Cholesky: sizes disagree")
-	for a.Rows > backend.potrfOrder() {
-		n, step := a.Rows, narrowPanelRows
-		if n > serialOrder {
-			step = panelRows
-		}
+	for a.Rows > serialOrder {
+		n, step := a.Rows, panelRows
 		diagonal, panel := a.Slice(0, step, 0, step), a.Slice(0, step, step, n)
-		if !e.Cholesky(diagonal) {
+		if !backend.potrf(diagonal) {
 			return false
 		}
 		a = a.Slice(step, n, step, n)

@@ -1,5 +1,5 @@
-// Package native runs the solver's dense kernels on OpenBLAS and LAPACKE, through
-// gonum.org/v1/netlib. It is the back end of package blas under the build tag
+// Package native runs the solver's dense kernels on LAPACKE and, through
+// gonum.org/v1/netlib, on OpenBLAS. It is the back end of package blas under the build tag
 // openblas, and is empty without that tag.
 //
 // The kernels are meant to be serial, since package blas shares the work among

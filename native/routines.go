@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/netlib/blas/netlib"
-	"gonum.org/v1/netlib/lapack/lapacke"
 )
 
 var cblas netlib.Implementation
@@ -27,16 +26,29 @@ func inner(trans bool, a blas64.General) int {
 }
 
 const (
-	// streams is the number of rows that OpenBLAS's gemv reads side by side.
-	streams = 4
 	// A matrix of minStreamed entries is taken to come from memory, and rows of
 	// minStreamedCols repay a call for each group of them.
 	minStreamed     = 1 << 16
 	minStreamedCols = 64
 	// Beyond maxStackCols each call takes a buffer, under a lock that the threads
-	// contend for. It takes rows of minLongCols to repay that.
-	maxStackCols, minLongCols = 224, 2048
+	// contend for. It takes a larger group, and rows of minLongCols, to repay that.
+	maxStackCols, minLongCols = 224, 384
+	// OpenBLAS's gemv reads smallGroup rows side by side.
+	smallGroup, largeGroup = 4, 32
 )
+
+// groupRows returns the number of rows of an m × n matrix that go to gemv at once.
+func groupRows(m, n int) int {
+	switch {
+	case m*n < minStreamed || n < minStreamedCols:
+		return m
+	case n <= maxStackCols:
+		return smallGroup
+	case n < minLongCols:
+		return m
+	}
+	return min(m, largeGroup)
+}
 
 // Gemv computes y += alpha·op(A)·x.
 //
@@ -53,10 +65,8 @@ func Gemv(trans bool, alpha float64, a blas64.General, x, y []float64) {
 			cblas.Dgemv(blas.NoTrans, count, n, alpha, a.Data[first*a.Stride:], gap*a.Stride, x, 1, 1, y[first:], gap)
 		}
 	}
-	groups := 0
-	if m*n >= minStreamed && n >= minStreamedCols && (n <= maxStackCols || n >= minLongCols) {
-		groups = m / streams
-	}
+	streams := groupRows(m, n)
+	groups := m / max(streams, 1)
 	for first := range groups {
 		rows(first, streams, groups)
 	}
@@ -75,13 +85,6 @@ func Gemm(transA, transB bool, alpha float64, a, b, c blas64.General) {
 func Syrk(trans bool, alpha float64, a, c blas64.General) {
 	defer leave(enter())
 	cblas.Dsyrk(blas.Upper, op(trans), c.Rows, inner(trans, a), alpha, a.Data, a.Stride, 1, c.Data, c.Stride)
-}
-
-// Potrf overwrites the upper triangle of A with its Cholesky factor. It reports
-// false at a pivot that is not positive, but may pass one that is NaN.
-func Potrf(a blas64.General) bool {
-	defer leave(enter())
-	return lapacke.Dpotrf('U', a.Rows, a.Data, a.Stride)
 }
 
 // Trsv computes x = op(R)⁻¹x for an upper triangle R.
