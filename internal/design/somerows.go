@@ -2,6 +2,7 @@ package design
 
 import (
 	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/gram"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 )
 
@@ -9,6 +10,21 @@ import (
 func FewRows(x Source, rows int) bool {
 	all, _ := x.Dims()
 	return rows*tileRows <= all
+}
+
+// SumOf returns the sums of a few rows of positive weight, under the shift of an earlier Sum.
+// The weights are taken over the largest of all rows, which is given.
+func (r Rows) SumOf(e *blas.Engine, rows []int, shift []float64, largest float64) *gram.Sums {
+	s, order := summing{Rows: r, shift: shift, largest: largest}, len(shift)+1
+	space := borrow()
+	defer spaces.Put(space)
+	panel := paddedRows(space, len(rows), order)
+	for k, i := range rows {
+		s.copyRows(i, i+1, func(int) []float64 { return panel.Row(k) })
+	}
+	var products blas.Matrix
+	e.Syrk(true, 1, panel, 1, linsolve.Reshape(&products, order, order))
+	return gram.NewSums(shift, products, len(rows), len(rows))
 }
 
 // AddColumnsAt is AddColumns on some rows: y[k] is for the row rows[k].

@@ -48,7 +48,7 @@ func newFolds(s *shared) *folds {
 	}
 	for k := range fs.all {
 		var sums *gram.Sums
-		if s.total != nil && s.partOf != nil {
+		if s.parts != nil && s.partOf != nil {
 			sums = s.parts[k]
 		}
 		fs.all[k] = &fold{number: k + 1, heldOut: newHeldOut(s.job, &s.splits[k], sums, largest)}

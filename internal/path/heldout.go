@@ -28,7 +28,7 @@ type heldOut struct {
 	// count is the number of rows, or the sum of weights that are counts.
 	count float64
 
-	// A split of very few rows keeps the residuals of each model, end to end. Any other
+	// A tiny split keeps the residuals of each model, end to end. Any other
 	// keeps the models, which are then the smaller.
 	keepsResiduals bool
 	kept           []float64
@@ -53,9 +53,8 @@ const heldEntries = 1 << 21
 // newHeldOut takes the sums of the split's rows, or nil, and the largest weight of its data.
 func newHeldOut(j *Job, s *Split, sums *gram.Sums, largest float64) *heldOut {
 	rows := len(s.rows)
-	_, cols := s.data.X.Dims()
 	h := &heldOut{Split: s, original: j.Data.Original, weight: float64(rows), count: float64(rows)}
-	h.keepsResiduals = rows <= cols && design.FewRows(s.data.X, rows)
+	h.keepsResiduals = s.tiny()
 	if !h.keepsResiduals {
 		h.sums = sums
 	}

@@ -3,6 +3,7 @@ package path
 import (
 	"slices"
 
+	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/problem"
@@ -21,6 +22,12 @@ type Split struct {
 // Validation returns the split whose held-out rows are other data.
 func Validation(data problem.Data) Split {
 	return Split{data: data, rows: weighted(data, linsolve.Positions(len(data.Y)))}
+}
+
+// tiny reports rows so few that it costs less to read them again than to keep their sums or their models.
+func (s *Split) tiny() bool {
+	_, cols := s.data.X.Dims()
+	return len(s.rows) <= cols && design.FewRows(s.data.X, len(s.rows))
 }
 
 // weighted drops the rows of weight 0, in place.
