@@ -38,6 +38,14 @@ const sqrtreg_result *sqrtreg_cross_validate(const sqrtreg_problem *problem) {
     return UNLESS_FORKED(sqrtregCrossValidate((sqrtreg_problem *)problem));
 }
 
+const sqrtreg_result *sqrtreg_fit_each(const sqrtreg_problem *problem) {
+    return UNLESS_FORKED(sqrtregFitEach((sqrtreg_problem *)problem));
+}
+
+const sqrtreg_result *sqrtreg_cross_validate_each(const sqrtreg_problem *problem) {
+    return UNLESS_FORKED(sqrtregCrossValidateEach((sqrtreg_problem *)problem));
+}
+
 const sqrtreg_result *sqrtreg_infer(const sqrtreg_problem *problem) {
     return sqrtreg_infer_panel(problem, NULL, NULL);
 }
@@ -53,6 +61,10 @@ const sqrtreg_result *sqrtreg_predict(const sqrtreg_model *model, const sqrtreg_
 
 const sqrtreg_result *sqrtreg_predict_table(const sqrtreg_model *model, const char *csv) {
     return UNLESS_FORKED(sqrtregPredictTable((sqrtreg_model *)model, (char *)csv));
+}
+
+const sqrtreg_result *sqrtreg_half_width(const sqrtreg_model *model, double level) {
+    return UNLESS_FORKED(sqrtregHalfWidth((sqrtreg_model *)model, level));
 }
 
 const sqrtreg_result *sqrtreg_read_table(const sqrtreg_table *table, sqrtreg_matrix *x) {

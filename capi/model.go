@@ -81,6 +81,21 @@ func sqrtregPredict(model *C.sqrtreg_model, matrix *C.sqrtreg_matrix) *C.sqrtreg
 	})
 }
 
+//export sqrtregHalfWidth
+func sqrtregHalfWidth(model *C.sqrtreg_model, level C.double) *C.sqrtreg_result {
+	return respond(func() (*answer, error) {
+		m, err := readModel(model)
+		if err != nil {
+			return nil, err
+		}
+		width, err := m.HalfWidth(float64(level))
+		if err != nil {
+			return nil, err
+		}
+		return &answer{predictions: []float64{width}}, nil
+	})
+}
+
 //export sqrtregSave
 func sqrtregSave(model *C.sqrtreg_model) *C.sqrtreg_result {
 	return respond(func() (*answer, error) {

@@ -163,6 +163,11 @@ const sqrtreg_result *sqrtreg_path(const sqrtreg_problem *problem);
  * The report has lambdas, mse, se, lambda_min, lambda_1se, status, folds, end and planned. */
 const sqrtreg_result *sqrtreg_cross_validate(const sqrtreg_problem *problem);
 
+/* These two take many responses on one X: y has all of the first, then all of the
+ * second, and so on. They give a model for each, and the second a list of reports. They take no validation rows. */
+const sqrtreg_result *sqrtreg_fit_each(const sqrtreg_problem *problem);
+const sqrtreg_result *sqrtreg_cross_validate_each(const sqrtreg_problem *problem);
+
 /* Gives confidence intervals. The report has the estimates, as `sqrtreg infer --json` has them. */
 const sqrtreg_result *sqrtreg_infer(const sqrtreg_problem *problem);
 
@@ -177,6 +182,10 @@ const sqrtreg_result *sqrtreg_predict(const sqrtreg_model *model, const sqrtreg_
 /* The same for CSV text with a header, whose categories and gaps are read as `sqrtreg predict`
  * reads them: a row that cannot be predicted gets NaN. The report is a list of notes on that. */
 const sqrtreg_result *sqrtreg_predict_table(const sqrtreg_model *model, const char *csv);
+
+/* Gives, as its one prediction, the half-width of a model's prediction intervals at a level such as 0.9.
+ * The model must come from sqrtreg_cross_validate, or from sqrtreg_fit with calibrate. */
+const sqrtreg_result *sqrtreg_half_width(const sqrtreg_model *model, double level);
 
 /* One column of a table. */
 typedef struct {

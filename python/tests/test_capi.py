@@ -59,7 +59,7 @@ def test_the_structures_match_the_header(repository, tmp_path):
 @pytest.mark.parametrize("name", _abi.CALLS)
 def test_null_arguments(name):
     with pytest.raises(ValueError, match="NULL"):
-        call(name, *[None] * len(_abi.CALLS[name]))
+        call(name, *(0.9 if kind is ctypes.c_double else None for kind in _abi.CALLS[name]))
     _abi.library().sqrtreg_free(None)
 
 
@@ -198,3 +198,12 @@ def test_csv_text_is_predicted_with_nan_for_a_row_with_a_gap(data):
     answer = call("predict_table", fitted._model.to_c(), b"x2,x1\n1,2\n,3\n")
     np.testing.assert_allclose(answer.predictions, [fitted.predict([[2, 1]])[0], np.nan])
     assert "left out 1 of 2 rows" in json.loads(answer.report)[0]
+
+
+def test_the_reading_of_a_table_can_be_cancelled(loan):
+    # So many columns would take seconds, and the monitor is first asked after a twentieth of one.
+    column = _abi.Column(None, loan.array(np.zeros(2000, np.int32)), b'["1.5"]')
+    columns = (_abi.Column * 50_000)(*[column] * 50_000)
+    table = _abi.Table(2000, columns, len(columns), monitor=_abi.Monitor(lambda *_: 1))
+    answer = call("read_table", table, _abi.Matrix())
+    assert (answer.stopped, answer.report) == ("context canceled", None)

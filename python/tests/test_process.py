@@ -134,3 +134,20 @@ def test_the_default_of_threads_follows_openmp(variable, threads, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", variable)
     assert SqrtRegressor()._flags()["threads"] == threads
     assert SqrtRegressor(threads=3)._flags()["threads"] == 3
+
+
+@linux
+def test_a_job_too_large_for_memory_is_an_exception_and_python_goes_on(script):
+    source = """
+        import resource, scipy.sparse
+        resource.setrlimit(resource.RLIMIT_DATA, (4 << 30, 4 << 30))
+        X = scipy.sparse.csc_array((np.ones(200_000), (np.arange(200_000), np.arange(200_000) % 9000)))
+        y = rng.normal(size=200_000)
+        for fit in (sqrtreg.SqrtRegressor(degree=2).fit, sqrtreg.SqrtRegressorCV(degree=2).fit):
+            try:
+                fit(X, y)
+            except MemoryError as error:
+                print("GB" in str(error))
+        print(sqrtreg.SqrtRegressor().fit(X, y).status_)
+    """
+    assert script(source).split() == ["True", "True", "converged"]

@@ -15,8 +15,10 @@ from sklearn.utils.metadata_routing import get_routing_for_object
 
 from . import _abi, _columns, _data, _plot, _show, _table, _training
 from ._data import MatrixLike
+from ._model import Document
 from ._options import GridOptions, ModelOptions, Request
 from ._regressor import Regressor
+from ._responses import Responses
 from ._rules import BOOLEAN, LEVEL, one_of, option, whole
 from ._show import rounded
 from ._table import EncodedTable
@@ -104,12 +106,17 @@ class SqrtRegressor(Regressor, ModelOptions):
     def fit(
         self, X: MatrixLike, y: ArrayLike, sample_weight: ArrayLike | None = None, *, cluster: ArrayLike | None = None
     ) -> Self:
-        """Fits one model. `cluster` has one label a row: rows with one label may share their noise."""
-        self._fitted = None
-        request = self._request(X, y, sample_weight, cluster)
-        model = self._solve("fit", request).models[0]
-        _show.tell(model.notes)
-        return self._adopt(model, request.rows.table)
+        """Fits one model, or one for each column of a two-dimensional y.
+
+        `cluster` has one label a row: rows with one label may share their noise.
+        """
+        self._fitted, self._each = None, ()
+        responses = Responses.of(y)
+        request = self._request(X, responses.first(self.na) if responses else y, sample_weight, cluster)
+        if responses:
+            responses.join(request)
+        answer = self._solve("fit_each" if responses else "fit", request)
+        return self._adopt_all(answer.models, request.rows.table, responses)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -159,14 +166,19 @@ class SqrtRegressorCV(Regressor, GridOptions):
         cluster: ArrayLike | None = None,
         validation: Validation | None = None,
     ) -> Self:
-        """Cross-validates, and fits all rows at the chosen λ.
+        """Cross-validates, and fits all rows at the chosen λ. Each column of a two-dimensional y gets its own.
 
         `groups` has one label a row. It goes to a splitter; with a number of folds, rows with one label stay
         together. `cluster` is as for `SqrtRegressor`. `validation` is (X, y) or (X, y, sample_weight): rows to
         score instead of folds.
         """
-        self._fitted = None
-        request = self._request(X, y, sample_weight, cluster)
+        self._fitted, self._each = None, ()
+        responses = Responses.of(y)
+        request = self._request(X, responses.first(self.na) if responses else y, sample_weight, cluster)
+        if responses:
+            responses.join(request)
+        if responses and validation is not None:
+            raise ValueError("validation is for one response: give cv a split instead")
         if self.forward is not None and any(other is not None for other in (self.cv, groups, validation)):
             raise ValueError("forward takes the place of folds, so give none of cv, groups and validation with it")
         if validation is None:
@@ -175,15 +187,23 @@ class SqrtRegressorCV(Regressor, GridOptions):
             self._add_validation(request, validation)
         else:
             raise ValueError("validation takes the place of folds, so give neither cv nor groups with it")
-        answer = self._solve("cross_validate", request)
+        answer = self._solve("cross_validate_each" if responses else "cross_validate", request)
 
-        report = json.loads(answer.report)
+        self._adopt_all(answer.models, request.rows.table, responses)
+        if not responses:
+            self._record(json.loads(answer.report))
+            return self
+        for estimator, report in zip(self.estimators_, json.loads(answer.report), strict=True):
+            estimator._record(report)
+        for name in ("lambdas_", "mse_", "se_", "lambda_min_", "lambda_1se_", "cv_status_", "end_", "n_folds_"):
+            setattr(self, name, [getattr(estimator, name) for estimator in self._each])  # the grids differ in length
+        return self
+
+    def _record(self, report: Document) -> None:
         self.lambdas_, self.mse_, self.se_ = (np.array(report[key], np.float64) for key in ("lambdas", "mse", "se"))
         self.mse_[np.isnan(self.mse_)] = np.inf  # a prediction overflowed, and JSON has no infinity
         self.lambda_min_, self.lambda_1se_ = float(report["lambda_min"]), float(report["lambda_1se"])
         self.cv_status_, self.end_, self.n_folds_ = str(report["status"]), str(report["end"]), int(report["folds"])
-        _show.tell(answer.models[0].notes)
-        return self._adopt(answer.models[0], request.rows.table)
 
     def _add_folds(self, request: Request, X: MatrixLike, y: ArrayLike, groups: ArrayLike | None) -> None:
         problem, loan, rows, kept = request.problem, request.loan, request.x.shape[0], request.rows.kept
@@ -238,6 +258,7 @@ class SqrtRegressorCV(Regressor, GridOptions):
 
     def plot(self, ax: "Axes | None" = None, *, kind: Picture = "curve") -> "Axes":
         """Draws the held-out error against λ, or with kind="effects" the chosen model. Returns matplotlib's axes."""
+        self._need_one_response("plot")
         if one_of(Picture).apply("kind", kind) == "effects":
             return super().plot(ax)
         title = f"{_plot.penalty_of(self._model)}: held-out error"

@@ -88,29 +88,22 @@ class PathResult:
             return self.best.notes_
         return list(self._training_table.notes) if isinstance(self._training_table, EncodedTable) else []
 
-    @property
-    def _status(self) -> str:
-        statuses = (model.details["status"] for model in self._models)
-        return next((status for status in statuses if status != "converged"), "converged")
-
     def summary(self) -> _show.Summary:
         """A report with a row for some of the models. It is a string, and a table in a notebook."""
         first, criterion = self._models[0], self._options.select
         facts = {
             "Data": _show.describe_data(first),
             "Path": f"{first.details['penalty']} at {len(self)} values of λ, end={self.end!r}",
-            "Status": _show.describe_status(self._status),
+            "Status": _show.describe_status(_show.status_of(self._models)),
         }
         shown = set(np.linspace(0, len(self) - 1, MOST_SHOWN).round().astype(int).tolist())
         if self.selected is not None:
             facts["Chosen"] = f"model {self.selected}, marked *, by {str(criterion).upper()}"
             shown.add(self.selected)
-        table = [["model", "λ", "selected", "σ̂", "R²", *([criterion.upper()] if criterion else [])]]
+        table = [["model", *_show.BRIEF, *([criterion.upper()] if criterion else [])]]
         for k in sorted(shown):
-            model = self._models[k]
-            fit = rounded(model.measure("sigma")), f"{round(model.measure('r2'), 4) + 0.0:.4f}"
             score = [] if self.scores is None else [rounded(self.scores[k], 5)]
-            table.append([f"{k}{' *' * (k == self.selected)}", rounded(model.lam), str(len(model.terms)), *fit, *score])
+            table.append([f"{k}{' *' * (k == self.selected)}", *_show.brief(self._models[k]), *score])
         return _show.Summary.of(facts, table, (f"Note: {note}" for note in self.notes))
 
     def _repr_html_(self) -> str:
@@ -119,7 +112,7 @@ class PathResult:
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws each column's effect against λ with matplotlib, on `ax` or on a new figure, and returns the axes."""
         chosen = None if self.selected is None else (str(self._options.select), self.lambdas[self.selected])
-        return _plot.path(self._models, chosen, self._status, ax)
+        return _plot.path(self._models, chosen, _show.status_of(self._models), ax)
 
     @cached_property
     def coefs(self) -> scipy.sparse.csr_array:

@@ -14,6 +14,7 @@ import numpy as np
 from ._model import Model
 
 MOST_ROWS = 40
+BRIEF = ("λ", "selected", "σ̂", "R²")
 LOG = logging.getLogger("sqrtreg")
 told: set[str] = set()
 
@@ -106,6 +107,21 @@ def describe_status(status: str) -> str:
     return status if status == "converged" else f"NOT CONVERGED ({status})"
 
 
+def status_of(models: Iterable[Model]) -> str:
+    """That of the first model which did not converge, if there is one."""
+    statuses = (model.details["status"] for model in models)
+    return next((status for status in statuses if status != "converged"), "converged")
+
+
+def share(r2: float) -> str:
+    return "undefined" if math.isnan(r2) else f"{r2:z.4f}"
+
+
+def brief(model: Model) -> list[str]:
+    """A model as a row under the header BRIEF."""
+    return [rounded(model.lam), str(len(model.terms)), rounded(model.measure("sigma")), share(model.measure("r2"))]
+
+
 def model_summary(model: Model, search: dict[str, str], notes: list[str]) -> Summary:
     """`search` says how λ was chosen."""
     details, measure = model.details, model.measure
@@ -116,7 +132,7 @@ def model_summary(model: Model, search: dict[str, str], notes: list[str]) -> Sum
         "Data": describe_data(model),
         **search,
         "Penalty": penalty + ", then least squares" * details["refit"] if model.lam else "none: λ = 0 is least squares",
-        "Fit": f"σ̂ = {rounded(measure('sigma'))}, R² = {rounded(round(measure('r2'), 4) + 0.0)}",
+        "Fit": f"σ̂ = {rounded(measure('sigma'))}, R² = {share(measure('r2'))}",
         "Status": f"{describe_status(details['status'])}, with {accuracy}",
         "Selected": f"{len(model.terms)} of {model.columns} columns",
     }
@@ -128,3 +144,14 @@ def model_summary(model: Model, search: dict[str, str], notes: list[str]) -> Sum
     if len(model.terms) > MOST_ROWS:
         legend.append(f"These are the {MOST_ROWS} largest effects; selected_ has all {len(model.terms)} coefficients.")
     return Summary.of(facts, table, [*legend, *(f"Note: {note}" for note in notes)])
+
+
+def responses_summary(models: list[Model], notes: list[str]) -> Summary:
+    facts = {
+        "Data": f"{describe_data(models[0])}, {len(models)} responses",
+        "Status": describe_status(status_of(models)),
+    }
+    table = [["response", *BRIEF], *([str(k), *brief(model)] for k, model in enumerate(models[:MOST_ROWS]))]
+    notes = notes + [f"response {k}: {note}" for k, model in enumerate(models[:MOST_ROWS]) for note in model.notes]
+    legend = f"These are {len(table) - 1} of the {len(models)} responses. estimators_[k].summary() gives one in full."
+    return Summary.of(facts, table, [legend, *(f"Note: {note}" for note in notes)])

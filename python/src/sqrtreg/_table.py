@@ -196,6 +196,12 @@ def value_of(level: str) -> float | str:
     return {"false": 0, "true": 1}.get(level.lower(), level)
 
 
+def are_gaps(values: Floats, na: Iterable[str]) -> NDArray[np.bool_]:
+    """Finds NaN, and the numbers that are codes for a gap."""
+    codes = [code for code in map(value_of, na) if not isinstance(code, str)]
+    return np.isnan(values) | np.isin(values, codes)
+
+
 def borrow(matrix: _abi.Matrix) -> Checked | None:
     """The library's matrix, uncopied. Its memory is freed with the last array that reads it."""
 
