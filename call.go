@@ -34,7 +34,7 @@ type call struct {
 }
 
 // run checks the arguments of a call, and does its work.
-func run[R *Model | *PathResult | *CVResult | *Inference | float64](
+func run[R *Model | *PathResult | *CVResult | *Inference | []*Model | []*CVResult | float64](
 	ctx context.Context, prepare func(*call) error, opts *Options, work func(context.Context, *call) (R, error),
 ) (result R, err error) {
 	if ctx == nil {

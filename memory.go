@@ -53,7 +53,8 @@ func (c *call) checkMemory(problems int, leastSquares bool) error {
 	words, what, remedy := columnWords*float64(columns), "a fit", "take fewer columns or a lower degree"
 	if problems > 1 {
 		words *= float64(min(problems, foldsAtOnce))
-		what, remedy = "cross-validation", "take fewer folds, a validation set or a criterion on a path; or "+remedy
+		what = fmt.Sprintf("fitting %d folds or responses side by side", min(problems, foldsAtOnce))
+		remedy = "take fewer folds or responses, or a criterion on a path; or " + remedy
 	}
 	// Unpenalised columns are held dense, with their products with all columns.
 	if basis := float64(min(free, rows)) * float64(rows+columns); basis > words {

@@ -22,6 +22,6 @@ func TestAJobThatCannotFitIsRefusedWithItsSize(t *testing.T) {
 		}
 		s.write("less.svm", strings.Repeat("1 1:1\n2 3000:1\n", 10))
 		output := s.script(filepath.Dir(executable), "ulimit "+limit+"; sqrtreg cv less.svm --degree 2 2>&1 || echo status $?")
-		s.contains(output, "cross-validation needs about 2.9 GB", "fewer folds", "status 1")
+		s.contains(output, "10 folds or responses side by side needs about 2.9 GB", "fewer folds", "status 1")
 	}
 }

@@ -39,6 +39,8 @@ type Normal struct {
 	scaleErrors []float64
 	shift       []float64
 	eliminated  []elimination
+	// weight is the sum of the weights, and root that of the factor which rescales them.
+	weight, root float64
 }
 
 // elimination is the intercept or an unpenalised column, with the coefficients on it of
@@ -46,6 +48,8 @@ type Normal struct {
 type elimination struct {
 	column       int
 	coefficients []float64
+	// pivot is its product with itself, and size its own, after the eliminations before it.
+	pivot, size float64
 }
 
 const (
@@ -114,6 +118,7 @@ func NewNormal(s *Sums, c Scaling) *Normal {
 			return nil
 		}
 	}
+	g.weight, g.root = weight, root
 	g.scale(t, scales, root)
 	return g
 }
@@ -127,7 +132,7 @@ func (g *Normal) eliminate(t blas.Matrix, column int) {
 		blas.Axpy(-c, pivot, t.Row(j))
 		g.sizes[j] += math.Abs(c) * size
 	}
-	g.eliminated = append(g.eliminated, elimination{column, coefficients})
+	g.eliminated = append(g.eliminated, elimination{column, coefficients, pivot[column], size})
 	g.Rank--
 }
 

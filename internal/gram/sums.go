@@ -21,6 +21,9 @@ type Sums struct {
 	// norms over every row that was ever added in, which subtraction does not undo.
 	Error float64
 	Sizes []float64
+
+	// otherResponse, if not nil, takes the place of y's row of the products.
+	otherResponse []float64
 }
 
 // Unit is the rounding error of one operation.
@@ -31,7 +34,7 @@ const Unit = 0x1p-53
 func NewSums(shift []float64, products blas.Matrix, count, depth int) *Sums {
 	const ofATerm = 8 // the shifts, the roots of the weights and the products
 	linsolve.Mirror(products, 0, products.Rows)
-	s := &Sums{shift, products, count, Unit * float64(depth+ofATerm), make([]float64, products.Rows)}
+	s := &Sums{Shift: shift, Products: products, Count: count, Error: Unit * float64(depth+ofATerm), Sizes: make([]float64, products.Rows)}
 	for j := range s.Sizes {
 		s.Sizes[j] = math.Sqrt(products.Row(j)[j])
 	}
@@ -78,18 +81,20 @@ const Faithful = 1e-8
 // It uses m as work space.
 func (s *Sums) MeanSquaredError(e *blas.Engine, intercept float64, support []int, values []float64, m *Measurement) (mse, doubt float64) {
 	n := len(s.Shift) - 1
-	m.terms, m.coef = append(append(m.terms[:0], support...), n, n+1), append(append(m.coef[:0], values...), -1, intercept-s.Shift[n])
+	m.terms, m.coef = append(append(m.terms[:0], support...), n+1), append(append(m.coef[:0], values...), intercept-s.Shift[n])
 	m.Correlations = linsolve.Resize(m.Correlations, n+2)
-	terms, coef, image, size := m.terms, m.coef, m.Correlations, 0.0
+	terms, coef, image, size := m.terms, m.coef, m.Correlations, s.Sizes[n]
 	for k, j := range support {
 		coef[len(coef)-1] += values[k] * s.Shift[j]
 	}
 	clear(image)
 	e.AddRows(s.Products, terms, coef, image)
+	y := s.response()
+	mse = y[n]
 	for k, j := range terms {
-		mse += coef[k] * image[j]
+		mse += coef[k] * (image[j] - 2*y[j])
 		size += math.Abs(coef[k]) * s.Sizes[j]
 	}
 	weight := s.Weight()
-	return mse / weight, (s.Error + 2*Unit*float64(len(terms))) * size * size / weight
+	return mse / weight, (s.Error + 2*Unit*float64(len(terms)+1)) * size * size / weight
 }

@@ -31,6 +31,9 @@ type Job struct {
 	Baseline func(*design.Regression, objective.Limits) objective.Baseline
 	Progress *Progress // may be nil
 	Started  time.Time
+
+	// response is nil unless the job is one of many on the same X.
+	response *response
 }
 
 // Point is the model at one λ. Its Work and Took include any preparation that no
@@ -90,7 +93,7 @@ func (j *Job) LambdaMax(ctx context.Context, e *blas.Engine) (float64, error) {
 
 // single returns the walker of all rows, for one λ.
 func (j *Job) single(ctx context.Context, e *blas.Engine, spec *problem.Spec) (*walker, error) {
-	p, err := problem.New(ctx, e, spec, j.Data, nil)
+	p, err := j.allRows(ctx, e, spec)
 	if err != nil {
 		return nil, err
 	}

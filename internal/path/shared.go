@@ -25,6 +25,9 @@ type shared struct {
 	largest float64
 
 	crew *design.Crew // nil unless the folds share their passes
+
+	// response is nil unless all this is shared with other responses too.
+	response *response
 }
 
 const (
@@ -39,6 +42,9 @@ const (
 
 // share decides by estimated cost what the problems are to share.
 func (j *Job) share(e *blas.Engine, splits []Split, points int) *shared {
+	if r := j.response; r != nil && len(splits) == len(r.splits) {
+		return r.share(j, splits)
+	}
 	s := &shared{job: j, splits: splits, largest: 1}
 	rows, cols := j.Data.X.Dims()
 	entries, sparse := design.Entries(j.Data.X)
@@ -92,6 +98,9 @@ func (s *shared) rows() design.Rows {
 
 // problem returns that of a fold, counted from 1, or for 0 that of all rows.
 func (s *shared) problem(ctx context.Context, e *blas.Engine, spec *problem.Spec, fold int, member *design.Member) (*problem.Problem, error) {
+	if s.response != nil {
+		return s.response.problem(ctx, e, s.job.Data.Y, spec, fold, member)
+	}
 	all, heldOut := s.job.Data, int32(-1)
 	data := func() problem.Data { return all }
 	if fold > 0 && s.splits[fold-1].own {

@@ -16,6 +16,8 @@ import (
 
 // pivotalLevel is found once, from the problem's own rows.
 func (w *walker) pivotalLevel(ctx context.Context, e *blas.Engine) (float64, error) {
+	known := w.sharedLevel()
+	w.pivotal = cmp.Or(w.pivotal, math.Float64frombits(known.Load()))
 	if w.pivotal == 0 && w.job.Pivotal.Simulate {
 		data, err := w.problem.Regression(e)
 		if err != nil {
@@ -24,7 +26,9 @@ func (w *walker) pivotalLevel(ctx context.Context, e *blas.Engine) (float64, err
 		level, passes, whole := tuning.Simulate(ctx, e, data.View, w.problem.Spec.Norm, w.job.Pivotal.Seed)
 		w.pivotal = level
 		w.spent.Passes += passes
-		if !whole {
+		if whole {
+			known.Store(math.Float64bits(level))
+		} else {
 			w.cutShort.merge(interruption(ctx, "the simulation of the pivotal level"))
 		}
 	}

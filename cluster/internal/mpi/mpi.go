@@ -41,7 +41,8 @@ func Start() (*Link, error) {
 	}()
 	var rank, size C.int
 	var refusal *C.char
-	if l.onThread(func() { refusal = C.sqrtreg_start(&rank, &size) }); refusal != nil {
+	l.onThread(func() { refusal = C.sqrtreg_start(&rank, &size) })
+	if refusal != nil {
 		close(l.calls)
 		return nil, errors.New(C.GoString(refusal))
 	}
