@@ -43,12 +43,12 @@ func (c *call) inspect(ctx context.Context, m *Model, p *path.Point) (badRespons
 			codes = append(codes, namedCode{strconv.Quote(c.name(j)), code})
 		}
 	}
-	var wild inspect.Wild
+	var wild *inspect.Wild
 	if response == nil && !p.Exact(p.Fit.Residual) {
 		wild = rows.Wild(c.e, p.Fit, m.Sigma*m.Sigma)
 	}
 	m.Notes = slices.Concat(m.Notes, codeNotes(codes), c.wildNotes(wild), thinNotes(m, columns))
-	return response != nil || wild.Rows != nil
+	return response != nil || wild != nil
 }
 
 // inputColumns returns the columns that hold the inputs on which a model depends.
@@ -86,8 +86,8 @@ func codeNotes(codes []namedCode) []string {
 	return []string{note + " If that is a code for a gap, read it as one (--na " + value + "), or leave those rows out."}
 }
 
-func (c *call) wildNotes(wild inspect.Wild) []string {
-	if wild.Rows == nil {
+func (c *call) wildNotes(wild *inspect.Wild) []string {
+	if wild == nil {
 		return nil
 	}
 	var places []string

@@ -1,11 +1,24 @@
 package inspect
 
-// ordinary is a quick test that clears most values of equal weight, in one loop. It holds only
-// where they have at least this variance, and are neither thin nor wild and hold no code.
-func ordinary(values []float64, leastVariance float64) bool {
+import "math"
+
+// commonIndicator reports that a variance is that of a 0-or-1 column with enough rows of each.
+// With c ones in m rows it is c(m − c)/m², and hardly any other column gives a whole c.
+func commonIndicator(variance, rows float64) bool {
+	ones := 2 * rows * variance / (1 + math.Sqrt(1-4*variance))
+	return ones > FewRows-0.5 && math.Abs(ones-math.Round(ones)) < 1e-7
+}
+
+// glance returns the variance of some values and so many zeros, all of equal weight. It calls them
+// ordinary only if they are neither thin nor wild and hold no code, and does so for most that are.
+func glance(values []float64, zeros int) (variance float64, ordinary bool) {
 	var sum, squares float64
-	first := values[0]
-	low, high := end{value: first}, end{value: first}
+	var first float64
+	if zeros == 0 {
+		first = values[0]
+	}
+	low := end{value: first, rows: float64(zeros)}
+	high := low
 	for _, value := range values {
 		sum += value - first
 		squares += (value - first) * (value - first)
@@ -16,18 +29,18 @@ func ordinary(values []float64, leastVariance float64) bool {
 			high.meet(value)
 		}
 	}
-	rows := float64(len(values))
+	rows := float64(len(values) + zeros)
 	mean, scatter := first+sum/rows, squares-sum*sum/rows
 	for _, e := range [2]end{low, high} {
 		square := (e.value - mean) * (e.value - mean)
 		// Without any few rows, more than this is left of the scatter.
 		left := scatter - (FewRows-1)*square*rows/(rows-FewRows)
-		mayBeCode := e.rows > 1 && low.rows+high.rows < rows && e.rows*square > scatter/4
+		mayBeCode := e.rows > 1 && e.rows <= rows/2 && low.rows+high.rows < rows && e.rows*square > scatter/4
 		if mayBeCode || !(left > (1-thinShare)*scatter) || 2*square > wildDeviations*wildDeviations*left/rows {
-			return false
+			return scatter / rows, false
 		}
 	}
-	return rows >= leastRows && scatter >= leastVariance*rows
+	return scatter / rows, rows >= leastRows
 }
 
 // end is the least or the greatest value so far, and the rows that hold it.

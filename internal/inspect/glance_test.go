@@ -19,7 +19,8 @@ func TestAGlanceClearsNothingThatACloserLookFinds(t *testing.T) {
 			values[i] = odd + float64(random.IntN(8)/7)
 		}
 		s := new(Rows).sample(values)
-		clears, finds := ordinary(values, 0), s.column() != Column{} || s.wild().Rows != nil
+		_, clears := glance(values, 0)
+		finds := s.column() != Column{} || s.wild() != nil
 		switch {
 		case clears && finds:
 			t.Fatalf("cleared %v", values)

@@ -58,26 +58,23 @@ const (
 
 // Columns looks at some columns, given the root mean square of each as the fit centred it.
 func (r *Rows) Columns(columns []int, spread func(column int) float64) map[int]Column {
+	if r.Weights == nil && r.Centred {
+		columns = slices.DeleteFunc(slices.Clone(columns), func(j int) bool { return commonIndicator(spread(j)*spread(j), float64(len(r.Y))) })
+	}
 	found := map[int]Column{}
 	if _, sparse := design.Entries(r.X); sparse {
 		r.sparseColumns(columns, found)
 		return found
 	}
-	for height := firstRows; len(columns) > 0; height *= growth {
-		height = min(height, len(r.Y))
+	for height := r.nextHeight(0); len(columns) > 0; height = r.nextHeight(height) {
 		var doubtful []int
 		for some := range slices.Chunk(columns, max(blockEntries/height, 1)) {
 			block := linsolve.Reshape(&r.space, len(some), height)
 			design.CopyColumns(r.X, block, some)
 			for k, j := range some {
-				if r.ordinary(block.Row(k), spread(j)*spread(j)) {
-					continue
-				}
-				s := r.sample(block.Row(k))
-				switch c := s.column(); {
-				case height == len(r.Y):
-					found[j] = c
-				case c != Column{} || !s.shows(spread(j)*spread(j), r.Centred):
+				c, settled := look(r, block.Row(k), spread(j)*spread(j), r.Centred, sample.column)
+				found[j] = c
+				if !settled {
 					doubtful = append(doubtful, j)
 				}
 			}
@@ -87,6 +84,32 @@ func (r *Rows) Columns(columns []int, spread func(column int) float64) map[int]C
 	return found
 }
 
+// nextHeight returns the number of rows for the next look.
+func (r *Rows) nextHeight(last int) int {
+	height := max(growth*last, firstRows)
+	if 2*height > len(r.Y) {
+		return len(r.Y)
+	}
+	return height
+}
+
+// look applies a test to the values of the first rows, given the mean square of all. The result
+// is settled if those are all rows, or if they show that mean square and the test finds nothing.
+func look[T comparable](r *Rows, values []float64, meanSquare float64, centred bool, test func(sample) T) (found T, settled bool) {
+	var nothing T
+	whole := len(values) == len(r.Y)
+	if r.Weights == nil {
+		variance, ordinary := glance(values, 0)
+		shown := whole || variance >= enoughVariance*meanSquare
+		if ordinary && shown || !shown && centred {
+			return nothing, shown
+		}
+	}
+	s := r.sample(values)
+	found = test(s)
+	return found, whole || found == nothing && s.shows(meanSquare, centred)
+}
+
 func (r *Rows) sparseColumns(columns []int, found map[int]Column) {
 	all := entry{weight: float64(len(r.Y)), rows: float64(len(r.Y))}
 	if r.Weights != nil {
@@ -94,61 +117,42 @@ func (r *Rows) sparseColumns(columns []int, found map[int]Column) {
 		all.weight, all.rows = m.weight, m.rows
 	}
 	for k, c := range design.SparseColumns(r.X, columns) {
+		if _, ordinary := glance(c.Values, len(r.Y)-len(c.Values)); ordinary && r.Weights == nil {
+			continue
+		}
 		r.entries = r.entries[:0]
 		for at, i := range c.Rows {
-			r.add(int(i), c.Values[at])
+			r.add(r.entry(int(i), c.Values[at]))
 		}
 		zeros := all
 		for _, e := range r.entries {
 			zeros.weight -= e.weight
 			zeros.rows -= e.rows
 		}
-		if zeros.rows >= 0.5 {
-			r.entries = append(r.entries, zeros)
-		}
+		r.add(zeros)
 		found[columns[k]] = newSample(r.entries).column()
 	}
 }
 
 // Response returns the code in y, given its variance, or nil.
 func (r *Rows) Response(variance float64) *Code {
-	for height := firstRows; ; height *= growth {
-		y := r.Y[:min(height, len(r.Y))]
-		if r.ordinary(y, variance) {
-			return nil
-		}
-		s := r.sample(y)
-		switch code, found := s.code(); {
-		case height >= len(r.Y) && found:
-			return &code
-		case height >= len(r.Y), !found && s.shows(variance, true):
-			return nil
+	for height := r.nextHeight(0); ; height = r.nextHeight(height) {
+		if code, settled := look(r, r.Y[:height], variance, true, sample.code); settled {
+			return code
 		}
 	}
 }
 
-// Wild looks at the residuals of a model, given their mean square.
-func (r *Rows) Wild(e *blas.Engine, fit *problem.Fit, meanSquare float64) Wild {
+// Wild looks at the residuals of a model, given their mean square. It returns nil if none is wild.
+func (r *Rows) Wild(e *blas.Engine, fit *problem.Fit, meanSquare float64) *Wild {
 	_, sparse := design.Entries(r.X)
-	for height := firstRows; height < len(r.Y) && !sparse; height *= growth {
-		residuals := r.firstResiduals(fit, height)
-		if r.ordinary(residuals, meanSquare) {
-			return Wild{}
-		}
-		s := r.sample(residuals)
-		if s.wild().Rows == nil && s.shows(meanSquare, r.Centred) {
-			return Wild{}
+	for height := r.nextHeight(0); height < len(r.Y) && !sparse; height = r.nextHeight(height) {
+		if _, settled := look(r, r.firstResiduals(fit, height), meanSquare, r.Centred, sample.wild); settled {
+			return nil
 		}
 	}
-	residuals := r.Residuals(e, fit)
-	if r.ordinary(residuals, 0) {
-		return Wild{}
-	}
-	return r.sample(residuals).wild()
-}
-
-func (r *Rows) ordinary(values []float64, variance float64) bool {
-	return r.Weights == nil && ordinary(values, enoughVariance*variance)
+	wild, _ := look(r, r.Residuals(e, fit), meanSquare, r.Centred, sample.wild)
+	return wild
 }
 
 // Residuals returns y less the model's predictions.
@@ -175,22 +179,32 @@ func (r *Rows) firstResiduals(fit *problem.Fit, height int) []float64 {
 
 // sample takes the values of the first rows. It lasts until the next.
 func (r *Rows) sample(values []float64) sample {
-	r.entries = slices.Grow(r.entries[:0], len(values))
+	r.entries = r.entries[:0]
+	zeros, last := 0, 0
 	for i, value := range values {
-		r.add(i, value)
+		if value == 0 && r.Weights == nil {
+			zeros, last = zeros+1, i
+		} else {
+			r.add(r.entry(i, value))
+		}
 	}
+	r.add(entry{weight: float64(zeros), rows: float64(zeros), row: last})
 	return newSample(r.entries)
 }
 
-func (r *Rows) add(row int, value float64) {
+func (r *Rows) entry(row int, value float64) entry {
 	e := entry{value: value, weight: 1, rows: 1, row: row}
 	if r.Weights != nil {
 		e.weight = r.Weights[row]
+		if r.Counts && e.weight > 1 {
+			e.rows = e.weight
+		}
 	}
-	if r.Counts {
-		e.rows = max(e.weight, 1)
-	}
-	if e.weight > 0 {
+	return e
+}
+
+func (r *Rows) add(e entry) {
+	if e.rows > 0.5 && e.weight > 0 {
 		r.entries = append(r.entries, e)
 	}
 }
@@ -204,10 +218,4 @@ func (s sample) shows(meanSquare float64, centred bool) bool {
 	return own >= enoughVariance*meanSquare
 }
 
-func (s sample) column() Column {
-	c := Column{Thin: s.thin()}
-	if code, found := s.code(); found {
-		c.Code = new(code)
-	}
-	return c
-}
+func (s sample) column() Column { return Column{Thin: s.thin(), Code: s.code()} }

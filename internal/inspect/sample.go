@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// entry is a value in one row, or all the zeros of a sparse column.
+// entry is a value in one row, or all the zeros together.
 type entry struct {
 	value, weight float64
 	// rows is 1, or what a count of rows says.
@@ -102,7 +102,7 @@ func (s sample) thin() int {
 
 // wild returns the few residuals that are each many standard deviations of the others away, and
 // together hold a good share of the scatter.
-func (s sample) wild() (found Wild) {
+func (s sample) wild() (found *Wild) {
 	if s.rows < 2*FewRows || s.scatter == 0 {
 		return found
 	}
@@ -117,21 +117,21 @@ func (s sample) wild() (found Wild) {
 		distance := math.Abs(e.value-rest.mean) * math.Sqrt(min(e.weight/e.rows*rest.rows/rest.weight, 1))
 		spread := math.Sqrt(rest.variance())
 		if distance > wildDeviations*spread && rest.scatter <= (1-wildShare)*s.scatter && rest.rows >= 2*(s.rows-rest.rows)+FewRows {
-			found = Wild{Rows: rows, Residual: first - rest.mean, Spread: spread}
+			found = &Wild{Rows: rows, Residual: first - rest.mean, Spread: spread}
 		}
 	}
 	return found
 }
 
-// code returns the least or the greatest value if it is repeated and stands far from the others.
-func (s sample) code() (Code, bool) {
+// code returns the least or the greatest value if it is repeated and stands far from the others, or else nil.
+func (s sample) code() *Code {
 	least, greatest := s.rangeWithout(math.NaN())
 	for _, value := range [2]float64{least, greatest} {
 		if c, found := s.asCode(value); found {
-			return c, true
+			return new(c)
 		}
 	}
-	return Code{}, false
+	return nil
 }
 
 func (s sample) asCode(value float64) (Code, bool) {
