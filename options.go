@@ -65,7 +65,8 @@ type Options struct {
 	Lambdas        []float64
 	NumLambdas     int
 	LambdaMinRatio float64
-	// StopEarly leaves out the tail of the grid, once it is of no use. [GridEnd] has the rules.
+	// StopEarly leaves out the tail of the grid where it is of no use, and lets the default grid of
+	// [CrossValidate] go on while the error clearly falls. See [GridEnd].
 	StopEarly bool
 	// MaxNonzeros, if not 0, ends the grid before the first model on all rows that has more
 	// coefficients.
@@ -146,7 +147,7 @@ const (
 type Progress struct {
 	// Done of Total fits are finished. There is one for each λ in each fold.
 	Done, Total int
-	// MayEndEarly reports that Total is only an upper bound so far.
+	// MayEndEarly reports that the end is open: Total counts the grid as planned so far.
 	MayEndEarly bool
 	// Fold counts from 1. It is 0 for a fit on all rows.
 	Fold   int

@@ -63,7 +63,7 @@ func TestEachResponseGetsTheModelOfItsOwnFit(t *testing.T) {
 				for k, y := range ys {
 					sameFit(t, models[k], fit(t, data{d.x, y}, o))
 				}
-				if o.Errors == "" {
+				if o.Errors == "" && !o.CountWeights { // which the independent certificate does not know
 					certify(t, data{d.x, last(ys)}, o, last(models))
 				}
 			})
@@ -90,7 +90,12 @@ func TestEachResponseGetsTheCurveOfItsOwnCrossValidation(t *testing.T) {
 				for k, y := range ys {
 					want := must(sqrtreg.CrossValidate(t.Context(), d.x, y, &o))(t)
 					testenv.AllNear(t, "the errors", results[k].MSE, want.MSE, 1e-5*largest(want.MSE))
-					sameFit(t, results[k].Model, want.Model)
+					// Where MCP leaves a model unshrunk over several λ, rounding picks among them.
+					got := results[k].Model
+					if math.Abs(got.Lambda/want.Model.Lambda-1) < 1e-9 || name != "mcp" {
+						sameFit(t, got, want.Model)
+					}
+					testenv.AllNear(t, "β", got.Beta(), want.Model.Beta(), 1e-4*largest(got.Beta()))
 					width := must(want.Model.HalfWidth(0.8))(t)
 					testenv.Near(t, "the half-width", must(results[k].Model.HalfWidth(0.8))(t), width, 1e-4*width)
 				}
