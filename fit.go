@@ -1,6 +1,7 @@
 package sqrtreg
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -48,7 +49,8 @@ func (c *call) model(p *path.Point) *Model {
 	fit := c.job.Data.Original.Unshifted(p.Fit)
 	m := &Model{
 		Rows: int(min(math.Round(p.Rows), math.MaxInt/2)), Inputs: c.inputs, Degree: c.options.Degree, Columns: c.job.Spec.Columns,
-		Penalty: c.job.Spec.Shape.Name, Lambda: p.Lambda, LambdaMax: p.LambdaMax, KneeScale: p.Knee, Refit: c.options.Refit,
+		Loss: cmp.Or(c.options.Loss, SquareRootLoss), Penalty: c.job.Spec.Shape.Name, Lambda: p.Lambda,
+		LambdaMax: p.LambdaMax, KneeScale: p.Knee, Refit: c.options.Refit,
 		Intercept: fit.Intercept, Coefficients: make([]Coefficient, len(fit.Support)), Sigma: fit.Residual / math.Sqrt(p.Rows),
 
 		Status: Status(p.Status), Objective: p.Objective, Tolerance: c.job.Limits.Tolerance, KKT: p.KKT,

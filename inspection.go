@@ -44,7 +44,7 @@ func (c *call) inspect(ctx context.Context, m *Model, p *path.Point) (badRespons
 		}
 	}
 	var wild *inspect.Wild
-	if response == nil && !p.Exact(p.Fit.Residual) {
+	if response == nil && m.Loss != HuberLoss && !p.Exact(p.Fit.Residual) {
 		wild = rows.Wild(c.e, p.Fit, m.Sigma*m.Sigma)
 	}
 	m.Notes = slices.Concat(m.Notes, codeNotes(codes), c.wildNotes(wild), thinNotes(m, columns))
@@ -102,7 +102,8 @@ func (c *call) wildNotes(wild *inspect.Wild) []string {
 	if len(places) > 1 {
 		note += " Likewise " + listed(places[1:]) + "."
 	}
-	return []string{note + " Such a row inflates σ̂ and can hide true effects: correct it if it is a slip, or give it weight 0."}
+	return []string{note + " Such a row inflates σ̂ and can hide true effects: " +
+		"correct it if it is a slip, or use the Huber loss (--loss huber, or HuberLoss)."}
 }
 
 // thinNotes names the columns that rest on few rows, by decreasing effect. It passes over those

@@ -17,6 +17,10 @@ type Model struct {
 	Inputs  int `json:"inputs"`
 	Degree  int `json:"degree"`
 
+	// Loss is empty in a model that an early release saved. HuberK is 0 but for [HuberLoss].
+	Loss   Loss    `json:"loss,omitempty"`
+	HuberK float64 `json:"huber_k,omitempty"`
+
 	// Penalty is l1, scad, mcp, group, sparse-group, group-scad, group-mcp, slope,
 	// or the name of a custom norm.
 	Penalty string  `json:"penalty"`
@@ -38,6 +42,11 @@ type Model struct {
 	// weighted, and measured on the training rows.
 	Sigma float64 `json:"sigma"`
 	R2    float64 `json:"r2"`
+
+	// OutlierCount counts the outlying rows under [HuberLoss], and Outliers lists the worst few,
+	// the worst first.
+	OutlierCount int       `json:"outlier_count,omitempty"`
+	Outliers     []Outlier `json:"outliers,omitempty"`
 
 	Status Status `json:"status"`
 	// Objective is that of the problem solved, after weighting and scaling.
@@ -84,6 +93,14 @@ type Coefficient struct {
 	// Effect is Value times the column's standard deviation, or its root mean
 	// square if there is no intercept. Effects can be compared across columns.
 	Effect float64 `json:"effect"`
+}
+
+// Outlier is a training row that the model fits badly.
+type Outlier struct {
+	// Row counts from 1.
+	Row int `json:"row"`
+	// Residual is y less the prediction.
+	Residual float64 `json:"residual"`
 }
 
 // Seconds is the time that a model took.

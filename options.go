@@ -18,6 +18,11 @@ import (
 type Options struct {
 	// Penalty is [L1] by default.
 	Penalty Penalty
+	// Loss is [SquareRootLoss] by default.
+	Loss Loss
+	// HuberK is the multiple of the noise's scale beyond which [HuberLoss] counts a residual
+	// linearly. The default is 1.6.
+	HuberK float64
 	// Lambda is the λ of [Fit]: the pivotal level by default.
 	Lambda Lambda
 	// Pivotal says how that level is found. The default is the formula, but
@@ -115,6 +120,16 @@ type Options struct {
 	Progress func(Progress)
 }
 
+// Loss is a measure of the residuals.
+type Loss string
+
+const (
+	// SquareRootLoss is their norm.
+	SquareRootLoss Loss = "sqrt"
+	// HuberLoss lets a wild residual pull no harder than a moderate one.
+	HuberLoss Loss = "huber"
+)
+
 // Solver names an algorithm.
 type Solver string
 
@@ -190,8 +205,20 @@ func (o *Options) checkModel() error {
 		checkParameter("the ridge", o.Ridge),
 		checkWeights(o.Weights),
 		o.checkNoise(),
+		o.checkLoss(),
 		checkChoice("the pivotal rule", o.Pivotal, PivotalFormula, PivotalSimulated),
 	)
+}
+
+func (o *Options) checkLoss() error {
+	const largestK = 1e6
+	switch {
+	case o.HuberK != 0 && o.Loss != HuberLoss:
+		return fault.Input("Huber's k applies only to the loss %s", HuberLoss)
+	case o.HuberK != 0 && !(o.HuberK > 1 && o.HuberK <= largestK):
+		return fault.Input("Huber's k is %v; it must be above 1 and at most %g", o.HuberK, largestK)
+	}
+	return checkChoice("the loss", o.Loss, SquareRootLoss, HuberLoss)
 }
 
 func (o *Options) checkNoise() error {

@@ -225,6 +225,8 @@ func (s *Summary) checkOptions(o *Options, byFold bool) error {
 		return fault.Input("a summary takes its weights and folds with each batch, and not as options")
 	case o.Errors == RobustErrors || o.Clusters != nil:
 		return fault.Input("robust and clustered errors need the rows themselves, and not their summary")
+	case o.Loss == HuberLoss:
+		return fault.Input("the Huber loss needs the rows themselves, and not their summary")
 	case o.Forward != 0:
 		return fault.Input("forward splits need the rows in their order, and not their summary")
 	case o.Calibrate:

@@ -70,6 +70,9 @@ func (f fitting) complete() error {
 	all, chosen := f.models()
 	for _, m := range all {
 		m.Seconds.Load, m.Schema = f.job.seconds.Load, schema
+		for k, outlier := range m.Outliers {
+			m.Outliers[k].Row = f.job.dataRow(outlier.Row-1) + 1
+		}
 	}
 	if chosen != nil && chosen.Status != f.status() {
 		chosen.Notes = append(chosen.Notes, fmt.Sprintf("This λ was chosen by a search that stopped early (%s).", f.status()))

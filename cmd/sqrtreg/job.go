@@ -144,12 +144,17 @@ func (j *job) rowName(row int) string {
 	if place := j.data.Place(row); place != "" {
 		return place
 	}
+	return "data row " + strconv.Itoa(j.dataRow(row)+1)
+}
+
+// dataRow takes a row of X to one of the file's data rows, some of which may have been left out.
+func (j *job) dataRow(row int) int {
 	for _, dropped := range j.data.Dropped {
 		if dropped <= row {
 			row++
 		}
 	}
-	return "data row " + strconv.Itoa(row+1)
+	return row
 }
 
 func (j *job) solve(ctx context.Context, t task) error {

@@ -36,6 +36,9 @@ func (j *job) defineLabels(s section, key, spec, usage string) {
 func (j *job) defineModel(s section) {
 	o := &j.opts
 	j.penalty.define(s)
+	defineChoice(s, &o.Loss, "loss sqrt|huber", "the norm of the residuals (default), or Huber's loss, which wild responses do not sway",
+		sqrtreg.SquareRootLoss, sqrtreg.HuberLoss)
+	define(s, &o.HuberK, "huber-k K", positive, "residuals beyond K times the noise's scale count linearly (default 1.6)")
 	defineChoice(s, &o.Pivotal, "pivotal HOW",
 		"find the pivotal λ by formula or simulated (default: simulated for the group penalties and --no-standardize)",
 		sqrtreg.PivotalFormula, sqrtreg.PivotalSimulated)
@@ -80,6 +83,9 @@ func (j *job) checkWeights() error {
 func (j *job) settleModel() error {
 	p, o := &j.penalty, &j.opts
 	if err := p.settle(j.cmd); err != nil {
+		return err
+	}
+	if err := onlyIf(j.cmd, o.Loss == sqrtreg.HuberLoss, "to --loss huber", "huber-k"); err != nil {
 		return err
 	}
 	if j.raw {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/sqrtreg/sqrtreg"
@@ -52,10 +53,31 @@ func (j *job) reportSize(rows, columns int) {
 
 func (j *job) reportModel(m *sqrtreg.Model) {
 	j.field("Penalty", "%s", describePenalty(m))
+	if m.Loss == sqrtreg.HuberLoss {
+		j.field("Loss", "Huber, with k = %g", m.HuberK)
+	}
 	j.field("Fit", "σ̂ = %s, R² = %s, objective = %s", rounded(m.Sigma, 4), share(m.R2), rounded(m.Objective, 5))
 	j.field("Status", "%s, with %s (tolerance %g), after %s s (%s)",
 		describeStatus(m.Status), describeError(m), m.Tolerance, rounded(m.Seconds.Solve, 2), describeRoute(m))
 	j.reportCoefficients(m)
+	j.reportOutliers(m)
+}
+
+// reportOutliers takes rows that are numbered among the file's data rows.
+func (j *job) reportOutliers(m *sqrtreg.Model) {
+	if len(m.Outliers) == 0 {
+		return
+	}
+	rows := [][]string{{"row", "residual"}}
+	for _, outlier := range m.Outliers {
+		droppedAbove, _ := slices.BinarySearch(j.data.Dropped, outlier.Row-1)
+		rows = append(rows, []string{j.rowName(outlier.Row - 1 - droppedAbove), rounded(outlier.Residual, 5)})
+	}
+	j.printf("\n%s:\n", count(m.OutlierCount, "outlying row"))
+	j.table("lr", rows)
+	if rest := m.OutlierCount - len(m.Outliers); rest > 0 {
+		j.printf("  … and %d with smaller residuals", rest)
+	}
 }
 
 // describeRoute names the method that found a model, and counts its work in its own terms.

@@ -16,6 +16,9 @@ func (j *job) checkStream() error {
 	if j.opts.Errors == sqrtreg.RobustErrors {
 		return usagef("--errors robust applies only " + scope)
 	}
+	if j.opts.Loss == sqrtreg.HuberLoss {
+		return usagef("--loss huber applies only " + scope)
+	}
 	return onlyIf(j.cmd, false, scope, "cluster", "cluster-file", "forward", "calibrate")
 }
 
