@@ -2,7 +2,9 @@ package sqrtreg
 
 import (
 	"cmp"
+	"math"
 	"reflect"
+	"slices"
 
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/penalty"
@@ -10,7 +12,7 @@ import (
 )
 
 // Penalty is one of [L1], [SCAD], [MCP], [Group], [SparseGroup], [GroupSCAD],
-// [GroupMCP], [SLOPE] and [Custom].
+// [GroupMCP], [SLOPE], [L0] and [Custom].
 type Penalty interface{ shape() penalty.Shape }
 
 // L1 is the Lasso's penalty, λ·Σ|βⱼ|.
@@ -68,6 +70,15 @@ type SLOPE struct {
 	Weights []float64
 }
 
+// L0 is best subset: least squares on the columns S that minimise
+//
+//	‖r‖·exp(½ Σ z²/(m − k − 1.5))    over k = 1, …, |S| ≤ m/2,
+//
+// for m rows and z = λ/1.1. A column stays if its t-value is above about z. The answer comes
+// from a local search: no single addition, removal or swap improves it, but it need not be
+// the best of all subsets.
+type L0 struct{}
+
 // Custom is λ times a norm of your own, taken of the standardised coefficients.
 type Custom struct {
 	Norm sparsecore.Norm
@@ -109,6 +120,12 @@ func (p SLOPE) shape() penalty.Shape {
 	return penalty.Shape{Name: "slope", Sorted: true, Weights: p.Weights}
 }
 
+func (L0) shape() penalty.Shape {
+	s := MCP{}.shape()
+	s.Name, s.Subset = "l0", true
+	return s
+}
+
 func (p Custom) shape() penalty.Shape {
 	return penalty.Shape{Name: cmp.Or(p.Name, "custom"), Custom: new(penalty.Resolve(p.Norm))}
 }
@@ -133,10 +150,31 @@ func shapeOf(o *Options) (s penalty.Shape, err error) {
 	switch {
 	case custom && s.Custom.Norm == nil:
 		return s, fault.Input("the custom penalty has no norm")
+	case s.Subset:
+		return s, checkSubset(o)
 	case !s.Convex() && o.Solver == DualADMM:
 		return s, fault.Input("the solver %s cannot solve the nonconvex penalty %s: use %s or %s", DualADMM, s.Name, PMM, PrimalADMM)
 	case custom && s.Custom.Screener == nil && o.PenaltyFactors != nil:
 		return s, fault.Input("penalty factors cannot be added to the norm %T, which is no sparsecore.Screener", s.Custom.Norm)
 	}
 	return s, cmp.Or(s.Check(), checkParameter("the knee scale", s.Knee))
+}
+
+// checkSubset refuses what the search for the best subset cannot do.
+func checkSubset(o *Options) error {
+	uneven := slices.IndexFunc(o.PenaltyFactors, func(f float64) bool { return f != 0 && f != 1 && !math.IsInf(f, 1) })
+	switch {
+	case o.Solver != "" && o.Solver != PMM:
+		return fault.Input("the solver %s cannot solve the penalty l0, which has a search of its own: leave the solver at %s", o.Solver, PMM)
+	case o.Ridge > 0:
+		return fault.Input("a ridge cannot be added to the penalty l0, whose coefficients are least squares: use mcp")
+	case o.Positive:
+		return fault.Input("the penalty l0 cannot keep its coefficients positive, since they are least squares: use mcp")
+	case o.Errors == RobustErrors || o.Clusters != nil:
+		return fault.Input("the penalty l0 has one price for all columns, and no loadings for robust errors or clusters: use mcp")
+	case uneven >= 0:
+		return fault.Input("the penalty factor at index %d (from 0) is %v; the penalty l0 takes only 1, 0 to keep a column, and inf to leave it out",
+			uneven, o.PenaltyFactors[uneven])
+	}
+	return nil
 }

@@ -41,6 +41,7 @@ func (p PenaltyParameters) all() []builtIn {
 		{PenaltyKind{Name: "group-scad", Concave: true, Grouped: true}, sqrtreg.GroupSCAD{Labels: p.Labels, Gamma: p.Gamma, KneeScale: p.KneeScale}},
 		{PenaltyKind{Name: "group-mcp", Concave: true, Grouped: true}, sqrtreg.GroupMCP{Labels: p.Labels, Gamma: p.Gamma, KneeScale: p.KneeScale}},
 		{PenaltyKind{Name: "slope", Sorted: true}, sqrtreg.SLOPE{Weights: p.Weights}},
+		{PenaltyKind{Name: "l0"}, sqrtreg.L0{}},
 	}
 }
 

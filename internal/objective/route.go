@@ -9,5 +9,6 @@ const (
 	ActiveSet    = "active-set"
 	Descent      = "descent"
 	LeastSquares = "least-squares"
+	Search       = "search"
 	ADMM         = "admm"
 )

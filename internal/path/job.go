@@ -46,6 +46,8 @@ type Point struct {
 	// Spread is that of the problem.
 	Spread func(column int) float64
 	Took   time.Duration
+	// Full reports a best subset that has as many columns as one may have, and lacks some.
+	Full bool
 	// stopped is nil if the point converged.
 	stopped error
 }

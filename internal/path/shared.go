@@ -143,7 +143,11 @@ func (s *shared) walker(ctx context.Context, e *blas.Engine, fold, problems int,
 }
 
 func (s *shared) walkAll(ctx context.Context, e *blas.Engine) (*walker, error) {
-	return s.walker(ctx, e, 0, 1, nil)
+	w, err := s.walker(ctx, e, 0, 1, nil)
+	if err != nil {
+		return nil, err
+	}
+	return w, w.prepareSearch(ctx, e)
 }
 
 // each runs a task for so many folds, side by side.

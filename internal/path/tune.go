@@ -11,6 +11,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/internal/penalty"
 	"github.com/sqrtreg/sqrtreg/internal/problem"
+	"github.com/sqrtreg/sqrtreg/internal/subset"
 	"github.com/sqrtreg/sqrtreg/internal/tuning"
 )
 
@@ -25,6 +26,9 @@ func (w *walker) pivotalLevel(ctx context.Context, e *blas.Engine) (float64, err
 		}
 		level, passes, whole := tuning.Simulate(ctx, e, data.View, w.problem.Spec.Norm, w.job.Pivotal.Seed)
 		w.pivotal = level
+		if w.problem.Spec.Shape.Subset {
+			w.pivotal = subset.Entry(w.problem, level/tuning.Margin)
+		}
 		w.spent.Passes += passes
 		if whole {
 			known.Store(math.Float64bits(level))

@@ -12,6 +12,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/penalty"
 	"github.com/sqrtreg/sqrtreg/internal/plan"
 	"github.com/sqrtreg/sqrtreg/internal/problem"
+	"github.com/sqrtreg/sqrtreg/internal/subset"
 )
 
 // walker fits one problem at one λ after another, each from where the last ended.
@@ -24,6 +25,8 @@ type walker struct {
 	// baseline is nil until the job's is first used. start is where it is to begin, or nil to go on.
 	baseline objective.Baseline
 	start    *objective.Start
+	// search, for the best subset, takes the place of the driver once that has found its starts.
+	search *subset.Search
 
 	pivotal float64      // 0 until it is needed
 	penalty penalty.Norm // with a nil Norm until the knee scale is known
@@ -64,7 +67,9 @@ func (j *Job) newWalker(p *problem.Problem, fold, grids int) *walker {
 
 // startFrom makes a point the first iterate.
 func (w *walker) startFrom(at objective.Start) {
-	w.driver.StartFrom(at)
+	if w.search == nil {
+		w.driver.StartFrom(at)
+	}
 	w.start = &at
 }
 
@@ -99,8 +104,15 @@ func (w *walker) fit(ctx context.Context, e *blas.Engine, lambda float64) (point
 
 // next returns the points at the first few λ of a grid.
 func (w *walker) next(ctx context.Context, e *blas.Engine, grid []float64) ([]*Point, error) {
-	if grid[0] == 0 {
+	if err := w.prepareSearch(ctx, e); err != nil {
+		return nil, err
+	}
+	switch {
+	case grid[0] == 0:
 		point, err := w.leastSquares(ctx, e)
+		return []*Point{point}, err
+	case w.search != nil:
+		point, err := w.bestSubset(ctx, e, grid[0])
 		return []*Point{point}, err
 	}
 	if err := w.completePenalty(ctx, e); err != nil {
@@ -199,7 +211,7 @@ func (w *walker) point(ctx context.Context, e *blas.Engine, lambda float64, a *o
 		w.cutShort.merge(interruption(ctx, "the fit of the unpenalised columns"))
 		p.Error = 1
 	}
-	p.Error += w.problem.Allowance(e, w.job.Data.Original, lambda, a, p.Fit)
+	p.Error += w.allowance(e, p)
 	switch {
 	case p.Status == objective.Converged && w.cutShort.cause != nil:
 		p.Status, p.stopped = w.cutShort.status, w.cutShort.err()

@@ -27,6 +27,9 @@ type Shape struct {
 	// Bend adds the concave part of SCAD or MCP. Knee is 0 if it is to be estimated.
 	Bend        func(p sparsecore.Norm, gamma float64, kneeScale ...float64) sparsecore.Norm
 	Gamma, Knee float64
+
+	// Subset asks for the best subset. All else then describes the fits that its search starts from.
+	Subset bool
 }
 
 // Convex reports that the penalty has no concave part.

@@ -32,6 +32,7 @@ type Spec struct {
 
 // NewSpec builds the norm.
 func NewSpec(c Choices) (s *Spec, err error) {
+	c.Standardize = c.Standardize || c.Shape.Subset // a subset does not depend on units, but its starts do
 	s = &Spec{Choices: c}
 	s.Norm, s.viewFactors, err = c.Shape.Build(c.Columns, penalty.Terms{Factors: c.Factors, Positive: c.Positive, Ridge: c.Ridge > 0})
 	return s, err

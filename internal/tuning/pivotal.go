@@ -24,9 +24,9 @@ type Pivotal struct {
 }
 
 const (
-	// margin raises the level that noise seldom exceeds, as in Belloni, Chernozhukov
+	// Margin raises the level that noise seldom exceeds, as in Belloni, Chernozhukov
 	// and Wang (2011).
-	margin = 1.1
+	Margin = 1.1
 	// noiseDraws put the simulated level within about 1.5% of its limit. Each costs a product
 	// with X, and fewer would change the level that a seed has always given.
 	noiseDraws = 500
@@ -37,7 +37,7 @@ const (
 )
 
 // Formula is the pivotal level of the ℓ1 norm on standardised columns.
-func Formula(columns int) float64 { return margin * stats.TwoSidedLevel(1, columns) }
+func Formula(columns int) float64 { return Margin * stats.TwoSidedLevel(1, columns) }
 
 // Simulate returns the pivotal level of a norm on a view, and the passes that it took.
 // If the context ends it makes do with the draws so far, and whole is false. The level
@@ -59,7 +59,7 @@ func Simulate(ctx context.Context, e *blas.Engine, x *design.View, norm sparseco
 		e.Run(count, func(_ *blas.Engine, _, k int) { levels[done+k] = norm.Dual(products.Row(k)) })
 	}
 	slices.Sort(levels)
-	return margin * levels[int(math.Ceil((1-stats.FalseAlarm)*float64(len(levels))))-1], passes, len(levels) == noiseDraws
+	return Margin * levels[int(math.Ceil((1-stats.FalseAlarm)*float64(len(levels))))-1], passes, len(levels) == noiseDraws
 }
 
 // drawNoise sets u to a random unit vector in the space of the residuals, or to
