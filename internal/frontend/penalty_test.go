@@ -23,5 +23,5 @@ func TestEveryKindOfPenaltyIsFoundByItsNameAndTakesItsParameters(t *testing.T) {
 		}
 	}
 	_, err := NamedPenalty("lasso", PenaltyParameters{})
-	testenv.Refused(t, err, `"lasso"; it must be one of ["l1" "scad" "mcp" "group" "sparse-group" "group-scad" "group-mcp" "slope"]`)
+	testenv.Refused(t, err, `"lasso"; it must be one of ["l1" "scad" "mcp" "group" "sparse-group" "group-scad" "group-mcp" "slope" "l0"]`)
 }
