@@ -64,14 +64,18 @@ func partition(labels []int) *group {
 		sizes[p.blockOf[j]]++
 	}
 	p.blocks = make([]block, len(sizes))
-	storage := make([]int, len(labels))
+	p.listMembers(sizes)
+	return p
+}
+
+func (p *group) listMembers(sizes []int) {
+	storage := make([]int, len(p.blockOf))
 	for g, size := range sizes {
 		p.blocks[g].members, storage = storage[:0:size], storage[size:]
 	}
 	for j, g := range p.blockOf {
 		p.blocks[g].members = append(p.blocks[g].members, j)
 	}
-	return p
 }
 
 func (p *group) nonNegative() Norm { return &group{orthant{true}, p.blocks, p.blockOf} }
@@ -204,6 +208,12 @@ func (p *group) Equalise(values []float64) {
 	}
 }
 
+// Block returns the group of a column, and its weights.
+func (p *group) Block(column int) (number int, l1, l2 float64) {
+	number = p.blockOf[column]
+	return number, p.blocks[number].l1, p.blocks[number].l2
+}
+
 // Complete returns all columns of the groups of some columns, in increasing order.
 func (p *group) Complete(columns []int) (whole []int) {
 	used := make([]bool, len(p.blocks))
@@ -218,18 +228,20 @@ func (p *group) Complete(columns []int) (whole []int) {
 }
 
 func (p *group) Restrict(columns []int) Norm {
-	labels := make([]int, len(columns))
+	part := &group{orthant: p.orthant, blockOf: make([]int, len(columns))}
+	numbers, sizes := make([]int32, len(p.blocks)), make([]int, 0, len(columns)) // a number is 1 more than its group's
+	part.blocks = make([]block, 0, min(len(columns), len(p.blocks)))
 	for k, j := range columns {
-		labels[k] = p.blockOf[j]
+		g := p.blockOf[j]
+		if numbers[g] == 0 {
+			part.blocks, sizes = append(part.blocks, p.blocks[g]), append(sizes, 0)
+			numbers[g] = int32(len(sizes))
+		}
+		part.blockOf[k] = int(numbers[g]) - 1
+		sizes[part.blockOf[k]]++
 	}
-	restricted := partition(labels)
-	restricted.orthant = p.orthant
-	for g := range restricted.blocks {
-		b := &restricted.blocks[g]
-		whole := p.blocks[labels[b.members[0]]]
-		b.l1, b.l2 = whole.l1, whole.l2
-	}
-	return restricted
+	part.listMembers(sizes)
+	return part
 }
 
 // Slack is the room left in a group's constraint, plus the room below the soft

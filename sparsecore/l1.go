@@ -68,6 +68,9 @@ func selectNonzero(x []float64, jacobian *Factor) {
 // Equalise has nothing to do: every column is a block of its own.
 func (p *l1) Equalise([]float64) {}
 
+// Block takes a column's magnitude for its length.
+func (p *l1) Block(column int) (number int, l1, l2 float64) { return column, 0, p.weight(column) }
+
 // Complete has nothing to add.
 func (p *l1) Complete(columns []int) []int { return columns }
 

@@ -63,6 +63,9 @@ func (r refused) nonNegative() Norm { return r }
 // keeps its formulas, with z₊ read for |z|.
 type orthant struct{ positive bool }
 
+// Positive reports the constraint.
+func (o orthant) Positive() bool { return o.positive }
+
 func (o orthant) magnitude(z float64) float64 {
 	if o.positive && z < 0 {
 		return 0

@@ -18,6 +18,10 @@ type Blockwise[Factor any] interface {
 	ProxEach(dst, z, t []float64, jacobian *Factor)
 	// Equalise replaces each value by the mean over its block.
 	Equalise(values []float64)
+	// Block returns the number of a column's block, and its weights on ‖β_g‖₁ and on ‖β_g‖₂.
+	Block(column int) (number int, l1, l2 float64)
+	// Positive reports the constraint β ≥ 0.
+	Positive() bool
 	// Complete returns, in increasing order, all columns of the blocks of some columns.
 	Complete(columns []int) []int
 }

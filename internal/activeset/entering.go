@@ -120,7 +120,7 @@ func (l *lasso) enter(e *blas.Engine, most int) bool {
 		l.slopes[c.slot] = math.Copysign(l.s.Weights[c.slot], c.correlation)
 	}
 	before := l.factor.Size()
-	l.factor.AddIndependent(e, l.s.Gram, 0, l.s.Rank, l.list, l.s.Initial, l.slopes)
+	l.factor.AddIndependent(e, l.s.Gram, nil, l.s.Rank, l.list, l.s.Initial, l.slopes)
 	return l.factor.Size() > before
 }
 

@@ -1,5 +1,5 @@
-// Package descent is coordinate descent with Newton steps on the support. It serves what the
-// active set cannot: a ridge, stage II of SCAD and MCP, and sparse supports too large for a factor.
+// Package descent is block coordinate descent with Newton steps on the support. It serves what the
+// active set cannot: groups, a ridge, stage II of SCAD and MCP, and sparse supports too large for a factor.
 package descent
 
 import (
@@ -10,7 +10,6 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/driver"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
-	"github.com/sqrtreg/sqrtreg/internal/ramp"
 )
 
 // space is the linear algebra of a descent: on a Gram matrix, or on sparse columns. Its
@@ -23,14 +22,16 @@ type space interface {
 	// correlation returns −xᵀr for a coordinate, and move adds to its coefficient.
 	correlation(k int) float64
 	move(k int, step float64)
-	// focus prepares the next two for a support, and a shift of the diagonal.
-	focus(e *blas.Engine, support []int, shift float64)
-	// apply sets dst to G·x, and precondition to roughly (G + shift·I)⁻¹x.
-	apply(e *blas.Engine, dst, x []float64)
-	precondition(e *blas.Engine, dst, x []float64)
+	// curvature bounds the eigenvalues of G on some coordinates.
+	curvature(members []int) float64
+	// focus prepares the next two for a support, and the convex part H of the penalty's Hessian there.
+	focus(e *blas.Engine, support []int, h *hessian)
+	// apply sets dst to G·x, and Precondition to roughly (G + H)⁻¹x.
+	apply(dst, x []float64)
+	linsolve.Preconditioner
 }
 
-// descent minimises ‖r‖ + Σ Pⱼ(|βⱼ|) + (ridge/2)·‖β‖². It alternates sweeps over the coordinates,
+// descent minimises ‖r‖ + (ridge/2)·‖β‖² and a penalty on each block. It alternates sweeps over the blocks,
 // which find the support, with Newton steps on that support. In stage II its course depends only
 // on its start and its columns, so it finds the same stationary point wherever it is called.
 type descent struct {
@@ -41,17 +42,29 @@ type descent struct {
 	accuracyShare float64
 	mostSteps     int
 
-	e     *blas.Engine
-	s     *driver.System
-	ridge float64
-	// These are by coordinate.
-	ramps []ramp.Ramp
-	beta  []float64
+	e      *blas.Engine
+	s      *driver.System
+	ridge  float64
+	convex bool
+	// The coordinates are the slots of an epoch, or for −1 some of them. columns has the column of each.
+	epoch   int
+	columns []int
+	partition
 
-	squares float64 // ‖r‖²
+	beta    []float64 // by coordinate
+	squares float64   // ‖r‖²
+	// support lists the nonzeros block by block, and active says where each block lies in it.
 	support []int
+	active  []span
 	trial   []float64 // on the support
+	z       []float64 // on one block
 	newton  newton
+}
+
+// span is the part of the support that belongs to a block.
+type span struct {
+	*block
+	from, to int
 }
 
 const (
@@ -61,16 +74,18 @@ const (
 	leastResidual = 1e-4
 	// So many rounds without a lower violation or objective mean that rounding error allows no better.
 	maxIdleRounds = 4
+	// A Newton step with its sweeps takes about so many products with the support.
+	productsPerStep = 8
 )
 
-// OnGram returns the method on the Gram matrix of a working set. Digits are cheap on its factor.
+// OnGram returns the method on the Gram matrix of a working set.
 func OnGram(set *driver.Set) driver.Method {
-	return &descent{set: set, space: &gramSpace{set: set}, accuracyShare: 1e-3, mostSteps: 200}
+	return &descent{set: set, space: &gramSpace{set: set}, epoch: -1, accuracyShare: 0.1, mostSteps: 200}
 }
 
 // OnSparse returns the method on sparse columns, where every digit costs products with them all.
 func OnSparse(set *driver.Set) driver.Method {
-	return &descent{set: set, space: &sparseSpace{set: set}, accuracyShare: 0.6, mostSteps: 20}
+	return &descent{set: set, space: &sparseSpace{set: set}, epoch: -1, accuracyShare: 0.6, mostSteps: 20}
 }
 
 func (d *descent) Traits() driver.Traits {
@@ -99,32 +114,43 @@ func (d *descent) Solve(ctx context.Context, e *blas.Engine, t *driver.Task) *dr
 			least, idle = min(least, violation), 0
 		}
 	}
-	return &driver.Solution{Start: d.point(t), Met: true, Solves: steps}
+	return &driver.Solution{Start: d.point(t), Met: true, Solves: steps, Work: float64(productsPerStep * steps * len(d.support) * len(d.beta))}
 }
 
 // start sets up the coordinates: in stage II the task's columns, and otherwise all slots.
 func (d *descent) start(e *blas.Engine, t *driver.Task) {
-	d.e, d.ridge, d.ramps = e, t.G.Sigma, d.ramps[:0]
-	if concave := t.G.Norm.Concave; concave != nil {
-		d.s, d.beta = d.space.open(e, t, d.set.Slots(t.Columns)), t.From.On(t.Columns)
-		for k, j := range t.Columns {
-			d.ramps = append(d.ramps, concave.Ramp(j, t.G.Lambda*d.s.Weights[k]))
-		}
-	} else {
-		d.s, d.beta = d.space.open(e, t, nil), linsolve.Padded(d.beta[:0], d.set.Len())
-		for _, weight := range d.s.Weights {
-			d.ramps = append(d.ramps, ramp.Level(t.G.Lambda*weight))
-		}
+	d.e, d.ridge, d.convex = e, t.G.Sigma, t.G.Norm.Concave == nil
+	if d.convex {
+		d.s = d.space.open(e, t, nil)
+		d.takeAllSlots(t)
 		guess, _ := t.Guess()
+		d.beta = linsolve.Padded(d.beta[:0], d.set.Len())
 		for k, slot := range d.set.Slots(guess.Support) {
 			d.beta[slot] = guess.Coefficients[k]
 		}
+	} else {
+		d.s = d.space.open(e, t, d.set.Slots(t.Columns))
+		d.epoch, d.columns, d.beta = -1, append(d.columns[:0], t.Columns...), t.From.On(t.Columns)
+		d.divide(&t.G, d.columns)
 	}
+	d.s.Positive = t.G.Norm.Blocks.Positive()
+	d.price(&t.G, d.columns)
 	d.findSupport()
 }
 
+func (d *descent) takeAllSlots(t *driver.Task) {
+	if d.epoch == d.set.Epoch && len(d.columns) == d.set.Len() {
+		return
+	}
+	d.epoch, d.columns = d.set.Epoch, linsolve.Resize(d.columns, d.set.Len())
+	for slot := range d.columns {
+		d.columns[slot] = d.set.Column(slot)
+	}
+	d.divide(&t.G, d.columns)
+}
+
 func (d *descent) point(t *driver.Task) (at objective.Start) {
-	if t.G.Norm.Concave == nil {
+	if d.convex {
 		return d.set.Nonzeros(d.beta)
 	}
 	at.Support, at.Coefficients = linsolve.Merge(t.Columns, d.beta, nil, nil)
@@ -144,61 +170,49 @@ func (d *descent) sweepAgain(accuracy float64) (violation float64) {
 	return violation
 }
 
-// sweep minimises over each coordinate in turn, with ‖r‖ bounded by ‖r‖²/(2σ) + σ/2 at
-// its present value σ. It returns the largest violation that it met, over the slope at zero.
-func (d *descent) sweep(accuracy float64) (violation float64, changed bool) {
-	s, sigma := d.s, math.Sqrt(d.squares)
-	shift := sigma * d.ridge
-	for k, old := range d.beta {
-		r := &d.ramps[k]
-		correlation, limit := d.space.correlation(k), sigma*r.Top
-		off := s.Magnitude(correlation) - limit
-		if old != 0 {
-			off = math.Abs(correlation - shift*old - math.Copysign(sigma*r.Slope(math.Abs(old)), old))
-		}
-		if off <= 0 || old == 0 && off <= accuracy*limit {
-			continue
-		}
-		if off > violation*limit {
-			violation = off / limit
-		}
-		diagonal := s.Norms[k] * s.Norms[k]
-		inverse := 1 / (diagonal + shift)
-		z := (diagonal*old + correlation) * inverse
-		next := math.Copysign(r.Prox(s.Magnitude(z), sigma*inverse), z)
-		if step := next - old; step != 0 {
-			d.space.move(k, step)
-			d.squares += step * (step*diagonal - 2*correlation)
-			d.beta[k] = next
-			changed = changed || !(next*old > 0)
-		}
-	}
-	return violation, changed
-}
-
 func (d *descent) findSupport() {
-	d.support = d.support[:0]
-	for k, b := range d.beta {
-		if b != 0 {
-			d.support = append(d.support, k)
+	d.support, d.active = d.support[:0], d.active[:0]
+	for b := range d.blocks {
+		from := len(d.support)
+		for _, k := range d.blocks[b].members {
+			if d.beta[k] != 0 {
+				d.support = append(d.support, k)
+			}
+		}
+		if len(d.support) > from {
+			d.active = append(d.active, span{&d.blocks[b], from, len(d.support)})
 		}
 	}
 	d.trial = linsolve.Resize(d.trial, len(d.support))
 }
 
-// place sets the trial point to β plus a length of the Newton step, with the
-// coefficients that would change sign held at zero. It returns the penalty there.
+// kinked reports that the penalty has a corner where one of a block's coefficients is zero.
+func (d *descent) kinked(s span) bool { return s.l1 > 0 || d.s.Positive }
+
+// place sets the trial point to β plus a length of the Newton step, and returns the penalty there.
+// What would pass through a corner is held at zero: a coefficient, or a whole block.
 func (d *descent) place(length float64) (penalty float64) {
-	for i, k := range d.support {
-		b := d.beta[k]
-		if length > 0 {
-			b += length * d.newton.step[i]
+	for _, s := range d.active {
+		along, absolute, squares := 0.0, 0.0, 0.0
+		for i := s.from; i < s.to; i++ {
+			old := d.beta[d.support[i]]
+			b := old
+			if length > 0 {
+				b += length * d.newton.step[i]
+			}
+			if d.kinked(s) && !(b*old > 0) {
+				b = 0
+			}
+			d.trial[i] = b
+			along += b * old
+			absolute += math.Abs(b)
+			squares += b * b
 		}
-		if !(b*d.beta[k] > 0) {
-			b = 0
+		if !(along > 0) {
+			clear(d.trial[s.from:s.to])
+			continue
 		}
-		d.trial[i] = b
-		penalty += d.ramps[k].Value(math.Abs(b)) + d.ridge/2*b*b
+		penalty += s.ramp.Value(math.Sqrt(squares)) + s.l1*absolute + d.ridge/2*squares
 	}
 	return penalty
 }
@@ -221,7 +235,7 @@ func (d *descent) noise() float64 {
 
 // partOf sets part to the system on some slots, but for its Gram matrix.
 func partOf(part, whole *driver.System, slots []int) *driver.System {
-	part.Initial, part.Norms, part.Weights = linsolve.Pick(whole.Initial, slots), linsolve.Pick(whole.Norms, slots), linsolve.Pick(whole.Weights, slots)
-	part.Squares, part.Positive, part.Rank = whole.Squares, whole.Positive, whole.Rank
+	part.Initial, part.Norms = linsolve.Pick(whole.Initial, slots), linsolve.Pick(whole.Norms, slots)
+	part.Squares, part.Rank = whole.Squares, whole.Rank
 	return part
 }

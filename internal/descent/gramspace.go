@@ -1,6 +1,8 @@
 package descent
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
@@ -15,20 +17,24 @@ type gramSpace struct {
 	part         driver.System
 	correlations []float64
 
-	// factor is that of G + shift·I. Its keys are the slots of an epoch, unless that is −1.
+	// factor is that of G + H, where each key has the H of the time when it came. shifts has the
+	// diagonal of that H. The keys are the slots of an epoch, unless that is −1.
 	factor linsolve.Updated
-	shift  float64
+	shifts []float64
 	epoch  int
 
+	e              *blas.Engine
+	h              *hessian
 	support, fresh []int
-	wide           []float64
+	// By key, during focus: its position in the support plus 1, and its span.
+	places, spans []int
+	wide          []float64
 }
 
 const (
-	// A factor is kept while the shift is within this ratio of its own.
-	shiftDrift = 1.5
-	// Removing more than one column in so many costs more than a new factor.
-	removalRatio = 24
+	// After conjugate gradients have taken more than slowSteps, a key is renewed if its shift has
+	// drifted by more than shiftDrift.
+	slowSteps, shiftDrift = 3, 1.5
 )
 
 // open copies the products among some slots, since those are a small part of all.
@@ -60,39 +66,86 @@ func (g *gramSpace) correlation(k int) float64 { return g.correlations[k] }
 
 func (g *gramSpace) move(k int, step float64) { blas.Axpy(-step, g.s.Gram.Row(k), g.correlations) }
 
-func (g *gramSpace) focus(e *blas.Engine, support []int, shift float64) {
-	f := &g.factor
-	g.support, g.fresh = support, g.fresh[:0]
+// curvature is Gershgorin's bound.
+func (g *gramSpace) curvature(members []int) (bound float64) {
+	for _, k := range members {
+		sum := 0.0
+		for _, other := range members {
+			sum += math.Abs(g.s.Gram.Row(k)[other])
+		}
+		bound = max(bound, sum)
+	}
+	return bound
+}
+
+func (g *gramSpace) focus(e *blas.Engine, support []int, h *hessian) {
+	f, n := &g.factor, len(g.s.Norms)
+	g.e, g.support, g.h = e, support, h
+	g.places, g.spans, g.shifts = linsolve.Padded(g.places[:0], n), linsolve.Resize(g.spans, n), linsolve.Padded(g.shifts, n)
+	rank := g.s.Rank
+	for b, s := range h.spans {
+		for i := s.from; i < s.to; i++ {
+			g.places[support[i]], g.spans[support[i]] = i+1, b
+		}
+		if h.ridge+h.across[b] > 0 {
+			rank = len(support)
+		}
+	}
+	// Removing a key costs the square of the positions after it, at the speed of memory.
+	const slowdown = 24 // of that, beside a new factor's matrix products
+	removals, size := 0.0, float64(len(f.Keys))
+	for position, k := range f.Keys {
+		if k >= 0 && !g.current(k) {
+			removals += slowdown * (size - float64(position)) * (size - float64(position))
+		}
+	}
+	if removals > size*size*size/3 {
+		f.Clear()
+	}
+	f.Retain(g.current)
+	g.fresh = g.fresh[:0]
 	for _, k := range support {
 		if f.Position(k) < 0 {
 			g.fresh = append(g.fresh, k)
+			g.shifts[k] = -1
 		}
 	}
-	leaving := f.Size() - (len(support) - len(g.fresh))
-	if leaving*removalRatio > f.Size() || shift > shiftDrift*g.shift || g.shift > shiftDrift*shift {
-		f.Clear()
-		g.shift, g.fresh = shift, append(g.fresh[:0], support...)
-	} else if leaving > 0 {
-		f.Retain(func(k int) bool {
-			_, stays := slices.BinarySearch(support, k)
-			return stays
-		})
+	if len(h.spans) < len(support) { // small groups change fastest, and late keys are cheap to renew
+		slices.SortStableFunc(g.fresh, func(a, b int) int { return cmp.Compare(h.across[g.spans[a]], h.across[g.spans[b]]) })
 	}
-	rank := g.s.Rank
-	if g.shift > 0 {
-		rank = len(support)
+	f.AddIndependent(e, g.s.Gram, g.addHessian, rank, g.fresh)
+	for _, k := range g.fresh {
+		g.shifts[k] = h.ridge + h.across[g.spans[k]]
 	}
-	f.AddIndependent(e, g.s.Gram, g.shift, rank, g.fresh)
 }
 
-func (g *gramSpace) apply(e *blas.Engine, dst, x []float64) {
+// current reports that a key of the factor is in the support, and that its shift will do.
+func (g *gramSpace) current(k int) bool {
+	if g.places[k] == 0 {
+		return false
+	}
+	shift, old := g.h.ridge+g.h.across[g.spans[k]], g.shifts[k]
+	return g.h.steps <= slowSteps || shift <= shiftDrift*old && old <= shiftDrift*shift
+}
+
+// addHessian adds a fresh key's entries of H. It leaves out those with older keys, which belong to
+// another H, so that the sum stays positive semidefinite.
+func (g *gramSpace) addHessian(k int, column linsolve.Column) {
+	h, b := g.h, g.spans[k]
+	column.Add(k, h.ridge+h.across[b])
+	for i := h.spans[b].from; i < h.spans[b].to; i++ {
+		if other := g.support[i]; g.shifts[other] < 0 {
+			column.Add(other, -h.across[b]*h.unit[i]*h.unit[g.places[k]-1])
+		}
+	}
+}
+
+func (g *gramSpace) apply(dst, x []float64) {
 	clear(g.wide)
-	e.AddRows(g.s.Gram, g.support, x, g.wide)
+	g.e.AddRows(g.s.Gram, g.support, x, g.wide)
 	for i, k := range g.support {
 		dst[i] = g.wide[k]
 	}
 }
 
-func (g *gramSpace) precondition(e *blas.Engine, dst, x []float64) {
-	g.factor.Solve(e, g.support, dst, x)
-}
+func (g *gramSpace) Precondition(dst, x []float64) { g.factor.Solve(g.e, g.support, dst, x) }

@@ -21,7 +21,9 @@ type sparseSpace struct {
 	// The residual is sum − Q·along.
 	sum, along []float64
 
-	// These are on the support. inverse is that of the diagonal of G + shift·I.
+	// These are on the support. inverse is that of the diagonal of G + H, but for the groups' terms in eeᵀ.
+	e       *blas.Engine
+	h       *hessian
 	packed  packed
 	offsets blas.Matrix // one row for each column of Q
 	inverse []float64
@@ -101,23 +103,52 @@ func (s *sparseSpace) correlation(k int) float64 { return -s.columns[k].dot(s.su
 
 func (s *sparseSpace) move(k int, step float64) { s.columns[k].addTo(step, s.sum, s.along) }
 
-func (s *sparseSpace) focus(_ *blas.Engine, support []int, shift float64) {
+// curvature is the trace.
+func (s *sparseSpace) curvature(members []int) (bound float64) {
+	for _, k := range members {
+		bound += s.columns[k].squares
+	}
+	return bound
+}
+
+func (s *sparseSpace) focus(e *blas.Engine, support []int, h *hessian) {
+	s.e, s.h = e, h
 	s.packed.pack(s.columns, support, len(s.b))
 	s.inverse = linsolve.Resize(s.inverse, len(support))
 	offsets := linsolve.Reshape(&s.offsets, len(s.along), len(support))
-	for i, k := range support {
-		s.inverse[i] = 1 / (s.columns[k].squares + shift)
-		for q, offset := range s.columns[k].offsets {
-			offsets.Row(q)[i] = offset
+	for b, span := range h.spans {
+		for i := span.from; i < span.to; i++ {
+			column := &s.columns[support[i]]
+			s.inverse[i] = 1 / (column.squares + h.ridge + h.across[b])
+			for q, offset := range column.offsets {
+				offsets.Row(q)[i] = offset
+			}
 		}
 	}
 }
 
-func (s *sparseSpace) apply(e *blas.Engine, dst, x []float64) {
-	s.packed.apply(e, dst, x)
+func (s *sparseSpace) apply(dst, x []float64) {
+	s.packed.apply(s.e, dst, x)
 	for i := range s.offsets.Rows {
 		blas.Axpy(-blas.Dot(s.offsets.Row(i), x), s.offsets.Row(i), dst)
 	}
 }
 
-func (s *sparseSpace) precondition(_ *blas.Engine, dst, x []float64) { blas.Mul(dst, x, s.inverse) }
+// Precondition inverts H plus the diagonal of G, a group's term −across·eeᵀ by Sherman and Morrison's formula.
+func (s *sparseSpace) Precondition(dst, x []float64) {
+	blas.Mul(dst, x, s.inverse)
+	if len(s.h.spans) == len(x) {
+		return
+	}
+	for b, span := range s.h.spans {
+		across, unit := s.h.across[b], s.h.unit
+		radial, left := 0.0, 1.0
+		for i := span.from; i < span.to; i++ {
+			radial += unit[i] * dst[i]
+			left -= across * unit[i] * unit[i] * s.inverse[i]
+		}
+		for i := span.from; i < span.to; i++ {
+			dst[i] += across * radial / max(left, driver.Roundoff) * unit[i] * s.inverse[i]
+		}
+	}
+}

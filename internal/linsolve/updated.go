@@ -80,10 +80,10 @@ func (f *Updated) Close(e *blas.Engine) bool {
 	return true
 }
 
-// AddIndependent extends the factor of gram + shift·I by those of some columns of gram that
-// do not depend on the others, up to rank in all. Each of sources is the x, by key, of a
-// carried vector.
-func (f *Updated) AddIndependent(e *blas.Engine, gram blas.Matrix, shift float64, rank int, keys []int, sources ...[]float64) {
+// AddIndependent extends the factor by those of some columns of gram that do not depend on the
+// others, up to rank in all. Unless adjust is nil, it may add to each column first. Each of
+// sources is the x, by key, of a carried vector.
+func (f *Updated) AddIndependent(e *blas.Engine, gram blas.Matrix, adjust func(key int, c Column), rank int, keys []int, sources ...[]float64) {
 	for block := range slices.Chunk(keys, joinAtOnce) {
 		room := rank - f.size
 		border := f.Open(block...)
@@ -98,7 +98,9 @@ func (f *Updated) AddIndependent(e *blas.Engine, gram blas.Matrix, shift float64
 				}
 				border.Data[i*border.Stride+k] = product
 			}
-			border.Row(old + k)[k] += shift
+			if adjust != nil {
+				adjust(key, Column{f, border.Data[k:], border.Stride, old + k})
+			}
 			f.floors = append(f.floors, dependentShare*products[key])
 		}
 		f.cholesky.ExtendIndependent(e, f.floors, room)
@@ -109,6 +111,20 @@ func (f *Updated) AddIndependent(e *blas.Engine, gram blas.Matrix, shift float64
 		}
 		f.carryOn(e, old, sources)
 		f.trim()
+	}
+}
+
+// Column is the upper part of a column that is about to join a factor.
+type Column struct {
+	factor           *Updated
+	data             []float64
+	stride, position int
+}
+
+// Add adds to the entry in the row of a key, if that lies in the upper part.
+func (c Column) Add(key int, value float64) {
+	if row := c.factor.Position(key); row >= 0 && row <= c.position {
+		c.data[row*c.stride] += value
 	}
 }
 
