@@ -25,6 +25,8 @@ type attempt struct {
 	// widened reports that the working set of an incremental method grew in the last round, and
 	// afresh that the next solve is to make a new factor.
 	widened, afresh bool
+	// crowded reports that a support has been so, though continuation may have thinned it since.
+	crowded bool
 	rule            int    // of the last round, or −1
 	failed          []bool // by rule
 }

@@ -139,6 +139,7 @@ func (d *Driver) surelyMoves(ctx context.Context, e *blas.Engine, a *attempt) bo
 func (d *Driver) improve(ctx context.Context, e *blas.Engine, a *attempt) []*point {
 	var batch []*point
 	if d.current.evaluated { // or else the rows have taken over from the sums, and must measure it first
+		a.crowded = a.crowded || d.data.Crowded(len(d.current.Support))
 		a.rule = d.pick(e, a, a.g, d.current)
 		batch = d.solveRound(ctx, e, a)
 	}
@@ -155,7 +156,7 @@ func (d *Driver) pick(e *blas.Engine, a *attempt, g objective.Function, from *po
 		if a.failed[k] || d.misses[k] >= maxMisses && g.Norm.Concave == nil {
 			continue
 		}
-		now := Situation{Stage: g.Stage(), Support: len(from.Support), Unexplained: from.fit.Residual / d.data.BNorm}
+		now := Situation{Stage: g.Stage(), Support: len(from.Support), Crowded: a.crowded, Unexplained: from.fit.Residual / d.data.BNorm}
 		if traits := rule.Method.Traits(); traits.Incremental && d.data.Sparse() {
 			traits.Set.admit(e, from.Support)
 			now.Stored = traits.Set.stored(from.Support)

@@ -39,6 +39,8 @@ type Situation struct {
 	// Support counts the nonzeros of the start, and Stored the values in their columns if
 	// those are sparse and the method is incremental.
 	Support, Stored int
+	// Crowded reports that the fit seems on its way to being exact.
+	Crowded bool
 	// Unexplained is ‖r‖/‖b‖ at the start.
 	Unexplained float64
 }

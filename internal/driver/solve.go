@@ -22,7 +22,7 @@ const (
 // none if the method fails.
 func (d *Driver) solveRound(ctx context.Context, e *blas.Engine, a *attempt) []*point {
 	traits := d.plan[a.rule].Method.Traits()
-	all := d.allCandidates(d.withContinuation(d.withMargin(a)))
+	all := d.allCandidates(d.withContinuation(a, d.withMargin(a)))
 	if a.idle == 0 && !(traits.Incremental && d.data.Grids > 0) {
 		if list := d.shortlist(e, a, all, traits); list != nil {
 			d.solveOnShortlist(ctx, e, a, list)
@@ -47,9 +47,9 @@ func (d *Driver) solveRound(ctx context.Context, e *blas.Engine, a *attempt) []*
 // withContinuation raises λ for a round, where the support is crowded. A working set
 // that lacks many columns would then fit almost exactly with the wrong ones, and it takes far
 // longer to exchange those than to stay near the solutions of all columns on the way down to λ.
-func (d *Driver) withContinuation(g objective.Function) objective.Function {
+func (d *Driver) withContinuation(a *attempt, g objective.Function) objective.Function {
 	p := d.current
-	if d.data.Crowded(len(p.Support)) && g.Sigma == 0 && g.Norm.Concave == nil && !p.Exact {
+	if a.crowded && g.Sigma == 0 && g.Norm.Concave == nil && !p.Exact {
 		g.Lambda = max(g.Lambda, continuationShare*g.Norm.Dual(p.v))
 	}
 	return g

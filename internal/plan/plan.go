@@ -54,7 +54,7 @@ func Default(data *driver.Data, norm penalty.Norm, terms Terms) []driver.Rule {
 		{blocks && data.Sparse(), descent.OnSparse(set), swept},
 		{blocks && terms.Concave, descent.OnGram(set), stageTwo},
 		{lasso && cheap, activeset.Lasso(set), stageOne},
-		{lasso && !cheap, activeset.Lasso(set), crowded(data)},
+		{lasso && !cheap, activeset.Lasso(set), crowded},
 		{blocks && !lasso && cheap, descent.OnGram(set), unsaturated(data)},
 		{slope, activeset.SLOPE(set), stageOne},
 		{true, pmm.Prepared(papers), nil},
@@ -81,9 +81,7 @@ func swept(now driver.Situation) bool {
 
 // crowded admits a fit that is on its way to being exact. That is close to a linear program,
 // for which the active set is the better method.
-func crowded(data *driver.Data) func(driver.Situation) bool {
-	return func(now driver.Situation) bool { return stageOne(now) && data.Crowded(now.Support) }
-}
+func crowded(now driver.Situation) bool { return stageOne(now) && now.Crowded }
 
 func unsaturated(data *driver.Data) func(driver.Situation) bool {
 	return func(now driver.Situation) bool {
