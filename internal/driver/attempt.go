@@ -27,8 +27,9 @@ type attempt struct {
 	widened, afresh bool
 	// crowded reports that a support has been so, though continuation may have thinned it since.
 	crowded bool
-	rule            int    // of the last round, or −1
-	failed          []bool // by rule
+	level   float64 // the λ of the last round of continuation
+	rule    int     // of the last round, or −1
+	failed  []bool  // by rule
 }
 
 const (
@@ -46,7 +47,7 @@ const (
 func (d *Driver) newAttempt(gs []objective.Function) *attempt {
 	return &attempt{
 		g: gs[0], gs: gs, tolerance: d.limits.Tolerance, target: FinalShare * d.limits.Tolerance,
-		distance: infinity, best: objective.Worst(), rule: -1, failed: make([]bool, len(d.plan)),
+		distance: infinity, level: infinity, best: objective.Worst(), rule: -1, failed: make([]bool, len(d.plan)),
 	}
 }
 

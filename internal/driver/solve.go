@@ -15,7 +15,8 @@ const (
 	// Once this share of a working set's newcomers has entered, others will have too.
 	usedShare = 0.3
 	// Continuation takes λ no lower than this share of that for which the current u is feasible.
-	continuationShare = 0.6
+	// Yet it falls by continuationFall in every round, so that it comes to an end.
+	continuationShare, continuationFall = 0.6, 0.9
 )
 
 // solveRound chooses a working set and solves on it. It returns the new points, evaluated, or
@@ -49,8 +50,9 @@ func (d *Driver) solveRound(ctx context.Context, e *blas.Engine, a *attempt) []*
 // longer to exchange those than to stay near the solutions of all columns on the way down to λ.
 func (d *Driver) withContinuation(a *attempt, g objective.Function) objective.Function {
 	p := d.current
-	if a.crowded && g.Sigma == 0 && g.Norm.Concave == nil && !p.Exact {
-		g.Lambda = max(g.Lambda, continuationShare*g.Norm.Dual(p.v))
+	if a.crowded && g.Sigma == 0 && g.Norm.Concave == nil && !p.Exact && !d.plan[a.rule].Method.Traits().Set.Whole() {
+		a.level = min(continuationShare*g.Norm.Dual(p.v), continuationFall*a.level)
+		g.Lambda = max(g.Lambda, a.level)
 	}
 	return g
 }
