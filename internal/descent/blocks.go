@@ -156,13 +156,8 @@ func (d *descent) stepGroup(b *block, sigma, accuracy float64) (off float64, cha
 		kept = b.ramp.Prox(norm, step*sigma) / norm
 	}
 	for i, k := range b.members {
-		changed = changed || (kept*d.z[i] == 0) != (d.beta[k] == 0)
-	}
-	if !changed && d.convex { // a Newton step will move it better
-		return off, false
-	}
-	for i, k := range b.members {
 		if next := kept * d.z[i]; next != d.beta[k] {
+			changed = changed || next == 0 || d.beta[k] == 0
 			d.moveTo(k, next, d.space.correlation(k))
 		}
 	}

@@ -16,8 +16,6 @@ import (
 const (
 	// A new working set has places for so many newcomers, or so many times the support.
 	manyNewcomers, supportMultiple = 100, 2
-	// A member stays while it would be in the model at this share of λ.
-	keepShare = 0.95
 
 	// A growing one gains at least leastNewcomers, or enteredMultiple times the columns that
 	// have just entered, of those that would be in the model at nearShare of λ.
@@ -142,8 +140,8 @@ func (d *Driver) widen(e *blas.Engine, c *candidates, ranked int, set *Set) bool
 	if d.data.Sparse() && set.cache.Known() < len(support) { // it has no Gram matrix to extend
 		affordable = len(members) / 2
 	}
-	if d.data.Grids == 0 { // a single fit has farther to go in a round
-		expected = max(expected, 2*leastNewcomers)
+	if d.data.Grids == 0 && !d.data.Crowded(len(support)) { // a single fit starts far off, and its growth soon ends
+		expected = 2 * leastNewcomers
 	}
 	newcomers := d.strongest(c, members, max(leastNewcomers, min(max(expected, affordable), d.data.Rank/2)), 0)
 	d.supportBefore, d.newcomers = len(support), len(newcomers)
@@ -169,31 +167,18 @@ func (d *Driver) admitViolators(e *blas.Engine, g objective.Function, p *point, 
 	return violators
 }
 
-// renew returns the support, the members that are nearly in it, and the strongest other
-// candidates. After idle rounds it keeps all members and opens more places, which breaks any cycle.
+// renew returns the support and the strongest other candidates. After idle rounds it keeps all
+// members too and opens more places, which breaks any cycle.
 func (d *Driver) renew(c *candidates, set *Set, idle int) []int {
-	support := d.wholeBlocks(c.g.Norm, d.current.Support)
-	members := linsolve.Union(set.Columns(), support)
-	if idle == 0 && len(members) > 0 {
-		at := c.positions(members)
-		slack := make([]float64, len(members))
-		c.g.Restrict(members).Norm.Screener.Slack(slack, linsolve.Pick(c.v, at), linsolve.Pick(c.norms, at), keepShare*c.g.Lambda)
-		var near []int
-		for k, j := range members {
-			if slack[k] <= 0 {
-				near = append(near, j)
-			}
-		}
-		members = linsolve.Union(near, support)
+	members := d.wholeBlocks(c.g.Norm, d.current.Support)
+	if idle > 0 {
+		members = linsolve.Union(set.Columns(), members)
 	}
 	least := manyNewcomers
 	if c.columns != nil {
 		least = listedNewcomers
 	}
-	places := max(least, supportMultiple*len(support)) << idle
-	if len(members)+2*places >= len(c.slack) { // the rest is not worth another round
-		places *= 2
-	}
+	places := max(least, supportMultiple*len(d.current.Support)) << idle
 	if idle == 0 && set.compresses(len(members)) {
 		places = c.affordable(members, places, len(d.data.Norms))
 	}

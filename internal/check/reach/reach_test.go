@@ -35,7 +35,7 @@ func TestADefaultFitOfThePapersInstancesRunsSSNAndItsKernels(t *testing.T) {
 	const module = "github.com/sqrtreg/sqrtreg/"
 	tags, wanted := "", []string{`ssn/ssn.go:\d+:\s+Solve`}
 	if blas.Name() == "openblas" { // these are the calls of dsyrk, dpotrf and dgemv
-		tags, wanted = "openblas", append(wanted, `native/routines.go:\d+:\s+Syrk`, `native/routines.go:\d+:\s+Cholesky`, `native/routines.go:\d+:\s+Gemv`)
+		tags, wanted = "openblas", append(wanted, `native/routines.go:\d+:\s+Syrk`, `native/potrf.go:\d+:\s+Potrf`, `native/routines.go:\d+:\s+Gemv`)
 	}
 	counted, profile := filepath.Join(t.TempDir(), "counted.exe"), filepath.Join(t.TempDir(), "profile")
 	output(t, "go", "test", "-c", "-tags", tags, "-coverpkg", module+"ssn,"+module+"native", "-o", counted)
