@@ -167,11 +167,11 @@ func (d *Driver) admitViolators(e *blas.Engine, g objective.Function, p *point, 
 	return violators
 }
 
-// renew returns the support and the strongest other candidates. After idle rounds it keeps all
-// members too and opens more places, which breaks any cycle.
+// renew returns the support and the strongest other candidates. Members stay too where their
+// products are paid for. After idle rounds they do anyway, with more places, which breaks any cycle.
 func (d *Driver) renew(c *candidates, set *Set, idle int) []int {
 	members := d.wholeBlocks(c.g.Norm, d.current.Support)
-	if idle > 0 {
+	if idle > 0 || set.Len() > 0 && set.compresses(2*set.Len()) {
 		members = linsolve.Union(set.Columns(), members)
 	}
 	least := manyNewcomers
