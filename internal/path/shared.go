@@ -17,7 +17,8 @@ type shared struct {
 	job    *Job
 	splits []Split
 
-	// parts has the sums of each split's rows, and then of any rows that are in none.
+	// parts has the sums of each split's rows, and then of any rows that are in none. It is nil
+	// if every split is tiny, and is summed when its turn comes.
 	parts  []*gram.Sums
 	total  *gram.Sums // nil if there are no sums
 	partOf []int32
@@ -57,9 +58,18 @@ func (j *Job) share(e *blas.Engine, splits []Split, points int) *shared {
 	}
 	// With more columns than rows, the sums pay only for a method that keeps its factor.
 	suits := points > 1 && j.Baseline == nil && (2*cols < rows || j.Spec.Norm.Separable != nil)
-	if suits && bySums < problems*byPasses && (2*problems+2)*order*order <= sumsEntries && s.partition() {
+	tiny := len(splits) > 1 && !slices.ContainsFunc(splits, func(s Split) bool { return !s.tiny() })
+	held := problems // whose sums are in memory at once
+	if tiny {
+		held = leastWave
+	}
+	if suits && bySums < problems*byPasses && (2*held+2)*order*order <= sumsEntries && s.partition() {
 		if j.Data.Weights != nil {
 			s.largest = slices.Max(j.Data.Weights)
+		}
+		if tiny {
+			s.total = s.rows().Sum(e, nil, 1)[0]
+			return s
 		}
 		parts := 1
 		if s.partOf != nil {
@@ -108,7 +118,9 @@ func (s *shared) problem(ctx context.Context, e *blas.Engine, spec *problem.Spec
 	}
 	if s.total != nil {
 		sums := s.total.Clone()
-		if heldOut >= 0 {
+		if heldOut >= 0 && s.parts == nil {
+			sums.Remove(s.rows().SumOf(e, s.splits[heldOut].rows, sums.Shift, s.largest))
+		} else if heldOut >= 0 {
 			sums.Remove(s.parts[heldOut])
 		}
 		counts := func(i int) bool {
