@@ -57,7 +57,7 @@ func (j *Job) share(e *blas.Engine, splits []Split, points int) *shared {
 		byPasses += m * min(m, order) * min(m, order) / 2
 	}
 	// With more columns than rows, the sums pay only for a method that keeps its factor.
-	suits := points > 1 && j.Baseline == nil && (2*cols < rows || j.Spec.Norm.Separable != nil)
+	suits := points > 1 && j.Baseline == nil && j.Spec.Huber == 0 && (2*cols < rows || j.Spec.Norm.Separable != nil)
 	tiny := len(splits) > 1 && !slices.ContainsFunc(splits, func(s Split) bool { return !s.tiny() })
 	held := problems // whose sums are in memory at once
 	if tiny {

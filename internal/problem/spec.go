@@ -20,6 +20,8 @@ type Choices struct {
 	// Counts makes each weight a number of repeated rows.
 	Counts bool
 	Ridge  float64
+	// Huber is the k of the Huber loss, or 0 for the plain one.
+	Huber float64
 }
 
 // Spec is the choices, with the norm built. Problems on different rows share it.
