@@ -13,6 +13,8 @@ const (
 	// minSummedRows is the least number of rows behind a partial sum, which keeps
 	// the cost of clearing and adding those sums to a few percent.
 	minSummedRows = 64
+	// Partial sums are float64, so they loom larger beside a Matrix32. It has at most maxBands32.
+	maxBands32 = 16
 )
 
 type sweepKind int
@@ -97,7 +99,11 @@ func (e *Engine) runSweep(rows, cols int) {
 		return
 	}
 	s.strips = cutBelow(cols, stripCols, lineFloats)
-	s.bands = cut(rows, partsFor(float64(rows), minSummedRows, parts/s.strips.count), lineFloats)
+	bands := parts / s.strips.count
+	if s.a32.Data != nil {
+		bands = min(bands, maxBands32)
+	}
+	s.bands = cut(rows, partsFor(float64(rows), minSummedRows, bands), lineFloats)
 	if s.bands.count > 1 {
 		s.partials = e.partials.matrix((s.bands.count-1)*s.outputs, cols)
 	}
