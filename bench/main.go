@@ -11,8 +11,9 @@
 // SQRTREG_DATA names the folder of the real data sets: for the paper's instances, the
 // scaled files of the LIBSVM collection. Without it only the synthetic instances run.
 //
-// The peers are glmnet in R, and skglm, pycasso (picasso), scikit-learn, celer and
-// adelie in Python. Those that are installed take part, and the others are named.
+// The peers are glmnet, ncvreg and grpreg in R, and skglm, pycasso (picasso),
+// scikit-learn, celer, adelie and sortedl1 in Python. Those that are installed take
+// part, and the others are named.
 // SQRTREG_PYTHONS lists interpreters to try first, in the form of PATH.
 //
 // The table "grid" can be measured in parts. Each run prints all that the ledger has
@@ -25,7 +26,8 @@
 //	go test ./bench/... -run '^$' -bench 'Solve|Grid' -count 10 -tags openblas
 //
 // This folder makes the builds. Under internal/ are the tables, the peers, the
-// instances that they solve, and the helpers measure and cell.
+// instances that they solve, and the helpers measure and cell. The program
+// stopwatch times earlier releases.
 package main
 
 import (

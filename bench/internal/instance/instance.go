@@ -98,15 +98,6 @@ func (c Catalogue) correlated(rows, cols int) (Data, error) {
 // CorrelatedNote describes those designs.
 const CorrelatedNote = "AR(0.5) columns, 20 unit coefficients and unit noise"
 
-// Neighbours returns labels that put the columns into groups of a size.
-func Neighbours(cols, size int) []int {
-	labels := make([]int, cols)
-	for j := range labels {
-		labels[j] = j / size
-	}
-	return labels
-}
-
 // Dense takes the result of a dense draw.
 func Dense(drawn *synth.Instance, err error) (Data, error) {
 	if err != nil {

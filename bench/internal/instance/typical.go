@@ -32,7 +32,7 @@ func (c Catalogue) Typicals() []Typical {
 	}
 	// wide and sparse are the defaults of `sqrtreg simulate`.
 	text := synth.Text{Rows: c.Scaled(2000), Cols: c.Scaled(50_000), Entries: c.Scaled(500_000), Nonzeros: 10, Noise: 1}
-	return c.keep(append(RealSets("prostate", "hitters", "eyedata", "housing3", "ames", "we8there"),
+	return c.keep(append(RealSets("prostate", "hitters", "eyedata", "housing3", "ames", "we8there", "newsgroups"),
 		ar("tall", 5000, 100, 0.5, 20, 3),
 		ar("taller", 20_000, 250, 0.5, 50, 5),
 		ar("square", 1000, 1000, 0.5, 30, 3),
@@ -81,6 +81,7 @@ type realSet struct {
 	options    dataset.Options
 	degree     int
 	dense      bool // although its format is sparse
+	large      bool // too slow for the tables that fit every set many times
 }
 
 var realSets = []realSet{
@@ -91,6 +92,7 @@ var realSets = []realSet{
 	// MissingMean would put a trace of a rare level into the gaps, which standardising blows up once its row is held out.
 	{name: "ames", file: "ames.csv", options: dataset.Options{Response: "SalePrice", Missing: dataset.MissingKeep, Ignore: []string{"Order", "PID"}}},
 	{name: "we8there", file: "we8there.libsvm"},
+	{name: "newsgroups", file: "newsgroups.libsvm", large: true},
 	{name: "growth", file: "growth.csv", options: dataset.Options{Response: "Outcome"}},
 	{name: "kielmc", file: "kielmc.csv", options: dataset.Options{Response: "lrprice"}},
 	{name: "abalone", file: "abalone_scale", dense: true},
@@ -102,11 +104,11 @@ var realSets = []realSet{
 	{name: "triazines", file: "triazines_scale", dense: true},
 }
 
-// RealSets lists the named data sets, or all if none is named. Without
-// SQRTREG_DATA there are none.
+// RealSets lists the named data sets, or if none is named all but the large.
+// Without SQRTREG_DATA there are none.
 func RealSets(names ...string) (sets []Typical) {
 	for _, set := range realSets {
-		if DataDir() != "" && (names == nil || slices.Contains(names, set.name)) {
+		if DataDir() != "" && (names == nil && !set.large || slices.Contains(names, set.name)) {
 			sets = append(sets, Typical{set.name, set.load})
 		}
 	}

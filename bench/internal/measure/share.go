@@ -13,7 +13,7 @@ const shareSamples = 300
 // the few system calls. It repeats the call on a goroutine, and asks the scheduler where that is.
 func ShareInC(call func()) float64 {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2)) // with one, the sampler would run only while the call is in C
-	others := outsideGo() // such as the one that waits for signals
+	others := outsideGo()                           // such as the one that waits for signals
 	var samples, hits int
 	for samples < shareSamples {
 		done := make(chan struct{})

@@ -1,6 +1,7 @@
-# Times glmnet for bench. The protocol is described in peer.go.
+# Times glmnet, ncvreg or grpreg for bench. The protocol is described in peer.go.
 
-if (!suppressMessages(requireNamespace("glmnet", quietly = TRUE))) quit()
+package <- commandArgs(trailingOnly = TRUE)[1]
+if (!suppressMessages(requireNamespace(package, quietly = TRUE))) quit()
 
 load_data <- function(path) {
   file <- file(path, "rb")
@@ -30,9 +31,32 @@ best_of <- function(work, repeats, budget) {
   list(value = value, seconds = min(times))
 }
 
+# Each package's ten-fold cross-validation with other penalties. A group is five neighbouring columns.
+groups <- function(x) (seq_len(ncol(x)) - 1) %/% 5 + 1
+other_penalties <- list(
+  glmnet = list(ridge = function(x, y) glmnet::cv.glmnet(x, y, alpha = 0.5)),
+  ncvreg = list(
+    scad = function(x, y) ncvreg::cv.ncvreg(x, y, penalty = "SCAD"),
+    mcp = function(x, y) ncvreg::cv.ncvreg(x, y, penalty = "MCP")
+  ),
+  grpreg = list(
+    group = function(x, y) grpreg::cv.grpreg(x, y, groups(x), penalty = "grLasso"),
+    "group-mcp" = function(x, y) grpreg::cv.grpreg(x, y, groups(x), penalty = "grMCP")
+  )
+)[[package]]
+
+with_penalty <- function(data, job, repeats, budget) {
+  stopifnot(package == "glmnet" || is.matrix(data$x))
+  set.seed(0)
+  sprintf("%.17g", best_of(function() suppressWarnings(other_penalties[[job]](data$x, data$y)), repeats, budget)$seconds)
+}
+
 # with_defaults times a path or a cross-validation, and writes its answers.
 with_defaults <- function(data, job, file, repeats, budget) {
-  glmnet::glmnet.control(factory = TRUE)
+  if (package == "glmnet") glmnet::glmnet.control(factory = TRUE)
+  if (job %in% names(other_penalties)) {
+    return(with_penalty(data, job, repeats, budget))
+  }
   tool <- if (job == "cv") glmnet::cv.glmnet else glmnet::glmnet
   set.seed(0)
   run <- best_of(function() suppressWarnings(tool(data$x, data$y)), repeats, budget)
@@ -99,9 +123,12 @@ say <- function(text) {
 }
 
 # Small fits, tall and wide, load and compile what R would leave for the first call.
-for (columns in c(3, 8)) measure(list(x = matrix(rnorm(5 * columns), 5), y = 1:5), 1e-7, 3, 60, cbind(c(0.2, 0.1), 1))
-for (k in 1:2) with_defaults(list(x = matrix(rnorm(90), 30), y = rnorm(30)), "cv", tempfile(), 1, 60)
-say(format(packageVersion("glmnet")))
+first_job <- if (package == "glmnet") "cv" else names(other_penalties)[1]
+if (package == "glmnet") {
+  for (columns in c(3, 8)) measure(list(x = matrix(rnorm(5 * columns), 5), y = 1:5), 1e-7, 3, 60, cbind(c(0.2, 0.1), 1))
+}
+for (k in 1:2) with_defaults(list(x = matrix(rnorm(300), 30), y = rnorm(30)), first_job, tempfile(), 1, 60)
+say(format(packageVersion(package)))
 input <- file("stdin", "r")
 while (length(line <- readLines(input, 1)) > 0) {
   words <- strsplit(line, "\t")[[1]]

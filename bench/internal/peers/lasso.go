@@ -19,6 +19,14 @@ import (
 // cross-validate it. Each runs with its defaults.
 var Lassos = []string{"glmnet", "scikit-learn", "celer", "adelie"}
 
+// Specialists are the tools that run only with other penalties.
+var Specialists = []string{"ncvreg", "grpreg", "sortedl1"}
+
+// With names the tools that cross-validate each other penalty. ncvreg and grpreg take no sparse matrix.
+var With = map[string][]string{
+	"ridge": {"glmnet"}, "scad": {"ncvreg"}, "mcp": {"ncvreg"}, "group": {"adelie", "grpreg"}, "group-mcp": {"grpreg"}, "slope": {"sortedl1"},
+}
+
 // ErrUnavailable says that a peer is not installed, or failed.
 var ErrUnavailable = errors.New("the peer gave no answer")
 
@@ -29,8 +37,20 @@ type Run struct {
 	Points  []gap.Point
 }
 
-// Lasso times a job, "path" or "cv", by one of Lassos. The first call starts its driver.
+// Lasso times a job, "path" or "cv", by one of Lassos, and reads its answers.
 func (f *Field) Lasso(name, job string, x mat.Matrix, y []float64) (Run, error) {
+	run, err := f.Time(name, job, x, y)
+	if err == nil && !run.Stopped {
+		_, cols := x.Dims()
+		run.Points, err = readPoints(f.answersFile(), cols)
+	}
+	return run, err
+}
+
+func (f *Field) answersFile() string { return filepath.Join(f.WorkDir, "answers") }
+
+// Time times a job: one of those, or a penalty of [With]. The first call starts the tool's driver.
+func (f *Field) Time(name, job string, x mat.Matrix, y []float64) (Run, error) {
 	p, err := f.lasso(name)
 	if err != nil {
 		return Run{}, err
@@ -38,8 +58,7 @@ func (f *Field) Lasso(name, job string, x mat.Matrix, y []float64) (Run, error) 
 	if err := f.load(x, y, p); err != nil {
 		return Run{}, err
 	}
-	file := filepath.Join(f.WorkDir, "answers")
-	answer, err := p.request(job, file, fmt.Sprint(f.Cap.Seconds()), strconv.Itoa(f.Repeats), fmt.Sprint(measure.RepeatBudget.Seconds()))
+	answer, err := p.request(job, f.answersFile(), fmt.Sprint(f.Cap.Seconds()), strconv.Itoa(f.Repeats), fmt.Sprint(measure.RepeatBudget.Seconds()))
 	run := Run{Version: p.version}
 	switch {
 	case err != nil:
@@ -52,9 +71,7 @@ func (f *Field) Lasso(name, job string, x mat.Matrix, y []float64) (Run, error) 
 	if err != nil {
 		return run, ErrUnavailable
 	}
-	_, cols := x.Dims()
-	run.Points, err = readPoints(file, cols)
-	return run, err
+	return run, nil
 }
 
 func (f *Field) lasso(name string) (*peer, error) {
@@ -62,7 +79,7 @@ func (f *Field) lasso(name string) (*peer, error) {
 		return f.running[at], nil
 	}
 	p := &peer{name: name, driver: "driver.py", interpreters: pythons()}
-	if name == "glmnet" {
+	if name == "glmnet" || name == "ncvreg" || name == "grpreg" {
 		p.driver, p.interpreters = "driver.R", []string{"Rscript"}
 	}
 	return p, f.enter(p)

@@ -1,9 +1,10 @@
-"""The ordinary Lasso's tools, each with its defaults but for ten shuffled folds.
+"""The tools of the ordinary Lasso, the group Lasso and SLOPE, each with its defaults but for ten shuffled folds.
 
 None of them standardises, so they are handed scaled columns, centred too if dense,
 and that work is not timed. A job returns its levels, and a row of coefficients for each.
 """
 
+import os
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
@@ -18,6 +19,7 @@ Answers = tuple[Array, Array | sparse.csr_matrix]
 Job = Callable[[Matrix, Array], Answers]
 
 FOLDS = 10
+GROUP_SIZE = 5
 
 
 def standardise(x: Matrix) -> tuple[Matrix, Array]:
@@ -75,7 +77,24 @@ def adelie() -> dict[str, Job]:
         state = curve.fit(matrix, glm, progress_bar=False)
         return state.lmdas[-1:], state.betas[-1:]
 
-    return {"path": path, "cv": cv}
+    def group(x: Matrix, y: Array) -> Answers:
+        matrix, glm, starts = wrapped(x), ad.glm.gaussian(y), np.arange(0, x.shape[1], GROUP_SIZE)
+        curve = ad.cv_grpnet(matrix, glm, groups=starts, min_ratio=0.01, n_folds=FOLDS, seed=0, progress_bar=False)
+        state = curve.fit(matrix, glm, groups=starts, progress_bar=False)
+        return state.lmdas[-1:], state.betas[-1:]
+
+    return {"path": path, "cv": cv, "group": group}
+
+
+def sortedl1() -> dict[str, Job]:
+    os.environ["OMP_NUM_THREADS"] = "1"  # a job runs in a forked child, where OpenMP's threads do not survive
+    from sortedl1 import Slope
+
+    def slope(x: Matrix, y: Array) -> Answers:
+        _, model = Slope().cv(sparse.csc_array(x) if sparse.issparse(x) else x, y, n_folds=FOLDS, refit=True)
+        return np.array([model.alpha]), model.coef_.reshape(1, -1)
+
+    return {"slope": slope}
 
 
 class Lasso:
@@ -83,7 +102,7 @@ class Lasso:
 
     def __init__(self, name: str) -> None:
         self.version = version(name)
-        self.jobs = adelie() if name == "adelie" else like_scikit_learn(name)
+        self.jobs = adelie() if name == "adelie" else sortedl1() if name == "sortedl1" else like_scikit_learn(name)
 
     def warm_up(self) -> None:
         x = np.asfortranarray(np.random.default_rng(0).normal(size=(30, 3)))

@@ -41,6 +41,8 @@ var drivers embed.FS
 //	path FILE CAP REPEATS BUDGET, and the same with cv
 //	    The answer is the best time, or "capped" or "failed". FILE gets the level and
 //	    then the coefficients of each point, as little-endian float64.
+//	PENALTY FILE CAP REPEATS BUDGET
+//	    The same for cross-validation with another penalty, but FILE need not be written.
 type peer struct {
 	name, driver string
 	interpreters []string

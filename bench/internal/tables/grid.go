@@ -16,6 +16,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/bench/internal/instance"
 	"github.com/sqrtreg/sqrtreg/bench/internal/measure"
 	"github.com/sqrtreg/sqrtreg/bench/internal/peers"
+	"github.com/sqrtreg/sqrtreg/bench/stopwatch/trial"
 )
 
 // This file measures paths and cross-validation, and gridreport.go prints them.
@@ -24,31 +25,47 @@ import (
 type mode struct {
 	name, job string
 	whole     bool
-	penalty   sqrtreg.Penalty
+	penalty   string // "" for ℓ1
 	threads   int
 }
 
 const pathJob, cvJob = "path", "cv"
 
-var modes = []mode{
+// otherPenalties are cross-validated, against ℓ1 and against the peers that have them.
+var otherPenalties = []string{"ridge", "scad", "mcp", "group", "group-mcp", "sparse-group", "slope"}
+
+var modes = append([]mode{
 	{name: "early", job: pathJob},
 	{name: "whole", job: pathJob, whole: true},
 	{name: "early", job: cvJob},
 	{name: "whole", job: cvJob, whole: true},
 	{name: "serial", job: cvJob, threads: 1},
-	{name: "scad", job: cvJob, penalty: sqrtreg.SCAD{}},
-	{name: "mcp", job: cvJob, penalty: sqrtreg.MCP{}},
+}, penaltyModes()...)
+
+func penaltyModes() (modes []mode) {
+	for _, penalty := range otherPenalties {
+		modes = append(modes, mode{name: penalty, job: cvJob, penalty: penalty})
+	}
+	return modes
 }
 
-var allTools = append([]string{"early", "whole", "serial", "scad", "mcp"}, peers.Lassos...)
+var allTools = slices.Concat([]string{"early", "whole", "serial"}, otherPenalties, peers.Lassos, peers.Specialists)
 
 func (m mode) options() *sqrtreg.Options {
-	return &sqrtreg.Options{Penalty: m.penalty, Threads: m.threads, StopEarly: !m.whole}
+	return &sqrtreg.Options{Threads: m.threads, StopEarly: !m.whole}
 }
 
 // run returns the models of a path, or the one that cross-validation picks.
 func (m mode) run(ctx context.Context, x mat.Matrix, y []float64) ([]*sqrtreg.Model, error) {
 	opts := m.options()
+	if m.penalty != "" {
+		_, cols := x.Dims()
+		other, err := trial.WithPenalty(m.penalty, cols)
+		if err != nil {
+			return nil, err
+		}
+		opts.Penalty, opts.Ridge = other.Penalty, other.Ridge
+	}
 	if m.job == pathJob {
 		path, err := sqrtreg.Path(ctx, x, y, opts)
 		if path == nil {
@@ -127,6 +144,17 @@ func (s *Session) hold(c contest, field *peers.Field, book *ledger) (err error) 
 			})
 		}
 	}
+	for _, penalty := range otherPenalties {
+		if !slices.Contains(s.tools, penalty) {
+			continue
+		}
+		for _, name := range peers.With[penalty] {
+			take(name, penalty, func() (entry, error) {
+				run, err := field.Time(name, penalty, c.x, c.y)
+				return entry{Cost: run.Cost, Version: run.Version}, err
+			})
+		}
+	}
 	return err
 }
 
@@ -137,7 +165,7 @@ func (s *Session) timeMode(c contest, m mode) (entry, error) {
 		defer cancel()
 		return m.run(ctx, c.x, c.y)
 	})
-	if err != nil || cost.Stopped || m.penalty != nil {
+	if err != nil || cost.Stopped || m.penalty != "" {
 		return entry{Cost: cost}, err
 	}
 	var points []gap.Point

@@ -4,6 +4,7 @@ import (
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/bench/internal/cell"
 	"github.com/sqrtreg/sqrtreg/bench/internal/instance"
+	"github.com/sqrtreg/sqrtreg/bench/stopwatch/trial"
 )
 
 const (
@@ -15,7 +16,7 @@ const (
 // normOptions has the ℓ1 norm first. Each is at normsShare of its own λmax, with no intercept and no scaling.
 func (s *Session) normOptions(d instance.Data) (all []*sqrtreg.Options, err error) {
 	_, cols := d.X.Dims()
-	labels := instance.Neighbours(cols, groupSize)
+	labels := trial.Neighbours(cols, groupSize)
 	for _, penalty := range []sqrtreg.Penalty{sqrtreg.L1{}, sqrtreg.Group{Labels: labels}, sqrtreg.SparseGroup{Labels: labels, L1Ratio: 0.5}, sqrtreg.SLOPE{}} {
 		opts := instance.Problem{Lambda: aboveAll}.Options()
 		opts.Penalty = penalty

@@ -32,7 +32,8 @@ var all = []table{
 	{"degree", "Polynomial designs that are never stored", "--degree against the stored expansion; needs data", degreeTable},
 	{"exact", "Exact fits", "wide fits at a λ so small that no residual is left", exactTable},
 	{"norms", "Group, sparse-group and SLOPE norms", "one fit with the group, sparse-group and SLOPE norms, against ℓ1", normsTable},
-	{"grid", "Paths and cross-validation", "paths and cross-validation of typical problems, against any peers", gridTable},
+	{"grid", "Paths and cross-validation", "paths and cross-validation of typical problems, with each penalty, against any peers", gridTable},
+	{"sweep", "Cliffs", "settings of λ, shape, density and penalty that are far slower than a neighbour, or than in -releases", sweepTable},
 	{"stopping", "Stopping early", "the least error with StopEarly, against that of the whole grid", stoppingTable},
 	{"accuracy", "Test error", "the test error of fit, refit and cv, against cv.glmnet's; needs data and glmnet", accuracyTable},
 	{"intervals", "Prediction intervals", "the share of new rows that 90% intervals cover; needs data", intervalsTable},
@@ -57,10 +58,10 @@ type Session struct {
 	measure.Timer
 	instance.Catalogue
 
-	Tables, Builds   list
-	admmCap, peerCap time.Duration
-	tools            list
-	ledger, export   string
+	Tables, Builds             list
+	admmCap, peerCap, sweepCap time.Duration
+	tools, releases            list
+	ledger, export             string
 
 	// The first process sets these for the others.
 	WorkDir, Task string
@@ -100,7 +101,9 @@ func New(ctx context.Context, out io.Writer, args []string) (*Session, error) {
 	flags.Float64Var(&s.Scale, "scale", 1, "shrink the generated problems to this `share`, for a quick look")
 	flags.DurationVar(&s.admmCap, "admm-cap", 6*time.Second, "stop an ADMM run after this time")
 	flags.DurationVar(&s.peerCap, "peer-cap", 12*time.Second, "stop a peer's run after this time")
-	flags.Var(&s.tools, "tools", "the `tools` that the table grid times: sqrtreg's modes, and the peers")
+	flags.DurationVar(&s.sweepCap, "sweep-cap", 2*time.Second, "stop a setting of the sweep after this time")
+	flags.Var(&s.tools, "tools", "the `tools` that the tables grid and sweep time: sqrtreg's modes and penalties, and the peers")
+	flags.Var(&s.releases, "releases", "earlier `commits` to set beside this one in the tables sweep and exact")
 	flags.StringVar(&s.ledger, "ledger", "", "keep the times of the table grid in this `file`, and take only those that it lacks")
 	flags.StringVar(&s.export, "export", "", "write the problems of the table grid to this `folder`, and time nothing")
 	flags.StringVar(&s.WorkDir, "work-dir", "", "(internal) the `folder` of the builds and of temporary files")
@@ -118,7 +121,7 @@ func New(ctx context.Context, out io.Writer, args []string) (*Session, error) {
 		s.Tables, args = named, flags.Args()[1:]
 	}
 	switch {
-	case s.Repeats < 1 || s.admmCap <= 0 || s.peerCap <= 0:
+	case s.Repeats < 1 || s.admmCap <= 0 || s.peerCap <= 0 || s.sweepCap <= 0:
 		return nil, errors.New("-repeats and the caps must be positive")
 	case !(s.Scale >= instance.SmallestScale && s.Scale <= 1):
 		return nil, fmt.Errorf("-scale is %v; it must be from %v to 1", s.Scale, instance.SmallestScale)
