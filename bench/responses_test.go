@@ -14,10 +14,11 @@ import (
 func manyResponses(rows, cols, count int) (*mat.Dense, [][]float64) {
 	random := testenv.NewRandom(1)
 	x, ys := random.Matrix(rows, cols), make([][]float64, count)
+	columns := mat.DenseCopyOf(x.T())
 	for k := range ys {
 		ys[k] = random.Vector(rows)
 		for term := range 10 {
-			floats.Add(ys[k], mat.Col(nil, (k+47*term)%cols, x))
+			floats.Add(ys[k], columns.RawRowView((k+47*term)%cols))
 		}
 	}
 	return x, ys
@@ -29,19 +30,21 @@ func BenchmarkResponses(b *testing.B) {
 		name              string
 		rows, cols, count int
 		crossValidate     bool
+		options           *sqrtreg.Options
 	}{
-		{"fit-tall", 5000, 500, 1000, false},
-		{"fit-wide", 500, 10_000, 200, false},
-		{"cv-tall", 5000, 500, 100, true},
+		{"fit-tall", 5000, 500, 1000, false, nil},
+		{"fit-wide", 500, 10_000, 200, false, nil},
+		{"cv-tall", 5000, 500, 100, true, nil},
+		{"cv-short", 5000, 500, 100, true, &sqrtreg.Options{NumLambdas: 30, LambdaMinRatio: 0.03}},
 	} {
 		x, ys := manyResponses(c.rows, c.cols, c.count)
 		b.Run(c.name+"/loop", func(b *testing.B) {
 			for b.Loop() {
 				for _, y := range ys {
 					if c.crossValidate {
-						testenv.Must(sqrtreg.CrossValidate(b.Context(), x, y, nil))
+						testenv.Must(sqrtreg.CrossValidate(b.Context(), x, y, c.options))
 					} else {
-						testenv.Must(sqrtreg.Fit(b.Context(), x, y, nil))
+						testenv.Must(sqrtreg.Fit(b.Context(), x, y, c.options))
 					}
 				}
 			}
@@ -49,9 +52,9 @@ func BenchmarkResponses(b *testing.B) {
 		b.Run(c.name+"/each", func(b *testing.B) {
 			for b.Loop() {
 				if c.crossValidate {
-					testenv.Must(sqrtreg.CrossValidateEach(b.Context(), x, ys, nil))
+					testenv.Must(sqrtreg.CrossValidateEach(b.Context(), x, ys, c.options))
 				} else {
-					testenv.Must(sqrtreg.FitEach(b.Context(), x, ys, nil))
+					testenv.Must(sqrtreg.FitEach(b.Context(), x, ys, c.options))
 				}
 			}
 		})

@@ -1,7 +1,6 @@
 package design
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -33,27 +32,32 @@ func (r Rows) SumResponses(e *blas.Engine, ys [][]float64, shift []float64, part
 	var xSpace, ySpace blas.Matrix
 	for band := range tiles(rows, sumDepth) {
 		from, to := tile(band, rows, sumDepth)
-		order, place := byPart(partOf, from, to)
+		order, ends := byPart(partOf, parts, from, to)
 		x, y := paddedRows(&xSpace, to-from, n+2), linsolve.Reshape(&ySpace, len(ys), to-from)
+		place := make([]int, len(order))
+		for at, i := range order {
+			place[i-from] = at
+		}
 		s.copyRows(from, to, func(i int) []float64 { return x.Row(place[i-from]) })
-		for first := 0; first < len(order); {
-			part, end := 0, len(order)
-			if partOf != nil {
-				part = int(partOf[order[first]])
-				end = first + leadingPart(order[first:], partOf)
-			}
-			for k := range ys {
-				values := y.Row(k)[first:end]
-				for at, i := range order[first:end] {
-					values[at] = ys[k][i] - sums[k][part].Shift
-				}
+		e.Run(tiles(len(ys), tileCols), func(_ *blas.Engine, _, group int) {
+			first, end := tile(group, len(ys), tileCols)
+			for k := first; k < end; k++ {
+				values := y.Row(k)
+				pickRows(values, ys[k], order, partOf == nil)
+				blas.ShiftScale(values, sums[k][0].Shift, 1)
 				for at := 0; at < len(values) && r.Weights != nil; at++ {
-					values[at] *= x.Row(first + at)[n+1] // the root of the weight
+					values[at] *= x.Row(at)[n+1] // the root of the weight
 				}
-				sums[k][part].Size += blas.Dot(values, values)
+				for p := range parts {
+					ofPart := values[ends[p]:ends[p+1]]
+					sums[k][p].Size += blas.Dot(ofPart, ofPart)
+				}
 			}
-			e.Gemm(false, false, 1, y.Slice(0, len(ys), first, end), x.Slice(first, end, 0, n+2), 1, products[part])
-			first = end
+		})
+		for p := range parts {
+			if ends[p] < ends[p+1] {
+				e.Gemm(false, false, 1, y.Slice(0, len(ys), ends[p], ends[p+1]), x.Slice(ends[p], ends[p+1], 0, n+2), 1, products[p])
+			}
 		}
 	}
 	for _, ofResponse := range sums {
@@ -70,25 +74,26 @@ func ResponseError(rows int) float64 {
 	return gram.Unit * float64(min(sumDepth+tiles(rows, sumDepth), rows)+ofATerm)
 }
 
-// byPart returns a range of rows in the order of their parts, and the place of each in that order.
-func byPart(partOf []int32, from, to int) (order, place []int) {
-	order, place = make([]int, to-from), make([]int, to-from)
-	for k := range order {
-		order[k] = from + k
+// byPart returns a range of rows in the order of their parts. Part p has those from ends[p] up to ends[p+1].
+func byPart(partOf []int32, parts, from, to int) (order, ends []int) {
+	ends = make([]int, parts+1)
+	for p := range parts {
+		for i := from; i < to; i++ {
+			if partOf == nil || int(partOf[i]) == p {
+				order = append(order, i)
+			}
+		}
+		ends[p+1] = len(order)
 	}
-	if partOf != nil {
-		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(partOf[a], partOf[b]) })
-	}
-	for k, i := range order {
-		place[i-from] = k
-	}
-	return order, place
+	return order, ends
 }
 
-// leadingPart counts the first rows of a list that are in one part.
-func leadingPart(rows []int, partOf []int32) (count int) {
-	for count < len(rows) && partOf[rows[count]] == partOf[rows[0]] {
-		count++
+func pickRows(dst, y []float64, rows []int, consecutive bool) {
+	if consecutive {
+		copy(dst, y[rows[0]:])
+		return
 	}
-	return count
+	for at, i := range rows {
+		dst[at] = y[i]
+	}
 }
