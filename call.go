@@ -110,7 +110,7 @@ func (c *call) prepare(data problem.Data, inputs int) error {
 		Robust: o.Errors == RobustErrors || o.Clusters != nil, Clusters: o.Clusters,
 		Limits: objective.Limits{Tolerance: cmp.Or(o.Tolerance, objective.DefaultTolerance), MaxIterations: o.MaxIterations},
 		Pivotal: tuning.Pivotal{
-			Simulate: o.Pivotal == PivotalSimulated || o.Pivotal == "" && (shape.Grouped || shape.Custom != nil || o.NoStandardize),
+			Simulate: o.Pivotal == PivotalSimulated || o.Pivotal == "" && (shape.Grouped || shape.Custom != nil || o.NoStandardize && !shape.Subset),
 			Seed:     o.Seed,
 		},
 	}

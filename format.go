@@ -29,6 +29,7 @@ func (p SparseGroup) String() string { return describePenalty(p) }
 func (p GroupSCAD) String() string   { return describePenalty(p) }
 func (p GroupMCP) String() string    { return describePenalty(p) }
 func (p SLOPE) String() string       { return describePenalty(p) }
+func (p L0) String() string          { return describePenalty(p) }
 func (p Custom) String() string      { return describePenalty(p) }
 
 func describePenalty(p Penalty) string {

@@ -49,7 +49,7 @@ func TestALambdaSurvivesJSONAndText(t *testing.T) {
 func TestOptionsSurviveJSON(t *testing.T) {
 	labels := []int{0, 0, 1}
 	for _, p := range []sqrtreg.Penalty{
-		nil, sqrtreg.L1{}, sqrtreg.SCAD{Gamma: 4}, sqrtreg.MCP{Gamma: 4}, sqrtreg.Group{Labels: labels}, sqrtreg.SparseGroup{Labels: labels, L1Ratio: 0.1},
+		nil, sqrtreg.L0{}, sqrtreg.L1{}, sqrtreg.SCAD{Gamma: 4}, sqrtreg.MCP{Gamma: 4}, sqrtreg.Group{Labels: labels}, sqrtreg.SparseGroup{Labels: labels, L1Ratio: 0.1},
 		sqrtreg.GroupSCAD{Labels: labels}, sqrtreg.GroupMCP{Labels: labels, KneeScale: 1}, sqrtreg.SLOPE{Weights: []float64{2, 1}}, sqrtreg.Custom{Name: "mine"},
 	} {
 		want := sqrtreg.Options{

@@ -21,13 +21,14 @@ type Model struct {
 	Loss   Loss    `json:"loss,omitempty"`
 	HuberK float64 `json:"huber_k,omitempty"`
 
-	// Penalty is l1, scad, mcp, group, sparse-group, group-scad, group-mcp, slope,
+	// Penalty is l1, scad, mcp, group, sparse-group, group-scad, group-mcp, slope, l0,
 	// or the name of a custom norm.
 	Penalty string  `json:"penalty"`
 	Lambda  float64 `json:"lambda"`
-	// LambdaMax is the least λ at which every penalised coefficient is zero.
+	// LambdaMax is the least λ at which every penalised coefficient is zero. Under [L0],
+	// that is as far as its search finds.
 	LambdaMax float64 `json:"lambda_max"`
-	// KneeScale is NaN for a convex penalty. If it was estimated under
+	// KneeScale is NaN for a convex penalty and for [L0]. If it was estimated under
 	// NoStandardize, it is that of a column with mean square 1.
 	KneeScale float64 `json:"knee_scale"`
 	// Refit reports that the coefficients, Sigma and R2 are those of least squares
@@ -53,13 +54,15 @@ type Model struct {
 	Objective float64 `json:"objective"`
 	// Gap bounds (Objective − optimum)/Objective. For a nonconvex penalty it is NaN,
 	// and Stationarity takes its place. A converged model has that measure and KKT,
-	// the paper's residual, within Tolerance. [pmm.Result] defines all three.
+	// the paper's residual, within Tolerance. [pmm.Result] defines all three. Under [L0],
+	// Stationarity is the largest share of Objective that one addition, removal or swap of a
+	// column takes off, and KKT is the residual of the normal equations.
 	Gap          float64 `json:"gap"`
 	Stationarity float64 `json:"stationarity"`
 	KKT          float64 `json:"kkt"`
 	Tolerance    float64 `json:"tolerance"`
 
-	// Route is the method that found the point: "ssn-pmm", "active-set", "descent",
+	// Route is the method that found the point: "ssn-pmm", "active-set", "descent", "search",
 	// "least-squares" or "admm". It is empty in a model that an early release saved.
 	Route string `json:"route,omitempty"`
 	// NewtonSteps counts every linear system, and SSNSteps those of Algorithm SSN.

@@ -32,6 +32,10 @@ func (c *call) notes(m *Model, p *path.Point) (notes []string) {
 			notes = append(notes, fmt.Sprintf("The column %q alone gives the response, and may be the response itself.", m.Coefficients[0].Name))
 		}
 	}
+	if p.Full {
+		notes = append(notes, "The subset has as many columns as best subset allows, half the rows, so it may fit noise or lack columns. "+
+			"Use a larger λ, or mcp if so many columns matter.")
+	}
 	if count := p.Redundant; count > 0 {
 		notes = append(notes, fmt.Sprintf(
 			"Least squares has no unique solution: an unpenalised column that depends on earlier ones or the intercept gets 0 (%d in all).", count))
@@ -56,7 +60,7 @@ func (c *call) explainNull(m *Model, badResponse bool) {
 	}
 	const advice = "Cross-validation (sqrtreg cv, or CrossValidate) tries smaller values."
 	// A standardised column has |xⱼᵀb|/‖b‖ ≤ √m, and so has the mean over a group.
-	bounded := !o.NoStandardize && o.PenaltyFactors == nil && !c.job.Robust && shape.Custom == nil && !shape.Sorted
+	bounded := !o.NoStandardize && o.PenaltyFactors == nil && !c.job.Robust && shape.Custom == nil && !shape.Sorted && !shape.Subset
 	switch {
 	case bounded && float64(m.Rows) <= m.Lambda*m.Lambda:
 		note += fmt.Sprintf(": at λ = %.4g that takes more than λ² = %.3g rows, whatever they hold, and there are %d. %s",

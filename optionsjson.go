@@ -48,6 +48,7 @@ func (p SparseGroup) MarshalJSON() ([]byte, error) { return marshalPenalty(p) }
 func (p GroupSCAD) MarshalJSON() ([]byte, error)   { return marshalPenalty(p) }
 func (p GroupMCP) MarshalJSON() ([]byte, error)    { return marshalPenalty(p) }
 func (p SLOPE) MarshalJSON() ([]byte, error)       { return marshalPenalty(p) }
+func (p L0) MarshalJSON() ([]byte, error)          { return marshalPenalty(p) }
 func (p Custom) MarshalJSON() ([]byte, error)      { return marshalPenalty(p) }
 
 func kindOf(p Penalty) string {
@@ -75,7 +76,7 @@ func unmarshalPenalty(data []byte, before Penalty) (Penalty, error) {
 	}
 	custom, _ := before.(Custom)
 	var kinds []string
-	for _, p := range []Penalty{L1{}, SCAD{}, MCP{}, Group{}, SparseGroup{}, GroupSCAD{}, GroupMCP{}, SLOPE{}, custom} {
+	for _, p := range []Penalty{L1{}, SCAD{}, MCP{}, Group{}, SparseGroup{}, GroupSCAD{}, GroupMCP{}, SLOPE{}, L0{}, custom} {
 		if kindOf(p) == header.Kind {
 			target := reflect.New(reflect.TypeOf(p))
 			target.Elem().Set(reflect.ValueOf(p))

@@ -57,10 +57,22 @@ func (j *job) reportModel(m *sqrtreg.Model) {
 		j.field("Loss", "Huber, with k = %g", m.HuberK)
 	}
 	j.field("Fit", "σ̂ = %s, R² = %s, objective = %s", rounded(m.Sigma, 4), share(m.R2), rounded(m.Objective, 5))
-	j.field("Status", "%s, with %s (tolerance %g), after %s s (%s)",
-		describeStatus(m.Status), describeError(m), m.Tolerance, rounded(m.Seconds.Solve, 2), describeRoute(m))
+	j.reportStatus(m)
 	j.reportCoefficients(m)
 	j.reportOutliers(m)
+}
+
+func (j *job) reportStatus(m *sqrtreg.Model) {
+	status, work := describeStatus(m.Status), fmt.Sprintf("after %s s (%s)", rounded(m.Seconds.Solve, 2), describeRoute(m))
+	switch {
+	case m.Route != objective.Search:
+		j.field("Status", "%s, with %s (tolerance %g), %s", status, describeError(m), m.Tolerance, work)
+	case m.Status == sqrtreg.Converged:
+		j.field("Status", "%s, with no single addition, removal or swap of a column that helps, %s", status, work)
+		j.field("", "a better subset may still exist")
+	default:
+		j.field("Status", "%s, so a single move may still help, %s", status, work)
+	}
 }
 
 // reportOutliers takes rows that are numbered among the file's data rows.
@@ -94,6 +106,8 @@ func describeRoute(m *sqrtreg.Model) string {
 		return "active set: " + systems
 	case objective.Descent:
 		return "coordinate descent: " + systems
+	case objective.Search:
+		return "search: " + iterations
 	case objective.LeastSquares:
 		return "least squares"
 	case objective.ADMM:

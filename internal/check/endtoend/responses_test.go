@@ -33,6 +33,7 @@ func optionsForEach(d data) map[string]sqrtreg.Options {
 		"counts":       {Weights: cycle(d.rows(), 1.0, 3), CountWeights: true, Refit: true},
 		"no intercept": {NoIntercept: true, NoStandardize: true, Ridge: 0.1},
 		"robust":       {Errors: sqrtreg.RobustErrors, Calibrate: true},
+		"subset":       {Penalty: sqrtreg.L0{}},
 		"paper":        {Solver: sqrtreg.SSNPMM, Forward: 3},
 	}
 }
@@ -63,7 +64,7 @@ func TestEachResponseGetsTheModelOfItsOwnFit(t *testing.T) {
 				for k, y := range ys {
 					sameFit(t, models[k], fit(t, data{d.x, y}, o))
 				}
-				if o.Errors == "" && !o.CountWeights { // which the independent certificate does not know
+				if o.Errors == "" && !o.CountWeights && name != "subset" { // which the independent certificate does not know
 					certify(t, data{d.x, last(ys)}, o, last(models))
 				}
 			})
@@ -90,9 +91,9 @@ func TestEachResponseGetsTheCurveOfItsOwnCrossValidation(t *testing.T) {
 				for k, y := range ys {
 					want := must(sqrtreg.CrossValidate(t.Context(), d.x, y, &o))(t)
 					testenv.AllNear(t, "the errors", results[k].MSE, want.MSE, 1e-5*largest(want.MSE))
-					// Where MCP leaves a model unshrunk over several λ, rounding picks among them.
+					// Where a model stays unshrunk over several λ, rounding picks among them.
 					got := results[k].Model
-					if math.Abs(got.Lambda/want.Model.Lambda-1) < 1e-9 || name != "mcp" {
+					if math.Abs(got.Lambda/want.Model.Lambda-1) < 1e-9 || name != "mcp" && name != "subset" {
 						sameFit(t, got, want.Model)
 					}
 					testenv.AllNear(t, "β", got.Beta(), want.Model.Beta(), 1e-4*largest(got.Beta()))
@@ -102,6 +103,14 @@ func TestEachResponseGetsTheCurveOfItsOwnCrossValidation(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestManyResponsesCanLeaveOneOut(t *testing.T) {
+	d := planted(5, 300, 6, 1, 3, -2)
+	ys, o := responses(d, 5)[3:], &sqrtreg.Options{Folds: 300, NumLambdas: 3}
+	results := must(sqrtreg.CrossValidateEach(t.Context(), d.x, ys, o))(t)
+	want := must(sqrtreg.CrossValidate(t.Context(), d.x, ys[1], o))(t)
+	testenv.AllNear(t, "the errors", results[1].MSE, want.MSE, 1e-6*largest(want.MSE))
 }
 
 func TestResponsesShareTheSurveyTheSimulationAndThePasses(t *testing.T) {
