@@ -16,11 +16,14 @@ import (
 
 var recorder = flag.String("record", "", "write the transcript anew with the sqrtreg in this `folder`")
 
-// A transcript has shell commands after "$ ", each followed by what it printed.
-// Its folder's README says how it was made.
-var transcript = filepath.Join(projectRoot, "testdata", "release1", "transcript.txt")
+func TestTheFirstReleasesScriptsAndModelsGiveTheSameResults(t *testing.T) { replay(t, "release1") }
 
-func TestTheFirstReleasesScriptsAndModelsGiveTheSameResults(t *testing.T) {
+func TestTheSecondReleasesScriptsAndModelsGiveTheSameResults(t *testing.T) { replay(t, "release2") }
+
+// replay runs a release's transcript, which has shell commands after "$ ", each followed by what
+// it printed. Its folder's README says how it was made.
+func replay(t *testing.T, release string) {
+	transcript := filepath.Join(projectRoot, "testdata", release, "transcript.txt")
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip(err)
 	}
