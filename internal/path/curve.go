@@ -22,6 +22,9 @@ type Curve struct {
 	End       End
 	// Planned is the length of the whole grid, and Folds the number that the curve rests on.
 	Planned, Folds int
+
+	// grace is how many points of a rise do not count towards ending the curve.
+	grace int
 }
 
 // extend adds the next point of these folds, each weighed by the total weight of its held-out rows.

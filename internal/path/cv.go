@@ -34,6 +34,9 @@ func (j *Job) CrossValidate(ctx context.Context, e *blas.Engine, g Grid, splits 
 	}
 	v := &crossValidation{Curve: &Curve{End: WholeGrid, Planned: g.len()}, job: j, grid: g, folds: newFolds(s)}
 	v.mayGiveUp = g.StopEarly && !tailIsCheap(j.Data, all.problem.Rows)
+	if j.Spec.Refit {
+		v.grace = refitGrace
+	}
 	if g.MaxNonzeros > 0 {
 		v.counter, err = s.silent().walkAll(ctx, e)
 		if err != nil {

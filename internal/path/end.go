@@ -66,10 +66,13 @@ const (
 	// Fewer points than patience will do once the error is steepRise standard errors above the
 	// least: that is a run towards an exact fit, whose points cost more than all before them.
 	leastPatience, steepRise = 2, 4
+	// A refit does not shrink the noise that it selects, so its error rises about so many points
+	// before that of the plain fit, and with as many columns still to come.
+	refitGrace = 10
 )
 
 // rising counts the last points of a curve that are more than one standard error above
-// the least so far.
+// the least so far, less its grace.
 func (c *Curve) rising() (count int) {
 	for _, mse := range slices.Backward(c.MSE) {
 		if !c.aboveLeast(mse, 1) {
@@ -77,7 +80,7 @@ func (c *Curve) rising() (count int) {
 		}
 		count++
 	}
-	return count
+	return count - c.grace
 }
 
 // A measure clearly falls if it comes below clearFall of itself while λ falls by the factor fallSpan.

@@ -45,6 +45,17 @@ func TestACurveIsPastItsLeastOnlyAfterAClearGain(t *testing.T) {
 	}
 }
 
+func TestARefitMayRiseForLonger(t *testing.T) {
+	c := curveOf(0.1, 9, 2)
+	c.grace = refitGrace
+	for points := 1; points <= 12; points++ {
+		c.add(0.01, 5, 0.1)
+		if c.pastItsLeast() != (points == 12) {
+			t.Errorf("after a steep rise of %d points, past its least: %v", points, c.pastItsLeast())
+		}
+	}
+}
+
 func TestACurveStillFallsOnlyIfClearly(t *testing.T) {
 	for name, c := range map[string]struct {
 		curve *Curve
