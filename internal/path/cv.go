@@ -201,7 +201,7 @@ func (v *crossValidation) record(ctx context.Context, e *blas.Engine, stretch []
 		case v.mayGiveUp && v.pastItsLeast():
 			v.End = ErrorRises
 			return
-		case v.folds.allExact(len(v.MSE) - 1):
+		case v.folds.allExact(len(v.MSE)-1) && (v.job.Spec.Shape.Convex() || v.standsStill()):
 			v.End = ExactFit
 			return
 		}

@@ -1,6 +1,7 @@
 package path
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/internal/design"
@@ -83,6 +84,14 @@ func (c *Curve) rising() (count int) {
 	return count - c.grace
 }
 
+// standsStill reports that the last two errors are the same. That tells an exact fit of SCAD or MCP
+// which is final from one whose convex start still moves, and may yet lead to a better model.
+func (c *Curve) standsStill() bool {
+	const same = 1e-6
+	last := len(c.MSE) - 1
+	return last > 0 && math.Abs(c.MSE[last]-c.MSE[last-1]) <= same*c.MSE[0]
+}
+
 // A measure clearly falls if it comes below clearFall of itself while λ falls by the factor fallSpan.
 const clearFall, fallSpan = 0.99, 2
 
@@ -133,7 +142,8 @@ func pathEnd(points []*Point, least float64, scored bool) End {
 	last := points[len(points)-1]
 	recent := points[max(len(points)-patience, 0):]
 	switch {
-	case last.Exact(last.ResidualNorm):
+	// A large exact fit of SCAD or MCP may yet give way to a small one, which a criterion would pick.
+	case last.Exact(last.ResidualNorm) && (!scored || !last.Concave || last.competes()):
 		return ExactFit
 	case scored && len(recent) == patience && !slices.ContainsFunc(recent, (*Point).competes):
 		return CriterionSettled

@@ -95,3 +95,20 @@ func TestTheTailIsCheapOnTallSmallAndVeryWideData(t *testing.T) {
 		t.Error("the summary of a tall table counts as square")
 	}
 }
+
+func TestAnExactFitWithAConcavePenaltyNeedNotBeTheLast(t *testing.T) {
+	if curveOf(1, 9, 5, 4.9).standsStill() || curveOf(1, 9).standsStill() || !curveOf(1, 9, 1e-30, 3e-30).standsStill() {
+		t.Error("a curve must stand still just where its last two errors agree beside the first")
+	}
+	for _, c := range []struct {
+		concave, scored bool
+		coefficients    int
+		want            End
+	}{{true, true, 9, WholeGrid}, {true, true, 2, ExactFit}, {true, false, 9, ExactFit}, {false, true, 9, ExactFit}} {
+		p := &Point{Facts: &problem.Facts{Rows: 10, BNorm: 1}, Fit: &problem.Fit{Support: make([]int, c.coefficients)}}
+		p.Concave = c.concave
+		if got := pathEnd([]*Point{p}, 0, c.scored); got != c.want {
+			t.Errorf("%+v: got %s", c, got)
+		}
+	}
+}
