@@ -39,7 +39,7 @@ func (c *course) record(at *iterate, out ssn.Outcome, searching bool) {
 	c.Tally.NewtonSteps += out.Steps
 	c.Tally.SSNSteps += out.Steps
 	c.Tally.Iterate(at.g, objective.SSNPMM, objective.Step{
-		Objective: at.value, Error: at.verdict.Distance, WorkingSet: len(at.beta), Nonzeros: len(at.support),
+		Objective: at.value, Error: at.verdict.Distance, WorkingSet: len(at.columns), Nonzeros: len(at.selected()),
 	})
 	c.work += out.Work / productsPerEntry
 

@@ -1,6 +1,8 @@
 package pmm
 
 import (
+	"slices"
+
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/driver"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
@@ -11,10 +13,14 @@ import (
 
 // iterate is the problem on a working set, and a point of it.
 type iterate struct {
-	driver.Matrix
-	e *blas.Engine
-	g objective.Function
-	// columns are those of the working set, and all their positions.
+	X ssn.Matrix
+	B []float64
+	// Floor is that of a driver.Matrix.
+	Floor float64
+	e     *blas.Engine
+	g     objective.Function
+	// columns are those of the working set. Under Huber's loss the vectors of Q follow them in X, and
+	// in every vector that has a value for each column. all has the positions of both.
 	columns, all []int
 	norms        []float64
 	bNorm        float64
@@ -28,6 +34,7 @@ type iterate struct {
 	// fromResidual reports that u is the gradient of the loss at r.
 	fromResidual bool
 
+	shifting       shifting
 	bound          ssn.Subproblem
 	metric         []float64
 	polisher       polisher
@@ -45,10 +52,17 @@ const (
 
 // load begins at the task's start, or at its guess if that is lower.
 func (p *iterate) load(e *blas.Engine, set *driver.Set, matrix driver.Matrix, t *driver.Task) {
-	m, n := len(matrix.B), set.Len()
-	p.e, p.Matrix, p.g = e, matrix, t.G.Restrict(set.Columns())
-	p.columns, p.all = set.Columns(), linsolve.Positions(n)
+	p.e, p.g, p.columns = e, t.G.Restrict(set.Columns()), set.Columns()
+	p.X, p.B, p.Floor = matrix.X, matrix.B, matrix.Floor
 	p.norms, p.bNorm = linsolve.Pick(set.Norms, p.columns), linsolve.Norm(matrix.B)
+	if h := p.g.Huber; h != nil {
+		p.shifting.box = h.Box
+		p.shifting.Follow(matrix.X, h.Free)
+		p.X, p.B, p.bNorm = &p.shifting, h.B, h.Size
+		p.norms = append(p.norms, slices.Repeat([]float64{1}, h.Free.Rows)...)
+	}
+	m, n := len(p.B), len(p.norms)
+	p.all = linsolve.Positions(n)
 	for _, x := range [...]*[]float64{&p.v, &p.otherV, &p.scratch} {
 		*x = linsolve.Resize(*x, n)
 	}
@@ -76,13 +90,18 @@ func (p *iterate) load(e *blas.Engine, set *driver.Set, matrix driver.Matrix, t 
 }
 
 func (p *iterate) moveTo(at objective.Start) {
-	p.beta = at.On(p.columns)
+	p.beta = linsolve.Padded(append(at.On(p.columns), at.Free...), len(p.all))
 	p.findSupport()
 	copy(p.r, p.B)
 	blas.Scale(-1, p.r)
 	p.X.AddColumns(p.e, p.support, linsolve.Pick(p.beta, p.support), p.r)
-	p.value = p.g.Value(p.beta, p.r)
+	p.value = p.valueAt(p.beta, p.r)
 }
+
+// penalised cuts a vector to the columns of the working set.
+func (p *iterate) penalised(x []float64) []float64 { return x[:len(p.columns)] }
+
+func (p *iterate) valueAt(beta, r []float64) float64 { return p.g.Value(p.penalised(beta), r) }
 
 func (p *iterate) correlate(v, u []float64) {
 	p.X.Dots(p.e, p.all, u, v)
@@ -99,7 +118,7 @@ func (p *iterate) findSupport() (changes int) {
 	}
 	p.support = p.support[:0]
 	for j, b := range p.beta {
-		if b != 0 {
+		if b != 0 || j >= len(p.columns) {
 			p.support = append(p.support, j)
 		}
 	}
@@ -108,7 +127,7 @@ func (p *iterate) findSupport() (changes int) {
 
 // take moves to the solution of a subproblem unless that raises g, and measures the iterate.
 func (p *iterate) take(out ssn.Outcome, target float64) (accepted bool) {
-	value := p.g.Value(out.Beta, out.Residual)
+	value := p.valueAt(out.Beta, out.Residual)
 	accepted = p.noWorse(out.Beta, value)
 	if accepted {
 		copy(p.beta, out.Beta)
@@ -145,17 +164,22 @@ func (p *iterate) measure(target float64) {
 }
 
 func (p *iterate) judge(u, v []float64) objective.Verdict {
-	return p.certifier.Judge(p.g, &objective.Evidence{Fit: p.g.Fit(p.r, u, p.B, p.noise()), Objective: p.value, Beta: p.beta, V: v})
+	fit := p.g.Fit(p.r, u, p.B, p.noise())
+	return p.certifier.Judge(p.g, &objective.Evidence{Fit: fit, Objective: p.value, Beta: p.penalised(p.beta), V: p.penalised(v)})
 }
 
 // nearlyExact reports that the direction of the residual says nothing about u.
 func (p *iterate) nearlyExact() bool {
-	return p.exact || linsolve.Norm(p.r) <= max(p.noise(), p.bound.Negligible)
+	return p.exact || p.g.ResidualNorm(p.r) <= max(p.noise(), p.bound.Negligible)
 }
 
 // residualShare returns ‖r‖/‖b‖, or the least that could matter.
 func (p *iterate) residualShare() float64 {
-	return max(linsolve.Norm(p.r), p.noise(), p.bound.Negligible) / p.bNorm
+	size := linsolve.Norm(p.r)
+	if p.g.Huber != nil {
+		size = p.g.Unit(p.g.Loss(p.r))
+	}
+	return max(size, p.noise(), p.bound.Negligible) / p.bNorm
 }
 
 // noise is the rounding error of the objective.
@@ -172,9 +196,17 @@ func (p *iterate) noWorse(beta []float64, value float64) bool {
 
 func (p *iterate) solution(target, work float64) *driver.Solution {
 	s := &driver.Solution{Met: p.verdict.Distance <= target, Work: work}
-	s.Support, s.Coefficients = linsolve.Pick(p.columns, p.support), linsolve.Pick(p.beta, p.support)
+	support := p.selected()
+	s.Support, s.Coefficients = linsolve.Pick(p.columns, support), linsolve.Pick(p.beta, support)
 	if p.Floor == 0 {
 		s.Dual, s.Exact = pages.Clone(p.u), p.exact
 	}
+	if p.g.Huber != nil { // a fit that needs shifts is not exact, and changes as λ falls
+		s.Free = slices.Clone(p.beta[len(p.columns):])
+		s.Exact = s.Exact && p.g.Loss(p.r) <= max(p.noise(), p.bound.Negligible)
+	}
 	return s
 }
+
+// selected returns the support without the vectors of Q.
+func (p *iterate) selected() []int { return p.support[:len(p.support)-len(p.all)+len(p.columns)] }

@@ -14,16 +14,19 @@ const negligibleShare = 0.1
 func (p *iterate) majorise(sigma, tau, target float64) *ssn.Subproblem {
 	bound, g := &p.bound, p.g
 	bound.Centre, bound.Previous = p.beta, p.r
-	bound.Negligible = negligibleShare * target * p.value
+	bound.Negligible = negligibleShare * target * g.Unit(p.value)
 	for j := range p.beta {
 		bound.Lambda[j], bound.Tilt[j] = g.Lambda, 0
 	}
 	if g.Norm.Concave != nil {
-		g.Norm.Concave.Majorise(bound.Lambda, bound.Tilt, p.beta, g.Lambda)
+		g.Norm.Concave.Majorise(p.penalised(bound.Lambda), p.penalised(bound.Tilt), p.penalised(p.beta), g.Lambda)
 	}
-	blas.Axpy(-g.Sigma, p.beta, bound.Tilt)
 	for j, metric := range p.metric {
-		bound.Sigma[j] = sigma*metric/p.bNorm + g.Sigma
+		bound.Sigma[j] = sigma * metric / p.bNorm
+	}
+	for j := range p.columns {
+		bound.Tilt[j] -= g.Sigma * p.beta[j]
+		bound.Sigma[j] += g.Sigma
 	}
 	bound.Tau = tau/p.bNorm + g.Tau
 	copy(bound.Target, p.r)
@@ -36,19 +39,23 @@ func (p *iterate) majorise(sigma, tau, target float64) *ssn.Subproblem {
 func (p *iterate) prepareBound() {
 	bound, n := &p.bound, len(p.beta)
 	bound.X, bound.B, bound.ColumnNorms, bound.Prox = p.X, p.B, p.norms, p.g.Norm.ProxEach
+	if p.g.Huber != nil {
+		bound.Prox = p.proxWithFree
+	}
 	bound.Target = linsolve.Resize(bound.Target, len(p.B))
 	for _, x := range [...]*[]float64{&p.metric, &bound.Lambda, &bound.Sigma, &bound.Tilt} {
 		*x = linsolve.Resize(*x, n)
 	}
 	blas.Mul(p.metric, p.norms, p.norms)
-	mean := max(blas.Dot(p.norms, p.norms)/float64(n), 1e-150)
+	norms, metric := p.penalised(p.norms), p.penalised(p.metric)
+	mean := max(blas.Dot(norms, norms)/float64(len(norms)), 1e-150)
 	blocks := p.g.Norm.Blocks
 	if blocks != nil {
-		blocks.Equalise(p.metric)
+		blocks.Equalise(metric)
 	}
-	for j, squares := range p.metric {
+	for j, squares := range metric {
 		if blocks == nil || squares == 0 {
-			p.metric[j] = mean
+			metric[j] = mean
 		}
 	}
 }

@@ -2,6 +2,7 @@ package pmm
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/ability"
@@ -16,6 +17,10 @@ type polisher struct {
 	place          []int
 	along, step    []float64 // on the support: Xᵀr/‖r‖ and the Newton step
 	image, beta, r []float64 // X times the step, and a trial point
+	// norm is that of the shifted residual. shifted lists the rows that have a shift, and factored those
+	// that had one when the factor was made.
+	norm              float64
+	shifted, factored []int
 }
 
 const (
@@ -40,8 +45,11 @@ func (p *iterate) polish() {
 	w.beta, w.place = linsolve.Resize(w.beta, len(p.beta)), linsolve.Resize(w.place, len(p.beta))
 	defer p.findSupport()
 	for step := range maxPolishSteps {
-		p.supportGradient(penalty)
-		if step == 0 && !p.factorHessian(penalty) {
+		if !p.supportGradient(penalty) {
+			return
+		}
+		stale := step == 0 || !slices.Equal(w.shifted, w.factored)
+		if stale && !p.factorHessian(penalty) {
 			return
 		}
 		w.factor.Solve(p.e, w.step)
@@ -51,23 +59,42 @@ func (p *iterate) polish() {
 	}
 }
 
-// supportGradient sets along, and the negative gradient of g in step.
-func (p *iterate) supportGradient(penalty ability.Smooth) {
-	w, norm := &p.polisher, linsolve.Norm(p.r)
-	p.X.Dots(p.e, p.support, p.r, w.along)
-	blas.Scale(1/norm, w.along)
-	penalty.Derivatives(p.scratch, p.beta, p.g.Lambda, nil)
+// supportGradient sets along, and the negative gradient of g in step. It reports whether there is one.
+func (p *iterate) supportGradient(penalty ability.Smooth) bool {
+	w := &p.polisher
+	if h := p.g.Huber; h != nil {
+		w.norm = h.Gradient(w.r, p.r)
+		w.shifted = h.Face(w.shifted[:0], w.image, w.r)
+		p.X.Dots(p.e, p.support, w.r, w.along)
+	} else {
+		w.norm = linsolve.Norm(p.r)
+		p.X.Dots(p.e, p.support, p.r, w.along)
+		blas.Scale(1/w.norm, w.along)
+	}
+	penalty.Derivatives(p.penalised(p.scratch), p.penalised(p.beta), p.g.Lambda, nil)
 	for k, j := range p.support {
-		w.step[k] = 0
-		if p.beta[j] != 0 {
-			w.step[k] = -(w.along[k]*(1+p.g.Tau*norm) + p.g.Sigma*p.beta[j] + p.scratch[j])
+		switch {
+		case j >= len(p.columns):
+			w.step[k] = -w.along[k]
+		case p.beta[j] == 0:
+			w.step[k] = 0
+		default:
+			w.step[k] = -(w.along[k]*(1+p.g.Tau*w.norm) + p.g.Sigma*p.beta[j] + p.scratch[j])
 		}
 	}
+	return w.norm > 0
 }
 
-// factorHessian factors (G − along·alongᵀ)/‖r‖ + τ₀G + σ₀I + ∇²(λp − q).
+// factorHessian factors (G − along·alongᵀ)/‖r‖ + τ₀G + σ₀I + ∇²(λp − q). Under Huber's loss, G and
+// along are those of the rows that have no shift.
 func (p *iterate) factorHessian(penalty ability.Smooth) bool {
-	w, norm := &p.polisher, linsolve.Norm(p.r)
+	w, norm := &p.polisher, p.polisher.norm
+	if p.g.Huber != nil {
+		w.factored = append(w.factored[:0], w.shifted...)
+		p.shifting.Weigh(w.factored, polishJitter)
+		p.X.Dots(p.e, p.support, w.image, w.along)
+		blas.Scale(1/linsolve.Norm(w.image), w.along)
+	}
 	w.factor.Reset()
 	h := w.factor.Border(len(p.support))
 	p.X.Gram(p.e, h, p.support, nil)
@@ -77,14 +104,24 @@ func (p *iterate) factorHessian(penalty ability.Smooth) bool {
 		row[0] *= 1 + polishJitter
 		blas.Scale(1/norm+p.g.Tau, row)
 		blas.Axpy(-w.along[k]/norm, w.along[k:], row)
-		row[0] += p.g.Sigma
+		if j < len(p.columns) {
+			row[0] += p.g.Sigma
+		}
 	}
-	penalty.Derivatives(p.scratch, p.beta, p.g.Lambda, func(i, j int, value float64) {
+	penalty.Derivatives(p.penalised(p.scratch), p.penalised(p.beta), p.g.Lambda, func(i, j int, value float64) {
 		if i <= j {
 			h.Row(w.place[i])[w.place[j]] += value
 		}
 	})
-	return w.factor.Extend(p.e, len(p.support))
+	if !w.factor.Extend(p.e, len(p.support)) {
+		return false
+	}
+	for k, j := range p.selected() {
+		if p.beta[j] == 0 { // it left in an earlier step
+			w.factor.Delete(k)
+		}
+	}
+	return true
 }
 
 // polishStep tries the whole step, then as far as the first change of sign. It
@@ -94,7 +131,7 @@ func (p *iterate) polishStep() bool {
 	clear(w.image)
 	p.X.AddColumns(p.e, p.support, w.step, w.image)
 	length, blocking := 1.0, -1
-	for k, j := range p.support {
+	for k, j := range p.selected() {
 		if p.beta[j]*w.step[k] < 0 && -p.beta[j]/w.step[k] < length {
 			length, blocking = -p.beta[j]/w.step[k], k
 		}
@@ -107,7 +144,7 @@ func (p *iterate) polishStep() bool {
 	for _, length := range [...]float64{1, 0.25} {
 		if !math.IsInf(p.trial(length, -1), 1) {
 			p.stepTo(length, -1)
-			return linsolve.Norm(w.image) > 1e-10*linsolve.Norm(p.r)
+			return linsolve.Norm(w.image) > 1e-10*w.norm
 		}
 	}
 	return false
@@ -126,7 +163,7 @@ func (p *iterate) trial(length float64, zeroed int) float64 {
 	}
 	copy(w.r, p.r)
 	blas.Axpy(length, w.image, w.r)
-	if value := p.g.Value(w.beta, w.r); p.noWorse(w.beta, value) {
+	if value := p.valueAt(w.beta, w.r); p.noWorse(w.beta, value) {
 		return value
 	}
 	return math.Inf(1)

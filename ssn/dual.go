@@ -1,6 +1,7 @@
 package ssn
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/sqrtreg/sqrtreg/blas"
@@ -25,6 +26,9 @@ type dual struct {
 	gradient            []float64
 	c, wNorm            float64
 	gradientNorm        float64
+
+	// box is nil under the plain loss.
+	box *boxed
 
 	all, support []int
 	values       []float64
@@ -52,6 +56,12 @@ func (d *dual) start(e *blas.Engine, p *Subproblem, u, v []float64) {
 		*x = linsolve.Resize(*x, len(u))
 	}
 	d.support = linsolve.Resize(d.support, len(v))
+	if x, ok := p.X.(shifting); ok {
+		d.box = cmp.Or(d.box, &boxed{})
+		d.box.start(x, len(u))
+	} else {
+		d.box = nil
+	}
 	for j, sigma := range p.Sigma {
 		d.thresholds[j] = p.Lambda[j] / sigma
 		d.z[j] = p.Centre[j] + (p.Tilt[j]+v[j])/sigma
@@ -83,10 +93,15 @@ func (d *dual) evaluate() {
 	copy(d.w, d.Target)
 	blas.Axpy(1/d.Tau, d.u, d.w)
 	d.wNorm = linsolve.Norm(d.w)
-	d.c = d.shrinkage(d.wNorm)
-	copy(d.gradient, d.residual)
-	blas.Scale(-1, d.gradient)
-	blas.Axpy(d.c, d.w, d.gradient)
+	if d.box != nil {
+		d.c = d.box.prox(d.gradient, d.w, d.Tau)
+		blas.Axpy(-1, d.residual, d.gradient)
+	} else {
+		d.c = d.shrinkage(d.wNorm)
+		copy(d.gradient, d.residual)
+		blas.Scale(-1, d.gradient)
+		blas.Axpy(d.c, d.w, d.gradient)
+	}
 	d.gradientNorm = linsolve.Norm(d.gradient)
 }
 
@@ -97,7 +112,7 @@ func (d *dual) accurate() bool {
 	for _, j := range d.support {
 		noise += d.z[j] * d.ColumnNorms[j] * d.z[j] * d.ColumnNorms[j]
 	}
-	if d.c > 0 {
+	if d.c > 0 || d.box != nil && len(d.box.rows) > 0 {
 		noise += d.wNorm * d.wNorm
 	}
 	if d.gradientNorm <= roundoff*math.Sqrt(noise+blas.Dot(d.B, d.B)) {
@@ -121,6 +136,9 @@ func (d *dual) nearlyExact() bool {
 // does not cancel.
 func (d *dual) gap() float64 {
 	gap := d.Tau / 2 * d.gradientNorm * d.gradientNorm
+	if d.box != nil {
+		return gap + d.box.mismatch(d.residual)
+	}
 	r := linsolve.Norm(d.residual)
 	if r == 0 {
 		return gap

@@ -12,6 +12,9 @@ import (
 // and 0 otherwise. This one form serves every norm.
 type hessian struct {
 	*dual
+	// X and w are the dual's, but under Huber's loss they are those of the box.
+	X     Matrix
+	w     []float64
 	a     float64
 	rootD float64
 	// active lists the columns of X that P touches, and place is its inverse.
@@ -34,7 +37,15 @@ func (h *hessian) update() {
 	}
 	h.scale = linsolve.Resize(h.scale, h.jacobian.Len())
 	h.selection, h.largest, h.rootD = true, 0, 0
-	if h.c > 0 {
+	h.X, h.w = h.dual.X, h.dual.w
+	switch {
+	case h.box != nil:
+		h.X, h.w = h.box, h.box.inner
+		if length := linsolve.Norm(h.w); h.c > 0 && length > 0 {
+			h.largest = (1 - h.c) / h.Tau
+			h.rootD = math.Sqrt(h.largest) / length
+		}
+	case h.c > 0:
 		h.rootD = 1 / (h.Tau * h.wNorm * math.Sqrt(h.wNorm))
 		h.largest = 1 / (h.Tau * h.Tau * h.wNorm)
 	}

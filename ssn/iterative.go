@@ -88,6 +88,9 @@ func (it *iterative) precondition() {
 			}
 		}
 	}
+	if h.box != nil && !reduced {
+		h.box.scale(diagonal, h.box.root*h.box.root)
+	}
 	for i, w := range h.w {
 		if reduced {
 			i = len(h.scale)

@@ -20,14 +20,27 @@ const maxDoublings, maxTrials = 8, 60
 // function of three numbers, and z moves along a fixed direction.
 type ray struct {
 	*dual
-	initial float64 // ⟨∇φ(u), Δu⟩
-	inner   float64 // ⟨w, Δu⟩
-	length2 float64 // ‖Δu‖²
+	direction []float64
+	initial   float64 // ⟨∇φ(u), Δu⟩
+	inner     float64 // ⟨w, Δu⟩
+	length2   float64 // ‖Δu‖²
 }
 
 // slope returns ⟨∇φ(u + α·Δu), Δu⟩, as a sum of differences from α = 0: φ itself
 // has no digits left near the solution.
 func (r *ray) slope(alpha float64) float64 {
+	copy(r.zTrial, r.z)
+	blas.Axpy(alpha, r.zStep, r.zTrial)
+	r.Prox(r.betaTrial, r.zTrial, r.thresholds, nil)
+	blas.Axpy(-1, r.beta, r.betaTrial)
+	return r.initial + r.rise(alpha) - blas.Dot(r.betaTrial, r.image)
+}
+
+// rise returns ⟨y(u + α·Δu) − y(u), Δu⟩.
+func (r *ray) rise(alpha float64) float64 {
+	if r.box != nil {
+		return r.box.rise(r, alpha)
+	}
 	step := alpha / r.Tau
 	growth := step * (2*r.inner + step*r.length2) // of ‖w‖²
 	wNorm := math.Sqrt(max(r.wNorm*r.wNorm+growth, 0))
@@ -36,12 +49,7 @@ func (r *ray) slope(alpha float64) float64 {
 	if c > 0 && r.c > 0 {
 		change = growth / (wNorm + r.wNorm) / (r.Tau * wNorm * r.wNorm)
 	}
-
-	copy(r.zTrial, r.z)
-	blas.Axpy(alpha, r.zStep, r.zTrial)
-	r.Prox(r.betaTrial, r.zTrial, r.thresholds, nil)
-	blas.Axpy(-1, r.beta, r.betaTrial)
-	return r.initial + change*r.inner + c*step*r.length2 - blas.Dot(r.betaTrial, r.image)
+	return change*r.inner + c*step*r.length2
 }
 
 // along returns the ray in a direction, for one product with X.
@@ -50,7 +58,7 @@ func (d *dual) along(direction []float64) ray {
 	for j, x := range d.image {
 		d.zStep[j] = -x / d.Sigma[j]
 	}
-	return ray{d, blas.Dot(d.gradient, direction), blas.Dot(d.w, direction), blas.Dot(direction, direction)}
+	return ray{d, direction, blas.Dot(d.gradient, direction), blas.Dot(d.w, direction), blas.Dot(direction, direction)}
 }
 
 // lineSearch moves u to near the minimum of φ along a direction of descent, and

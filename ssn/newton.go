@@ -54,7 +54,7 @@ func (n *newton) direction() ([]float64, bool) {
 	best, cost := n.cheapest()
 	n.work += cost + vectorCost*n.entries + columnCost*float64(len(h.beta))
 	for range maxRetries {
-		if best.solve(h, n.step, h.gradient) && blas.Dot(n.step, h.gradient) > 0 {
+		if n.solve(best) && blas.Dot(n.step, h.gradient) > 0 {
 			blas.Scale(-1, n.step)
 			return n.step, true
 		}
@@ -62,6 +62,16 @@ func (n *newton) direction() ([]float64, bool) {
 		h.a *= 100
 	}
 	return nil, false
+}
+
+// solve sets the step to H⁻¹∇φ.
+func (n *newton) solve(m method) bool {
+	h := &n.hessian
+	if h.box == nil {
+		return m.solve(h, n.step, h.gradient)
+	}
+	defer n.woodbury.forget()
+	return h.box.solve(m, h, n.step, h.gradient)
 }
 
 func (n *newton) cheapest() (best method, least float64) {

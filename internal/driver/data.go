@@ -17,6 +17,9 @@ type Data struct {
 	// Grids counts the problems that go along a grid of λ side by side. It is 0 for a single λ.
 	Grids int
 
+	// Shifts reports Huber's loss, for which nothing can stand in for the rows.
+	Shifts bool
+
 	sums *gram.Normal       // may be nil
 	rows *design.Regression // nil while the sums have sufficed
 	load func(*blas.Engine) (*design.Regression, error)

@@ -103,6 +103,9 @@ func (d *Driver) evaluate(e *blas.Engine, g objective.Function, batch []*point) 
 		}
 	}
 	b := d.data.rows.B
+	if g.Huber != nil {
+		b = g.Huber.B
+	}
 	d.r = linsolve.Resize(d.r, len(b))
 	if d.u.Rows < len(batch) { // with room for a whole batch, whose first point comes before the rest
 		linsolve.Reshape(&d.u, max(len(batch), min(d.data.Grids, 1)*d.data.depth()), len(b))
@@ -113,6 +116,7 @@ func (d *Driver) evaluate(e *blas.Engine, g objective.Function, batch []*point) 
 		}
 		u := d.u.Row(k)
 		d.multiply(e, p, p.Start, d.r)
+		g.Huber.AddFree(p.Free, d.r)
 		blas.Axpy(-1, b, d.r)
 		switch {
 		case p.Dual != nil:

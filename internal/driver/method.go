@@ -2,6 +2,7 @@ package driver
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
@@ -112,6 +113,10 @@ func (t *Task) Guess() (guess objective.Start, ok bool) {
 		if moved := b + steps*(b-earlier[k]); moved*b > 0 {
 			guess.Append(last.Support[k], moved)
 		}
+	}
+	guess.Free = slices.Clone(last.Free)
+	for k := range min(len(last.Free), len(before.Free)) {
+		guess.Free[k] += steps * (last.Free[k] - before.Free[k])
 	}
 	return guess, true
 }

@@ -158,7 +158,7 @@ func (s *Set) streams(columns int) bool {
 	const longColumn, largeX = 1 << 11, 1 << 22
 	rows, cols := s.rows.Dims()
 	switch {
-	case !s.compresses(columns):
+	case !s.standsIn(columns):
 		return false
 	case rows > tallRatio*cols && s.Entries() > largeX && s.Grids > 0:
 		return true
@@ -166,6 +166,10 @@ func (s *Set) streams(columns int) bool {
 	return s.Grids == 0 && rows > longColumn && !s.rows.WorthCopying(columns)
 }
 
+// standsIn reports that the Gram matrix of so many columns is to take the place of their rows.
+func (s *Set) standsIn(columns int) bool { return !s.Shifts && s.compresses(columns) }
+
+// compresses reports columns that are long beside their number.
 func (s *Set) compresses(columns int) bool {
 	return !s.coarse && (s.sums != nil || !s.Sparse() && len(s.rows.B) > tallRatio*columns)
 }
@@ -256,7 +260,7 @@ func (s *Set) stored(columns []int) (count int) {
 // Matrix returns the working set in as few rows as will do for a start with this ‖r‖. It
 // reports false if the rows cannot be had.
 func (s *Set) Matrix(e *blas.Engine, norm *penalty.Norm, residual float64) (Matrix, bool) {
-	if s.compresses(s.Len()) {
+	if s.standsIn(s.Len()) {
 		if s.compressed.X == nil && residual >= Resolved*s.BNorm {
 			x, b := s.compressor.Compress(e, s.cache, s.System(norm).Initial, s.BNorm*s.BNorm)
 			s.compressed = Matrix{x, b, Resolved * s.BNorm}
@@ -276,7 +280,7 @@ func (s *Set) Matrix(e *blas.Engine, norm *penalty.Norm, residual float64) (Matr
 
 // Distrust ends the use of compressed rows, and reports whether they were in use.
 func (s *Set) Distrust() bool {
-	used := s.compresses(s.Len())
+	used := s.standsIn(s.Len())
 	s.coarse = s.coarse || used
 	return used
 }

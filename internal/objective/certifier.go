@@ -62,11 +62,15 @@ func (c *Certifier) Judge(g Function, ev *Evidence) Verdict {
 	if ev.Objective > 0 {
 		v.Distance = max(v.Distance, ev.Fit.Doubt/ResidualShare/ev.Objective)
 	}
-	if ev.Objective > 0 && g.Sigma > 0 && g.Norm.Concave == nil {
-		// With a ridge the gap is of second order in the error of β, so add two measures of the first.
+	if ev.Objective > 0 && (g.Sigma > 0 || g.Huber != nil) && g.Norm.Concave == nil {
+		// With a ridge the gap is of second order in the error of β, and beside the price of a wild row
+		// any gap is small. So add measures of the first order.
 		descent := c.descent(g, ev)
-		slackness := math.Abs(g.Lambda*g.Norm.Value(ev.Beta)-blas.Dot(descent, ev.Beta)) / ev.Objective
+		slackness := math.Abs(g.Lambda*g.Norm.Value(ev.Beta)-blas.Dot(descent, ev.Beta)) / g.Unit(ev.Objective)
 		v.Distance = max(v.Distance, slackness, g.Norm.Dual(descent)/g.Lambda-1)
+		if g.Huber != nil {
+			v.Distance = max(v.Distance, ev.FenchelGap/g.Unit(ev.Objective), ev.Excess)
+		}
 	}
 	v.Error, v.Distance = orInfinite(v.Error), orInfinite(v.Distance)
 	return v
@@ -109,7 +113,7 @@ func (c *Certifier) gap(g Function, ev *Evidence) float64 {
 func (c *Certifier) stationarity(g Function, ev *Evidence) float64 {
 	distance := g.Norm.Concave.Stationarity(ev.Beta, c.descent(g, ev), g.Lambda)
 	if ev.Objective > 0 {
-		distance = max(distance, ev.FenchelGap/ev.Objective, ev.Excess)
+		distance = max(distance, ev.FenchelGap/g.Unit(ev.Objective), ev.Excess)
 	}
 	if ev.Doubt == nil {
 		return distance

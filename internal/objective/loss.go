@@ -9,12 +9,28 @@ import (
 
 // Loss returns the terms of g in the residual.
 func (g Function) Loss(r []float64) float64 {
+	if g.Huber != nil {
+		value, _ := g.Huber.Value(r)
+		return value
+	}
 	squares := blas.Dot(r, r)
 	return math.Sqrt(squares) + g.Tau/2*squares
 }
 
+// ResidualNorm returns the norm of r, after any shifts. Where it is zero the loss has no gradient.
+func (g Function) ResidualNorm(r []float64) float64 {
+	if g.Huber != nil {
+		return g.Huber.Norm(r)
+	}
+	return linsolve.Norm(r)
+}
+
 // LossGradient sets u to the gradient of the loss at r, and to zero for r = 0.
 func (g Function) LossGradient(u, r []float64) {
+	if g.Huber != nil {
+		g.Huber.Gradient(u, r)
+		return
+	}
 	copy(u, r)
 	if norm := linsolve.Norm(r); norm > 0 {
 		blas.Scale(1/norm+g.Tau, u)
@@ -23,7 +39,7 @@ func (g Function) LossGradient(u, r []float64) {
 
 // Fit is all that a certificate needs to know of a residual r and a dual point u.
 type Fit struct {
-	// Residual is ‖r‖ and Loss the loss there, each to within Doubt.
+	// Residual is ‖r‖ and Loss the loss there, each to within Doubt. Under Huber's loss it is σ̂·√m.
 	Residual, Loss, Doubt float64
 	// Length is at least ‖u‖, and Gain at most −⟨u, b⟩.
 	Length, Gain float64
@@ -34,6 +50,9 @@ type Fit struct {
 
 // Fit measures r and u. Noise is the rounding error of ‖r‖.
 func (g Function) Fit(r, u, b []float64, noise float64) Fit {
+	if g.Huber != nil {
+		return g.Huber.fit(r, u, noise)
+	}
 	squares := blas.Dot(r, r)
 	f := Fit{Residual: math.Sqrt(squares), Length: linsolve.Norm(u), Gain: -blas.Dot(u, b)}
 	f.Loss = f.Residual + g.Tau/2*squares

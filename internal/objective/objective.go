@@ -15,6 +15,8 @@ type Function struct {
 	Norm       penalty.Norm
 	Lambda     float64
 	Sigma, Tau float64
+	// Huber is nil for the plain loss.
+	Huber *Huber
 }
 
 // LargestParameter bounds λ, σ₀ and τ₀, so that products with them are in range.

@@ -21,6 +21,8 @@ type Start struct {
 	// Support increases.
 	Support      []int
 	Coefficients []float64
+	// Free has the coefficients on Q under Huber's loss, or is nil for zero.
+	Free []float64
 }
 
 // StartAt returns the nonzeros of beta.

@@ -55,7 +55,7 @@ func (p *Problem) reach(e *blas.Engine, lambda float64, a *objective.Answer, mov
 	const immaterial = 1e-10
 	norm := p.Spec.Norm
 	reach := norm.Dual(moves) / lambda
-	if reach <= immaterial || a.Dual == nil && p.Exact(a.ResidualNorm) {
+	if reach <= immaterial || a.Dual == nil && (p.Exact(a.ResidualNorm) || p.robust != nil) {
 		return reach
 	}
 	data, err := p.Regression(e)

@@ -17,7 +17,7 @@ const (
 // DropDust takes out of an exact fit of g the coefficients that only rounding error keeps from
 // zero, if the answer's lower bound still certifies what is left.
 func (p *Problem) DropDust(e *blas.Engine, g objective.Function, a *objective.Answer, tolerance float64) {
-	if a.Status != objective.Converged {
+	if a.Status != objective.Converged || p.robust != nil {
 		return
 	}
 	kept, residual, ok := p.withoutDust(e, a.Start, a.ResidualNorm)

@@ -28,19 +28,23 @@ type Facts struct {
 	// Rows counts the rows of positive weight, or adds up weights that are counts.
 	Rows float64
 	// BNorm is the norm of what the intercept and the unpenalised columns leave of y.
+	// Under Huber's loss it and the Variance are measured as σ̂ is.
 	BNorm, LambdaMax float64
 	Variance         float64 // of y
 	// Redundant counts the unpenalised columns that depend on earlier ones or the intercept.
 	Redundant int
 	// Unfinished reports that the context ended before all unpenalised columns were taken in.
 	Unfinished bool
+	// Tied reports that under Huber's loss most rows fit exactly with no penalised column. Their
+	// scale is then zero from the start, and no sign of an exact fit.
+	Tied bool
 }
 
 // ExactBelow is the share of ‖b‖ below which a residual counts as zero.
 const ExactBelow = 1e-6
 
 // Exact reports that a residual of this norm counts as zero.
-func (f *Facts) Exact(residual float64) bool { return residual <= ExactBelow*f.BNorm }
+func (f *Facts) Exact(residual float64) bool { return residual <= ExactBelow*f.BNorm && !f.Tied }
 
 // Problem is a spec on one weighting of the rows: all of them, or the training rows of
 // a fold. Whatever it estimates comes from those rows alone.
@@ -53,7 +57,10 @@ type Problem struct {
 	Norms, Correlations []float64
 	// Normal is nil unless the problem was made from sums.
 	Normal *gram.Normal
+	// Spent is the work that it took to make the problem, beyond a pass.
+	Spent objective.Work
 
+	robust     *robust            // nil under the plain loss, and if no row has a residual to shift
 	regression *design.Regression // nil until it is needed, if there is a Normal
 	selected   *design.Selection  // of the last refit
 	factor     linsolve.Cholesky
@@ -68,6 +75,9 @@ func New(ctx context.Context, e *blas.Engine, spec *Spec, data Data, member *des
 	p := &Problem{Spec: spec, Data: func() Data { return data }, Norms: r.Norms, Correlations: r.Correlations, regression: r}
 	p.Facts = Facts{
 		Rows: r.Total, BNorm: linsolve.Norm(r.B), Variance: stats.Variance(data.Y, data.Weights), Redundant: r.Redundant(), Unfinished: r.Unfinished,
+	}
+	if spec.Huber > 0 && p.BNorm > 0 {
+		p.useHuber(ctx, e)
 	}
 	return p, p.findLambdaMax()
 }
@@ -137,7 +147,9 @@ func (p *Problem) ForDriver(grids int) *driver.Data {
 	if p.Normal != nil {
 		return driver.OnSums(p.Normal, grids, p.Regression)
 	}
-	return driver.OnRows(p.regression, grids)
+	data := driver.OnRows(p.regression, grids)
+	data.BNorm, data.Correlations, data.Shifts = p.BNorm, p.Correlations, p.robust != nil
+	return data
 }
 
 // Function returns the objective under a penalty, which may be bent, and a λ.
@@ -145,6 +157,9 @@ func (p *Problem) Function(norm penalty.Norm, lambda float64) (objective.Functio
 	g := objective.Function{Norm: norm, Lambda: lambda}
 	if p.BNorm > 0 {
 		g.Sigma = p.Spec.Ridge / p.BNorm
+	}
+	if p.robust != nil {
+		g.Huber = &p.robust.Huber
 	}
 	return g, g.CheckLambda()
 }

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -41,7 +42,10 @@ func (f *Fit) check() error {
 }
 
 // Restore turns an answer into a model, refitted if the spec asks for that.
-func (p *Problem) Restore(e *blas.Engine, a *objective.Answer) (f *Fit, err error) {
+func (p *Problem) Restore(ctx context.Context, e *blas.Engine, a *objective.Answer) (f *Fit, err error) {
+	if p.robust != nil {
+		return p.restoreRobust(ctx, e, a)
+	}
 	at, f := a.Start, &Fit{Residual: a.ResidualNorm}
 	if p.Spec.Refit && len(at.Support) > 0 {
 		if at, f.Residual, err = p.refit(e, at); err != nil {
