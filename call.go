@@ -103,7 +103,7 @@ func (c *call) prepare(data problem.Data, inputs int) error {
 	}
 	spec, err := problem.NewSpec(problem.Choices{
 		Columns: columns, Shape: shape, Factors: o.PenaltyFactors, Intercept: !o.NoIntercept, Standardize: !o.NoStandardize,
-		Positive: o.Positive, Ridge: o.Ridge, Refit: o.Refit, Counts: o.CountWeights,
+		Positive: o.Positive, Ridge: o.Ridge, Refit: o.Refit, Counts: o.CountWeights, Huber: o.huberK(),
 	})
 	c.job = &path.Job{
 		Data: data, Spec: spec, Started: c.started,

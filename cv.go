@@ -39,6 +39,9 @@ type CVResult struct {
 	// Lambdas decrease. MSE is the weighted mean squared error on held-out rows at
 	// each, and SE its standard error: over the folds, or the rows of a validation set.
 	Lambdas, MSE, SE []float64
+	// Measure is "mse", or under [HuberLoss] "winsorised_mse": no residual then counts as more
+	// than 3 times the robust σ̂ of all held-out residuals at its λ.
+	Measure string
 	// LambdaMin and Lambda1SE are the choices of the two rules.
 	LambdaMin, Lambda1SE float64
 	// Model is fitted on all rows of x, at the choice of Options.Rule. Its Calibration comes
@@ -83,7 +86,12 @@ func crossValidate(ctx context.Context, c *call) (*CVResult, error) {
 	if note := c.explainEdge(curve); note != "" {
 		model.Notes = append(model.Notes, note)
 	}
+	measure := "mse"
+	if model.Loss == HuberLoss {
+		measure = "winsorised_mse"
+	}
 	return &CVResult{
+		Measure: measure,
 		Lambdas: curve.Lambdas, MSE: curve.MSE, SE: curve.SE, LambdaMin: curve.Lambdas[curve.Least], Lambda1SE: curve.Lambdas[curve.Within],
 		Model: model, Status: Status(curve.Status), End: GridEnd(curve.End), Planned: curve.Planned, Folds: curve.Folds,
 	}, stopped

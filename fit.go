@@ -62,6 +62,10 @@ func (c *call) model(p *path.Point) *Model {
 	for k, j := range fit.Support {
 		m.Coefficients[k] = Coefficient{Index: j, Name: c.name(j), Value: fit.Values[k], Effect: fit.Values[k] * p.Spread(j)}
 	}
+	if m.Loss == HuberLoss {
+		m.HuberK = c.job.Spec.Huber
+		c.findOutliers(m, p)
+	}
 	m.Notes = c.notes(m, p)
 	return m
 }

@@ -135,6 +135,9 @@ func Infer(ctx context.Context, x mat.Matrix, y []float64, opts *Options, questi
 }
 
 func (o *Options) checkInference() error {
+	if o.Loss == HuberLoss {
+		return fault.Input("the Huber loss does not go with inference, whose intervals are those of least squares")
+	}
 	for j, f := range o.PenaltyFactors {
 		if f != 0 && f != 1 && !math.IsInf(f, 1) {
 			return fault.Input("the penalty factor at index %d (from 0) is %v; inference takes only 1, 0 to keep a column, and inf to leave it out", j, f)

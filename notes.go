@@ -26,6 +26,9 @@ func (c *call) notes(m *Model, p *path.Point) (notes []string) {
 	switch {
 	case p.Variance == 0 && p.BNorm == 0:
 		notes = append(notes, "The response is constant, so there is nothing to explain.")
+	case collapsed(m, p):
+		notes = append(notes, fmt.Sprintf("The model fits all but %d of the rows exactly, so σ̂ is 0 and each of those counts as outlying. "+
+			"If the response has many ties, or the model nearly as many coefficients as rows, use the plain loss.", m.OutlierCount))
 	case p.Exact(p.Fit.Residual):
 		notes = append(notes, "The fit is exact, so σ̂ is no estimate of the noise.")
 		if len(m.Coefficients) == 1 && m.Rows > 2 {

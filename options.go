@@ -218,7 +218,7 @@ func (o *Options) checkLoss() error {
 	case o.HuberK != 0 && !(o.HuberK > 1 && o.HuberK <= largestK):
 		return fault.Input("Huber's k is %v; it must be above 1 and at most %g", o.HuberK, largestK)
 	}
-	return checkChoice("the loss", o.Loss, SquareRootLoss, HuberLoss)
+	return cmp.Or(checkChoice("the loss", o.Loss, SquareRootLoss, HuberLoss), o.checkWithHuber())
 }
 
 func (o *Options) checkNoise() error {

@@ -65,8 +65,8 @@ func (q *question) with(settings pmm.Settings) sqrtreg.Options {
 	return o
 }
 
-// judge certifies a model at its own λ and knee scale.
-func (q *question) judge(ctx context.Context, model *sqrtreg.Model) outcome {
+// problemAt returns the problem at a model's own λ and knee scale.
+func (q *question) problemAt(model *sqrtreg.Model) verify.Problem {
 	p := q.reduced.problem(q.penalty)
 	p.Lambda, p.Sigma = model.Lambda, q.options.Ridge/orOne(verify.Length(p.B))
 	p.Penalty.Knees = slices.Repeat([]float64{model.KneeScale}, len(q.reduced.columns))
@@ -75,6 +75,12 @@ func (q *question) judge(ctx context.Context, model *sqrtreg.Model) outcome {
 			p.Penalty.Knees[j] *= float64(len(column)) / squares
 		}
 	}
+	return p
+}
+
+// judge certifies a model.
+func (q *question) judge(ctx context.Context, model *sqrtreg.Model) outcome {
+	p := q.problemAt(model)
 	var err error
 	if model.Status != sqrtreg.Converged {
 		err = fmt.Errorf("%s after %d iterations", model.Status, model.Iterations)

@@ -80,6 +80,7 @@ var entries = []entry{
 	{"summary", (*dice).summaryTrial, 5000, 0.999},
 	{"path", (*dice).pathTrial, 1000, 0.97},
 	{"cv", (*dice).cvTrial, 1000, 0.97},
+	{"huber", (*dice).huberTrial, 3000, 0.97},
 	{"fit-ssn-pmm", paperOnly((*dice).fitTrial), 5000, 0.999},
 	{"path-ssn-pmm", paperOnly((*dice).pathTrial), 500, 0.97},
 	{"cv-ssn-pmm", paperOnly((*dice).cvTrial), 500, 0.97},

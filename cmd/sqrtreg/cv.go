@@ -128,8 +128,12 @@ func (t *cvTask) report() {
 		}
 		return []string{mark, string(rule), rounded(lambda, 4), rounded(cv.MSE[k], 4), rounded(cv.SE[k], 2), rounded(math.Sqrt(cv.MSE[k]), 4)}
 	}
+	measure := "MSE"
+	if cv.Model.Loss == sqrtreg.HuberLoss {
+		measure = "winsorised MSE"
+	}
 	t.table("llrrrr", [][]string{
-		{"", "rule", "λ", "MSE", "± SE", "RMSE"},
+		{"", "rule", "λ", measure, "± SE", "RMSE"},
 		row(sqrtreg.MinError, cv.LambdaMin),
 		row(sqrtreg.OneStandardError, cv.Lambda1SE),
 	})

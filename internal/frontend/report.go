@@ -32,6 +32,7 @@ func ReportPath(path *sqrtreg.PathResult, opts *sqrtreg.Options) PathReport {
 // CVReport is the JSON of a cross-validation, without its model.
 type CVReport struct {
 	Lambdas   []float64    `json:"lambdas"`
+	Measure   string       `json:"measure"`
 	MSE       []*float64   `json:"mse"`
 	SE        []*float64   `json:"se"`
 	LambdaMin float64      `json:"lambda_min"`
@@ -45,7 +46,7 @@ type CVReport struct {
 // ReportCV describes a cross-validation that ran under opts.
 func ReportCV(cv *sqrtreg.CVResult, opts *sqrtreg.Options) CVReport {
 	return CVReport{
-		cv.Lambdas, OrNulls(cv.MSE), OrNulls(cv.SE), cv.LambdaMin, cv.Lambda1SE, opts.Rule,
+		cv.Lambdas, cv.Measure, OrNulls(cv.MSE), OrNulls(cv.SE), cv.LambdaMin, cv.Lambda1SE, opts.Rule,
 		cv.Folds, Grid{cv.End, cv.Planned}, cv.Status,
 	}
 }

@@ -179,3 +179,23 @@ func (b *Box) Mismatch(r, u []float64, norm, longest float64) float64 {
 	}
 	return shifts + apart/(2*norm) + norm*(1-squares)/2
 }
+
+// Sigma returns the robust estimate of σ from some residuals, which it overwrites. Nil weights are equal.
+// Where ties make it zero, it returns their mean magnitude.
+func Sigma(k float64, residuals, weights []float64) float64 {
+	const farthest = 1e150 // so that squares are in range; an overflowed prediction is just another wild one
+	weight, total := func(int) float64 { return 1 }, 0.0
+	if weights != nil {
+		weight = func(i int) float64 { return weights[i] }
+	}
+	for i, r := range residuals {
+		residuals[i] = math.Sqrt(weight(i)) * clipped(r, farthest)
+		total += weight(i)
+	}
+	b := NewBox(k, len(residuals), weight)
+	value, norm := b.Value(residuals)
+	if norm == 0 {
+		return value / k / math.Sqrt(total)
+	}
+	return norm / b.Consistency / math.Sqrt(total)
+}

@@ -146,7 +146,6 @@ func (c *Certifier) doubtOnSupport(ev *Evidence) []float64 {
 // KKT returns the paper's residual ‖β − Prox(β − G)‖/(1 + ‖β‖ + ‖G‖), with G = Xᵀu + σ₀β. It
 // follows Judge, whose evidence must have every column that breaks the dual constraint.
 func (c *Certifier) KKT(g Function, ev *Evidence) float64 {
-	doubt := linsolve.Norm(c.doubtOnSupport(ev))
 	z, squares := c.descent(g, ev), ev.Squares
 	for k, b := range ev.Beta {
 		if b != 0 {
@@ -165,7 +164,7 @@ func (c *Certifier) KKT(g Function, ev *Evidence) float64 {
 		g.Norm.Prox(c.scratch, z, g.Lambda, nil)
 	}
 	blas.Axpy(-1, ev.Beta, c.scratch)
-	return orInfinite((linsolve.Norm(c.scratch) + doubt) / (1 + linsolve.Norm(ev.Beta) + math.Sqrt(max(squares, 0))))
+	return orInfinite(linsolve.Norm(c.scratch) / (1 + linsolve.Norm(ev.Beta) + math.Sqrt(max(squares, 0))))
 }
 
 // Widen moves v away from zero by a doubt. If its sign is in doubt it is positive,

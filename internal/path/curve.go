@@ -25,6 +25,8 @@ type Curve struct {
 
 	// grace is how many points of a rise do not count towards ending the curve.
 	grace int
+	// huber is the k of the Huber loss, under which the errors are winsorised, or 0.
+	huber float64
 }
 
 // extend adds the next point of these folds, each weighed by the total weight of its held-out rows.
@@ -35,8 +37,14 @@ func (c *Curve) extend(e *blas.Engine, lambda float64, folds []*fold) {
 		errors[k], weights[k] = f.errors[point], f.heldOut.weight
 	}
 	c.Folds = len(folds)
+	var se float64
+	if c.huber > 0 {
+		errors, se = winsorised(e, c.huber, folds, point)
+	} else if len(folds) == 1 {
+		se = folds[0].heldOut.standardError(e, point)
+	}
 	if len(folds) == 1 {
-		c.add(lambda, errors[0], folds[0].heldOut.standardError(e, point))
+		c.add(lambda, errors[0], se)
 	} else {
 		c.add(lambda, stats.Mean(errors, weights), stats.StandardError(errors, weights))
 	}

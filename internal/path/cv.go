@@ -32,7 +32,7 @@ func (j *Job) CrossValidate(ctx context.Context, e *blas.Engine, g Grid, splits 
 	if err != nil {
 		return nil, err
 	}
-	v := &crossValidation{Curve: &Curve{End: WholeGrid, Planned: g.len()}, job: j, grid: g, folds: newFolds(s)}
+	v := &crossValidation{Curve: &Curve{End: WholeGrid, Planned: g.len(), huber: j.Spec.Huber}, job: j, grid: g, folds: newFolds(s)}
 	v.mayGiveUp = g.StopEarly && !tailIsCheap(j.Data, all.problem.Rows)
 	if j.Spec.Refit {
 		v.grace = refitGrace

@@ -68,6 +68,9 @@ func (j *Job) Each(ctx context.Context, e *blas.Engine, ys [][]float64, splits [
 				job := *j
 				job.Data.Y, job.Progress, job.response = ys[done+k], nil, &wave[k]
 				job.response.member = member
+				if j.Spec.Huber > 0 { // its problems each fit a null model, and are made from nothing shared
+					job.response = nil
+				}
 				if !do(w, done+k, &job) {
 					failed.Store(true)
 				}

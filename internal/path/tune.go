@@ -130,7 +130,7 @@ func (w *walker) loaded(ctx context.Context, e *blas.Engine, lambda float64, rem
 func (w *walker) withoutFaintFactors(ctx context.Context, e *blas.Engine, g objective.Function, stalled *Point) *Point {
 	tolerance, spec := w.job.Limits.Tolerance, w.problem.Spec
 	stuck := stalled.Status == objective.Stalled || stalled.Status == objective.IterationLimit
-	if !stuck || spec.Ridge > 0 || spec.Refit || g.Norm.Separable == nil || spec.Shape.Custom != nil {
+	if !stuck || spec.Ridge > 0 || spec.Refit || spec.Huber > 0 || g.Norm.Separable == nil || spec.Shape.Custom != nil {
 		return stalled
 	}
 	const lostBelow = 100 * design.ProductError

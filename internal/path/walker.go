@@ -45,7 +45,7 @@ type walker struct {
 // newWalker takes the number of problems that are walked along a grid side by side, which
 // is 0 for a single λ.
 func (j *Job) newWalker(p *problem.Problem, fold, grids int) *walker {
-	w := &walker{job: j, problem: p, fold: fold, limits: j.Limits, knee: math.NaN(), clock: j.Started}
+	w := &walker{job: j, problem: p, fold: fold, limits: j.Limits, knee: math.NaN(), clock: j.Started, spent: p.Spent}
 	if j.Data.Original != nil {
 		w.limits.Tolerance *= 0.9 // the rest is for the rounding of the stand-ins
 	}
@@ -56,7 +56,7 @@ func (j *Job) newWalker(p *problem.Problem, fold, grids int) *walker {
 	}
 	data := p.ForDriver(grids)
 	var rules []driver.Rule
-	if j.PaperOnly {
+	if j.PaperOnly || data.Shifts {
 		rules = plan.Paper(data)
 	} else {
 		rules = plan.Default(data, p.Spec.Norm, plan.Terms{Ridge: p.Spec.Ridge > 0, Concave: !p.Spec.Shape.Convex()})
@@ -197,13 +197,15 @@ func (w *walker) leastSquares(ctx context.Context, e *blas.Engine) (*Point, erro
 		return nil, fmt.Errorf("λ = 0 is least squares: %w", err)
 	}
 	free.knee, w.clock = math.NaN(), time.Now()
-	answer.Route = objective.LeastSquares
+	if spec.Huber == 0 {
+		answer.Route = objective.LeastSquares
+	}
 	return free.point(ctx, e, 0, answer)
 }
 
 func (w *walker) point(ctx context.Context, e *blas.Engine, lambda float64, a *objective.Answer) (p *Point, err error) {
 	p = &Point{Facts: &w.problem.Facts, Answer: *a, Lambda: lambda, Knee: w.knee, Spread: w.problem.Spread}
-	p.Fit, err = w.problem.Restore(e, &p.Answer)
+	p.Fit, err = w.problem.Restore(ctx, e, &p.Answer)
 	if err != nil {
 		return nil, err
 	}

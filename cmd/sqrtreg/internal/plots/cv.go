@@ -21,6 +21,9 @@ func (f Format) CV(w io.Writer, cv *sqrtreg.CVResult, words Captions) error {
 	const width, height, headroom = 560, 360, 0.1
 	least := slices.Min(cv.MSE)
 	place, axis, label := func(x float64) float64 { return x }, linear, "mean squared error ± standard error"
+	if cv.Model.Loss == sqrtreg.HuberLoss {
+		label = "winsorised " + label
+	}
 	if least > 0 && slices.Max(cv.MSE) > logFrom*least {
 		// A bar that reaches 0 has no end on this scale.
 		place, axis, label = func(x float64) float64 { return math.Log10(max(x, least/2)) }, logarithmic, label+" (log scale)"

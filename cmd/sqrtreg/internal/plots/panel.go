@@ -53,7 +53,11 @@ func (f Format) page(w io.Writer, size vg.Point, title string, paint func(draw.C
 
 func penaltyTitle(m *sqrtreg.Model) string {
 	title := map[string]string{"l1": "Lasso", "group": "Group Lasso", "sparse-group": "Sparse group Lasso"}[m.Penalty]
-	return cmp.Or(title, strings.Replace(strings.ToUpper(m.Penalty), "GROUP-", "Group ", 1))
+	title = cmp.Or(title, strings.Replace(strings.ToUpper(m.Penalty), "GROUP-", "Group ", 1))
+	if m.Loss == sqrtreg.HuberLoss {
+		title += " with the Huber loss"
+	}
+	return title
 }
 
 // flagged keeps a picture from passing off an early stop as a solution.
