@@ -38,7 +38,7 @@ func TestManyRowsShareDotsAndKeepTheOutlier(t *testing.T) {
 		xs[i] = math.Sin(float64(i))
 	}
 	xs[777] = 50
-	specks, rows := dots(xs, xs, linear(xs)), 0
+	specks, rows := dots(xs, xs, linear(xs), linear(xs)), 0
 	for _, d := range specks {
 		rows += d.rows
 	}
