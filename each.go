@@ -54,6 +54,9 @@ func withResponses(x mat.Matrix, ys [][]float64) func(*call) error {
 		}
 		rows, _ := x.Dims()
 		for k, y := range ys {
+			if len(y) == rows && !notFinite(blas.Dot(y, y)) { // far quicker than a look at each value
+				continue
+			}
 			if err := design.CheckResponse(y, rows); err != nil {
 				return inResponse(k, err)
 			}

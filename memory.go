@@ -13,8 +13,8 @@ import (
 // on the model that is found: the working sets and their products.
 const (
 	wordBytes = 8
-	// A problem holds so many numbers for each column: its mean, scale, norm and products.
-	columnWords = 8
+	// A problem holds at least so many numbers for each column: its mean, scale, norm and products.
+	columnWords = 5
 	// So many folds are under way at once, or more.
 	foldsAtOnce = 16
 )
