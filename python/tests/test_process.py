@@ -2,11 +2,13 @@
 
 import sys
 import threading
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from sklearn.model_selection import LeaveOneOut
 
 from sqrtreg import SqrtRegressor, SqrtRegressorCV, path
 
@@ -94,8 +96,8 @@ def test_a_forked_child_works_before_the_first_fit_and_is_refused_after(script):
 @pytest.mark.parametrize("transposed", [False, True])
 def test_a_dense_matrix_is_not_copied(dtype, transposed, script):
     source = f"""{STATUS}
-        X = rng.random((5000, 5000), dtype="{dtype}")
-        X = X.T if {transposed} else X
+        shape = 5000, 40_000 // np.dtype("{dtype}").itemsize  # 200 MB of either type
+        X = rng.random(shape[::-1], dtype="{dtype}").T if {transposed} else rng.random(shape, dtype="{dtype}")
         y = X[:, 0] + 0.1 * rng.normal(size=5000)
         sqrtreg.SqrtRegressor().fit(X[:50, :50], y[:50])
         before = kilobytes("VmHWM")
@@ -151,3 +153,14 @@ def test_a_job_too_large_for_memory_is_an_exception_and_python_goes_on(script):
         print(sqrtreg.SqrtRegressor().fit(X, y).status_)
     """
     assert script(source).split() == ["True", "True", "converged"]
+
+
+def test_leave_one_out_lists_no_training_rows():
+    rng = np.random.default_rng(0)
+    X, y = rng.normal(size=(1500, 2)), rng.normal(size=1500)
+    tracemalloc.start()
+    fitted = SqrtRegressorCV(cv=LeaveOneOut(), n_lambda=2).fit(X, y)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert fitted.n_folds_ == 1500
+    assert peak < 1500**2  # they would take 8 bytes each

@@ -8,7 +8,16 @@ import pytest
 import sklearn
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.feature_selection import SelectFromModel
-from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, ShuffleSplit, TimeSeriesSplit, cross_validate
+from sklearn.model_selection import (
+    GridSearchCV,
+    GroupKFold,
+    KFold,
+    LeaveOneGroupOut,
+    LeaveOneOut,
+    ShuffleSplit,
+    TimeSeriesSplit,
+    cross_validate,
+)
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_dataframe_column_names_consistency, parametrize_with_checks
@@ -57,11 +66,18 @@ def test_pickle(kind, data):
 
 @pytest.mark.parametrize(
     "splitter",
-    [KFold(4), GroupKFold(4), TimeSeriesSplit(4), ShuffleSplit(3, train_size=40, test_size=20, random_state=0)],
+    [
+        KFold(4),
+        GroupKFold(4),
+        LeaveOneOut(),
+        LeaveOneGroupOut(),
+        TimeSeriesSplit(4),
+        ShuffleSplit(3, train_size=40, test_size=20, random_state=0),
+    ],
 )
 def test_splitters_give_the_errors_of_separate_fits(splitter, data):
     X, y = data
-    groups = np.arange(80) % 8 if isinstance(splitter, GroupKFold) else None
+    groups = np.arange(80) % 8 if isinstance(splitter, GroupKFold | LeaveOneGroupOut) else None
     lambdas = [3.0, 1.0, 0.3]
     errors = [
         np.mean(
@@ -75,7 +91,7 @@ def test_splitters_give_the_errors_of_separate_fits(splitter, data):
     cv = SqrtRegressorCV(cv=splitter, lambdas=lambdas, tol=1e-9).fit(X, y, groups=groups)
     assert_allclose(cv.mse_, errors, rtol=1e-6)
     assert cv.lambda_ == cv.lambda_min_ == lambdas[np.argmin(errors)]
-    assert cv.n_folds_ == splitter.get_n_splits()
+    assert cv.n_folds_ == splitter.get_n_splits(X, y, groups)
 
 
 def test_a_pipeline_routes_groups(data):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
-from sklearn.model_selection import check_cv
+from sklearn.model_selection import LeaveOneGroupOut, LeaveOneOut, check_cv
 from sklearn.utils.metadata_routing import get_routing_for_object
 
 from . import _abi, _columns, _data, _plot, _show, _table, _training
@@ -213,6 +213,15 @@ class SqrtRegressorCV(Regressor, GridOptions):
             if self.cv is not None:
                 request.flags["folds"] = whole(2, rows).apply(f"cv, for {rows} rows,", self.cv)
             problem.fold_by = loan.array(request.labels("groups", groups))
+            return
+        # The training rows of these two would take memory in the square of the rows, so they go as labels.
+        by_splitter: dict[type, ArrayLike | None] = {
+            LeaveOneOut: np.arange(request.rows.given),
+            LeaveOneGroupOut: groups,
+        }
+        alone = by_splitter.get(type(self.cv))
+        if alone is not None and not problem.cluster.length:
+            problem.fold_labels = loan.array(request.labels("groups", alone))
             return
         splits = []
         for sides in check_cv(self.cv).split(request.x if kept is None else X, y, groups):
