@@ -4,7 +4,6 @@ package main
 import "C"
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -30,7 +29,7 @@ func sqrtregFitEach(p *C.sqrtreg_problem) *C.sqrtreg_result {
 		if err != nil {
 			return nil, err
 		}
-		models, err := inTurn(ctx, sqrtreg.Fit, x, ys, &s.options)
+		models, err := sqrtreg.FitEach(ctx, x, ys, &s.options)
 		if models == nil {
 			return nil, err
 		}
@@ -45,7 +44,7 @@ func sqrtregCrossValidateEach(p *C.sqrtreg_problem) *C.sqrtreg_result {
 		if err != nil {
 			return nil, err
 		}
-		results, err := inTurn(ctx, sqrtreg.CrossValidate, x, ys, &s.options)
+		results, err := sqrtreg.CrossValidateEach(ctx, x, ys, &s.options)
 		if results == nil {
 			return nil, err
 		}
@@ -57,18 +56,4 @@ func sqrtregCrossValidateEach(p *C.sqrtreg_problem) *C.sqrtreg_result {
 		}
 		return reporting(&answer{models: models}, err, reports)
 	})
-}
-
-// inTurn makes a call for each response. Results come with the first error that stopped one.
-func inTurn[T any](ctx context.Context, call func(context.Context, mat.Matrix, []float64, *sqrtreg.Options) (*T, error),
-	x mat.Matrix, ys [][]float64, opts *sqrtreg.Options,
-) (results []*T, stopped error) {
-	for _, y := range ys {
-		result, err := call(ctx, x, y, opts)
-		if result == nil {
-			return nil, err
-		}
-		results, stopped = append(results, result), cmp.Or(stopped, err)
-	}
-	return results, stopped
 }

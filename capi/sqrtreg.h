@@ -163,8 +163,9 @@ const sqrtreg_result *sqrtreg_path(const sqrtreg_problem *problem);
  * The report has lambdas, mse, se, lambda_min, lambda_1se, status, folds, end and planned. */
 const sqrtreg_result *sqrtreg_cross_validate(const sqrtreg_problem *problem);
 
-/* These two take many responses on one X: y has all of the first, then all of the
- * second, and so on. They give a model for each, and the second a list of reports. They take no validation rows. */
+/* These two take many responses on one X, whose work they share: y has all of the first, then all of the
+ * second, and so on. They give a model for each, and the second a list of reports. They take no validation rows.
+ * A call that is cancelled or runs out of time gives only the first few. */
 const sqrtreg_result *sqrtreg_fit_each(const sqrtreg_problem *problem);
 const sqrtreg_result *sqrtreg_cross_validate_each(const sqrtreg_problem *problem);
 

@@ -96,8 +96,8 @@ def test_a_forked_child_works_before_the_first_fit_and_is_refused_after(script):
 @pytest.mark.parametrize("transposed", [False, True])
 def test_a_dense_matrix_is_not_copied(dtype, transposed, script):
     source = f"""{STATUS}
-        shape = 5000, 40_000 // np.dtype("{dtype}").itemsize  # 200 MB of either type
-        X = rng.random(shape[::-1], dtype="{dtype}").T if {transposed} else rng.random(shape, dtype="{dtype}")
+        X = rng.random((5000, 5000), dtype="{dtype}")
+        X = X.T if {transposed} else X
         y = X[:, 0] + 0.1 * rng.normal(size=5000)
         sqrtreg.SqrtRegressor().fit(X[:50, :50], y[:50])
         before = kilobytes("VmHWM")

@@ -8,6 +8,7 @@ import pytest
 import scipy.sparse as sp
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import r2_score
 
 from sqrtreg import SqrtRegressor, SqrtRegressorCV, load, path
@@ -76,3 +77,10 @@ def test_what_is_for_one_response_says_so(many, tmp_path):
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_a_timeout_never_leaves_responses_out_in_silence(data):
+    estimator = SqrtRegressor(timeout=1e-12)
+    with pytest.warns(ConvergenceWarning), pytest.raises(TimeoutError, match="of the 500 responses"):
+        estimator.fit(data[0], np.tile(data[1], (500, 1)).T)
+    assert not hasattr(estimator, "coef_")
