@@ -19,6 +19,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
 
 // monitorInterval is short enough for Ctrl-C to seem instant.
@@ -42,6 +43,11 @@ func solve(p *C.sqrtreg_problem, call solver) *C.sqrtreg_result {
 			a, err = call(ctx, data.X, data.Y, s)
 			return err
 		})
+		if a != nil {
+			for _, model := range a.models {
+				frontend.RenumberOutliers(model, s.Dropped)
+			}
+		}
 		return a, err
 	})
 }

@@ -5,6 +5,7 @@ package main
 import (
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"math"
 	"strings"
 	"time"
@@ -23,6 +24,9 @@ type flags struct {
 	KneeScale float64  `json:"knee_scale"`
 	L1Ratio   *float64 `json:"l1_ratio"`
 
+	Loss   sqrtreg.Loss `json:"loss"`
+	HuberK float64      `json:"huber_k"`
+
 	Lambda  *float64        `json:"lambda"`
 	LambdaC *float64        `json:"lambda_c"`
 	Pivotal sqrtreg.Pivotal `json:"pivotal"`
@@ -37,7 +41,8 @@ type flags struct {
 	CountWeights  bool     `json:"count_weights"`
 	Names         []string `json:"names"`
 
-	Schema *dataset.Schema `json:"schema"`
+	Schema  *dataset.Schema `json:"schema"`
+	Dropped []int           `json:"dropped"`
 
 	Errors sqrtreg.Errors `json:"errors"`
 
@@ -92,14 +97,14 @@ func parseSettings(text string, groups []int, slopeWeights []float64) (*settings
 	}
 	lambda, err := f.lambda()
 	s := &settings{flags: *f, options: sqrtreg.Options{
-		Lambda: lambda, Pivotal: f.Pivotal, Errors: f.Errors,
+		Loss: f.Loss, HuberK: f.HuberK, Lambda: lambda, Pivotal: f.Pivotal, Errors: f.Errors,
 		Ridge: f.Ridge, Positive: f.Positive, Refit: f.Refit, NoIntercept: f.NoIntercept, NoStandardize: f.NoStandardize,
 		Degree: f.Degree, CountWeights: f.CountWeights, Names: f.Names,
 		Lambdas: f.Lambdas, NumLambdas: f.NumLambdas, LambdaMinRatio: f.LambdaMinRatio,
 		StopEarly: f.StopEarly, MaxNonzeros: f.MaxNonzeros, Select: f.Select,
 		Folds: f.Folds, Forward: f.Forward, Calibrate: f.Calibrate, Rule: f.Rule,
 		Solver: f.Solver, Tolerance: f.Tolerance, MaxIterations: f.MaxIterations, TimeLimit: duration(f.Timeout),
-		Threads: f.Threads, Seed: f.Seed,
+		Threads: f.Threads, Seed: f.Seed, RowName: f.rowName,
 	}}
 	return s, cmp.Or(s.setPenalty(groups, slopeWeights), err)
 }
@@ -128,6 +133,10 @@ func (s *settings) data(x mat.Matrix, y []float64) *dataset.Data {
 	_, width := x.Dims()
 	schema := cmp.Or(s.Schema, &dataset.Schema{Width: width})
 	return &dataset.Data{X: x, Y: y, Weights: s.options.Weights, Names: s.Names, Schema: schema}
+}
+
+func (f *flags) rowName(row int) string {
+	return fmt.Sprintf("row %d (from 0)", frontend.DataRow(row, f.Dropped))
 }
 
 func (f *flags) lambda() (pivotal sqrtreg.Lambda, err error) {

@@ -79,8 +79,8 @@ typedef struct {
      *     {"penalty": "scad", "lambda_c": 0.5, "no_intercept": true, "names": ["a", "b"]}
      *
      * Every call takes
-     *     penalty gamma knee_scale l1_ratio pivotal ridge positive refit no_intercept
-     *     no_standardize raw degree errors count_weights names schema
+     *     loss huber_k penalty gamma knee_scale l1_ratio pivotal ridge positive refit no_intercept
+     *     no_standardize raw degree errors count_weights names schema dropped
      *     solver tol max_iter timeout (in seconds) threads seed
      * and ignores those that are meant for another:
      *     fit              lambda lambda_c calibrate
@@ -89,9 +89,9 @@ typedef struct {
      *     infer            of keep (lists of column numbers) of_names keep_names reference (lists of
      *                      names) method level adjust controls expand_controls lags
      * A key that is absent or null has the Go library's default, and so has a 0 but for
-     * lambda, lambda_c, l1_ratio and lags. An unknown key is an error. The schema and the names
-     * are those that sqrtreg_read_table reports: without `groups`, the indicators of one column
-     * of that table then form a group. */
+     * lambda, lambda_c, l1_ratio and lags. An unknown key is an error. schema, names and dropped
+     * are as sqrtreg_read_table reports them. Notes and outliers then count the rows of that table,
+     * and without `groups` the indicators of each of its columns form a group. */
     const char *options;
 
     /* One a column, after any expansion to `degree`. */

@@ -34,6 +34,8 @@ BAD_FOR_A_FIT = [
     {"pivotal": "exact"},
     {"errors": "hc3"},
     {"ridge": -1},
+    {"loss": "l1"},
+    {"loss": "huber", "huber_k": 1},
     {"positive": "no"},
     {"fit_intercept": None},
     {"degree": 0},

@@ -127,3 +127,14 @@ def test_a_plot_without_matplotlib_says_what_to_install(data, monkeypatch):
 
 def test_the_package_imports_no_optional_library(script):
     assert script("import sys; print('matplotlib' in sys.modules)") == "False"
+
+
+def test_the_summary_of_a_best_subset_claims_no_more_than_was_checked(data):
+    fitted = SqrtRegressor(penalty="l0").fit(*data)
+    assert (list(fitted.selected_), fitted.route_) == (["x1", "x4", "x8"], "search")
+    assert "a better subset may still exist" in fitted.summary()
+
+
+def test_a_curve_that_still_falls_has_its_note(data):
+    fitted = SqrtRegressorCV(lambdas=[6, 5]).fit(*data)
+    assert any("at the end of the grid" in note for note in fitted.notes_)

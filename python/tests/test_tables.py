@@ -300,3 +300,9 @@ def test_many_indicators_are_held_sparse():
     fitted = SqrtRegressor().fit(X, y)
     assert fitted.selected_ == pytest.approx({"shop=7": 9, "size": 1}, rel=1e-4)
     assert_allclose(fitted.predict(X), y, atol=1e-3)
+
+
+def test_a_note_counts_the_rows_as_they_were_given(gappy):
+    gappy.loc[40, "price"] = 1e5
+    notes = SqrtRegressor(missing="drop").fit(*split(gappy)).notes_
+    assert any("row 40 (from 0)" in note for note in notes)

@@ -47,7 +47,11 @@ class SqrtRegressor(Regressor, ModelOptions):
     calibrate : bool, default False
         Run folds at this λ, so that `predict` can give intervals.
     penalty : str, default "l1"
-        Or "scad", "mcp", "group", "sparse-group", "group-scad", "group-mcp", "slope".
+        Or "scad", "mcp", "group", "sparse-group", "group-scad", "group-mcp", "slope", or "l0" for the best subset.
+    loss : {"sqrt", "huber"}, default "sqrt"
+        Under "huber" a wild residual pulls no harder than a moderate one.
+    huber_k : float, optional
+        The multiple of the noise's scale from which "huber" counts a residual linearly (1.6).
     gamma, knee_scale : float, optional
         The concavity of SCAD (3.7) and MCP (3), and their scale, which by default comes from the noise.
     groups : array, optional
@@ -196,7 +200,7 @@ class SqrtRegressorCV(Regressor, GridOptions):
         for estimator, report in zip(self.estimators_, json.loads(answer.report), strict=True):
             estimator._record(report)
         for name in ("lambdas_", "mse_", "se_", "lambda_min_", "lambda_1se_", "cv_status_", "end_", "n_folds_"):
-            setattr(self, name, [getattr(estimator, name) for estimator in self._each])  # the grids differ in length
+            setattr(self, name, [getattr(one, name) for one in self.estimators_])  # the grids differ in length
         return self
 
     def _record(self, report: Document) -> None:

@@ -186,7 +186,7 @@ def names_in(sets: list[str | ArrayLike]) -> list[str]:
     return [labels for labels in sets if isinstance(labels, str)]
 
 
-def set_aside(X: Any, names: list[str], options: CommonKeywords) -> MatrixLike:
+def set_aside(X: Any, names: list[str], options: CommonKeywords) -> Any:
     """Returns X without the columns that only label its rows, which the options then cease to name."""
     if not names:
         return X

@@ -12,8 +12,8 @@ def load(file: str | os.PathLike[str]) -> SqrtRegressor:
     """Returns the fitted estimator in a model file.
 
     The file is from `save`, from the command's `--out`, or from `--json` of its `fit`, `cv` or `path --select`.
-    Of the parameters it records only `penalty`, `lam`, `degree`, `refit` and `tol`: set the others before
-    fitting it again.
+    Of the parameters it records only `penalty`, `loss`, `huber_k`, `lam`, `degree`, `refit` and `tol`:
+    set the others before fitting it again.
     """
     try:
         model = call("load", json.dumps(model_in(json.loads(Path(file).read_bytes()))).encode()).models[0]
@@ -24,6 +24,8 @@ def load(file: str | os.PathLike[str]) -> SqrtRegressor:
     details = model.details
     estimator = SqrtRegressor(
         penalty=details["penalty"],
+        loss=details.get("loss", "sqrt"),
+        huber_k=details.get("huber_k"),
         lam=model.lam,
         degree=model.degree or None,
         refit=details["refit"],

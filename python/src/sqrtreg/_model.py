@@ -72,6 +72,10 @@ class Model:
     def notes(self) -> list[str]:
         return list(self.details.get("notes") or ())
 
+    @property
+    def outliers(self) -> list[int]:
+        return [outlier["row"] - 1 for outlier in self.details.get("outliers", ())]
+
     def by_name(self) -> dict[str, float]:
         return dict(zip(self.names, self.terms["value"].tolist(), strict=True))
 

@@ -22,7 +22,8 @@ from ._rules import BOOLEAN, FRACTION, LEVEL, SCALE, SECONDS, SEED, SHARE, SPELL
 from ._table import EncodedTable
 from ._training import Columns, Rows
 
-Penalty = Literal["l1", "scad", "mcp", "group", "sparse-group", "group-scad", "group-mcp", "slope"]
+Penalty = Literal["l1", "scad", "mcp", "group", "sparse-group", "group-scad", "group-mcp", "slope", "l0"]
+Loss = Literal["sqrt", "huber"]
 Pivotal = Literal["formula", "simulated"]
 Errors = Literal["classical", "robust"]
 Missing = Literal["error", "drop", "mean", "keep"]
@@ -150,6 +151,8 @@ class ModelOptions(Options):
     """The options of a model, whatever its λ."""
 
     penalty: Penalty = option("l1", one_of(Penalty))
+    loss: Loss = option("sqrt", one_of(Loss))
+    huber_k: float | None = option(None, number("above 1", lambda k: 1 < k < math.inf))
     gamma: float | None = option(None, SCALE)
     knee_scale: float | None = option(None, SCALE)
     groups: ArrayLike | None = None
@@ -175,6 +178,8 @@ class ModelOptions(Options):
             # This is no error, so that a grid search can vary the penalty.
             if getattr(self, name) is not None and self.penalty not in penalties:
                 warnings.warn(f"{name} has no effect with penalty={self.penalty!r}", stacklevel=2)
+        if self.loss != "huber" and flags.pop("huber_k", None) is not None:
+            warnings.warn(f"huber_k has no effect with loss={self.loss!r}", stacklevel=2)
         if self.penalty in CONCAVE and self.gamma is not None:
             least = 2 if self.penalty.endswith("scad") else 1
             number(f"above {least} for penalty={self.penalty!r}", lambda g: g > least).apply("gamma", self.gamma)
@@ -250,6 +255,8 @@ class Keywords(CommonKeywords, total=False):
 
 class GridKeywords(Keywords, total=False):
     penalty: Penalty
+    loss: Loss
+    huber_k: float | None
     gamma: float | None
     knee_scale: float | None
     groups: ArrayLike | None

@@ -245,13 +245,13 @@ class Regressor(RegressorMixin, BaseEstimator):
     @property
     @per_response
     def gap_(self) -> float:
-        """A proven bound on the objective's relative error. It is NaN for SCAD and MCP."""
+        """A proven bound on the objective's relative error. It is NaN for SCAD, MCP and l0."""
         return self._model.measure("gap")
 
     @property
     @per_response
     def stationarity_(self) -> float:
-        """What takes the place of the gap for SCAD and MCP. It is NaN for the other penalties."""
+        """What takes the place of the gap for SCAD, MCP and l0. It is NaN for the other penalties."""
         return self._model.measure("stationarity")
 
     @property
@@ -265,6 +265,12 @@ class Regressor(RegressorMixin, BaseEstimator):
     def notes_(self) -> list[str]:
         """What was made of a table, and sentences about a result that may surprise."""
         return self._table_notes + self._model.notes
+
+    @property
+    @per_response
+    def outliers_(self) -> list[int]:
+        """Under loss="huber", the positions from 0 of the worst outlying rows, the worst first."""
+        return self._model.outliers
 
     @property
     @per_response

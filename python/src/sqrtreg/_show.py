@@ -128,6 +128,8 @@ def model_summary(model: Model, search: dict[str, str], notes: list[str]) -> Sum
     penalty = f"{details['penalty']} at λ = {rounded(model.lam)} (λmax = {rounded(measure('lambda_max'))})"
     certificate = "stationarity" if math.isnan(measure("gap")) else "gap"
     accuracy = f"{certificate} {rounded(measure(certificate), 2)} (tolerance {details['tolerance']:g})"
+    if details.get("route") == "search" and details["status"] == "converged":
+        accuracy = "no single addition, removal or swap of a column that helps; a better subset may still exist"
     facts = {
         "Data": describe_data(model),
         **search,
@@ -136,6 +138,9 @@ def model_summary(model: Model, search: dict[str, str], notes: list[str]) -> Sum
         "Status": f"{describe_status(details['status'])}, with {accuracy}",
         "Selected": f"{len(model.terms)} of {model.columns} columns",
     }
+    if details.get("loss") == "huber":
+        worst = f", the worst at {', '.join(map(str, model.outliers[:5]))} (from 0)" if model.outliers else ""
+        facts["Huber"] = f"k = {details['huber_k']:g}; outlying rows: {details.get('outlier_count', 0)}{worst}"
     table = [["column", "coefficient", "effect"]]
     for k in np.argsort(-np.abs(model.terms["effect"]), kind="stable")[:MOST_ROWS]:
         table.append([model.names[k], rounded(model.terms["value"][k], 5), rounded(model.terms["effect"][k])])

@@ -74,7 +74,11 @@ def read_table(X: MatrixLike, y: ArrayLike, weights: ArrayLike | None, reading: 
     flags = reading | {"ignore": ignored, "categorical": [key for key in categorical if key not in ignored]}
     rows, encoding = encode_rows(columns, _columns.row_count(X), y, weights, flags)
     rows.table = EncodedTable([str(column.label) for column in columns], named, encoding.schema, encoding.notes)
-    rows.flags = {"names": encoding.names, "schema": encoding.schema}
+    rows.flags = {
+        "names": encoding.names,
+        "schema": encoding.schema,
+        "dropped": np.flatnonzero(~encoding.kept).tolist(),
+    }
     return rows
 
 
