@@ -120,11 +120,7 @@ func (p SLOPE) shape() penalty.Shape {
 	return penalty.Shape{Name: "slope", Sorted: true, Weights: p.Weights}
 }
 
-func (L0) shape() penalty.Shape {
-	s := MCP{}.shape()
-	s.Name, s.Subset = "l0", true
-	return s
-}
+func (L0) shape() penalty.Shape { return penalty.Shape{Name: "l0", Subset: true} }
 
 func (p Custom) shape() penalty.Shape {
 	return penalty.Shape{Name: cmp.Or(p.Name, "custom"), Custom: new(penalty.Resolve(p.Norm))}

@@ -2,7 +2,6 @@ package path
 
 import (
 	"context"
-	"math"
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/objective"
@@ -17,12 +16,9 @@ func (w *walker) prepareSearch(ctx context.Context, e *blas.Engine) error {
 	if !w.problem.Spec.Shape.Subset || w.search != nil {
 		return nil
 	}
-	if err := w.completePenalty(ctx, e); err != nil {
-		return err
-	}
-	w.knee = math.NaN() // it was that of the starts
+	level := tuning.Formula(w.problem.Spec.Columns)
 	starts, err := subset.Starts(w.problem, func(share float64) (*objective.Answer, error) {
-		return w.preliminary(ctx, e, w.penalty, share*tuning.Formula(w.problem.Spec.Columns), "the starts")
+		return w.preliminary(ctx, e, w.problem.Spec.Norm, share*level, "the starts")
 	})
 	if err != nil {
 		return err
@@ -32,7 +28,7 @@ func (w *walker) prepareSearch(ctx context.Context, e *blas.Engine) error {
 	if err != nil || w.fold > 0 {
 		return err
 	}
-	w.problem.LambdaMax, err = w.search.LambdaMax(ctx, e)
+	w.problem.LambdaMax, err = w.search.LambdaMax(ctx, e, level)
 	w.cutShort.merge(interruption(ctx, "the search for λmax"))
 	return err
 }

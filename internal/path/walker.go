@@ -54,6 +54,10 @@ func (j *Job) newWalker(p *problem.Problem, fold, grids int) *walker {
 			j.Progress.report(fold, lambda, route, &step)
 		}
 	}
+	limits := w.limits
+	if p.Spec.Shape.Subset { // the driver only finds its starts
+		limits.Tolerance = subset.StartTolerance
+	}
 	data := p.ForDriver(grids)
 	var rules []driver.Rule
 	if j.PaperOnly || data.Shifts {
@@ -61,7 +65,7 @@ func (j *Job) newWalker(p *problem.Problem, fold, grids int) *walker {
 	} else {
 		rules = plan.Default(data, p.Spec.Norm, plan.Terms{Ridge: p.Spec.Ridge > 0, Concave: !p.Spec.Shape.Convex()})
 	}
-	w.driver = driver.New(data, rules, w.limits)
+	w.driver = driver.New(data, rules, limits)
 	return w
 }
 

@@ -28,12 +28,14 @@ type Shape struct {
 	Bend        func(p sparsecore.Norm, gamma float64, kneeScale ...float64) sparsecore.Norm
 	Gamma, Knee float64
 
-	// Subset asks for the best subset. All else then describes the fits that its search starts from.
+	// Subset asks for the best subset. The norm is then that of the fits that its search starts from.
 	Subset bool
 }
 
-// Convex reports that the penalty has no concave part.
-func (s *Shape) Convex() bool { return s.Bend == nil && (s.Custom == nil || s.Custom.Concave == nil) }
+// Convex reports that the penalty has no concave part, and is not best subset.
+func (s *Shape) Convex() bool {
+	return !s.Subset && s.Bend == nil && (s.Custom == nil || s.Custom.Concave == nil)
+}
 
 // Check reports a parameter that is out of range whatever the data are.
 func (s *Shape) Check() error {

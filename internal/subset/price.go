@@ -59,7 +59,7 @@ func (t tariff) logLoss(squares float64) float64 {
 
 // breakEven returns the λ at which so many columns just pay for a fall of ‖r‖².
 func (t tariff) breakEven(size int, from, to float64) float64 {
-	if size > t.most() || !(to < from) {
+	if size == 0 || size > t.most() || !(to < from) {
 		return 0
 	}
 	return math.Sqrt((t.logLoss(from) - t.logLoss(to)) / t.total(1, size))

@@ -25,7 +25,10 @@ type Search struct {
 	Previous []int
 	// known holds the last few points that were checked on all columns.
 	known []*point
-	work  objective.Work // that no answer has counted
+	// usual is the answer that LambdaMax found on its way, at usualLambda.
+	usual       *point
+	usualLambda float64
+	work        objective.Work // that no answer has counted
 }
 
 // A point is least squares on a support.
@@ -83,29 +86,30 @@ func (s *Search) Full(lambda float64) bool {
 	return s.logLoss(p.squares)-s.logLoss(p.squares+p.neighbours.addition.change) > s.price(lambda, len(p.support))
 }
 
-// LambdaMax returns a λ at which the search ends with no column, and below which it need not.
-// Columns may be worth more together than any is alone. So from where the first enters, λ
-// rises to where the answer just pays for itself, until there is none.
-func (s *Search) LambdaMax(ctx context.Context, e *blas.Engine) (float64, error) {
-	lambda, all := 0.0, square(s.problem.BNorm)
+// LambdaMax returns the λ above which no subset that the search finds pays for itself. Columns may
+// be worth more together than any is alone. So it begins with the better of one column and the
+// answer at the usual level, and raises λ to where the subset just pays, for as long as moves improve on that.
+func (s *Search) LambdaMax(ctx context.Context, e *blas.Engine, usual float64) (float64, error) {
+	pull, all := 0.0, square(s.problem.BNorm)
 	for j, norm := range s.problem.Norms {
 		if norm > 0 {
-			lambda = max(lambda, math.Abs(s.problem.Correlations[j])/norm)
+			pull = max(pull, math.Abs(s.problem.Correlations[j])/norm)
 		}
 	}
-	lambda = s.breakEven(1, all, all-lambda*lambda)
-	for lambda > 0 {
-		best, _, err := s.bestEnd(ctx, e, lambda)
-		if err != nil || len(best.support) == 0 {
-			return lambda, err
-		}
-		higher := s.breakEven(len(best.support), all, best.squares)
+	single, lambda := s.breakEven(1, all, all-pull*pull), 0.0
+	p, status, err := s.bestEnd(ctx, e, usual)
+	if status == objective.Converged {
+		s.usual, s.usualLambda = p, usual
+	}
+	for err == nil && all > 0 {
+		higher := max(single, s.breakEven(len(p.support), all, p.squares))
 		if !(higher > lambda) {
 			break
 		}
 		lambda = higher
+		p, _, err = s.descend(ctx, e, lambda, p.support)
 	}
-	return lambda, nil
+	return lambda, err
 }
 
 // value returns the logarithm of the objective.
@@ -126,6 +130,9 @@ func (s *Search) gain(lambda float64, p *point) float64 {
 func (s *Search) bestEnd(ctx context.Context, e *blas.Engine, lambda float64) (best *point, status objective.Status, err error) {
 	if s.problem.BNorm == 0 {
 		return &point{neighbours: &neighbours{noMove, noMove, noMove}}, objective.Converged, nil
+	}
+	if lambda == s.usualLambda && len(s.Previous) == 0 {
+		return s.usual, objective.Converged, nil
 	}
 	starts := [][]int{s.Previous}
 	for _, start := range s.starts {
@@ -198,8 +205,12 @@ func (s *Search) move(ctx context.Context, e *blas.Engine, lambda float64, t *ta
 	const lostDigits = 1e-4 // ‖r‖² falls by subtraction
 	first := t.squares
 	for range most {
-		near = t.neighbours()
+		near = t.neighbours(false)
 		m, gain := s.best(lambda, len(t.members), t.squares, near)
+		if gain <= s.limits.Tolerance { // swaps cost far more to try
+			near = t.neighbours(true)
+			m, gain = s.best(lambda, len(t.members), t.squares, near)
+		}
 		if gain <= s.limits.Tolerance {
 			break
 		}

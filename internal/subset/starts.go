@@ -11,6 +11,8 @@ import (
 )
 
 const (
+	// StartTolerance is the gap of the fits that give the starts. Only their supports matter.
+	StartTolerance = 0.1
 	// A start has at most a third of the rows. On large data it has at most manyColumns, or twice
 	// the first start, since what a smaller λ adds to that is mostly noise.
 	manyColumns = 200
@@ -18,12 +20,12 @@ const (
 	fewColumns = 100
 )
 
-// Starts returns the supports to search from. The function fits MCP at a share of the pivotal
-// level. Its smaller shares find columns that help only together.
+// Starts returns the supports to search from. The function fits the Lasso at a share of the
+// pivotal level. Its smaller shares find columns that help only together.
 func Starts(p *problem.Problem, fit func(share float64) (*objective.Answer, error)) (starts [][]int, err error) {
 	most := tariffOf(p).most()
 	longest := most - most/3
-	for k, share := range []float64{1, 0.7, 0.5, 0.35} {
+	for k, share := range []float64{1, 0.7, 0.5, 0.3} {
 		a, err := fit(share)
 		if err != nil {
 			return nil, err

@@ -93,8 +93,8 @@ func subtractSquares(from []float64, times float64, values []float64) {
 	}
 }
 
-// neighbours returns the best moves within the working set.
-func (t *tableau) neighbours() neighbours {
+// neighbours returns the best moves within the working set, with or without swaps.
+func (t *tableau) neighbours(swaps bool) neighbours {
 	n, o := neighbours{noMove, noMove, noMove}, t.offers
 	o.pulls = t.fit
 	for slot, outside := range t.diagonal {
@@ -106,7 +106,9 @@ func (t *tableau) neighbours() neighbours {
 	for i, slot := range t.members {
 		beta, inverse := t.fit[slot], -t.diagonal[slot]
 		n.removal.keep(move{i, none, beta * beta / inverse})
-		o.against(i, beta, inverse, t.rows[i])
+		if swaps {
+			o.against(i, beta, inverse, t.rows[i])
+		}
 	}
 	o.improve(&n)
 	return n

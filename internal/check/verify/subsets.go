@@ -87,11 +87,20 @@ func (p Subsets) Objective(support []int) float64 {
 
 // Gain returns the largest share of the objective that one addition, removal or swap takes off.
 func (p Subsets) Gain(support []int) float64 {
-	now := p.Objective(support)
-	least := min(now, p.bestWithOneMore(support, support))
-	for k := range support {
-		rest := slices.Delete(slices.Clone(support), k, k+1)
-		least = min(least, p.Objective(rest), p.bestWithOneMore(rest, support))
+	all := p.span(support)
+	r, outside := all.outside(p.B), make([][]float64, len(p.Columns))
+	for j, column := range p.Columns {
+		if !slices.Contains(support, j) {
+			outside[j] = all.outside(column)
+		}
+	}
+	now := p.objective(len(support), Dot(r, r))
+	least := min(now, p.objective(len(support)+1, p.leastWithOneMore(r, outside, make([]float64, len(r)))))
+	for k, member := range support {
+		rest := p.span(slices.Delete(slices.Clone(support), k, k+1))
+		lost := rest.with(p.Columns[member])[len(rest)] // the direction that leaves with the member
+		left := floats.AddScaledTo(make([]float64, len(r)), r, Dot(lost, p.B), lost)
+		least = min(least, p.objective(len(rest), Dot(left, left)), p.objective(len(support), p.leastWithOneMore(left, outside, lost)))
 	}
 	if least == now {
 		return 0
@@ -99,19 +108,20 @@ func (p Subsets) Gain(support []int) float64 {
 	return 1 - least/now
 }
 
-// bestWithOneMore returns the least objective of some columns and one more that is not barred.
-func (p Subsets) bestWithOneMore(kept, barred []int) float64 {
-	s, least := p.span(kept), math.Inf(1)
-	r := s.outside(p.B)
-	squares := Dot(r, r)
+// leastWithOneMore returns the least that one column leaves of ‖r‖². Each has its part outside the
+// support, or nil if it is a member, and its part along a direction that the support has lost.
+func (p Subsets) leastWithOneMore(r []float64, outside [][]float64, lost []float64) float64 {
+	squares, least, x := Dot(r, r), math.Inf(1), make([]float64, len(r))
 	for j, column := range p.Columns {
-		x, whole := s.outside(column), floats.Dot(column, column)
-		if own := floats.Dot(x, x); own > subsetDependent*whole && !slices.Contains(barred, j) {
-			pull := Dot(x, r)
-			least = min(least, max(squares-pull*pull/(own+subsetDoubt*whole), 0))
+		if outside[j] == nil {
+			continue
+		}
+		floats.AddScaledTo(x, outside[j], floats.Dot(lost, column), lost)
+		if own, whole := floats.Dot(x, x), floats.Dot(column, column); own > subsetDependent*whole {
+			least = min(least, max(squares-math.Pow(floats.Dot(x, r), 2)/(own+subsetDoubt*whole), 0))
 		}
 	}
-	return p.objective(len(kept)+1, least)
+	return least
 }
 
 // Least returns the least objective of all subsets, by trying each.
