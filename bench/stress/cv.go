@@ -31,7 +31,7 @@ const (
 
 // cvTrial draws a problem and returns its run through sqrtreg.CrossValidate.
 func (d *dice) cvTrial() trial {
-	l := d.gridLayout()
+	l := d.checkable(d.gridLayout())
 	labels := d.foldLabels(l.rows)
 	spoilY := func([]float64) {}
 	switch row := d.IntN(l.rows); d.IntN(6) {
@@ -78,6 +78,9 @@ func (d *dice) cvTrial() trial {
 		points := []int{floats.MinIdx(cv.MSE)}
 		for _, place := range places {
 			points = append(points, int(place*float64(len(cv.MSE))))
+		}
+		if q.isSubset() { // a grid gives the search other starts than separate fits have
+			points = nil
 		}
 		for _, k := range slices.Compact(slices.Sorted(slices.Values(points))) {
 			point := outcome{verdict: disagrees}

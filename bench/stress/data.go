@@ -20,6 +20,8 @@ type dice struct {
 	notes []string
 	// solver is that of the options, which is not left to chance.
 	solver sqrtreg.Solver
+	// subset puts the penalty l0 in place of the one that is drawn.
+	subset bool
 }
 
 func newDice(seed uint64) *dice { return &dice{Rand: rand.New(rand.NewPCG(seed, 0))} }
@@ -76,7 +78,7 @@ type layout struct {
 
 func (d *dice) anyLayout() layout {
 	m, n := d.shape()
-	return layout{rows: m, cols: n}
+	return d.checkable(layout{rows: m, cols: n})
 }
 
 // design returns X as the solver gets it, and the same values as plain rows.

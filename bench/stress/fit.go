@@ -32,6 +32,9 @@ func (d *dice) question(stored mat.Matrix, x *mat.Dense, y []float64, penalty ve
 	q := &question{stored: stored, x: x, y: y, penalty: penalty, options: *d.preparation(len(y))}
 	o := &q.options
 	q.reduced = reduce(x, y, o)
+	if d.subset {
+		return d.subsetQuestion(q, level)
+	}
 	level(o, orOne(q.reduced.problem(penalty).LambdaMax()))
 	if penalty.Fold != "" && d.chance(0.25) {
 		d.note("knee scale 1")
@@ -84,6 +87,9 @@ func (q *question) judge(ctx context.Context, model *sqrtreg.Model) outcome {
 	var err error
 	if model.Status != sqrtreg.Converged {
 		err = fmt.Errorf("%s after %d iterations", model.Status, model.Iterations)
+	}
+	if q.isSubset() {
+		return q.judgeSubset(model, err)
 	}
 	return judgeModel(ctx, p, q.reduced, model, err)
 }

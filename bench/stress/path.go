@@ -85,7 +85,7 @@ func (d *dice) grid(o *sqrtreg.Options, lambdaMax float64) {
 
 // pathTrial draws a problem and returns its run through sqrtreg.Path.
 func (d *dice) pathTrial() trial {
-	q := d.gridQuestion(d.gridLayout(), func([]float64) {})
+	q := d.gridQuestion(d.checkable(d.gridLayout()), func([]float64) {})
 	return func(ctx context.Context, settings pmm.Settings) (o outcome) {
 		options := q.with(settings)
 		options.Refit = false
@@ -123,6 +123,9 @@ func sameModel(a, b *sqrtreg.Model) bool {
 
 // againstFit compares objectives, which are unique where the coefficients are not.
 func (q *question) againstFit(ctx context.Context, model *sqrtreg.Model) outcome {
+	if q.isSubset() { // a grid gives the search other starts
+		return outcome{}
+	}
 	options := q.options
 	options.Lambda, options.Refit, options.Threads = sqrtreg.Fixed(model.Lambda), false, 1
 	alone, err := sqrtreg.Fit(ctx, q.stored, q.y, &options)

@@ -84,6 +84,10 @@ var entries = []entry{
 	{"fit-ssn-pmm", paperOnly((*dice).fitTrial), 5000, 0.999},
 	{"path-ssn-pmm", paperOnly((*dice).pathTrial), 500, 0.97},
 	{"cv-ssn-pmm", paperOnly((*dice).cvTrial), 500, 0.97},
+	{"fit-l0", bestSubset((*dice).fitTrial), 5000, 0.999},
+	{"summary-l0", bestSubset((*dice).summaryTrial), 2000, 0.999},
+	{"path-l0", bestSubset((*dice).pathTrial), 500, 0.97},
+	{"cv-l0", bestSubset((*dice).cvTrial), 500, 0.97},
 }
 
 // paperOnly draws the same problems, and leaves them to the solver ssn-pmm.
