@@ -80,10 +80,10 @@ func crossValidate(ctx context.Context, c *call) (*CVResult, error) {
 		return nil, stopped
 	}
 	model := c.model(curve.Chosen)
-	c.inspect(ctx, model, curve.Chosen)
+	badResponse := c.inspect(ctx, model, curve.Chosen)
 	c.noteSerial(ctx, model, curve.Chosen)
 	model.Calibration = newCalibration(curve.Residuals, c.options.CountWeights)
-	if note := c.explainEdge(curve); note != "" {
+	if note := c.explainEdge(curve); note != "" && !badResponse {
 		model.Notes = append(model.Notes, note)
 	}
 	measure := "mse"

@@ -39,17 +39,35 @@ func (o *Options) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-// MarshalJSON writes the penalty's fields, and its name as Kind.
-func (p L1) MarshalJSON() ([]byte, error)          { return marshalPenalty(p) }
-func (p SCAD) MarshalJSON() ([]byte, error)        { return marshalPenalty(p) }
-func (p MCP) MarshalJSON() ([]byte, error)         { return marshalPenalty(p) }
-func (p Group) MarshalJSON() ([]byte, error)       { return marshalPenalty(p) }
+// MarshalJSON writes the fields, and the penalty's name as Kind.
+func (p L1) MarshalJSON() ([]byte, error) { return marshalPenalty(p) }
+
+// MarshalJSON writes the fields, and the penalty's name as Kind.
+func (p SCAD) MarshalJSON() ([]byte, error) { return marshalPenalty(p) }
+
+// MarshalJSON writes the fields, and the penalty's name as Kind.
+func (p MCP) MarshalJSON() ([]byte, error) { return marshalPenalty(p) }
+
+// MarshalJSON writes the fields, and the penalty's name as Kind.
+func (p Group) MarshalJSON() ([]byte, error) { return marshalPenalty(p) }
+
+// MarshalJSON writes the fields, and the penalty's name as Kind.
 func (p SparseGroup) MarshalJSON() ([]byte, error) { return marshalPenalty(p) }
-func (p GroupSCAD) MarshalJSON() ([]byte, error)   { return marshalPenalty(p) }
-func (p GroupMCP) MarshalJSON() ([]byte, error)    { return marshalPenalty(p) }
-func (p SLOPE) MarshalJSON() ([]byte, error)       { return marshalPenalty(p) }
-func (p L0) MarshalJSON() ([]byte, error)          { return marshalPenalty(p) }
-func (p Custom) MarshalJSON() ([]byte, error)      { return marshalPenalty(p) }
+
+// MarshalJSON writes the fields, and the penalty's name as Kind.
+func (p GroupSCAD) MarshalJSON() ([]byte, error) { return marshalPenalty(p) }
+
+// MarshalJSON writes the fields, and the penalty's name as Kind.
+func (p GroupMCP) MarshalJSON() ([]byte, error) { return marshalPenalty(p) }
+
+// MarshalJSON writes the fields, and the penalty's name as Kind.
+func (p SLOPE) MarshalJSON() ([]byte, error) { return marshalPenalty(p) }
+
+// MarshalJSON writes the fields, and the penalty's name as Kind.
+func (p L0) MarshalJSON() ([]byte, error) { return marshalPenalty(p) }
+
+// MarshalJSON writes the fields, and the penalty's name as Kind.
+func (p Custom) MarshalJSON() ([]byte, error) { return marshalPenalty(p) }
 
 func kindOf(p Penalty) string {
 	if _, custom := p.(Custom); custom {

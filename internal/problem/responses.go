@@ -35,7 +35,8 @@ func (p *Problem) With(e *blas.Engine, y []float64, sums gram.Response, member *
 		other.Correlations, other.BNorm = other.Normal.Correlations, math.Sqrt(other.Normal.Squares)
 	}
 	if other.Normal != nil && p.Spec.Intercept {
-		other.Variance = math.Pow(other.Normal.Spreads[p.Spec.Columns], 2)
+		spread := other.Normal.Spreads[p.Spec.Columns]
+		other.Variance = spread * spread
 	} else {
 		other.Variance = stats.Variance(y, p.Data().Weights)
 	}

@@ -74,7 +74,7 @@ func TestAWildResidualIsNotedWithItsRow(t *testing.T) {
 			d.y[rows-3] += slip
 			chosenModels(t, d, sqrtreg.Options{}, func(t *testing.T, m *sqrtreg.Model) {
 				notes(t, m, true, fmt.Sprintf("The residual of row %d (from 0)", rows-3))
-				notes(t, m, false, "λ", "Likewise")
+				notes(t, m, false, "λ", "Likewise", "none of them helps")
 			})
 			d.y[7] += 0.9 * slip
 			named := sqrtreg.Options{RowName: func(i int) string { return fmt.Sprint("line ", i+2) }}
