@@ -84,6 +84,7 @@ func TestHardSeeds(t *testing.T) {
 		"stationary only by luck":              {"solve", 6005112, stopped},
 		"cancelled columns far from entering":  {"summary", 6019301, converged},
 		"columns on the edge of dependence":    {"summary", 5016452, converged},
+		"a subset on the edge of dependence":   {"fit-l0", 891, stopped},
 		"a u that is too short":                {"summary", 6017367, converged},
 	} {
 		through := entries[slices.IndexFunc(entries, func(e entry) bool { return e.name == c.through })]

@@ -58,7 +58,13 @@ func (q *question) judgeSubset(model *sqrtreg.Model, err error) outcome {
 	}
 	residual, noise := q.reduced.raw.Residual(append(model.Beta(), model.Intercept))
 	c := verify.Certificate{Objective: p.Objective(support), ResidualNorm: p.Residual(support), Error: p.Gain(support)}
-	c.Noise = noise * max(c.Objective/orOne(math.Hypot(c.ResidualNorm, 1e-6*verify.Length(p.B))), 1) // times the price of the columns
+	floor := 1e-6 * verify.Length(p.B)
+	price := max(c.Objective/orOne(math.Hypot(c.ResidualNorm, floor)), 1)
+	c.Noise = noise * price
+	if err != nil { // it claims only the objective of its own coefficients
+		c.ResidualNorm = verify.Length(residual)
+		c.Objective = price * math.Hypot(c.ResidualNorm, floor)
+	}
 	o := judge(c, model.Objective, err)
 	o.iterations, o.newtonSteps = model.Iterations, model.NewtonSteps
 	norms := []float64{verify.Length(residual), model.Sigma * math.Sqrt(float64(len(residual)))}

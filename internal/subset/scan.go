@@ -10,13 +10,16 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 )
 
-// blockEntries bounds the vectors of one pass, and their products with the columns.
-const blockEntries = 1 << 21
+// blockOf returns how many vectors a pass takes. That bounds their memory, and that of their products.
+func blockOf(rows, columns int) int {
+	const entries = 1 << 21
+	return max(entries/max(rows, columns), 1)
+}
 
 // scan returns the offers of all columns outside the working set to a fresh tableau, or nil if
 // the context ends. It multiplies X by r and by two bases of the support: an orthonormal one,
 // for what lies outside it, and the dual one, for the coefficients of each column on it.
-func (s *Search) scan(ctx context.Context, e *blas.Engine, t *tableau) *offers {
+func (s *Search) scan(ctx context.Context, e *blas.Engine, t *tableau, atOnce int) *offers {
 	rows, n := s.rows.Dims()
 	k, o := len(t.members), newOffers(n)
 	for j, norm := range s.rows.Norms {
@@ -24,7 +27,7 @@ func (s *Search) scan(ctx context.Context, e *blas.Engine, t *tableau) *offers {
 	}
 	view := s.rows.As(nil) // a block gains little by sharing its pass with other folds
 	var vectors, products blas.Matrix
-	for block := range slices.Chunk(linsolve.Positions(2*k+1), max(blockEntries/max(rows, n), 1)) {
+	for block := range slices.Chunk(linsolve.Positions(2*k+1), atOnce) {
 		if ctx.Err() != nil {
 			return nil
 		}

@@ -195,6 +195,9 @@ func (s *Search) descend(ctx context.Context, e *blas.Engine, lambda float64, su
 			s.thin(e, support)
 			continue
 		}
+		if t.tangled {
+			return p, objective.Stalled, nil
+		}
 		support, last = p.support, nil
 		s.check(ctx, e, lambda, t, p, near)
 	}
@@ -233,7 +236,7 @@ func (s *Search) move(ctx context.Context, e *blas.Engine, lambda float64, t *ta
 // check completes a point's neighbours with the columns outside the working set, and remembers it.
 func (s *Search) check(ctx context.Context, e *blas.Engine, lambda float64, t *tableau, p *point, near neighbours) {
 	if !s.whole() {
-		offers := s.scan(ctx, e, t)
+		offers := s.scan(ctx, e, t, blockOf(s.rows.Dims()))
 		if offers == nil {
 			return
 		}

@@ -31,7 +31,12 @@ type tableau struct {
 	whitener blas.Matrix
 	residual []float64
 	leftover float64
+	// tangled reports members so near to dependence, all together, that H proves nothing.
+	tangled bool
 }
+
+// mostInflation is the variance inflation of a member at which H has four digits left.
+const mostInflation = 1e12
 
 // tabulate solves least squares afresh on a support, less any column that depends on those before it.
 func (s *workingSet) tabulate(e *blas.Engine, support []int) *tableau {
@@ -65,6 +70,7 @@ func (s *workingSet) tabulate(e *blas.Engine, support []int) *tableau {
 			t.rows[i][other] = -inverse.Row(i)[l]
 		}
 		t.leftover = max(t.leftover, math.Abs(t.fit[slot])/math.Sqrt(t.gram.Row(slot)[slot]))
+		t.tangled = t.tangled || inverse.Row(i)[i]*t.gram.Row(slot)[slot] > mostInflation
 		t.fit[slot], t.diagonal[slot] = beta[i], t.rows[i][slot]
 	}
 	return t
