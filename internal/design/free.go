@@ -50,7 +50,7 @@ func (v *View) factorise(e *blas.Engine, free []int, stop func() error) error {
 		}
 		if done > 0 && stop != nil && stop() != nil {
 			v.Unfinished, v.redundant = true, done-len(v.free)
-			return nil //nolint:nilerr // an unfinished view says so
+			return nil
 		}
 		x, err := v.readColumns(&space, cols)
 		if err != nil {

@@ -141,7 +141,7 @@ func (s *Session) timeEach(jobs []job) (rows []timing, err error) {
 		if cost.Stopped {
 			return nil, fmt.Errorf("%s did not converge", j.name)
 		}
-		row := timing{Name: j.name, Seconds: cost.Seconds, IsJob: true, Route: string(model.Route)}
+		row := timing{Name: j.name, Seconds: cost.Seconds, IsJob: true, Route: model.Route}
 		if blas.Name() == openBLASBuild {
 			row.InsideC = measure.ShareInC(func() { _, _ = s.do(j, 1) }) // the timed run has reported any error
 		}

@@ -59,7 +59,7 @@ func (s *Session) exactRow(d instance.Data, p instance.Problem) error {
 		return err
 	}
 	factor := s.CholeskyTime(len(d.Y))
-	s.Row(cell.Size(d.X), cell.Figure(p.Lambda/instance.PaperLambda(len(d.Y))), string(f.Route), cell.Count(len(f.Coefficients)), cell.Small(f.Sigma), f.Accuracy(),
+	s.Row(cell.Size(d.X), cell.Figure(p.Lambda/instance.PaperLambda(len(d.Y))), f.Route, cell.Count(len(f.Coefficients)), cell.Small(f.Sigma), f.Accuracy(),
 		cell.Count(f.NewtonSteps), cell.Figure(f.Passes), cell.Megabytes(f.Allocated), f.Time(), cell.Duration(factor), cell.Figure(f.Cost.Seconds/factor))
 	return nil
 }

@@ -60,7 +60,7 @@ func normsTable(s *Session) error {
 		if k == 0 {
 			lasso = r.Cost.Seconds
 		}
-		s.Row(r.Penalty, cell.Figure(r.Lambda), string(r.Route), cell.Count(len(r.Coefficients)), r.Accuracy(), cell.Count(r.NewtonSteps), cell.Figure(r.Passes),
+		s.Row(r.Penalty, cell.Figure(r.Lambda), r.Route, cell.Count(len(r.Coefficients)), r.Accuracy(), cell.Count(r.NewtonSteps), cell.Figure(r.Passes),
 			cell.Megabytes(r.Allocated), r.Time(), cell.Figure(r.Cost.Seconds/lasso))
 	}
 	return nil

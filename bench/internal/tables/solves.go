@@ -43,7 +43,7 @@ func solvesTable(s *Session) error {
 			if p.Optimum > 0 {
 				excess = cell.Small(r.Objective/p.Optimum - 1)
 			}
-			s.Row(in.Name, cell.Size(d.X), cell.Given(p.Multiple), string(r.Route), r.Time(), other.Time(), cell.Duration(pass), cell.Figure(r.Cost.Seconds/pass), cell.Figure(r.Passes), cell.Count(r.NewtonSteps),
+			s.Row(in.Name, cell.Size(d.X), cell.Given(p.Multiple), r.Route, r.Time(), other.Time(), cell.Duration(pass), cell.Figure(r.Cost.Seconds/pass), cell.Figure(r.Passes), cell.Count(r.NewtonSteps),
 				cell.Megabytes(r.Allocated), r.Accuracy(), cell.Small(r.KKT), excess)
 		}
 		return nil

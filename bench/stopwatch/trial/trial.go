@@ -39,7 +39,10 @@ type Setting struct {
 }
 
 // The short grid has GridPoints from λmax down to GridEnd times that.
-const GridPoints, GridEnd = 30, 0.05
+const (
+	GridPoints = 30
+	GridEnd    = 0.05
+)
 
 // Options are the defaults, but for what the setting says.
 func (s Setting) Options() (*sqrtreg.Options, error) {
