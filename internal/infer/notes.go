@@ -148,7 +148,7 @@ func (s *study) noteUnits(e *blas.Engine, tested []*Estimate, residual []float64
 // between returns the share of a centred vector's squares that lies between some groups, and
 // reports whether that is clearly more than chance gives, and enough to matter.
 func (s *study) between(g grouping, x []float64) (share float64, marked bool) {
-	const deviations, leastExcess = 4, 0.05
+	const deviations, leastExcess = 3, 0.05
 	across, within := float64(g.count-1), float64(s.Given.Count-g.count)
 	if g.count < FewestUnits || within < 1 {
 		return 0, false
