@@ -21,6 +21,10 @@ import (
 type effects struct {
 	ctx  context.Context
 	root []float64
+	// The passes over a vector are bound by memory. So they skip roots that are all 1, and read
+	// each row's place among the coefficients in 32 bits.
+	weighted bool
+	places [][]int32
 	// groupings go by decreasing count. A vector of coefficients has them end to end:
 	// effect k has the places from starts[k] to starts[k+1].
 	groupings []grouping
@@ -49,8 +53,13 @@ func newEffects(ctx context.Context, groupings []grouping, root []float64) *effe
 	f := &effects{ctx: ctx, root: root, groupings: slices.Clone(groupings), starts: []int{0}}
 	slices.SortStableFunc(f.groupings, func(a, b grouping) int { return cmp.Compare(b.count, a.count) })
 	for k, g := range f.groupings {
-		f.starts = append(f.starts, f.starts[k]+g.count)
+		places := make([]int32, len(root))
+		for i, level := range g.of {
+			places[i] = int32(f.starts[k] + level)
+		}
+		f.places, f.starts = append(f.places, places), append(f.starts, f.starts[k]+g.count)
 	}
+	f.weighted = slices.ContainsFunc(root, func(r float64) bool { return r != 1 })
 	f.inverse = make([]float64, f.starts[len(groupings)])
 	for k := range f.groupings {
 		f.collect(k, root, f.inverse)
@@ -69,19 +78,30 @@ func newEffects(ctx context.Context, groupings []grouping, root []float64) *effe
 
 // collect adds to sums the products of x with the indicators of effect k.
 func (f *effects) collect(k int, x, sums []float64) {
-	sums = sums[f.starts[k]:]
-	for i, level := range f.groupings[k].of {
-		sums[level] += f.root[i] * x[i]
+	places := f.places[k][:len(x)]
+	if !f.weighted {
+		for i, place := range places {
+			sums[place] += x[i]
+		}
+		return
+	}
+	for i, place := range places {
+		sums[place] += f.root[i] * x[i]
 	}
 }
 
 // subtract takes the indicators of effect k, times their coefficients, from x, which is the
 // part of a vector from row first on.
 func (f *effects) subtract(k int, coefficients, x []float64, first int) {
-	coefficients = coefficients[f.starts[k]:]
-	root := f.root[first:]
-	for i, level := range f.groupings[k].of[first:][:len(x)] {
-		x[i] -= root[i] * coefficients[level]
+	places := f.places[k][first:][:len(x)]
+	if !f.weighted {
+		for i, place := range places {
+			x[i] -= coefficients[place]
+		}
+		return
+	}
+	for i, place := range places {
+		x[i] -= f.root[first+i] * coefficients[place]
 	}
 }
 
@@ -101,7 +121,7 @@ func (f *effects) project(x []float64) []float64 {
 	if len(f.groupings) == 1 {
 		return coefficients
 	}
-	copy(coefficients[f.starts[1]:], f.solve(f.collectOthers(x), linsolve.Norm(x)))
+	copy(coefficients[f.starts[1]:], f.solve(x))
 	f.subtractOthers(coefficients, x)
 	blas.Axpy(1, f.demean(x), coefficients[:f.starts[1]])
 	return coefficients
@@ -135,8 +155,9 @@ func (f *effects) subtractOthers(coefficients, x []float64) {
 	}
 }
 
-// solve returns a solution of S·a = b, where b comes from a vector of this norm. It overwrites b.
-func (f *effects) solve(b []float64, norm float64) []float64 {
+// solve returns a solution of S·a = Dᵀx.
+func (f *effects) solve(x []float64) []float64 {
+	b := f.collectOthers(x)
 	if f.schur.Rows > 0 {
 		solveFactored(f.schur, f.passedOver, b)
 		return b
@@ -147,7 +168,7 @@ func (f *effects) solve(b []float64, norm float64) []float64 {
 		system.scale = append(system.scale, math.Sqrt(inverse))
 	}
 	blas.Mul(b, b, system.scale)
-	a, settled := conjugateGradients(f.ctx, system, b, projectionError*norm, 10*len(b))
+	a, settled := conjugateGradients(f.ctx, system, b, projectionError*linsolve.Norm(x), 10*len(b))
 	if !settled {
 		f.unsettled.Store(true)
 	}
@@ -187,7 +208,7 @@ func (f *effects) factorSchur(order int) {
 			}
 			inRow = inRow[:0]
 			for k := 1; k < len(f.groupings); k++ {
-				a := f.starts[k] - f.starts[1] + f.groupings[k].of[i]
+				a := int(f.places[k][i]) - f.starts[1]
 				inRow = append(inRow, a)
 				for _, b := range inRow {
 					f.schur.Data[b*order+a] += weight

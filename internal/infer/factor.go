@@ -9,7 +9,6 @@ import (
 
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
-	"github.com/sqrtreg/sqrtreg/internal/pages"
 )
 
 // factor overwrites the upper triangle of the products of some vectors with its Cholesky
@@ -48,7 +47,7 @@ func solveFactored(r blas.Matrix, passedOver []int, b []float64) {
 }
 
 // panelRows is the number of rows of X that are worked on at once, so that they stay in the cache.
-const panelRows = 1024
+const panelRows = 512
 
 // inPanels shares the rows from 0 to count among the threads, until the context ends.
 func inPanels(ctx context.Context, e *blas.Engine, count int, work func(e *blas.Engine, thread, from, to int)) {
@@ -140,5 +139,5 @@ func (s stoppable) Apply(dst, x []float64) {
 }
 
 func zeros(rows, columns int) blas.Matrix {
-	return blas.Matrix{Rows: rows, Cols: columns, Stride: columns, Data: pages.Floats(rows * columns)}
+	return blas.Matrix{Rows: rows, Cols: columns, Stride: columns, Data: make([]float64, rows*columns)}
 }

@@ -172,16 +172,15 @@ func regression(e *blas.Engine, x mat.Matrix, y []float64, t design.Transform) (
 // lift sets each row of dst to the values on the rows of the data of that row of vectors, which
 // are in the frame. Of any further vectors, it adds the squared values to leverage.
 func (p *space) lift(ctx context.Context, e *blas.Engine, vectors, dst blas.Matrix, leverage []float64) {
-	panels := make([]blas.Matrix, e.Threads())
+	scratch := zeros(e.Threads(), panelRows)
 	inPanels(ctx, e, p.frame.Cols, func(e *blas.Engine, thread, from, to int) {
-		panel := linsolve.Reshape(&panels[thread], vectors.Rows, to-from)
-		e.Gemm(false, false, 1, vectors, p.frame.Slice(0, p.frame.Rows, from, to), 0, panel)
-		for k := range panel.Rows {
-			values := panel.Row(k)
-			if k < dst.Rows {
-				copy(dst.Row(k)[from:], values)
-				continue
-			}
+		panel := p.frame.Slice(0, p.frame.Rows, from, to)
+		for k := range dst.Rows {
+			e.Gemv(true, 1, panel, vectors.Row(k), 0, dst.Row(k)[from:to])
+		}
+		for k := dst.Rows; k < vectors.Rows; k++ {
+			values := scratch.Row(thread)[:to-from]
+			e.Gemv(true, 1, panel, vectors.Row(k), 0, values)
 			blas.Mul(values, values, values)
 			blas.Axpy(1, values, leverage[from:to])
 		}

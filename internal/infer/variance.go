@@ -98,6 +98,9 @@ func (t *estimator) robustVariance(c *Estimate, fit rowFit) (variance float64) {
 		variance, c.oneWay = t.clusteredVariance()
 		return variance * (t.Given.Total - 1) / (c.spare + float64(t.nested))
 	case Serial:
+		// The variance is about as noisy as a mean of m/Σk² squares, where k are the lags' weights.
+		window := float64(t.Lags + 1)
+		c.DF = min(c.spare, math.Floor(t.Given.Total*3*window/(2*window*window+1)))
 		return t.serialVariance() * t.Given.Total / c.spare
 	}
 	for i, score := range t.scores {
