@@ -58,7 +58,7 @@ func (s *session) compare(scenarios []scenario, sets int, titles []string, quest
 
 // tall has many small effects among collinear interactions. The first three columns are estimated.
 func (s *session) tall() error {
-	scenarios := []scenario{survey(2000, 0.5), survey(2000, 2), survey(8000, 1), survey(8000, 4)}
+	scenarios := []scenario{survey(1000, 1), survey(1000, 2), survey(1000, 4), survey(1000, 8), survey(4000, 4)}
 	for _, real := range []struct {
 		file   string
 		degree int
@@ -105,10 +105,10 @@ func linear(random *rand.Rand, xt *mat.Dense, beta []float64, deviation float64)
 }
 
 // survey has five traits that are 0 or 1 and four that are positive, all correlated, and their
-// products. Every product has a positive effect of about size/√rows.
+// products. Each has an effect of about size/√rows, both on the response and on a treatment, which comes first.
 func survey(rows int, size float64) scenario {
 	const traits, binary = 9, 5
-	name := fmt.Sprintf("survey, %d × 49, effects of %v/√m", rows, size)
+	name := fmt.Sprintf("survey, %d × 50, effects of %v/√m", rows, size)
 	return scenario{name: name, whole: func(random *rand.Rand) *sample {
 		base := mat.NewDense(traits, rows, nil)
 		autoregressive(0.5)(random, base)
@@ -118,7 +118,7 @@ func survey(rows int, size float64) scenario {
 			}
 			return max(math.Copysign(1, v), 0)
 		}, base)
-		entries := slices.Clone(base.RawMatrix().Data)
+		entries := append(fill(random, make([]float64, rows)), base.RawMatrix().Data...)
 		for a := range traits {
 			for b := a; b < traits; b++ {
 				if b > a || a >= binary {
@@ -126,11 +126,13 @@ func survey(rows int, size float64) scenario {
 				}
 			}
 		}
-		beta := make([]float64, len(entries)/rows)
-		for j := range beta {
-			beta[j] = 2 * random.Float64() * size / math.Sqrt(float64(rows))
+		beta := fill(random, make([]float64, len(entries)/rows))
+		floats.Scale(size/math.Sqrt(float64(rows)), beta)
+		xt := mat.NewDense(len(beta), rows, entries)
+		for j := 1; j < len(beta); j++ {
+			floats.AddScaled(xt.RawRowView(0), beta[j], xt.RawRowView(j))
 		}
-		return linear(random, mat.NewDense(len(beta), rows, entries), beta, 1)
+		return linear(random, xt, beta, 1)
 	}}
 }
 

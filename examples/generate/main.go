@@ -27,7 +27,9 @@ func main() {
 func files() map[string][]byte {
 	random := rand.New(rand.NewPCG(2020, 226))
 	training := table(random, 300)
-	return map[string][]byte{"houses.csv": training, "new-houses.csv": table(random, 10), "tutoring.csv": pupils(300)}
+	return map[string][]byte{
+		"houses.csv": training, "new-houses.csv": table(random, 10), "tutoring.csv": pupils(300), "firms.csv": firms(60, 5), "demand.csv": days(300),
+	}
 }
 
 func table(random *rand.Rand, rows int) []byte {

@@ -68,7 +68,7 @@ func (t *Terms) products(name string) ([][]int, error) {
 		}
 		inputs := t.inputs(base)
 		switch {
-		case base == "" && len(parts) > 1:
+		case len(parts) > 1 && slices.Contains(parts, ""):
 			return nil, fmt.Errorf("no predictor fits the pattern %q", name)
 		case inputs == nil:
 			return nil, t.explainUnknown(base)
