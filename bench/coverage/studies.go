@@ -229,8 +229,8 @@ func twoWay(rows, first, second int) scenario {
 
 func (s *session) panels() error {
 	return s.compare([]scenario{
-		panel(80, 2, 5, 0), panel(80, 2, 40, 0), panel(80, 5, 10, 0.3), panel(80, 10, 10, 0), panel(80, 4, 200, 0), panel(300, 2, 10, 0.2),
-		panel(500, 3, 10, 0), panel(500, 10, 10, 0.4), panel(5000, 2, 10, 0), panel(5000, 10, 5, 0.3),
+		panel(80, 2, 5, 0), panel(80, 2, 40, 0), panel(80, 2, 200, 0), panel(80, 5, 10, 0.3), panel(80, 10, 10, 0), panel(80, 4, 200, 0), panel(300, 2, 10, 0.2),
+		panel(500, 2, 200, 0), panel(500, 3, 10, 0), panel(500, 10, 10, 0.4), panel(5000, 2, 10, 0), panel(5000, 10, 5, 0.3),
 		twoWay(1000, 50, 50), twoWay(2500, 50, 50), twoWay(2500, 50, 200), twoWay(5000, 100, 100),
 	}, s.rateSets(), []string{"default"}, sqrtreg.Question{})
 }

@@ -26,9 +26,7 @@ const (
 	tolerated = 0.5
 )
 
-func (s *study) isTall(columns int) bool {
-	return s.Given.Total-float64(max(s.fixed-1, 0)) >= tallFrom*float64(columns)
-}
+func (s *study) isTall(columns int) bool { return s.Given.Total >= tallFrom*float64(columns) }
 
 // leastSquares is the fit of the response on every column.
 type leastSquares struct {
@@ -122,10 +120,12 @@ func (t *estimator) estimateOnAll(ctx context.Context, e *blas.Engine, j int) (e
 		unit[j] = 1
 		_, w = t.solveNormal(ctx, e, unit)
 	}
-	controls := without(t.all.columns, j)
-	if w == nil {
+	switch controls := without(t.all.columns, j); {
+	case len(t.all.columns) >= t.freedom():
+		estimate = notEstimable(j, controls, "its controls use up all the rows")
+	case w == nil:
 		estimate = notEstimable(j, controls, "the other columns are too close to dependent on it or on one another")
-	} else {
+	default:
 		estimate = t.conclude(j, controls, t.all.coefficients[j], rowFit{w: w, residual: t.all.residual, rank: len(t.all.columns)})
 	}
 	estimate.OnAll = true

@@ -39,7 +39,7 @@ func confounded(x *mat.Dense, y []float64, labels []int) {
 	effects := testenv.NewRandom(5).Vector(slices.Max(labels) + 1)
 	x.Apply(func(i, _ int, v float64) float64 { return v + effects[labels[i]] }, x)
 	for i, label := range labels {
-		y[i] += 3 * effects[label]
+		y[i] -= 3 * effects[label]
 	}
 }
 

@@ -138,8 +138,8 @@ func (s *study) moveTo(e *blas.Engine, columns blas.Matrix, b []float64) (mat.Ma
 }
 
 // StandIn has the products that the data have once the intercept and the effects are out.
-// Its equal weights are counts, which add up to the number of rows that the effects leave. So
-// the pivotal level of a fit holds as it is.
+// Its equal weights are counts, which add up to the rows of the data. Counting only the rows that
+// the effects leave would raise the pivotal level, and short panels would lose their controls.
 type StandIn struct {
 	X          mat.Matrix
 	Y, Weights []float64
@@ -147,8 +147,7 @@ type StandIn struct {
 
 // standIn lets the fits see x and b in place of the given data.
 func (s *study) standIn(e *blas.Engine, x mat.Matrix, b []float64) (err error) {
-	total := s.Given.Total - float64(max(s.fixed-1, 0))
-	weights := slices.Repeat([]float64{total / float64(len(b))}, len(b))
+	weights := slices.Repeat([]float64{s.Given.Total / float64(len(b))}, len(b))
 	s.Data, err = regression(e, x, b, design.Transform{Weights: weights, Counts: true, Standardize: true})
 	if err != nil {
 		return err
