@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"math"
+	"slices"
 
 	"github.com/sqrtreg/sqrtreg/internal/infer"
 )
@@ -123,7 +124,7 @@ func (in *inquiry) result(found *infer.Result) *Inference {
 		r.Lags = new(job.Lags)
 	}
 	if job.Noise == infer.Clustered {
-		counts := append(found.Clusters, 0)
+		counts := slices.Concat(found.Clusters, []int{0})
 		r.Errors, r.Clusters, r.SecondClusters = clusteredErrors, counts[0], counts[1]
 	}
 	known := map[int]string{} // so that the lists of controls share their strings

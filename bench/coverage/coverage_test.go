@@ -33,6 +33,14 @@ func TestIntervalsCoverOnASmallCell(t *testing.T) {
 	testenv.AllNear(t, "the coverage", []float64{got.onTrue, got.onNull}, []float64{0.95, 0.95}, 0.03)
 }
 
+func TestSurveysPanelsAndSeriesCover(t *testing.T) {
+	s := &session{ctx: t.Context()}
+	for _, c := range []scenario{survey(500, 4), panel(80, 2, 20, 0), twoWay(400, 50, 50), series(300, 5, 0.5)} {
+		got := summarise(testenv.Must(s.intervals(c, 100, sqrtreg.Question{})))
+		testenv.Near(t, c.name, got.onTrue, 0.94, 0.07)
+	}
+}
+
 func TestTablesPrintTheirCells(t *testing.T) {
 	var out strings.Builder
 	s := &session{Page: cell.Page{Out: &out}, ctx: t.Context(), only: "0.8", sets: 2, peerSets: 1}

@@ -59,7 +59,7 @@ func (s *session) compare(scenarios []scenario, sets int, titles []string, quest
 // tall has many small effects among collinear interactions. The first three columns are estimated.
 func (s *session) tall() error {
 	scenarios := []scenario{survey(1000, 1), survey(1000, 2), survey(1000, 4), survey(1000, 8), survey(4000, 4)}
-	for _, real := range []struct {
+	for _, source := range []struct {
 		file   string
 		degree int
 	}{{"abalone_scale", 2}, {"space_ga_scale", 3}, {"mpg_scale", 2}} {
@@ -67,11 +67,11 @@ func (s *session) tall() error {
 			s.Paragraph("SQRTREG_DATA is not set, so the real designs are left out.")
 			break
 		}
-		data, err := dataset.ReadFile(s.ctx, filepath.Join(os.Getenv("SQRTREG_DATA"), real.file), dataset.Options{})
+		data, err := dataset.ReadFile(s.ctx, filepath.Join(os.Getenv("SQRTREG_DATA"), source.file), dataset.Options{})
 		if err != nil {
 			return err
 		}
-		c, err := refitted(real.file, data, real.degree)
+		c, err := refitted(source.file, data, source.degree)
 		if err != nil {
 			return err
 		}

@@ -24,7 +24,7 @@ type effects struct {
 	// The passes over a vector are bound by memory. So they skip roots that are all 1, and read
 	// each row's place among the coefficients in 32 bits.
 	weighted bool
-	places [][]int32
+	places   [][]int32
 	// groupings go by decreasing count. A vector of coefficients has them end to end:
 	// effect k has the places from starts[k] to starts[k+1].
 	groupings []grouping
