@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sqrtreg/sqrtreg"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
 
 // modelTask is what sets fit, path and cv apart.
@@ -70,9 +71,7 @@ func (f fitting) complete() error {
 	all, chosen := f.models()
 	for _, m := range all {
 		m.Seconds.Load, m.Schema = f.job.seconds.Load, schema
-		for k, outlier := range m.Outliers {
-			m.Outliers[k].Row = f.job.dataRow(outlier.Row-1) + 1
-		}
+		frontend.RenumberOutliers(m, f.job.data.Dropped)
 	}
 	if chosen != nil && chosen.Status != f.status() {
 		chosen.Notes = append(chosen.Notes, fmt.Sprintf("This λ was chosen by a search that stopped early (%s).", f.status()))

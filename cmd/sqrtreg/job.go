@@ -13,6 +13,7 @@ import (
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/plots"
 	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 )
 
 // job is what fit, path, cv and infer share: their flags, and the way from a file to a result.
@@ -144,17 +145,7 @@ func (j *job) rowName(row int) string {
 	if place := j.data.Place(row); place != "" {
 		return place
 	}
-	return "data row " + strconv.Itoa(j.dataRow(row)+1)
-}
-
-// dataRow takes a row of X to one of the file's data rows, some of which may have been left out.
-func (j *job) dataRow(row int) int {
-	for _, dropped := range j.data.Dropped {
-		if dropped <= row {
-			row++
-		}
-	}
-	return row
+	return "data row " + strconv.Itoa(frontend.DataRow(row, j.data.Dropped)+1)
 }
 
 func (j *job) solve(ctx context.Context, t task) error {

@@ -19,6 +19,11 @@ func TestAWildResidualIsNotedWithItsLineInTheFile(t *testing.T) {
 	for _, command := range []string{"fit", "cv", "path --select bic"} {
 		s.contains(s.ok(command+" d.csv --missing drop --skip-rows 1").log, "The residual of line 32 is")
 	}
+	const robust = "d.csv --missing drop --skip-rows 1 --loss huber"
+	s.contains(s.ok("fit "+robust).out, "outlying row", "line 32")
+	if outliers := s.fit(robust).Outliers; len(outliers) == 0 || outliers[0].Row != 30 {
+		t.Errorf("the outliers are %v", outliers)
+	}
 }
 
 func TestAModelWithCodesForAGapHasFormat2(t *testing.T) {

@@ -34,6 +34,7 @@ func optionsForEach(d data) map[string]sqrtreg.Options {
 		"no intercept": {NoIntercept: true, NoStandardize: true, Ridge: 0.1},
 		"robust":       {Errors: sqrtreg.RobustErrors, Calibrate: true},
 		"subset":       {Penalty: sqrtreg.L0{}},
+		"huber":        {Loss: sqrtreg.HuberLoss},
 		"paper":        {Solver: sqrtreg.SSNPMM, Forward: 3},
 	}
 }
@@ -64,7 +65,7 @@ func TestEachResponseGetsTheModelOfItsOwnFit(t *testing.T) {
 				for k, y := range ys {
 					sameFit(t, models[k], fit(t, data{d.x, y}, o))
 				}
-				if o.Errors == "" && !o.CountWeights && name != "subset" { // which the independent certificate does not know
+				if o.Errors == "" && !o.CountWeights && name != "subset" && name != "huber" { // which the independent certificate does not know
 					certify(t, data{d.x, last(ys)}, o, last(models))
 				}
 			})
