@@ -179,9 +179,17 @@ func (t *inferTask) complete() error {
 }
 
 func (t *inferTask) status() sqrtreg.Status { return t.result.Status }
-func (t *inferTask) remark()                { t.notes(t.result.Notes) }
 func (t *inferTask) document() any {
 	return frontend.InferenceReport{Result: t.result, References: t.terms.ReferencesOf(t.result.Estimates)}
+}
+
+func (t *inferTask) remark() {
+	t.notes(t.result.Notes)
+	// The reader skips text of many levels, so the library never sees it.
+	skipped := slices.ContainsFunc(t.data.Notes, func(note string) bool { return strings.Contains(note, "text with more than") })
+	if skipped && len(t.absorb) == 0 {
+		t.notef("if a skipped column of text names a panel's units, give it to --absorb: the estimates may be biased without their effects")
+	}
 }
 
 // save writes the whole table, in the order of the columns. An undefined number is an empty cell.

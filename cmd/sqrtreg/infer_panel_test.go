@@ -53,6 +53,17 @@ func TestOneColumnHasManyUses(t *testing.T) {
 	}
 }
 
+func TestUnitsThatTheReaderSkipsCanBeAbsorbed(t *testing.T) {
+	s := newShell(t)
+	text := "y,d,firm\n"
+	for i, row := range gaussian(1000, 2) {
+		text += fmt.Sprintf("%v,%v,f%d\n", row[0], row[1], i/4)
+	}
+	s.write("d.csv", text)
+	s.contains(s.ok("infer d.csv").log, "give it to --absorb")
+	s.contains(s.ok("infer d.csv --absorb firm").out, "firm (250 levels)")
+}
+
 func TestPatternsExpansionsAndRemarks(t *testing.T) {
 	s := newShell(t)
 	var rows [][]string
