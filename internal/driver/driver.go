@@ -139,7 +139,7 @@ func (d *Driver) surelyMoves(ctx context.Context, e *blas.Engine, a *attempt) bo
 func (d *Driver) improve(ctx context.Context, e *blas.Engine, a *attempt) []*point {
 	var batch []*point
 	if d.current.evaluated { // or else the rows have taken over from the sums, and must measure it first
-		a.crowded = a.crowded || d.data.Crowded(len(d.current.Support))
+		a.crowded = a.crowded || d.data.Crowded(len(d.current.Support)) && d.unrelated()
 		a.rule = d.pick(e, a, a.g, d.current)
 		batch = d.solveRound(ctx, e, a)
 	}

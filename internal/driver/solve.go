@@ -57,6 +57,22 @@ func (d *Driver) withContinuation(a *attempt, g objective.Function) objective.Fu
 	return g
 }
 
+// unrelated reports that the columns point every way, as they must for a crowded support to lead to
+// an exact fit. Those of an expansion do not. Their squared cosines with b show it, since for
+// unrelated columns those average 1 over the rank.
+func (d *Driver) unrelated() bool {
+	const samples, ratio = 256, 4 // the sample finds that average to a tenth
+	data, sum, count := d.data, 0.0, 0.0
+	for j := 0; j < len(data.Norms); j += 1 + len(data.Norms)/samples {
+		if norm := data.Norms[j]; norm > 0 {
+			cosine := data.Correlations[j] / norm / data.BNorm
+			sum += cosine * cosine
+			count++
+		}
+	}
+	return sum*float64(data.Rank) <= ratio*count
+}
+
 // goal returns that of a solve on some of the candidates, which are at this distance.
 func (c *candidates) goal(target, distance float64) Goal {
 	return Goal{Target: target, Rough: roughShare * min(distance, 1), Reading: c.entries}

@@ -222,6 +222,8 @@ func TestTheDefaultPlanTakesTheRoutesOfItsTable(t *testing.T) {
 	groups := func(n int) verify.Penalty {
 		return verify.Penalty{Labels: slices.Repeat([]int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9}, n/10)}
 	}
+	unrelated := verify.Problem{X: testenv.NewRandom(7).Matrix(110, 10000), B: large.B}
+	similar := verify.Problem{X: large.X, B: floats.AddTo(make([]float64, 110), large.B, mat.Col(nil, 5, large.X))}
 	manyGroups := groups(10000)
 	for j := range manyGroups.Labels {
 		manyGroups.Labels[j] = j / 2
@@ -236,7 +238,8 @@ func TestTheDefaultPlanTakesTheRoutesOfItsTable(t *testing.T) {
 		"one fit":                 {Problem: large, want: objective.SSNPMM},
 		"one fit with a ridge":    {Problem: large, ridge: 1, want: objective.SSNPMM},
 		"one fit with groups":     {Problem: large, penalty: manyGroups, want: objective.SSNPMM},
-		"one exact fit":           {Problem: large, share: 0.01, want: objective.ActiveSet},
+		"one exact fit":           {Problem: unrelated, share: 0.01, want: objective.ActiveSet},
+		"one on similar columns":  {Problem: similar, share: 0.02, want: objective.SSNPMM},
 		"a grid":                  {Problem: large, grids: 1, want: objective.ActiveSet},
 		"a grid with groups":      {Problem: large, penalty: manyGroups, grids: 1, want: objective.Descent},
 		"a small fit":             {Problem: small, want: objective.ActiveSet},
