@@ -10,8 +10,8 @@ import (
 func TestTheTablesOfQualityArePrintedWithoutThePeer(t *testing.T) {
 	var out strings.Builder
 	s := &session{Page: cell.Page{Out: &out}, ctx: t.Context(), sets: 1, first: 1}
-	for _, print := range []func() error{s.support, s.noise, s.enumeration} {
-		if err := print(); err != nil {
+	for _, table := range []func() error{s.support, s.noise, s.enumeration} {
+		if err := table(); err != nil {
 			t.Fatal(err)
 		}
 	}
