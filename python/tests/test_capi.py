@@ -201,9 +201,9 @@ def test_csv_text_is_predicted_with_nan_for_a_row_with_a_gap(data):
 
 
 def test_the_reading_of_a_table_can_be_cancelled(loan):
-    # So many columns would take seconds, and the monitor is first asked after a twentieth of one.
-    column = _abi.Column(None, loan.array(np.zeros(2000, np.int32)), b'["1.5"]')
-    columns = (_abi.Column * 50_000)(*[column] * 50_000)
-    table = _abi.Table(2000, columns, len(columns), monitor=_abi.Monitor(lambda *_: 1))
+    # So many numerals take about a second, and the monitor is first asked after a twentieth of one.
+    column = _abi.Column(None, loan.array(np.zeros(1_000_000, np.int32)), b'["1.5"]')
+    columns = (_abi.Column * 40)(*[column] * 40)
+    table = _abi.Table(1_000_000, columns, len(columns), monitor=_abi.Monitor(lambda *_: 1))
     answer = call("read_table", table, _abi.Matrix())
     assert (answer.stopped, answer.report) == ("context canceled", None)
