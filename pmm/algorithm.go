@@ -34,6 +34,9 @@ func (m *method) Solve(ctx context.Context, e *blas.Engine, t *driver.Task) *dri
 	at.load(e, m.set, matrix, t)
 	m.schedule.start(at.verdict.Distance)
 	course := newCourse(t, at)
+	if at.g.Huber != nil && t.Tally.Reached(ctx) == "" && at.followSupport(t.Target) {
+		course.record(at, ssn.Outcome{}, false)
+	}
 
 	for !course.ended && t.Tally.Reached(ctx) == "" {
 		// Bound g from above at β, and minimise the bound by Algorithm SSN.

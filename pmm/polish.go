@@ -52,7 +52,7 @@ func (p *iterate) polish() {
 		if stale && !p.factorHessian(penalty) {
 			return
 		}
-		w.factor.Solve(p.e, w.step)
+		p.solveWithoutMisfits()
 		if !p.polishStep() {
 			return
 		}

@@ -1,6 +1,8 @@
 package pmm
 
 import (
+	"math"
+
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/design"
 	"github.com/sqrtreg/sqrtreg/internal/huber"
@@ -39,5 +41,58 @@ func (p *iterate) proxWithFree(dst, z, t []float64, jacobian *sparsecore.Factor)
 	copy(dst[n:], z[n:])
 	for j := n; j < len(z) && jacobian != nil; j++ {
 		jacobian.Add([]int{j}, []float64{1})
+	}
+}
+
+// followSupport tries to do without a subproblem, which under Huber's loss always costs passes over
+// the rows. From a nearby λ, polishing is often enough, once the few columns that break the dual
+// constraint have joined the support. It reports whether it tried.
+func (p *iterate) followSupport(target float64) (tried bool) {
+	const rounds, nearby = 3, 0.3
+	if p.g.Norm.Separable == nil || p.g.Norm.Concave != nil || p.verdict.Distance > nearby || p.nearlyExact() {
+		return false
+	}
+	weights, positive := p.g.Norm.Separable.Weights()
+	for round := 0; round == 0 || round < rounds && p.verdict.Distance > ampleShare*target; round++ {
+		for j, v := range p.penalised(p.v) {
+			side := p.g.Lambda
+			if weights != nil {
+				side *= weights[j]
+			}
+			if p.beta[j] == 0 && (v > side || -v > side && !positive) {
+				p.beta[j] = math.Copysign(onTrial, v)
+			}
+		}
+		p.findSupport()
+		p.polish()
+		for j, b := range p.beta {
+			if math.Abs(b) == onTrial {
+				p.beta[j] = 0
+			}
+		}
+		p.findSupport()
+		p.measure(math.Inf(1))
+	}
+	return true
+}
+
+// onTrial is a coefficient that has a sign, and no effect.
+const onTrial = 1e-300
+
+// solveWithoutMisfits solves for the Newton step, after dropping the columns on trial that it would
+// move against their sign.
+func (p *iterate) solveWithoutMisfits() {
+	w := &p.polisher
+	w.along = append(w.along[:0], w.step...) // the factor has no more use for it
+	for dropped := true; dropped; {
+		copy(w.step, w.along)
+		w.factor.Solve(p.e, w.step)
+		dropped = false
+		for k, j := range p.selected() {
+			if math.Abs(p.beta[j]) == onTrial && math.Signbit(p.beta[j]) != math.Signbit(w.step[k]) {
+				p.beta[j], w.along[k], dropped = 0, 0, true
+				w.factor.Delete(k)
+			}
+		}
 	}
 }

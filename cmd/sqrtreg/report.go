@@ -117,15 +117,19 @@ func describeRoute(m *sqrtreg.Model) string {
 }
 
 func describePenalty(m *sqrtreg.Model) string {
+	unpenalised := "least squares"
+	if m.Loss == sqrtreg.HuberLoss {
+		unpenalised = "Huber regression"
+	}
 	if m.Lambda == 0 {
-		return "none: λ = 0 is least squares"
+		return "none: λ = 0 is " + unpenalised
 	}
 	text := fmt.Sprintf("%s at λ = %s (λmax = %s)", m.Penalty, rounded(m.Lambda, 4), rounded(m.LambdaMax, 4))
 	if !math.IsNaN(m.KneeScale) {
 		text += ", knee scale " + rounded(m.KneeScale, 4)
 	}
 	if m.Refit {
-		text += ", then least squares"
+		text += ", then " + unpenalised
 	}
 	return text
 }

@@ -235,7 +235,7 @@ func (a *Augmented) accumulate(e *blas.Engine, rows []int, sign float64, first i
 	for some := range slices.Chunk(rows, panelRows) {
 		panel := linsolve.Reshape(&a.panel, count, len(some))
 		for slot, j := range a.position {
-			a.gather(panel.Row(slot), j, some)
+			a.gather(e, panel.Row(slot), j, some)
 		}
 		fresh := panel.Slice(first, count, 0, len(some))
 		e.Gemm(false, true, sign, panel.Slice(0, first, 0, len(some)), fresh, 1, a.products.Slice(0, first, first, count))
@@ -243,22 +243,27 @@ func (a *Augmented) accumulate(e *blas.Engine, rows []int, sign float64, first i
 	}
 }
 
-// gather sets dst to the entries of column j in some rows, which increase.
-func (a *Augmented) gather(dst []float64, j int, rows []int) {
+// gather sets dst to the entries of column j in some rows, which increase. Those of Q come first, and
+// the others find them at the top of the panel.
+func (a *Augmented) gather(e *blas.Engine, dst []float64, j int, rows []int) {
 	column := a.freeVector(j)
-	if column == nil && a.subset.sparse {
-		a.gatherSparse(dst, j, rows)
-		return
-	}
 	if column == nil {
-		column = a.subset.store.(*denseStore).t.Row(a.subset.Slot(j))
+		switch store := a.subset.store.(type) {
+		case *denseStore:
+			column = store.t.Row(a.subset.Slot(j))
+		case *inPlace:
+			store.gather(e, dst, a.subset.Slot(j), rows, a.panel.Slice(0, a.free.Rows, 0, len(rows)))
+			return
+		default:
+			a.gatherSparse(dst, j, rows)
+			return
+		}
 	}
 	for k, i := range rows {
 		dst[k] = column[i]
 	}
 }
 
-// gatherSparse finds the same rows of Q at the top of the panel.
 func (a *Augmented) gatherSparse(dst []float64, j int, rows []int) {
 	stored, values, offsets := a.subset.SparseColumn(a.subset.Slot(j))
 	clear(dst)

@@ -153,9 +153,9 @@ func (d *Driver) multiply(e *blas.Engine, p *point, by objective.Start, dst []fl
 // evaluateOnSums finds the correlations too. It reports whether the sums resolve every point.
 func (d *Driver) evaluateOnSums(e *blas.Engine, g objective.Function, batch []*point) (resolved bool) {
 	n, m := len(d.data.Norms), &d.measurement
-	if d.v.Rows < MaxDepth {
-		linsolve.Reshape(&d.v, MaxDepth, n)
-		linsolve.Reshape(&d.doubts, MaxDepth, n)
+	if depth := max(len(batch), min(d.data.Grids, 1)*MaxDepth); d.doubts.Rows < depth {
+		linsolve.Reshape(&d.v, depth, n)
+		linsolve.Reshape(&d.doubts, depth, n)
 	}
 	resolved = true
 	for k, p := range batch {

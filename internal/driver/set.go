@@ -81,6 +81,8 @@ type Matrix struct {
 const (
 	// A working set is compressed if it has tallRatio times more rows than columns.
 	tallRatio = 2
+	// A copy of columns with more than longColumn rows does not stay in the cache.
+	longColumn = 1 << 11
 	// Resolved is the least ‖r‖/‖b‖ whose square a Gram matrix gives to ten digits.
 	Resolved = 1e-3
 )
@@ -145,6 +147,8 @@ func (s *Set) cacheFor(e *blas.Engine, columns int) *gram.Cache {
 			s.uncopied = design.NewStreamedCache(s.rows.View)
 		}
 		return s.uncopied
+	case s.copies == nil && s.Shifts && len(s.rows.B) > longColumn && len(s.rows.B) > tallRatio*len(s.Norms):
+		s.copies = design.NewSubsetInPlace(s.rows.View)
 	case s.copies == nil:
 		s.copies = design.NewSubset(s.rows.View)
 	}
@@ -155,7 +159,7 @@ func (s *Set) cacheFor(e *blas.Engine, columns int) *gram.Cache {
 // of long columns leaves the cache and costs fresh pages. Along a grid they are read so often
 // that it pays all the same, unless it would be a large part of a large X.
 func (s *Set) streams(columns int) bool {
-	const longColumn, largeX = 1 << 11, 1 << 22
+	const largeX = 1 << 22
 	rows, cols := s.rows.Dims()
 	switch {
 	case !s.standsIn(columns):
@@ -210,7 +214,9 @@ func (s *Set) Nonzeros(bySlot []float64) objective.Start {
 // the same at every call.
 func (s *Set) System(norm *penalty.Norm) *System {
 	system, known := &s.system, len(s.system.Norms)
-	system.Initial, system.Weights = system.Initial[:known], system.Weights[:known]
+	for _, bySlot := range [...]*[]float64{&system.Initial, &system.Norms, &system.Weights} {
+		*bySlot = slices.Grow((*bySlot)[:known], s.Len()-known)
+	}
 	system.Squares, system.Rank = s.BNorm*s.BNorm, s.Rank
 	var weights []float64
 	if norm.Separable != nil {

@@ -60,8 +60,11 @@ func consistency(k float64) float64 {
 func (b *Box) multiplier(z []float64, last *float64) float64 {
 	inside, outside := b.split(z, *last)
 	square := (1 - outside) / inside
-	if !(square > 0 && inside > 0) {
+	switch {
+	case !(square > 0 && inside > 0):
 		square = 0
+	case square == *last:
+		return math.Sqrt(square)
 	}
 	for {
 		inside, outside = b.split(z, square)

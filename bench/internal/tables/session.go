@@ -38,6 +38,8 @@ var all = []table{
 	{"stopping", "Stopping early", "the least error with StopEarly, against that of the whole grid", stoppingTable},
 	{"accuracy", "Test error", "the test error of fit, refit and cv, against cv.glmnet's; needs data and glmnet", accuracyTable},
 	{"intervals", "Prediction intervals", "the share of new rows that 90% intervals cover; needs data", intervalsTable},
+	{"robust", "Wild responses", "the true columns found, and the error, under the plain loss and Huber's", robustTable},
+	{"huber", "The cost of the Huber loss", "a tall fit, and cross-validation of typical problems, under each loss", huberCostTable},
 	{"path", "A path", "one wide path, against any peers at equal accuracy", pathTable},
 	{"cv", "Cross-validation", "cross-validation in units of one path", cvTable},
 	{"sparse", "Sparse text", "a sparse fit with 100 million entries", sparseTable},

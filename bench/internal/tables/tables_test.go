@@ -19,7 +19,7 @@ import (
 // The tables that need no other process are printed small, and must be whole.
 func TestTablesAreWellFormed(t *testing.T) {
 	t.Setenv("SQRTREG_DATA", "")
-	for _, name := range []string{"paper", "solves", "exact", "float32", "norms", "stopping", "cv", "sparse", "mapped", "tall"} {
+	for _, name := range []string{"paper", "solves", "exact", "float32", "norms", "stopping", "robust", "huber", "cv", "sparse", "mapped", "tall"} {
 		t.Run(name, func(t *testing.T) {
 			var out strings.Builder
 			s := testSession(t, &out, name, "-instances", "example3", "-scale", "0.02", "-repeats", "1", "-admm-cap", "100ms", "-peer-cap", "100ms")

@@ -75,14 +75,12 @@ func (p Huber) Certify(ctx context.Context, beta, r []float64, noise, tolerance 
 	if c.Error <= tolerance {
 		return c, false
 	}
-	convex := p
-	convex.Problem = p.linearised(beta)
-	rival := convex.Explicit(ctx)
+	rival := p.Explicit(ctx, beta)
 	if rival == nil {
 		return c, false
 	}
 	c.Error = min(c.Error, errorBy(rival.Dual))
-	own := loss + convex.Penalty.Total(beta, p.Lambda) + p.Sigma/2*Dot(beta, beta)
+	own := loss + p.linearised(beta).Penalty.Total(beta, p.Lambda) + p.Sigma/2*Dot(beta, beta)
 	allowed := tolerance*c.Objective + c.Noise
 	if p.Penalty.Fold != "" {
 		p.Penalty.Positive = false
@@ -112,9 +110,10 @@ func (p Huber) outsideFree(u []float64) []float64 {
 	return u
 }
 
-// Explicit solves a convex problem under the plain loss, on X and a column for each row's shift. The
-// coefficients of those columns follow β. It returns nil if the solver refuses.
-func (p Huber) Explicit(ctx context.Context) *pmm.Result {
+// Explicit solves the problem under the plain loss, on X and then a column for each row's shift. A concave
+// penalty is first linearised at β. It returns nil if the solver refuses.
+func (p Huber) Explicit(ctx context.Context, beta []float64) *pmm.Result {
+	p.Problem = p.linearised(beta)
 	m, n := p.X.Dims()
 	// A ridge would fall on the shifts too. Their columns are made so long that it is lost.
 	length := 1.0
