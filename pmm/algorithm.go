@@ -34,7 +34,8 @@ func (m *method) Solve(ctx context.Context, e *blas.Engine, t *driver.Task) *dri
 	at.load(e, m.set, matrix, t)
 	m.schedule.start(at.verdict.Distance)
 	course := newCourse(t, at)
-	if at.g.Huber != nil && t.Tally.Reached(ctx) == "" && at.followSupport(t.Target) {
+	if m.set.Shifts && !m.set.PaperOnly && at.mayFollow() && t.Tally.Reached(ctx) == "" {
+		t.Tally.NewtonSteps += at.followSupport(ctx, t.Target)
 		course.record(at, ssn.Outcome{}, false)
 	}
 

@@ -21,6 +21,9 @@ type polisher struct {
 	// that had one when the factor was made.
 	norm              float64
 	shifted, factored []int
+	// cautious leaves along·alongᵀ out of the Hessian. Far from the solution, a step would overshoot with it.
+	cautious bool
+	steps    int
 }
 
 const (
@@ -92,8 +95,11 @@ func (p *iterate) factorHessian(penalty ability.Smooth) bool {
 	if p.g.Huber != nil {
 		w.factored = append(w.factored[:0], w.shifted...)
 		p.shifting.Weigh(w.factored, polishJitter)
-		p.X.Dots(p.e, p.support, w.image, w.along)
-		blas.Scale(1/linsolve.Norm(w.image), w.along)
+		clear(w.along)
+		if !w.cautious {
+			p.X.Dots(p.e, p.support, w.image, w.along)
+			blas.Scale(1/linsolve.Norm(w.image), w.along)
+		}
 	}
 	w.factor.Reset()
 	h := w.factor.Border(len(p.support))
@@ -144,6 +150,10 @@ func (p *iterate) polishStep() bool {
 	for _, length := range [...]float64{1, 0.25} {
 		if !math.IsInf(p.trial(length, -1), 1) {
 			p.stepTo(length, -1)
+			const lastCautious = 0.05 // a round of followSupport then ends, since more columns may be due
+			if w.cautious {
+				return linsolve.Norm(w.image) > lastCautious*w.norm
+			}
 			return linsolve.Norm(w.image) > 1e-10*w.norm
 		}
 	}

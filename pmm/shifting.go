@@ -1,6 +1,7 @@
 package pmm
 
 import (
+	"context"
 	"math"
 
 	"github.com/sqrtreg/sqrtreg/blas"
@@ -44,16 +45,23 @@ func (p *iterate) proxWithFree(dst, z, t []float64, jacobian *sparsecore.Factor)
 	}
 }
 
-// followSupport tries to do without a subproblem, which under Huber's loss always costs passes over
-// the rows. From a nearby λ, polishing is often enough, once the few columns that break the dual
-// constraint have joined the support. It reports whether it tried.
-func (p *iterate) followSupport(target float64) (tried bool) {
-	const rounds, nearby = 3, 0.3
-	if p.g.Norm.Separable == nil || p.g.Norm.Concave != nil || p.verdict.Distance > nearby || p.nearlyExact() {
-		return false
-	}
+// A start is nearby within this distance. With manyRows a column, any start will do.
+const nearby, manyRows = 0.3, 20
+
+// mayFollow reports that followSupport is worth a try.
+func (p *iterate) mayFollow() bool {
+	suits := p.g.Norm.Separable != nil && p.g.Norm.Concave == nil
+	return suits && (p.verdict.Distance <= nearby || len(p.B) >= manyRows*len(p.all)) && !p.nearlyExact()
+}
+
+// followSupport tries to do without a subproblem, each step of which costs several passes over the rows.
+// Polishing is often enough, once the columns that break the dual constraint have joined the support.
+// It returns the number of Newton steps.
+func (p *iterate) followSupport(ctx context.Context, target float64) (steps int) {
+	const rounds = 4
+	p.polisher.cautious, p.polisher.steps = p.verdict.Distance > nearby, 0
 	weights, positive := p.g.Norm.Separable.Weights()
-	for round := 0; round == 0 || round < rounds && p.verdict.Distance > ampleShare*target; round++ {
+	for round := 0; round == 0 || round < rounds && p.verdict.Distance > ampleShare*target && ctx.Err() == nil; round++ {
 		for j, v := range p.penalised(p.v) {
 			side := p.g.Lambda
 			if weights != nil {
@@ -65,6 +73,7 @@ func (p *iterate) followSupport(target float64) (tried bool) {
 		}
 		p.findSupport()
 		p.polish()
+		p.polisher.cautious = false
 		for j, b := range p.beta {
 			if math.Abs(b) == onTrial {
 				p.beta[j] = 0
@@ -73,7 +82,7 @@ func (p *iterate) followSupport(target float64) (tried bool) {
 		p.findSupport()
 		p.measure(math.Inf(1))
 	}
-	return true
+	return p.polisher.steps
 }
 
 // onTrial is a coefficient that has a sign, and no effect.
@@ -83,6 +92,7 @@ const onTrial = 1e-300
 // move against their sign.
 func (p *iterate) solveWithoutMisfits() {
 	w := &p.polisher
+	w.steps++
 	w.along = append(w.along[:0], w.step...) // the factor has no more use for it
 	for dropped := true; dropped; {
 		copy(w.step, w.along)

@@ -82,6 +82,7 @@ var entries = []entry{
 	{"cv", (*dice).cvTrial, 1000, 0.97},
 	{"huber", (*dice).huberTrial, 3000, 0.97},
 	{"fit-ssn-pmm", paperOnly((*dice).fitTrial), 5000, 0.999},
+	{"huber-ssn-pmm", paperOnly((*dice).huberTrial), 1000, 0.97},
 	{"path-ssn-pmm", paperOnly((*dice).pathTrial), 500, 0.97},
 	{"cv-ssn-pmm", paperOnly((*dice).cvTrial), 500, 0.97},
 	{"fit-l0", bestSubset((*dice).fitTrial), 5000, 0.999},

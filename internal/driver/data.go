@@ -19,6 +19,8 @@ type Data struct {
 
 	// Shifts reports Huber's loss, for which nothing can stand in for the rows.
 	Shifts bool
+	// PaperOnly has SSN-PMM solve a subproblem even where its polishing alone might do.
+	PaperOnly bool
 
 	sums *gram.Normal       // may be nil
 	rows *design.Regression // nil while the sums have sufficed

@@ -59,6 +59,7 @@ func (j *Job) newWalker(p *problem.Problem, fold, grids int) *walker {
 		limits.Tolerance = subset.StartTolerance
 	}
 	data := p.ForDriver(grids)
+	data.PaperOnly = j.PaperOnly
 	var rules []driver.Rule
 	if j.PaperOnly || data.Shifts {
 		rules = plan.Paper(data)

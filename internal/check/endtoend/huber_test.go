@@ -128,8 +128,8 @@ func TestHuberOnATallMatrixInEveryStorage(t *testing.T) {
 	want := fit(t, d, o)
 	for _, storage := range testenv.Storages() {
 		got := must(sqrtreg.Fit(t.Context(), storage.Of(d.x), d.y, &o))(t)
-		if !floats.EqualApprox(got.Beta(), want.Beta(), 1e-6) || got.SSNSteps > 2*want.SSNSteps || want.SSNSteps > 2*got.SSNSteps {
-			t.Errorf("%s: got %v in %d steps, want %v in %d", storage.Name, got.Coefficients, got.SSNSteps, want.Coefficients, want.SSNSteps)
+		if !floats.EqualApprox(got.Beta(), want.Beta(), 1e-6) || got.NewtonSteps > 2*want.NewtonSteps || want.NewtonSteps > 2*got.NewtonSteps {
+			t.Errorf("%s: got %v in %d steps, want %v in %d", storage.Name, got.Coefficients, got.NewtonSteps, want.Coefficients, want.NewtonSteps)
 		}
 	}
 }
