@@ -40,7 +40,7 @@ const (
 func (p *iterate) polish() {
 	penalty := p.g.Norm.Smooth
 	k, w := len(p.support), &p.polisher
-	if penalty == nil || k == 0 || k > maxPolishOrder || linsolve.Norm(p.r) == 0 {
+	if penalty == nil || k == 0 || k > maxPolishOrder || linsolve.Norm(p.r) == 0 || p.g.Huber != nil && p.tooSparseToFactor() {
 		return
 	}
 	w.along, w.step = linsolve.Resize(w.along, k), linsolve.Resize(w.step, k)

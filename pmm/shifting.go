@@ -51,7 +51,15 @@ const nearby, manyRows = 0.3, 20
 // mayFollow reports that followSupport is worth a try.
 func (p *iterate) mayFollow() bool {
 	suits := p.g.Norm.Separable != nil && p.g.Norm.Concave == nil
-	return suits && (p.verdict.Distance <= nearby || len(p.B) >= manyRows*len(p.all)) && !p.nearlyExact()
+	return suits && (p.verdict.Distance <= nearby || len(p.B) >= manyRows*len(p.all)) && !p.nearlyExact() && !p.tooSparseToFactor()
+}
+
+// tooSparseToFactor reports a support whose products cost little beside a dense factor, which the
+// shifted rows outdate at every step. Conjugate gradients do better there.
+func (p *iterate) tooSparseToFactor() bool {
+	const ratio, least = 4, 100
+	entries, _, sparse := p.X.Cost(p.support)
+	return sparse && float64(len(p.support)*len(p.support)) > ratio*entries && len(p.support) > least
 }
 
 // followSupport tries to do without a subproblem, each step of which costs several passes over the rows.

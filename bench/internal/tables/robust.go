@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -37,7 +38,7 @@ func contaminations(rows int) []contamination {
 		shifted("Gaussian", 0, 0),
 		shifted("one response off by 1,000", 1, 1000),
 		shifted("5% of the rows off by 20", rows*5/100, 20),
-		{"lognormal, exp(1.5·z)", func(_ int, z float64) float64 { return math.Exp(1.5 * z) }},
+		{"lognormal", func(_ int, z float64) float64 { return math.Exp(z) }},
 		shifted("15% of the rows off by 20", rows*15/100, 20),
 		shifted("25% of the rows off by 20", rows*25/100, 20),
 	}
@@ -45,10 +46,11 @@ func contaminations(rows int) []contamination {
 
 func robustTable(s *Session) error {
 	shape, sets := synth.AR{Rows: 200, Cols: 400, Nonzeros: 5, Order: linalg.ColMajor}, max(s.Scaled(200), 1)
-	s.Paragraph("%d × %d with %d true coefficients of 1, by fit --refit: means over %d data sets.", shape.Rows, shape.Cols, shape.Nonzeros, sets)
+	s.Paragraph("%d × %d with %d true coefficients of 1, by fit --refit, over %d data sets: the mean number found, and the median error.", shape.Rows, shape.Cols, shape.Nonzeros, sets)
 	s.Header("noise", "true columns found: plain", "Huber", "‖β̂ − β‖²: plain", "Huber")
 	for _, c := range contaminations(shape.Rows) {
-		var found, squares [len(losses)]float64
+		var found [len(losses)]float64
+		var squares [len(losses)][]float64
 		for seed := range uint64(sets) {
 			in, err := shape.Draw(seed)
 			if err != nil {
@@ -66,10 +68,11 @@ func robustTable(s *Session) error {
 				for _, term := range m.Coefficients {
 					found[k] += in.Beta[term.Index] / float64(sets)
 				}
-				squares[k] += math.Pow(floats.Distance(m.Beta(), in.Beta, 2), 2) / float64(sets)
+				squares[k] = append(squares[k], math.Pow(floats.Distance(m.Beta(), in.Beta, 2), 2))
 			}
 		}
-		s.Row(c.name, fmt.Sprintf("%.2f", found[0]), fmt.Sprintf("%.2f", found[1]), fmt.Sprintf("%.3g", squares[0]), fmt.Sprintf("%.3g", squares[1]))
+		median := func(k int) string { return fmt.Sprintf("%.3g", slices.Sorted(slices.Values(squares[k]))[sets/2]) }
+		s.Row(c.name, fmt.Sprintf("%.2f", found[0]), fmt.Sprintf("%.2f", found[1]), median(0), median(1))
 	}
 	return nil
 }
