@@ -150,6 +150,7 @@ class SqrtRegressorCV(Regressor, GridOptions):
     ----------
     lambdas_, mse_, se_ : arrays
         The decreasing grid, the mean squared error on held-out rows, and its standard error.
+        Under the Huber loss the errors are winsorised.
     lambda_min_, lambda_1se_ : float
         The choices of the two rules.
     cv_status_, end_, n_folds_
@@ -266,7 +267,7 @@ class SqrtRegressorCV(Regressor, GridOptions):
         return {
             "Held out": f"{folds}, at {len(self.lambdas_)} values of λ: {_show.describe_status(self.cv_status_)}",
             "Choice": f"min: λ = {rounded(self.lambda_min_)}, 1se: λ = {rounded(self.lambda_1se_)}",
-            "Error": f"MSE = {rounded(mse)} ± {rounded(se, 2)}, RMSE = {rounded(mse**0.5)}",
+            "Error": self._winsorised() + f"MSE = {rounded(mse)} ± {rounded(se, 2)}, RMSE = {rounded(mse**0.5)}",
         }
 
     def plot(self, ax: "Axes | None" = None, *, kind: Picture = "curve") -> "Axes":
@@ -274,6 +275,9 @@ class SqrtRegressorCV(Regressor, GridOptions):
         self._need_one_response("plot")
         if one_of(Picture).apply("kind", kind) == "effects":
             return super().plot(ax)
-        title = f"{_plot.penalty_of(self._model)}: held-out error"
+        title = f"{_plot.penalty_of(self._model)}: {self._winsorised()}held-out error"
         choices = {"min": self.lambda_min_, "1se": self.lambda_1se_}
         return _plot.curve(self.lambdas_, self.mse_, self.se_, choices, title, self.cv_status_, ax)
+
+    def _winsorised(self) -> str:
+        return "winsorised " if self._model.details.get("loss") == "huber" else ""

@@ -110,3 +110,13 @@ func TestValuesThatAreNotFiniteAreLeftOut(t *testing.T) {
 		}
 	}
 }
+
+func TestAWildRowIsMarkedOnTheEdgeOfThePanel(t *testing.T) {
+	ordinary, outlying := split([]float64{1, 2, -1e6, 4}, []float64{1.1, 2, 3, 3.8}, 1)
+	if len(ordinary.observed) != 3 || len(outlying.fitted) != 1 || outlying.fitted[0] != 3 {
+		t.Fatalf("got the ordinary rows %v and the outlying %v", ordinary, outlying)
+	}
+	if s := linear(ordinary.observed); s.within(outlying.observed)[0] != s.low {
+		t.Errorf("the mark is not at %v", s.low)
+	}
+}
