@@ -85,7 +85,8 @@ func (s share) ofArray(ctx context.Context, f *os.File, opts *Options) (*Data, e
 		return nil, err
 	}
 	first, end := s.even(int(h.Cols))
-	if data.X = nil; first == end {
+	data.X = nil
+	if first == end {
 		return data, nil
 	}
 	if err := checkRoom(h, end-first); err != nil {
@@ -161,7 +162,8 @@ func keepColumns(x mat.Matrix, first, end int) (mat.Matrix, error) {
 	if sparse, ok := x.(*linalg.Sparse); ok {
 		starts, rowIndex, values := sparse.Raw()
 		from, to := starts[first], starts[end]
-		if starts = slices.Clone(starts[first : end+1]); to-from < len(values) {
+		starts = slices.Clone(starts[first : end+1])
+		if to-from < len(values) {
 			rowIndex, values = slices.Clone(rowIndex[from:to]), slices.Clone(values[from:to])
 		}
 		for j := range starts {

@@ -59,7 +59,8 @@ func (s *source) eachBlock(ctx context.Context, opts *Options, a *arrays, from, 
 		}
 		for first, end := max(from, a.starts[k]), min(to, a.starts[k+1]); err == nil && first < end; {
 			rows := min(end-first, batchRows(a.cols))
-			if err = b.Read(int64(first-a.starts[k]), rows, &block); err == nil {
+			err = b.Read(int64(first-a.starts[k]), rows, &block)
+			if err == nil {
 				if err := use(&block); err != nil {
 					return err
 				}
@@ -103,14 +104,16 @@ func (p *pass) scanArrays(src *source) (*Data, error) {
 		return nil, err
 	}
 	from, to := p.bounds(int64(a.rows))
-	if p.total = a.rows; p.isShare() {
+	p.total = a.rows
+	if p.isShare() {
 		if err := p.skipTo(int(from)); err != nil {
 			return nil, err
 		}
 	}
 	var t *table
 	startTable := func() (err error) {
-		if t, err = matrixTable(a.cols, p.opts, p); err == nil {
+		t, err = matrixTable(a.cols, p.opts, p)
+		if err == nil {
 			t.places = a.places
 		}
 		return err

@@ -23,7 +23,8 @@ func (p *pass) scanLIBSVM(src *source) (*Data, error) {
 	p.schema = cmp.Or(p.opts.Schema, p.schema)
 	s := &sparseScan{pass: p, lines: libsvm.NewRows(nil)}
 	err := p.eachText(src, func() int { return s.lines.Ends.Len }, func(int) error { return addLines(src, s.lines, s.makeRoom) })
-	if p.ended = true; err == nil && s.lines.Ends.Len > 0 {
+	p.ended = true
+	if err == nil && s.lines.Ends.Len > 0 {
 		err = s.flush()
 	}
 	if err == nil {

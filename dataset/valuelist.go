@@ -205,7 +205,8 @@ func (p *listParser) start(v *valueList) error {
 	if decimal == 0 && l.Notation.Comma && (hasHeader && bytes.ContainsRune(first, ',') || isNumberedList(l.Rows)) {
 		return fmt.Errorf("%s %d: %s may be two columns: keep only one, or pass "+option.DecimalComma, v.rowNoun, v.rows[0].Line, message.Quote(v.rows[0].Cells[0]))
 	}
-	if p.notation = &l.Notation; p.amounts != nil {
+	p.notation = &l.Notation
+	if p.amounts != nil {
 		p.amounts.Survey(l.Column(0))
 	}
 	return nil

@@ -118,7 +118,8 @@ func readSideFiles(ctx context.Context, opts *Options, rows int, empty []int, ma
 		}
 		return values, nil
 	}
-	if side.y, err = read(option.ResponseFile, opts.ResponseFile); err == nil {
+	side.y, err = read(option.ResponseFile, opts.ResponseFile)
+	if err == nil {
 		side.weights, err = read(option.WeightsFile, opts.WeightsFile)
 	}
 	return side, err

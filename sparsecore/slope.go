@@ -184,7 +184,8 @@ func (p *slope) Slack(dst, v, columnNorms []float64, lambda float64) {
 	// A zero column stays out, at +Inf, even under a weight of zero.
 	level := max(lambda*p.weights[rank-1], math.SmallestNonzeroFloat64)
 	for j, x := range v {
-		if dst[j] = level - p.magnitude(x); dst[j] > 0 {
+		dst[j] = level - p.magnitude(x)
+		if dst[j] > 0 {
 			dst[j] /= columnNorms[j]
 		}
 	}

@@ -91,7 +91,8 @@ func cutDeltas(data []byte, count, bits int) (deltas, rest []byte, err error) {
 	}
 	miniblockLength := int(blockLength / miniblocks)
 	for left := count - 1; left > 0; {
-		if varint(); err != nil || len(rest) < int(miniblocks) {
+		varint()
+		if err != nil || len(rest) < int(miniblocks) {
 			return nil, nil, errValues
 		}
 		widths := rest[:miniblocks]

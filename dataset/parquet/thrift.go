@@ -58,7 +58,8 @@ func (r *guardedReader) ReadField() (thrift.Field, error) {
 	case field.Type == thrift.SET || field.Type == thrift.MAP:
 		err = errNesting
 	case field.Type == thrift.STOP && last >= 0:
-		if r.pending[last]--; r.pending[last] == 0 {
+		r.pending[last]--
+		if r.pending[last] == 0 {
 			r.pending = r.pending[:last]
 		}
 	}

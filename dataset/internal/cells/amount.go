@@ -57,7 +57,8 @@ func ParseAmount(cell []byte) (a Amount, ok bool) {
 	if start > 0 && cell[start-1] == '.' && (start == 1 || !unicode.IsLetter(rune(cell[start-2])) || cell[start-2] >= utf8.RuneSelf) {
 		start-- // as in $.50, but not in Rs.50
 	}
-	if a.numeral = cell[start:end]; !number.Is(a.numeral) {
+	a.numeral = cell[start:end]
+	if !number.Is(a.numeral) {
 		return a, false
 	}
 	before, after := a.cutSign(cell[:start], cell[end:])
@@ -72,7 +73,8 @@ func ParseAmount(cell []byte) (a Amount, ok bool) {
 		return a, !isCode && isCurrency(prefix)
 	case len(prefix) == 0:
 		a.Unit, a.money = string(suffix), isCurrency(suffix)
-		if a.attached = whole && len(suffix) == len(after) && unitName.Match(suffix); a.attached {
+		a.attached = whole && len(suffix) == len(after) && unitName.Match(suffix)
+		if a.attached {
 			return a, a.money || commonUnit.Match(suffix)
 		}
 		return a, a.money || a.Unit == "%" || unitName.Match(suffix)

@@ -135,7 +135,8 @@ func Count(column iter.Seq[[]byte]) (t Tally) {
 	for cell := range column {
 		if !seen[string(cell)] {
 			seen[string(cell)] = true
-			if t.Add(cell); t.Numbers > t.Words+plainly {
+			t.Add(cell)
+			if t.Numbers > t.Words+plainly {
 				break
 			}
 		}

@@ -58,7 +58,8 @@ func Detect(lines *textfile.Reader, opts *Hints) (*Layout, error) {
 		l.Delimiter = detectDelimiter(lines, byte(opts.Decimal))
 	}
 	var err error
-	if l.Rows, err = sampleRecords(lines, l.Delimiter); len(l.Rows) == 0 {
+	l.Rows, err = sampleRecords(lines, l.Delimiter)
+	if len(l.Rows) == 0 {
 		return nil, cmp.Or(err, message.ErrNoData)
 	}
 	l.reader = &Reader{lines: lines, delimiter: l.Delimiter}

@@ -21,7 +21,8 @@ var ErrNoData = errors.New("the file holds no data")
 func Quote[T string | []byte](text T) string {
 	runes := 0
 	for i := range string(text) {
-		if runes++; runes > shownRunes {
+		runes++
+		if runes > shownRunes {
 			return strconv.Quote(string(text[:i]) + "…")
 		}
 	}

@@ -36,7 +36,8 @@ func parseDecimal(text []byte, mark byte) (float64, bool) {
 	rest, places := rest[whole:], 0
 	if len(rest) > 0 && rest[0] == mark {
 		mantissa, places = appendDigits(mantissa, rest[1:])
-		if rest = rest[1+places:]; places == 0 && mark == ',' {
+		rest = rest[1+places:]
+		if places == 0 && mark == ',' {
 			return 0, false // a number in a list
 		}
 	}

@@ -30,7 +30,8 @@ var _ linalg.Batched = (*Batched)(nil)
 func (b *Batched) call(name string) error {
 	b.recording.Lock()
 	defer b.recording.Unlock()
-	if b.Calls = append(b.Calls, name); len(b.Calls) == b.FailAt {
+	b.Calls = append(b.Calls, name)
+	if len(b.Calls) == b.FailAt {
 		return ErrBroken
 	}
 	return nil
