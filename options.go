@@ -105,8 +105,8 @@ type Options struct {
 	// default is 1e-6.
 	Tolerance float64
 	// MaxIterations limits each solve: one for each λ, and those that estimate a
-	// knee scale. A start that is proposed to PMM may take as many linear solves.
-	// The default is 2000 for PMM, and 10,000 for an ADMM.
+	// knee scale. An iteration of an active set or a descent may take as many linear
+	// systems. The default is 2000 for PMM, and 10,000 for an ADMM.
 	MaxIterations int
 	// TimeLimit limits the whole call. The default is none.
 	TimeLimit time.Duration

@@ -59,6 +59,9 @@ func (p *slope) Traits() driver.Traits {
 }
 
 func (p *slope) Solve(ctx context.Context, e *blas.Engine, t *driver.Task) *driver.Solution {
+	if p.set.Len() == 0 { // no column violates anything, and yet the tolerance is not met
+		return nil
+	}
 	p.start(e, t)
 	found, mostSolves := &driver.Solution{Met: true}, min(t.MaxSolves, solvesPerColumn*(len(p.signs)+1))
 	for settled := len(p.clusters) == 0; p.squares > resolvedShare*p.s.Squares && ctx.Err() == nil; found.Solves++ {
