@@ -45,7 +45,7 @@ func readColumnar(ctx context.Context, content format.Content, opts *Options, p 
 		return nil, err
 	}
 	t.noteVectors(described)
-	if err := t.decideKinds(source, described); err != nil {
+	if err := t.decideKinds(ctx, source, described); err != nil {
 		return nil, err
 	}
 	above := 0
@@ -149,7 +149,10 @@ func (c *column) takeAsCategory() {
 }
 
 // decideKinds goes by the writer's word on categories, and judges text by its first values, as in delimited text.
-func (t *table) decideKinds(source format.Table, described []format.Column) error {
+func (t *table) decideKinds(ctx context.Context, source format.Table, described []format.Column) error {
+	// With very many columns the samples are shorter, so that together they stay this small.
+	const sampledCells, leastSample = 1 << 20, 8
+	size := min(textfile.SampleLines, max(leastSample, sampledCells/max(len(t.stored), 1)))
 	var numerals delimited.Layout
 	samples := map[*column][][]byte{}
 	for _, c := range t.stored {
@@ -159,8 +162,8 @@ func (t *table) decideKinds(source format.Table, described []format.Column) erro
 			}
 			continue
 		}
-		sample, err := collect(source, c.field, textfile.SampleLines)
-		if err != nil {
+		sample, err := collect(source, c.field, size)
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
 		for _, r := range sample.rows {

@@ -37,6 +37,8 @@ type space interface {
 type descent struct {
 	set   *driver.Set
 	space space
+	// factored reports that the preconditioner can be made exact.
+	factored bool
 	// accuracyShare of the target is the violation that a solution may leave. A solve that takes
 	// more than mostSteps Newton steps is creeping along a flat valley.
 	accuracyShare float64
@@ -80,7 +82,7 @@ const (
 
 // OnGram returns the method on the Gram matrix of a working set.
 func OnGram(set *driver.Set) driver.Method {
-	return &descent{set: set, space: &gramSpace{set: set}, epoch: -1, accuracyShare: 0.1, mostSteps: 200}
+	return &descent{set: set, space: &gramSpace{set: set}, factored: true, epoch: -1, accuracyShare: 0.1, mostSteps: 200}
 }
 
 // OnSparse returns the method on sparse columns, where every digit costs products with them all.
@@ -97,9 +99,12 @@ func (d *descent) Solve(ctx context.Context, e *blas.Engine, t *driver.Task) *dr
 	accuracy, steps := d.accuracyShare*t.Target, 0
 	value, least := d.try(0), math.Inf(1)
 	for idle := 0; idle < maxIdleRounds; idle++ {
-		violation := d.sweepAgain(accuracy)
-		if !(d.squares > leastResidual*leastResidual*d.s.Squares) {
-			return nil
+		violation := math.Inf(1)
+		if !d.nearlyExact() {
+			violation = d.sweepAgain(accuracy)
+		}
+		if d.nearlyExact() {
+			return d.exactFit(t, steps)
 		}
 		if violation <= accuracy {
 			break
@@ -116,6 +121,8 @@ func (d *descent) Solve(ctx context.Context, e *blas.Engine, t *driver.Task) *dr
 	}
 	return &driver.Solution{Start: d.point(t), Met: true, Solves: steps, Work: float64(productsPerStep * steps * len(d.support) * len(d.beta))}
 }
+
+func (d *descent) nearlyExact() bool { return !(d.squares > leastResidual*leastResidual*d.s.Squares) }
 
 // start sets up the coordinates: in stage II the task's columns, and otherwise all slots.
 func (d *descent) start(e *blas.Engine, t *driver.Task) {

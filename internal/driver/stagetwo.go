@@ -99,6 +99,9 @@ func (d *Driver) goesOn(e *blas.Engine, l *lane) bool {
 		d.answer(e, l.attempt, l.g, l.at, objective.Converged)
 		return false
 	}
+	if l.at.Exact {
+		return false
+	}
 	violators := d.admitViolators(e, l.g, l.at, l.at.set, l.columns)
 	l.columns = linsolve.Union(l.columns, violators)
 	if len(violators) == 0 {

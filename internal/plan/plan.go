@@ -70,9 +70,7 @@ func Default(data *driver.Data, norm penalty.Norm, terms Terms) []driver.Rule {
 
 func stageOne(now driver.Situation) bool { return now.Stage == 1 && now.Support <= maxFactored }
 
-func stageTwo(now driver.Situation) bool {
-	return now.Stage == 2 && now.Support <= maxFactored && inexact(now)
-}
+func stageTwo(now driver.Situation) bool { return now.Stage == 2 && now.Support <= maxFactored }
 
 // swept admits a sparse support for which sweeps are cheaper than a factor.
 func swept(now driver.Situation) bool {
