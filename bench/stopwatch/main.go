@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/sqrtreg/sqrtreg"
-	"github.com/sqrtreg/sqrtreg/bench/stopwatch/trial"
+	"github.com/sqrtreg/sqrtreg/bench/internal/trial"
 	"github.com/sqrtreg/sqrtreg/internal/synth"
 )
 

@@ -68,7 +68,8 @@ func (j *Job) Each(ctx context.Context, e *blas.Engine, ys [][]float64, splits [
 				job := *j
 				job.Data.Y, job.Progress, job.response = ys[done+k], nil, &wave[k]
 				job.response.member = member
-				if j.Spec.Huber > 0 { // its problems each fit a null model, and are made from nothing shared
+				// Huber's problems each fit a null model, and tiny splits have no sums of their own to share.
+				if j.Spec.Huber > 0 || t.total != nil && t.parts == nil {
 					job.response = nil
 				}
 				if !do(w, done+k, &job) {
@@ -113,7 +114,7 @@ func (j *Job) newTemplate(e *blas.Engine, responses int, splits []Split, g Grid)
 
 func (t *template) responses(e *blas.Engine, ys [][]float64) []response {
 	responses := slices.Repeat([]response{{template: t}}, len(ys))
-	if t.total == nil {
+	if t.parts == nil {
 		return responses
 	}
 	for k, parts := range t.rows().SumResponses(e, ys, t.total.Shift, t.partOf, len(t.parts)) {

@@ -3,7 +3,7 @@ package tables
 import (
 	"github.com/sqrtreg/sqrtreg/bench/internal/cell"
 	"github.com/sqrtreg/sqrtreg/bench/internal/instance"
-	"github.com/sqrtreg/sqrtreg/bench/stopwatch/trial"
+	"github.com/sqrtreg/sqrtreg/bench/internal/trial"
 )
 
 // exactFit is a λ at which the correlated design is fitted with no residual.

@@ -16,7 +16,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/bench/internal/instance"
 	"github.com/sqrtreg/sqrtreg/bench/internal/measure"
 	"github.com/sqrtreg/sqrtreg/bench/internal/peers"
-	"github.com/sqrtreg/sqrtreg/bench/stopwatch/trial"
+	"github.com/sqrtreg/sqrtreg/bench/internal/trial"
 )
 
 // This file measures paths and cross-validation, and gridreport.go prints them.

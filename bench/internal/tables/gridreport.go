@@ -9,7 +9,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg/bench/internal/cell"
 	"github.com/sqrtreg/sqrtreg/bench/internal/peers"
-	"github.com/sqrtreg/sqrtreg/bench/stopwatch/trial"
+	"github.com/sqrtreg/sqrtreg/bench/internal/trial"
 )
 
 // A gridReport prints the entries of paths and cross-validation.

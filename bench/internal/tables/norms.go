@@ -4,7 +4,7 @@ import (
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/bench/internal/cell"
 	"github.com/sqrtreg/sqrtreg/bench/internal/instance"
-	"github.com/sqrtreg/sqrtreg/bench/stopwatch/trial"
+	"github.com/sqrtreg/sqrtreg/bench/internal/trial"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg/bench/internal/cell"
 	"github.com/sqrtreg/sqrtreg/bench/internal/measure"
-	"github.com/sqrtreg/sqrtreg/bench/stopwatch/trial"
+	"github.com/sqrtreg/sqrtreg/bench/internal/trial"
 )
 
 // This file times the same settings in this checkout and in the commits of -releases.
@@ -71,8 +71,13 @@ func (s *Session) checkOut(repository, commit string) (tree string, err error) {
 	if _, err := s.output(tree, "git", "checkout", "--detach", hash); err != nil {
 		return "", err
 	}
-	folder := filepath.Join(tree, stopwatchFolder)
-	return tree, errors.Join(os.RemoveAll(folder), os.CopyFS(folder, os.DirFS(filepath.Join(repository, stopwatchFolder))))
+	for _, name := range []string{stopwatchFolder, "bench/internal/trial"} {
+		folder := filepath.Join(tree, name)
+		if err := errors.Join(os.RemoveAll(folder), os.CopyFS(folder, os.DirFS(filepath.Join(repository, name)))); err != nil {
+			return "", err
+		}
+	}
+	return tree, nil
 }
 
 // output runs a command in a folder.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg/bench/internal/cell"
 	"github.com/sqrtreg/sqrtreg/bench/internal/instance"
-	"github.com/sqrtreg/sqrtreg/bench/stopwatch/trial"
+	"github.com/sqrtreg/sqrtreg/bench/internal/trial"
 )
 
 // The axes of the sweep. The shapes have equally many entries, and a λc of 0 is cross-validation.

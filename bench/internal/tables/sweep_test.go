@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sqrtreg/sqrtreg/bench/stopwatch/trial"
+	"github.com/sqrtreg/sqrtreg/bench/internal/trial"
 )
 
 func TestTheSweepListsCliffsSlowdownsAndStops(t *testing.T) {
