@@ -38,7 +38,9 @@ func (s *shifting) Gram(e *blas.Engine, dst blas.Matrix, cols []int, scale []flo
 // proxWithFree is the proximal map of the penalty, which leaves the coefficients on Q as they are.
 func (p *iterate) proxWithFree(dst, z, t []float64, jacobian *sparsecore.Factor) {
 	n := len(p.columns)
-	p.g.Norm.ProxEach(dst[:n], z[:n], t[:n], jacobian)
+	if n > 0 { // no column may be able to enter
+		p.g.Norm.ProxEach(dst[:n], z[:n], t[:n], jacobian)
+	}
 	copy(dst[n:], z[n:])
 	for j := n; j < len(z) && jacobian != nil; j++ {
 		jacobian.Add([]int{j}, []float64{1})
