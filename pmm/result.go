@@ -84,7 +84,7 @@ func (r *Result) NNZ() int {
 
 func resultOf(a *objective.Answer, columns int) *Result {
 	r := &Result{
-		Status: Status(a.Status), Columns: columns, Support: a.Support, Coefficients: a.Coefficients,
+		Status: Status(a.Status), Columns: columns, Support: slices.Clone(a.Support), Coefficients: slices.Clone(a.Coefficients),
 		Objective: a.Objective, ResidualNorm: a.ResidualNorm, Dual: pages.Clone(a.Dual), KKT: a.KKT,
 		Iterations: a.Iterations, NewtonSteps: a.NewtonSteps, Passes: a.Passes,
 	}

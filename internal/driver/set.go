@@ -124,6 +124,9 @@ func (s *Set) empty(e *blas.Engine) {
 	if s.Len() > 0 {
 		s.cache.Select(e, nil)
 	}
+	if s.uncopied != s.cache {
+		s.uncopied = nil
+	}
 	s.renumber()
 	s.compressed, s.coarse = Matrix{}, false
 }
@@ -137,7 +140,7 @@ func (s *Set) renumber() {
 // cacheFor decides whether so many columns are copied.
 func (s *Set) cacheFor(e *blas.Engine, columns int) *gram.Cache {
 	switch {
-	case s.sums != nil && !(s.coarse && s.needRows(e)):
+	case s.sums != nil && (!s.coarse || !s.needRows(e)):
 		if s.uncopied == nil || columns == len(s.Norms) && !s.Whole() { // so that the slots are the columns
 			s.uncopied = s.sums.NewCache()
 		}
