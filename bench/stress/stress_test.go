@@ -69,7 +69,7 @@ func TestHardSeeds(t *testing.T) {
 		seed    uint64
 		worst   verdict
 	}{
-		"a method that repeats itself":       {"solve", 2031037, converged},
+		"a method that repeats itself":         {"solve", 2031037, converged},
 		"a descent that creeps along a valley": {"cv", 2000792, converged},
 		"a dual that crawls along the sphere":  {"fit", 3015103, converged},
 		"an exact fit from a warm start":       {"solve", 3018728, converged},

@@ -24,7 +24,7 @@ const (
 func (d *Driver) solveRound(ctx context.Context, e *blas.Engine, a *attempt) []*point {
 	traits := d.plan[a.rule].Method.Traits()
 	all := d.allCandidates(d.withContinuation(a, d.withMargin(a)))
-	if a.idle == 0 && !(traits.Incremental && d.data.Grids > 0) {
+	if a.idle == 0 && (!traits.Incremental || d.data.Grids == 0) {
 		if list := d.shortlist(e, a, all, traits); list != nil {
 			d.solveOnShortlist(ctx, e, a, list)
 			return nil

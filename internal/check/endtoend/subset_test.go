@@ -139,7 +139,8 @@ func TestTheCurveOfBestSubsetIsThatOfSeparateFits(t *testing.T) {
 			}
 			m := fitSubset(t, x, y, sqrtreg.Options{Weights: weights, Lambda: sqrtreg.Fixed(4.5)})
 			for i, fitted := range testenv.Times(x, m.Beta()) {
-				squares += (1 - weights[i]) * math.Pow(fitted+m.Intercept-y[i], 2)
+				residual := fitted + m.Intercept - y[i]
+				squares += (1 - weights[i]) * residual * residual
 			}
 		}
 		testenv.Near(t, "the held-out error", cv.MSE[1], squares/float64(len(y)), 1e-10)
