@@ -198,7 +198,7 @@ func (c *candidates) affordable(members []int, places, columns int) int {
 	}
 	const worthTheRest = 0.9 // beyond this share of the columns, the rest cost less than another round
 	if float64(len(members)+wanted) >= worthTheRest*float64(len(c.slack)) {
-		return places
+		return len(c.slack)
 	}
 	return min(places, wanted)
 }
