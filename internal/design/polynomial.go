@@ -197,8 +197,8 @@ func (p *polynomial) fill(dst blas.Matrix, cols []int, first int) {
 // pickCost counts a multiplication a degree, each slower than a matrix product's.
 func (p *polynomial) pickCost() float64 { return 4 * float64(p.table.Degree()) }
 
-// scattered holds of the factors, from which each reading of a column makes it again.
-func (p *polynomial) scattered() bool { return true }
+// scattered does not hold: making a column again is no slower than reading a fresh copy of it.
+func (p *polynomial) scattered() bool { return false }
 
 func setOnes(x []float64) {
 	for i := range x {

@@ -197,8 +197,8 @@ func (c *candidates) affordable(members []int, places, columns int) int {
 		wanted -= oneIf(c.slack[position] <= 0)
 	}
 	const worthTheRest = 0.9 // beyond this share of the columns, the rest cost less than another round
-	if float64(len(members)+wanted) >= worthTheRest*float64(len(c.slack)) {
-		return len(c.slack)
+	if float64(len(members)+wanted) >= worthTheRest*float64(columns) {
+		return columns
 	}
 	return min(places, wanted)
 }
