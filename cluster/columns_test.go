@@ -205,7 +205,8 @@ func TestAnInterruptionAnywhereGivesTheBestIterate(t *testing.T) {
 				}
 				return err
 			})
-			if cancel(); !errors.Is(err, sqrtreg.ErrStopped) || !errors.Is(err, want) {
+			cancel()
+			if !errors.Is(err, sqrtreg.ErrStopped) || !errors.Is(err, want) {
 				t.Errorf("process %d has the error %v", w.Rank(), err)
 			}
 		}

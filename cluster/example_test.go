@@ -33,7 +33,8 @@ func ExampleWorld_ShareColumns() {
 		log.Fatal(err)
 	}
 	err = fit(context.Background(), w)
-	if w.Close(); err != nil && w.Rank() == 0 {
+	w.Close()
+	if err != nil && w.Rank() == 0 {
 		log.Fatal(err)
 	}
 }
@@ -62,7 +63,8 @@ func ExampleWorld_ShareRows() {
 		log.Fatal(err)
 	}
 	err = crossValidate(context.Background(), w)
-	if w.Close(); err != nil && w.Rank() == 0 {
+	w.Close()
+	if err != nil && w.Rank() == 0 {
 		log.Fatal(err)
 	}
 }

@@ -94,7 +94,8 @@ func sameModel(t *testing.T, what string, got, want *sqrtreg.Model) {
 func sameFit(t *testing.T, what string, got *sqrtreg.Model, x mat.Matrix, y []float64, opts *sqrtreg.Options) {
 	t.Helper()
 	want := testenv.Must(sqrtreg.Fit(t.Context(), x, y, opts))
-	if sameModel(t, what, got, want); len(want.Coefficients) == 0 {
+	sameModel(t, what, got, want)
+	if len(want.Coefficients) == 0 {
 		t.Errorf("%s: the model is empty, and shows nothing", what)
 	}
 }

@@ -61,7 +61,8 @@ func TestCrossValidationOnSharedRowsAgreesAndLeavesTheSharesAlone(t *testing.T) 
 		if err := w.ShareRows(t.Context(), share, func(ctx context.Context, all *sqrtreg.Summary) error {
 			opts := &sqrtreg.Options{NumLambdas: 12, Tolerance: tight}
 			got, err := all.CrossValidate(ctx, opts)
-			if opts.FoldLabels = labels; err == nil {
+			opts.FoldLabels = labels
+			if err == nil {
 				testenv.AllNear(t, "the curve", got.MSE, testenv.Must(sqrtreg.CrossValidate(ctx, x, y, opts)).MSE, 1e-7)
 			}
 			if bytes, _ := w.Traffic(); bytes < 8*cols*cols || bytes > 8*rows*cols/20 {
@@ -100,7 +101,8 @@ func TestAnInterruptionReachesASolveOnSharedRows(t *testing.T) {
 		}
 		err := w.ShareRows(ctx, rowsOf(x, y, nil, w, asDense), func(ctx context.Context, all *sqrtreg.Summary) error {
 			m, err := all.Fit(ctx, &sqrtreg.Options{Lambda: sqrtreg.Fixed(1), Solver: sqrtreg.PrimalADMM, Tolerance: 1e-300, MaxIterations: math.MaxInt32})
-			if w.Confirm(); m == nil {
+			w.Confirm()
+			if m == nil {
 				t.Errorf("there is no model: %v", err)
 			}
 			return err

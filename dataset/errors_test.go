@@ -39,7 +39,8 @@ func TestAFrontEndWordsTheOptions(t *testing.T) {
 
 	opts.Response, opts.ResponseFile = "", filepath.Join(t.TempDir(), "absent")
 	_, err = dataset.Read(t.Context(), strings.NewReader(clean), opts)
-	if wantError(t, err, "<ResponseFile >: "); !errors.Is(err, fs.ErrNotExist) || errors.Is(err, dataset.ErrInput) {
+	wantError(t, err, "<ResponseFile >: ")
+	if !errors.Is(err, fs.ErrNotExist) || errors.Is(err, dataset.ErrInput) {
 		t.Errorf("an absent response file gives %#v", err)
 	}
 }

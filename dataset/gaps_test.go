@@ -117,7 +117,8 @@ func TestTolerantReadingKeepsRowsWithoutAResponse(t *testing.T) {
 	wantValues(t, "Dropped", data.Dropped, []int{0})
 	wantValues(t, "a", mat.Col(nil, 0, data.X), []float64{2, 4, 7})
 	wantText(t, fmt.Sprint(data.Y, data.Notes), "[NaN 6 NaN]", `"soon" on line 5`, `line 2 in "b"`)
-	if data = read(t, "a,zone,b\n1,n,\n", tolerant(t)); data.X != nil || len(data.Dropped) != 1 {
+	data = read(t, "a,zone,b\n1,n,\n", tolerant(t))
+	if data.X != nil || len(data.Dropped) != 1 {
 		t.Errorf("a lone row with a gap gives %+v", data)
 	}
 }

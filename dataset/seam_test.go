@@ -257,7 +257,8 @@ func TestAColumnOfLabelsIsNoPredictor(t *testing.T) {
 		t.Errorf("Labels = %v, want %v", data.Labels, want)
 	}
 	fromFile, err := data.ReadLabels(t.Context(), writeFile(t, "fold\nu\nv\nw\nv\n"), opts)
-	if wantValues(t, "labels from a file", fromFile, []int{0, 1, 1}); err != nil {
+	wantValues(t, "labels from a file", fromFile, []int{0, 1, 1})
+	if err != nil {
 		t.Error(err)
 	}
 	opts.Schema = data.Schema

@@ -44,8 +44,11 @@ func openSource(ctx context.Context, r io.Reader, opts *Options) (*source, error
 func (s *source) open(ctx context.Context, r io.Reader, opts *Options) (err error) {
 	if folder := folderOf(r); folder != "" {
 		err = s.openFolder(ctx, folder, opts)
-	} else if s.stream, err = unpack.Open(ctx, r, opts.Progress); err == nil {
-		err = s.recognize(opts)
+	} else {
+		s.stream, err = unpack.Open(ctx, r, opts.Progress)
+		if err == nil {
+			err = s.recognize(opts)
+		}
 	}
 	if err == nil {
 		err = opts.checkFormat(s.format)

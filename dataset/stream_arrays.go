@@ -121,8 +121,11 @@ func (p *pass) scanArrays(src *source) (*Data, error) {
 	var whole *Schema
 	if needsTable(p.opts, a.cols) || p.plan != nil && len(p.plan.Columns) > 0 {
 		err = startTable()
-	} else if whole, err = matrixSchema(a.cols, p.opts); err == nil {
-		err = p.checkWidth(a.cols)
+	} else {
+		whole, err = matrixSchema(a.cols, p.opts)
+		if err == nil {
+			err = p.checkWidth(a.cols)
+		}
 	}
 	if err != nil {
 		return nil, err

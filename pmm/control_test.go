@@ -55,7 +55,8 @@ func TestCancellingKeepsTheBestIterate(t *testing.T) {
 	defer cancel()
 	var last pmm.Progress
 	result, err := pmm.Solve(ctx, p.Build(), &pmm.Settings{Progress: func(progress pmm.Progress) {
-		if last = progress; last.Iteration == 2 {
+		last = progress
+		if last.Iteration == 2 {
 			cancel()
 		}
 	}})

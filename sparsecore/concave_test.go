@@ -115,7 +115,8 @@ func TestTheMajoriserLiesAboveThePenalty(t *testing.T) {
 		levels, tilt := s.Vector(s.n), s.Vector(s.n)
 		s.Screener.(concave).Majorise(levels, tilt, beta, lambda)
 		norm := s.definition
-		if norm.Weights = levels; s.definition.Weights != nil {
+		norm.Weights = levels
+		if s.definition.Weights != nil {
 			floats.Mul(levels, s.definition.Weights)
 		}
 		room := func(x []float64) float64 { return norm.Norm(x) - floats.Dot(tilt, x) - s.definition.Total(x, lambda) }

@@ -203,7 +203,8 @@ func TestProxEachFollowsEachBlocksStep(t *testing.T) {
 		p.Equalise(steps)
 		testenv.Near(t, "the sum of the steps", floats.Sum(steps), total, 1e-12)
 		weighted := s.definition
-		if weighted.Weights = slices.Clone(steps); s.definition.Weights != nil {
+		weighted.Weights = slices.Clone(steps)
+		if s.definition.Weights != nil {
 			floats.Mul(weighted.Weights, s.definition.Weights)
 		}
 		var factor sparsecore.Factor
@@ -242,7 +243,8 @@ func TestLargerMagnitudesNeverLowerTheDual(t *testing.T) {
 	forEach(t, verify.AllPenalties, func(t *testing.T, s subject) {
 		v := s.awkward()
 		before, j := s.Dual(v), s.IntN(s.n)
-		if v[j] = math.Abs(v[j]) + s.positive(); s.Dual(v) < before-1e-12 {
+		v[j] = math.Abs(v[j]) + s.positive()
+		if s.Dual(v) < before-1e-12 {
 			t.Errorf("raising entry %d of %v lowered p* from %v to %v", j, v, before, s.Dual(v))
 		}
 	})
@@ -327,7 +329,8 @@ func TestFactorKeepsItsColumnsApart(t *testing.T) {
 	if factor.Len() != 3 {
 		t.Errorf("%d columns, want 3", factor.Len())
 	}
-	if factor.Reset(); factor.Len() != 0 {
+	factor.Reset()
+	if factor.Len() != 0 {
 		t.Errorf("%d columns after Reset", factor.Len())
 	}
 }

@@ -107,7 +107,8 @@ func (d *dice) foldLabels(rows int) []int {
 	d.note("%d folds of %d rows", folds, rows)
 	labels, uneven := d.Perm(rows), folds < rows && d.chance(0.2)
 	for i, place := range labels {
-		if labels[i] = place % folds; uneven && place >= folds {
+		labels[i] = place % folds
+		if uneven && place >= folds {
 			labels[i] = d.size(1, folds) - 1
 		}
 	}
@@ -252,7 +253,8 @@ func (q *question) tilted(by float64, tilts []float64) (*mat.Dense, *sqrtreg.Opt
 	if by == 0 {
 		return q.x, &o
 	}
-	if o.Tolerance, o.MaxIterations = tiltedTolerance, tiltedIterations; q.penalty.Sorted {
+	o.Tolerance, o.MaxIterations = tiltedTolerance, tiltedIterations
+	if q.penalty.Sorted {
 		x := mat.DenseCopyOf(q.x)
 		for j, t := range tilts {
 			column, d := mat.Col(nil, j, x), newDice(math.Float64bits(t))
@@ -265,7 +267,8 @@ func (q *question) tilted(by float64, tilts []float64) (*mat.Dense, *sqrtreg.Opt
 	}
 	o.PenaltyFactors = make([]float64, len(tilts))
 	for j, t := range tilts {
-		if o.PenaltyFactors[j] = 1 + by*t; q.options.PenaltyFactors != nil {
+		o.PenaltyFactors[j] = 1 + by*t
+		if q.options.PenaltyFactors != nil {
 			o.PenaltyFactors[j] *= q.options.PenaltyFactors[j]
 		}
 	}

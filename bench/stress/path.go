@@ -60,10 +60,12 @@ func (d *dice) gridQuestion(l layout, spoil func(y []float64)) *question {
 	if polynomial, ok := stored.(*linalg.Polynomial); ok {
 		q.stored, q.options.Degree = polynomial.Base()
 	}
-	if q.options.Refit = d.chance(0.1); q.options.Refit {
+	q.options.Refit = d.chance(0.1)
+	if q.options.Refit {
 		d.note("refit")
 	}
-	if q.options.StopEarly = d.chance(0.3); q.options.StopEarly {
+	q.options.StopEarly = d.chance(0.3)
+	if q.options.StopEarly {
 		d.note("stopping early")
 	}
 	return q
@@ -102,7 +104,8 @@ func (d *dice) pathTrial() trial {
 		if again, _ := sqrtreg.Path(ctx, q.stored, q.y, &options); again == nil || !slices.EqualFunc(path.Models, again.Models, sameModel) {
 			o.include(fault(disagrees, "the path differs"), "on %d threads", options.Threads)
 		}
-		if options.Refit = q.options.Refit; options.Refit {
+		options.Refit = q.options.Refit
+		if options.Refit {
 			refits, err := sqrtreg.Path(ctx, q.stored, q.y, &options)
 			if isRefusal(err) {
 				return fault(refused, "%v", err)

@@ -29,7 +29,8 @@ func (d *dice) penalty(n int) verify.Penalty {
 		name += " " + string(p.Fold)
 	}
 	d.note("%s", name)
-	if p.Positive = d.chance(0.15); p.Positive {
+	p.Positive = d.chance(0.15)
+	if p.Positive {
 		d.note("β ≥ 0")
 	}
 	return p

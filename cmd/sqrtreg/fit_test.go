@@ -151,7 +151,8 @@ func TestIndicatorsFormAGroup(t *testing.T) {
 	s.write("d.csv", "y,x,z\n"+joinCells(rows, ","))
 	s.write("groups", "0 1 2 2 2 3 4 4 4 5 5 5 5 5 5\n")
 	got, want := s.fit("d.csv --penalty group --degree 2"), s.fit("d.csv --penalty group --degree 2 --groups groups")
-	if s.contains(names(got), "x*z=a x*z=b x*z=c"); !slices.Equal(got.Coefficients, want.Coefficients) {
+	s.contains(names(got), "x*z=a x*z=b x*z=c")
+	if !slices.Equal(got.Coefficients, want.Coefficients) {
 		t.Errorf("got %v, want %v", got.Coefficients, want.Coefficients)
 	}
 

@@ -92,7 +92,8 @@ func TestPenaltyFactorsFreeAndExclude(t *testing.T) {
 	s.writeTable("d.csv", gaussian(60, 4))
 	s.write("factors", "0\ninf\n0\ninf\n")
 	got, want := s.fit("d.csv --penalty-factors factors"), s.fit("d.csv --lambda 0 --ignore x2,x4")
-	if s.near("σ̂", got.Sigma, want.Sigma, 1e-12); names(got) != "x1 x3" {
+	s.near("σ̂", got.Sigma, want.Sigma, 1e-12)
+	if names(got) != "x1 x3" {
 		t.Errorf("selected %s", names(got))
 	}
 }
@@ -121,7 +122,8 @@ func TestAPathIntoExactFitsIsWholeAndSelectsASmallModel(t *testing.T) {
 		t.Errorf("%d models, from %+v to %+v", len(models), models[0], models[len(models)-1])
 	}
 	selected := models[*report.Selected]
-	if s.contains(names(selected)+" ", "x1 ", "x101 ", "x201 ", "x301 ", "x401 "); len(selected.Coefficients) > 15 {
+	s.contains(names(selected)+" ", "x1 ", "x101 ", "x201 ", "x301 ", "x401 ")
+	if len(selected.Coefficients) > 15 {
 		t.Errorf("selected %s", names(selected))
 	}
 }

@@ -193,7 +193,8 @@ func TestClustersComeFromAColumnOrAFile(t *testing.T) {
 	rows := cells(s.read("houses.csv"))
 	var labels string
 	for i := range rows {
-		if rows[i] = append(rows[i], "street"); i > 0 {
+		rows[i] = append(rows[i], "street")
+		if i > 0 {
 			rows[i][len(rows[i])-1] = strconv.Itoa(i / 10)
 			labels += fmt.Sprintf("s%d\n", i/10)
 		}

@@ -110,7 +110,8 @@ func TestMPIReportsBadInputOnce(t *testing.T) {
 		"fit -":                             {exitUsage, "standard input"},
 	} {
 		log := s.jobExits(c.status, 4, line).log
-		if s.contains(log, c.words); strings.Count(log, "sqrtreg: ") != 1 {
+		s.contains(log, c.words)
+		if strings.Count(log, "sqrtreg: ") != 1 {
 			t.Errorf("%s logged:\n%s", line, log)
 		}
 	}

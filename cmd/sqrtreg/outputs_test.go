@@ -28,7 +28,8 @@ func TestAFailureLeavesOldFilesAndNoNewOnes(t *testing.T) {
 	s.write("m.json", "old")
 	s.exits(exitFailure, "fit houses.csv --degree 90 --out m.json --plot p.svg")
 	entries, err := os.ReadDir(s.dir)
-	if s.check(err); len(entries) != 2 || s.read("m.json") != "old" {
+	s.check(err)
+	if len(entries) != 2 || s.read("m.json") != "old" {
 		t.Errorf("the directory holds %v", entries)
 	}
 }

@@ -129,7 +129,8 @@ func TestASelectedRowCounterGetsANote(t *testing.T) {
 	s.write("d.csv", strings.Replace(text, "104,4,3\n", "104,4,\n", 1))
 	s.write("factors", "1\ninf\n")
 	log := s.ok("fit d.csv --missing drop --penalty-factors factors").log
-	if s.contains(log, `"t" only counts the rows`); strings.Contains(log, `"u"`) {
+	s.contains(log, `"t" only counts the rows`)
+	if strings.Contains(log, `"u"`) {
 		t.Errorf("a note on a column that is not selected: %s", log)
 	}
 }

@@ -33,7 +33,8 @@ func TestASavedModelPredictsBitForBit(t *testing.T) {
 	if !slices.Equal(s.predictions(scored.out), want) || s.read("p.csv") != scored.out || plain.out != "" {
 		t.Error("the predictions differ from those of the model in memory")
 	}
-	if s.contains(scored.log, "RMSE = "+rounded(model.Sigma, 6), "R² = "+share(model.R2)); strings.Contains(plain.log, "RMSE") {
+	s.contains(scored.log, "RMSE = "+rounded(model.Sigma, 6), "R² = "+share(model.R2))
+	if strings.Contains(plain.log, "RMSE") {
 		t.Errorf("a score without a response: %s", plain.log)
 	}
 }
@@ -105,7 +106,8 @@ func TestADroppedRowKeepsItsPlace(t *testing.T) {
 
 	s.refuses(exitFailure, "predict --strict m.json gaps.csv", "--missing")
 	result := s.ok("predict --strict m.json gaps.csv --missing drop")
-	if s.contains(result.log, "NaN"); slices.Compare(s.predictions(result.out), want) != 0 {
+	s.contains(result.log, "NaN")
+	if slices.Compare(s.predictions(result.out), want) != 0 {
 		t.Errorf("got\n%s", result.out)
 	}
 	asJSON := decode[struct{ Predictions []*float64 }](s, s.ok("predict --strict m.json gaps.csv --missing drop --json").out).Predictions

@@ -93,7 +93,8 @@ func TestAFailedWriteIsAFailureAndLosesNoFile(t *testing.T) {
 			cmd := s.command(line)
 			cmd.Stdout, cmd.Stderr = out, &log
 			s.check(cmd.Start())
-			if s.ends(cmd, exitFailure); out == full && strings.Count(log.String(), "no space left") != 1 {
+			s.ends(cmd, exitFailure)
+			if out == full && strings.Count(log.String(), "no space left") != 1 {
 				t.Errorf("%s logged %q", line, &log)
 			}
 		}

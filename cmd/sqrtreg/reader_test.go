@@ -107,7 +107,8 @@ func TestAFileTooLargeForMemoryIsMapped(t *testing.T) {
 	read, asked := s.ok(line), s.ok(line+" --mmap")
 	s.env = []string{"GOMEMLIMIT=10MiB"}
 	forced := s.ok(line)
-	if s.contains(forced.log, "stays on disk"); read.log != "" {
+	s.contains(forced.log, "stays on disk")
+	if read.log != "" {
 		t.Errorf("a file that fits gave %s", read.log)
 	}
 	for _, mapped := range []outcome{asked, forced} {

@@ -20,7 +20,8 @@ func TestPathSavesTheSelectedModel(t *testing.T) {
 
 	s.writeTable("wide.csv", gaussian(10, 40))
 	result := s.exits(exitFailure, "path wide.csv --select bic --lambdas 0.001 --out none.json --json")
-	if s.contains(result.log, "no model was selected"); decode[pathReport](s, result.out).Selected != nil {
+	s.contains(result.log, "no model was selected")
+	if decode[pathReport](s, result.out).Selected != nil {
 		t.Error("an exact fit was selected")
 	}
 }

@@ -20,7 +20,8 @@ func TestADescriptorIsWrittenAndItsFileKept(t *testing.T) {
 			all, err := os.OpenFile(s.path("all"), os.O_WRONLY|os.O_CREATE|os.O_TRUNC|mode, 0o600)
 			s.check(err)
 			if name == "the test's" {
-				if name = fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), all.Fd()); mode == 0 {
+				name = fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), all.Fd())
+				if mode == 0 {
 					name = "/dev/fd/3" // another process's position cannot be shared
 				}
 			}
@@ -31,7 +32,8 @@ func TestADescriptorIsWrittenAndItsFileKept(t *testing.T) {
 			s.check(cmd.Run())
 			_, err = all.WriteString("end\n")
 			s.check(err)
-			if s.check(all.Close()); s.read("all") != "old\n"+want+"end\n" {
+			s.check(all.Close())
+			if s.read("all") != "old\n"+want+"end\n" {
 				t.Errorf("%s in mode %#x left %.40q", name, mode, s.read("all"))
 			}
 		}
@@ -77,7 +79,8 @@ func TestAFileKeepsItsOwner(t *testing.T) {
 		var got syscall.Stat_t
 		s.check(syscall.Stat(s.path("m.json"), &got))
 		entries, err := os.ReadDir(s.dir)
-		if s.check(err); got.Uid != owner || got.Gid != group || got.Mode&0o777 != 0o660 || s.read("m.json") != string(printed) || len(entries) != 2 {
+		s.check(err)
+		if got.Uid != owner || got.Gid != group || got.Mode&0o777 != 0o660 || s.read("m.json") != string(printed) || len(entries) != 2 {
 			t.Errorf("user %d left %+v among %v", user.Uid, got, entries)
 		}
 	}

@@ -113,7 +113,8 @@ func (s *splitting) step() {
 			c.multiplier[i] += s.rho * penalty * (linear - c.split[i])
 		}
 	}
-	if s.iterations++; s.iterations == s.nextBalance {
+	s.iterations++
+	if s.iterations == s.nextBalance {
 		s.balance()
 	}
 }

@@ -21,7 +21,8 @@ func TestTheDoubtsCoverTheErrorOfAFold(t *testing.T) {
 		x.Set(0, 2, outlier)
 		partOf, weights := make([]int32, rows), make([]float64, rows)
 		for i := range partOf {
-			if partOf[i] = int32(i % 4); i%4 > 0 {
+			partOf[i] = int32(i % 4)
+			if i%4 > 0 {
 				weights[i] = 1
 			}
 		}

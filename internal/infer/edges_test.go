@@ -147,7 +147,8 @@ func TestBadQuestionsAreRefused(t *testing.T) {
 		"whole":                    {o: sqrtreg.Options{CountWeights: true, Weights: slices.Repeat([]float64{1.5}, 20)}},
 	} {
 		result, err := sqrtreg.Infer(t.Context(), x, y, &c.o, &c.q)
-		if testenv.Refused(t, err, phrase); result != nil {
+		testenv.Refused(t, err, phrase)
+		if result != nil {
 			t.Errorf("%s: there is a result", phrase)
 		}
 	}
@@ -174,7 +175,8 @@ func TestCancellingKeepsWhatIsFinished(t *testing.T) {
 			if p.Done != reports || p.Total != 200 {
 				t.Errorf("report %d is %+v", reports, p)
 			}
-			if reports++; p.Done == after {
+			reports++
+			if p.Done == after {
 				cancel()
 			}
 		}}, nil)

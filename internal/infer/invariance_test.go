@@ -55,14 +55,16 @@ func TestWeightsStandForRows(t *testing.T) {
 			var entries, longY []float64
 			for i, w := range weights {
 				for range int(w) {
-					if entries, longY = append(entries, x.RawRowView(i)...), append(longY, y[i]); short.Clusters != nil {
+					entries, longY = append(entries, x.RawRowView(i)...), append(longY, y[i])
+					if short.Clusters != nil {
 						long.Clusters = append(long.Clusters, short.Clusters[i])
 					}
 				}
 			}
 			short.Weights, short.CountWeights = weights, slices.Max(pattern) > 1
 			got, want := infer(t, x, y, short, sqrtreg.Question{}), infer(t, mat.NewDense(len(longY), 40, entries), longY, long, sqrtreg.Question{})
-			if same(t, got.Estimates, want.Estimates, 1e-8); got.Rows != want.Rows {
+			same(t, got.Estimates, want.Estimates, 1e-8)
+			if got.Rows != want.Rows {
 				t.Errorf("%d rows, want %d", got.Rows, want.Rows)
 			}
 		}

@@ -25,7 +25,8 @@ func extend(e *blas.Engine, factor *linsolve.Cholesky, a *mat.Dense, count int) 
 	old, border := factor.Len(), factor.Border(count)
 	for i := range border.Rows {
 		for k := range count {
-			if border.Row(i)[k] = a.At(i, old+k); i > old+k {
+			border.Row(i)[k] = a.At(i, old+k)
+			if i > old+k {
 				border.Row(i)[k] = math.NaN()
 			}
 		}

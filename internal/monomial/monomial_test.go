@@ -29,7 +29,8 @@ func TestMonomialsComeByDegreeAndThenInDictionaryOrder(t *testing.T) {
 	for variables := range 6 {
 		var want [][]int
 		for degree := range 6 {
-			if want = append(want, ofDegree(degree, 0, variables)...); degree == 0 {
+			want = append(want, ofDegree(degree, 0, variables)...)
+			if degree == 0 {
 				continue
 			}
 			table := testenv.Must(monomial.NewTable(variables, degree))

@@ -40,7 +40,8 @@ func newFixture(definition verify.Penalty, sigma, tau float64, exact bool) fixtu
 	v := floats.AddScaledTo(z, z, sigma-1, beta)
 
 	r, u := f.Vector(rows), make([]float64, rows)
-	if floats.ScaleTo(u, 1/floats.Norm(r, 2)+tau, r); exact {
+	floats.ScaleTo(u, 1/floats.Norm(r, 2)+tau, r)
+	if exact {
 		floats.ScaleTo(u, 0.5/floats.Norm(r, 2), r)
 		clear(r)
 	}

@@ -65,7 +65,8 @@ func (s *Shape) Build(n int, t Terms) (built Norm, forView []float64, err error)
 			return built, nil, fault.Input("the penalty %s needs one group label a column, and has %d for %d", s.Name, len(s.Labels), n)
 		}
 		labels := penalisedGroups(s.Labels, forView)
-		if fits = levelWithin(labels, inNorm); !fits {
+		fits = levelWithin(labels, inNorm)
+		if !fits {
 			inNorm = nil
 		}
 		norm = sparsecore.Group(labels, s.L1Ratio, inNorm)

@@ -45,7 +45,8 @@ func TestImportsPointDownTheTableOfTheArchitecture(t *testing.T) {
 				if !strings.HasPrefix(path+"/", module+"/") {
 					continue
 				}
-				if checked++; folderOf(path) != from && rows[folderOf(path)] <= rows[from] {
+				checked++
+				if folderOf(path) != from && rows[folderOf(path)] <= rows[from] {
 					t.Errorf("%s imports %s, which is not below it", p.ImportPath, path)
 				}
 			}

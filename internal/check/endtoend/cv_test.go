@@ -27,7 +27,8 @@ func meanAndError(values, weights []float64) (mean, se float64) {
 func curveByHand(t *testing.T, d data, o sqrtreg.Options, folds ...int) (mse, se []float64) {
 	t.Helper()
 	weights, labels := o.Weights, o.FoldLabels
-	if o.FoldLabels = nil; weights == nil {
+	o.FoldLabels = nil
+	if weights == nil {
 		weights = cycle(d.rows(), 1.0)
 	}
 	for _, lambda := range o.Lambdas {

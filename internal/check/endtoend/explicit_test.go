@@ -88,7 +88,8 @@ func writeOut(d data, o sqrtreg.Options) explicit {
 		if e.spreads[j] == 0 || !penalised(factors[j]) {
 			continue
 		}
-		if e.units[j] = inColumns[j]; !o.NoStandardize {
+		e.units[j] = inColumns[j]
+		if !o.NoStandardize {
 			e.units[j] *= e.spreads[j]
 		}
 		e.project(column)
@@ -125,7 +126,8 @@ func projector(vectors [][]float64) func([]float64) {
 	}
 	for _, v := range vectors {
 		v = slices.Clone(v)
-		if project(v); largest(v) > 0 {
+		project(v)
+		if largest(v) > 0 {
 			basis = append(basis, scaled(1/verify.Length(v), v))
 		}
 	}
@@ -153,7 +155,8 @@ func describe(o sqrtreg.Options, factors []float64) (p verify.Penalty, inColumns
 	case sqrtreg.SparseGroup:
 		p.Labels, p.L1Ratio = given.Labels, cmp.Or(given.L1Ratio, 0.5)
 	case sqrtreg.SLOPE:
-		if p.Sorted, weights = true, slices.Clone(given.Weights); weights == nil {
+		p.Sorted, weights = true, slices.Clone(given.Weights)
+		if weights == nil {
 			weights = tabulate(n, func(j int) float64 { return normalLevel(j+1, n) / normalLevel(1, n) })
 		}
 	case sqrtreg.Custom:

@@ -33,7 +33,8 @@ func refusedByEveryCall(t *testing.T, x mat.Matrix, y []float64, o sqrtreg.Optio
 	t.Helper()
 	for _, c := range calls {
 		models, err := c.run(t.Context(), x, y, beforeSolving(t, o))
-		if testenv.Refused(t, err, phrase); models != nil {
+		testenv.Refused(t, err, phrase)
+		if models != nil {
 			t.Errorf("%s returned a result beside %v", c, err)
 		}
 	}
@@ -181,7 +182,8 @@ func TestBadFoldsAndValidationSetsAreRefused(t *testing.T) {
 	} {
 		o = beforeSolving(t, o)
 		_, err := sqrtreg.CrossValidate(t.Context(), d.x, d.y, &o)
-		if testenv.Refused(t, err, phrase); o.Validation != nil {
+		testenv.Refused(t, err, phrase)
+		if o.Validation != nil {
 			testenv.Refused(t, err, "in the validation set")
 		}
 	}

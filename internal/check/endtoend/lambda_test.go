@@ -23,7 +23,8 @@ func TestTheDefaultLambdaIsTheFormulaWhereThatHolds(t *testing.T) {
 		for _, raw := range []bool{false, true} {
 			o := p.on(everydayCols, sqrtreg.Options{NoStandardize: raw, Lambda: sqrtreg.PivotalTimes(0.5)})
 			got := fit(t, d, o).Lambda
-			if o.Pivotal = sqrtreg.PivotalSimulated; !raw && slices.Contains([]penalty{"l1", "scad", "mcp", "slope"}, p) {
+			o.Pivotal = sqrtreg.PivotalSimulated
+			if !raw && slices.Contains([]penalty{"l1", "scad", "mcp", "slope"}, p) {
 				o.Pivotal = sqrtreg.PivotalFormula
 			}
 			testenv.Near(t, "λ", got, 0.5*pivotal(t, d, o), 0)
@@ -52,7 +53,8 @@ func TestTheSimulatedLevelIsTheQuantileOfTheDualNorm(t *testing.T) {
 			e, random, alarms := writeOut(d, o), testenv.NewRandom(92), 0.0
 			for range draws {
 				e.B = random.Vector(len(e.B))
-				if e.project(e.B); e.LambdaMax() > level {
+				e.project(e.B)
+				if e.LambdaMax() > level {
 					alarms++
 				}
 			}
@@ -66,7 +68,8 @@ func TestTheSimulatedLevelDependsOnTheSeedAndNotOnTheResponse(t *testing.T) {
 	d, o := everyday(93), sqrtreg.Options{Pivotal: sqrtreg.PivotalSimulated}
 	level := pivotal(t, d, o)
 	testenv.Near(t, "the level for another response", pivotal(t, data{d.x, everyday(94).y}, o), level, 0)
-	if o.Seed = 1; pivotal(t, d, o) == level {
+	o.Seed = 1
+	if pivotal(t, d, o) == level {
 		t.Errorf("two seeds give %v", level)
 	}
 }

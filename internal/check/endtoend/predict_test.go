@@ -68,7 +68,8 @@ func TestPredictRefusesWhatItCannotAnswer(t *testing.T) {
 	}
 	for _, broken := range []*sqrtreg.Model{nil, {}, {Inputs: 2, Columns: 2, Coefficients: []sqrtreg.Coefficient{{Index: 2}}}} {
 		_, err := broken.Predict(d.x)
-		if testenv.Refused(t, err, "model"); broken.Beta() != nil {
+		testenv.Refused(t, err, "model")
+		if broken.Beta() != nil {
 			t.Errorf("%+v has coefficients", broken)
 		}
 	}

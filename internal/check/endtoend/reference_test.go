@@ -80,7 +80,8 @@ func TestSCADAndMCPReachTheOracleInAnyUnits(t *testing.T) {
 				}
 			}
 			for name, sum := range errors {
-				if t.Logf("%s: %.4f times the oracle's error", name, sum/oracle); sum > 1.15*oracle {
+				t.Logf("%s: %.4f times the oracle's error", name, sum/oracle)
+				if sum > 1.15*oracle {
 					t.Errorf("%s: want at most 1.15", name)
 				}
 			}

@@ -96,7 +96,8 @@ func TestLoadingsComeFromEachFoldsOwnRows(t *testing.T) {
 	}
 	o.FoldLabels = labels
 	testenv.AllNear(t, "the curve", crossValidated(t, d, o).MSE, want, closeEnough)
-	if o.Errors = ""; floats.EqualApprox(crossValidated(t, d, o).MSE, want, 1e-3) {
+	o.Errors = ""
+	if floats.EqualApprox(crossValidated(t, d, o).MSE, want, 1e-3) {
 		t.Error("the loadings change nothing")
 	}
 }

@@ -24,10 +24,12 @@ func (length) Dual(v []float64) float64     { return floats.Norm(v, 2) }
 
 func (length) Prox(dst, z []float64, t float64, jacobian *sparsecore.Factor) {
 	norm := floats.Norm(z, 2)
-	if clear(dst); norm <= t {
+	clear(dst)
+	if norm <= t {
 		return
 	}
-	if floats.ScaleTo(dst, 1-t/norm, z); jacobian != nil {
+	floats.ScaleTo(dst, 1-t/norm, z)
+	if jacobian != nil {
 		for j := range z {
 			jacobian.Add([]int{j}, []float64{math.Sqrt(1 - t/norm)})
 		}
@@ -71,7 +73,8 @@ func TestAMatrixThatFailsGivesItsErrorAndLeavesNoGoroutine(t *testing.T) {
 		}
 		for name, attempt := range attempts {
 			sound := &testenv.Batched{Matrix: d.x}
-			if must(attempt(sound))(t); sound.Entrywise {
+			must(attempt(sound))(t)
+			if sound.Entrywise {
 				t.Errorf("%s read the matrix entry by entry", name)
 			}
 			for at := 1; at <= len(sound.Calls); at += 1 + at/3 {
@@ -83,7 +86,8 @@ func TestAMatrixThatFailsGivesItsErrorAndLeavesNoGoroutine(t *testing.T) {
 		}
 	}
 	for wait := 0; runtime.NumGoroutine() > before; wait++ { // one that has signalled its end may not have ended
-		if time.Sleep(time.Millisecond); wait == 5000 {
+		time.Sleep(time.Millisecond)
+		if wait == 5000 {
 			t.Fatalf("%d goroutines, after %d", runtime.NumGoroutine(), before)
 		}
 	}

@@ -25,7 +25,8 @@ func TestEveryShapeOfPathIsCertifiedWithoutPMM(t *testing.T) {
 		} {
 			t.Run(name+" "+option, func(t *testing.T) {
 				var x mat.Matrix = d.x
-				if o.NumLambdas = 25; name == "text" {
+				o.NumLambdas = 25
+				if name == "text" {
 					x, o.LambdaMinRatio = testenv.Sparse(d.x), max(o.LambdaMinRatio, 0.05)
 				}
 				models := must(sqrtreg.Path(t.Context(), x, d.y, &o))(t).Models
@@ -66,7 +67,8 @@ func TestHugeMeansDoNotSpoilTheSumsOfTallFolds(t *testing.T) {
 	o := sqrtreg.Options{NumLambdas: 10}
 	got, want := crossValidated(t, far, o), crossValidated(t, d, o)
 	testenv.AllNear(t, "the curve", got.MSE, want.MSE, closeEnough)
-	if sameCoefficients(t, got.Model.Beta(), want.Model.Beta()); got.Model.Passes != 1 {
+	sameCoefficients(t, got.Model.Beta(), want.Model.Beta())
+	if got.Model.Passes != 1 {
 		t.Errorf("the model took %v passes, where the sums should do", got.Model.Passes)
 	}
 }

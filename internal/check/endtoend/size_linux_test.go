@@ -87,7 +87,8 @@ func TestAStoredMatrixBeyond2To31EntriesDoesNotOverflow(t *testing.T) {
 		}
 		m := must(sqrtreg.Fit(t.Context(), x, narrow.y, &o))(t)
 		testenv.Near(t, "the objective", m.Objective, want.Objective, 1e-6*want.Objective)
-		if testenv.AllNear(t, "β", m.Beta()[side-cols:], want.Beta(), 1e-4); len(m.Coefficients) != 2 {
+		testenv.AllNear(t, "β", m.Beta()[side-cols:], want.Beta(), 1e-4)
+		if len(m.Coefficients) != 2 {
 			t.Errorf("the columns are %v, want the two planted ones", support(m))
 		}
 	}

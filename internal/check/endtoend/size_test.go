@@ -128,7 +128,8 @@ func TestAMappedFileGivesTheModelOfTheMatrixInMemory(t *testing.T) {
 			for _, c := range calls {
 				o := sqrtreg.Options{Penalty: sqrtreg.SCAD{}, Weights: cycle(70, 1.0, 2), Lambdas: []float64{4, 3}}
 				got := must(c.run(t.Context(), mapped.X, d.y, o))(t)
-				if certify(t, d, o, got...); fingerprint(got...) != fingerprint(must(c.run(t.Context(), x, d.y, o))(t)...) {
+				certify(t, d, o, got...)
+				if fingerprint(got...) != fingerprint(must(c.run(t.Context(), x, d.y, o))(t)...) {
 					t.Errorf("%s gives another model from the mapped file", c)
 				}
 			}

@@ -81,7 +81,8 @@ func TestCancellingAtAnyMomentKeepsTheBestIterate(t *testing.T) {
 	eachOf(t, calls, true, func(t *testing.T, v variant) {
 		reports, cancelAt, cancel := 0, -1, func() {}
 		o := sqrtreg.Options{Threads: 1, Progress: func(sqrtreg.Progress) {
-			if reports++; reports == cancelAt {
+			reports++
+			if reports == cancelAt {
 				cancel()
 			}
 		}}
@@ -92,7 +93,8 @@ func TestCancellingAtAnyMomentKeepsTheBestIterate(t *testing.T) {
 			ctx, cancel = context.WithCancel(t.Context())
 			reports = 0
 			models, err := v.try(ctx, d, o)
-			if cancel(); err == nil { // it came too late to matter
+			cancel()
+			if err == nil { // it came too late to matter
 				sameModels(t, models, want)
 			} else {
 				stopped(t, d, v.options(d, o), models, err, sqrtreg.Cancelled)
@@ -108,7 +110,8 @@ func TestATimeLimitCoversTheWholeCall(t *testing.T) {
 		o := sqrtreg.Options{Penalty: sqrtreg.SCAD{}, Lambda: sqrtreg.Fixed(0.5), TimeLimit: limit}
 		o.Progress = func(sqrtreg.Progress) { time.Sleep(limit) }
 		models, err := c.run(t.Context(), d.x, d.y, o)
-		if stopped(t, d, o, models, err, sqrtreg.TimeLimit); !errors.Is(err, context.DeadlineExceeded) {
+		stopped(t, d, o, models, err, sqrtreg.TimeLimit)
+		if !errors.Is(err, context.DeadlineExceeded) {
 			t.Errorf("%s: the error is %v", c, err)
 		}
 	}

@@ -39,7 +39,8 @@ func expect(t *testing.T, name, want string, entries int) {
 	got, err := os.ReadFile(name)
 	check(t, err)
 	all, err := os.ReadDir(".")
-	if check(t, err); string(got) != want || len(all) != entries {
+	check(t, err)
+	if string(got) != want || len(all) != entries {
 		t.Errorf("%s holds %.20q, in a directory of %v", name, got, all)
 	}
 }
@@ -55,7 +56,8 @@ func TestAFileIsWholeOrAsItWas(t *testing.T) {
 	check(t, f.Write(writing(nil)))
 	expect(t, "f", long, 1)
 	info, err := os.Stat("f")
-	if check(t, err); runtime.GOOS != "windows" && info.Mode().Perm() != 0o600 {
+	check(t, err)
+	if runtime.GOOS != "windows" && info.Mode().Perm() != 0o600 {
 		t.Errorf("a private file became %v", info.Mode())
 	}
 }
@@ -73,7 +75,8 @@ func TestLinksAreFollowed(t *testing.T) {
 	check(t, link.Write(writing(nil)))
 	expect(t, "a/target", long, 3)
 	info, err := os.Stat("a/target")
-	if check(t, err); !prepare(t, "dir/link").Alters(info) {
+	check(t, err)
+	if !prepare(t, "dir/link").Alters(info) {
 		t.Error("the link would replace its target")
 	}
 	if _, err := Prepare("loop"); err == nil {
