@@ -175,6 +175,9 @@ func (d *Driver) stop(e *blas.Engine, a *attempt, p *point, status objective.Sta
 		d.measure(e, a.g, []*point{p})
 	}
 	d.judge(e, a.g, p, infinity)
+	if status == objective.Stalled && a.g.Norm.Concave == nil && !d.onSums && d.data.err == nil {
+		d.stepInside(e, a, p)
+	}
 	if max(p.verdict.Error, p.verdict.KKT) <= a.tolerance && p.resolved(a.g, d.data, a.tolerance) {
 		status = objective.Converged
 	}

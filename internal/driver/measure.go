@@ -246,26 +246,3 @@ func (d *Driver) rescaleDual(e *blas.Engine, g objective.Function, tolerance flo
 		d.judge(e, g, p, tolerance)
 	}
 }
-
-// withMargin returns the function for the next round. The certificate counts the rounding error
-// of Xᵀu against the dual constraint, so a solve that is stuck aims that far inside it, if the
-// penalty is so small a part of the objective that this costs next to nothing.
-func (d *Driver) withMargin(a *attempt) objective.Function {
-	// The margin is three roundings, but at most half of λ. It is not worth having below a tenth
-	// of the tolerance, nor at a cost above a hundredth of it.
-	const roundings, widest, leastShare, costShare = 3, 0.5, 0.1, 0.01
-	g, p := a.g, d.current
-	if a.idle == 0 || g.Norm.Concave != nil {
-		return g
-	}
-	widened := d.scratch(len(p.v))
-	for j, norm := range d.data.Norms {
-		widened[j] = objective.Widen(p.v[j], roundings*p.rounding*norm)
-	}
-	margin := min(g.Norm.Dual(widened)-g.Norm.Dual(p.v), widest*g.Lambda)
-	norm := objective.Function{Norm: g.Norm, Lambda: 1}.PenaltyAt(p.Start, len(widened))
-	if margin > leastShare*a.tolerance*g.Lambda && margin*norm <= costShare*a.tolerance*p.verdict.Objective {
-		g.Lambda -= margin
-	}
-	return g
-}

@@ -205,7 +205,7 @@ func TestRowsThatAreAloneDropOut(t *testing.T) {
 	const rows, kept = 103, 100
 	x, y := drawn(rows, 4, 0.5)
 	// Row 102 is alone in its unit. Without it row 101 is alone in its year, and then row 100 in its unit.
-	unit, year := append(runsOf(5, kept), -7, -7, 1<<40), append(dealt(1, kept, 4), 0, 9, 9)
+	unit, year := append(runsOf(5, kept), -7, -7, math.MaxInt), append(dealt(1, kept, 4), 0, 9, 9)
 	got := infer(t, x, y, sqrtreg.Options{Clusters: unit}, sqrtreg.Question{Absorb: [][]int{unit, year}})
 	want := infer(t, x.Slice(0, kept, 0, 4), y[:kept], sqrtreg.Options{Clusters: unit[:kept]}, sqrtreg.Question{Absorb: [][]int{unit[:kept], year[:kept]}})
 	same(t, got.Estimates, want.Estimates, 1e-9)

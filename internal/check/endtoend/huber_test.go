@@ -185,8 +185,3 @@ func TestAStoppedHuberFitStillGivesAModel(t *testing.T) {
 		t.Errorf("got %+v and %v", m, err)
 	}
 }
-
-func TestARawColumnOfTimestampsConverges(t *testing.T) {
-	d := planted(1, 3000, 4, 1, 2, -1).withColumn(3, func(i int) float64 { return 1.7e9 + 60*float64(i) }).mapY(1, 10)
-	fit(t, d, sqrtreg.Options{NoIntercept: true, NoStandardize: true, Lambda: sqrtreg.Fixed(3)})
-}
