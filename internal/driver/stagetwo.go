@@ -43,6 +43,7 @@ func (d *Driver) stageTwo(ctx context.Context, e *blas.Engine, gs []objective.Fu
 	}
 	answers := make([]*objective.Answer, len(lanes))
 	for k, l := range lanes {
+		startResidual := convex[k].answer.ResidualNorm
 		if l.at == convex[k] || l.at.answer == nil {
 			l.at = d.finishAlone(ctx, e, l, convex[k])
 		}
@@ -50,6 +51,7 @@ func (d *Driver) stageTwo(ctx context.Context, e *blas.Engine, gs []objective.Fu
 			l.at.answer.Route = convex[k].answer.Route
 		}
 		answers[k] = l.at.answer
+		answers[k].StartResidual = startResidual
 	}
 	d.tally.Work = pending
 	return answers

@@ -113,6 +113,8 @@ type Answer struct {
 	Route        Route
 	Status       Status
 	ResidualNorm float64
+	// StartResidual is ‖r‖ at the end of stage I, where a stage II followed.
+	StartResidual float64
 	// Concave reports that Error is the stationarity.
 	Concave bool
 	// Dual is valid until the solver's next call. It may be nil where that gave several answers.

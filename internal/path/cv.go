@@ -19,6 +19,8 @@ type crossValidation struct {
 	stops stops
 	// mayGiveUp reports that a rising error may end the grid.
 	mayGiveUp bool
+	// endsWithItsStart reports that an exact fit ends the grid as soon as its convex start is exact.
+	endsWithItsStart bool
 	// counter walks all rows ahead of the folds, to count coefficients. It is nil without a limit on them.
 	counter *walker
 }
@@ -34,6 +36,7 @@ func (j *Job) CrossValidate(ctx context.Context, e *blas.Engine, g Grid, splits 
 	}
 	v := &crossValidation{Curve: &Curve{End: WholeGrid, Planned: g.len(), huber: j.Spec.Huber}, job: j, grid: g, folds: newFolds(s)}
 	v.mayGiveUp = g.StopEarly && !tailIsCheap(j.Data, all.problem.Rows)
+	v.endsWithItsStart = j.Spec.Shape.Convex() || all.problem.Rows > cheapExactRows
 	if j.Spec.Refit {
 		v.grace = refitGrace
 	}
@@ -196,12 +199,13 @@ func (v *crossValidation) record(ctx context.Context, e *blas.Engine, stretch []
 	}
 	for _, lambda := range stretch {
 		v.extend(e, lambda, v.folds.all)
+		last := len(v.MSE) - 1
 		switch {
 		case !v.grid.StopEarly || len(v.MSE) == v.Planned:
 		case v.mayGiveUp && v.pastItsLeast():
 			v.End = ErrorRises
 			return
-		case v.folds.allExact(len(v.MSE)-1) && (v.job.Spec.Shape.Convex() || v.standsStill()):
+		case v.folds.allFinal(last) && v.endsWithItsStart, v.folds.allExact(last) && v.standsStill():
 			v.End = ExactFit
 			return
 		}

@@ -24,6 +24,8 @@ type fold struct {
 	// For each point so far: its held-out error, and whether it fits the training rows exactly.
 	errors []float64
 	exact  []bool
+	// final reports that its convex start is exact too, and so stays where it is as λ falls.
+	final []bool
 	// The first fold keeps its solutions and its problem, for a start of the fit on all rows.
 	starts  []objective.Start
 	problem *problem.Problem
@@ -111,6 +113,7 @@ func (fs *folds) walkOne(ctx context.Context, e *blas.Engine, f *fold, stretch [
 	_, err = f.walker.walk(ctx, e, stretch, func(p *Point) bool {
 		f.errors = append(f.errors, f.heldOut.score(e, p.Fit))
 		f.exact = append(f.exact, p.Exact(p.ResidualNorm))
+		f.final = append(f.final, p.Exact(max(p.ResidualNorm, p.StartResidual)))
 		if !p.Concave {
 			f.last = p.Start
 		}
@@ -132,6 +135,11 @@ func (fs *folds) allReached(points int) bool {
 // allExact reports whether every fold fits its training rows exactly at a point.
 func (fs *folds) allExact(point int) bool {
 	return !slices.ContainsFunc(fs.all, func(f *fold) bool { return !f.exact[point] })
+}
+
+// allFinal reports whether their convex starts are exact too.
+func (fs *folds) allFinal(point int) bool {
+	return !slices.ContainsFunc(fs.all, func(f *fold) bool { return !f.final[point] })
 }
 
 // Residuals are the errors of the folds' models on their held-out rows. Weights may be nil.

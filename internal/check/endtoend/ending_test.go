@@ -118,3 +118,14 @@ func TestProgressIsTruthfulWhenTheEndIsOpen(t *testing.T) {
 		}
 	}
 }
+
+func TestAWideConcaveCurveEndsWhereItsConvexStartIsExact(t *testing.T) {
+	d := planted(1, 110, 1500, 1, 0.3)
+	o := sqrtreg.Options{StopEarly: true, Folds: 3}
+	convex := must(sqrtreg.CrossValidate(t.Context(), d.x, d.y, &o))(t)
+	o.Penalty = sqrtreg.MCP{}
+	concave := must(sqrtreg.CrossValidate(t.Context(), d.x, d.y, &o))(t)
+	if convex.End != sqrtreg.ExactFit || concave.End != sqrtreg.ExactFit || len(concave.Lambdas) != len(convex.Lambdas) {
+		t.Errorf("ℓ1 has %s after %d points, and MCP %s after %d", convex.End, len(convex.Lambdas), concave.End, len(concave.Lambdas))
+	}
+}
