@@ -65,10 +65,12 @@ func (s *Session) checkOut(repository, commit string) (tree string, err error) {
 	if err != nil {
 		return "", err
 	}
-	if _, err := s.output("", "git", "clone", "--shared", "--no-checkout", repository, tree); err != nil {
+	_, err = s.output("", "git", "clone", "--shared", "--no-checkout", repository, tree)
+	if err != nil {
 		return "", err
 	}
-	if _, err := s.output(tree, "git", "checkout", "--detach", hash); err != nil {
+	_, err = s.output(tree, "git", "checkout", "--detach", hash)
+	if err != nil {
 		return "", err
 	}
 	for _, name := range []string{stopwatchFolder, "bench/internal/trial"} {
