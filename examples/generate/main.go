@@ -29,6 +29,7 @@ func files() map[string][]byte {
 	training := table(random, 300)
 	return map[string][]byte{
 		"houses.csv": training, "new-houses.csv": table(random, 10), "tutoring.csv": pupils(300), "firms.csv": firms(60, 5), "demand.csv": days(300),
+		"listings.csv": listings(200), "new-listings.csv": newListings(3),
 	}
 }
 
