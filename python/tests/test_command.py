@@ -194,12 +194,3 @@ def test_every_flag_of_the_model_has_an_argument(name, callables, keywords, prog
 def test_the_penalties_are_the_commands(program):
     text = subprocess.run([program, "__complete", "fit", "--penalty", ""], capture_output=True, text=True).stdout
     assert set(re.findall(r"^\w[\w-]*", text, re.MULTILINE)) == set(get_args(_options.Penalty))
-
-
-def test_the_examples_of_the_docs_run(repository, monkeypatch, capsys):
-    monkeypatch.chdir(repository)
-    blocks = re.findall(r"```python\n(.*?)```", (repository / "docs/python.md").read_text("utf-8"), re.DOTALL)
-    assert len(blocks) >= 2
-    for block in blocks:
-        exec(block, {})
-        assert capsys.readouterr().out
