@@ -102,7 +102,7 @@ func (q *Question) Validate() error {
 
 // Infer gives coefficients of the linear model their standard errors, confidence
 // intervals and p-values, with more columns than rows too. It assumes that few columns
-// matter. docs/inference.md has the recipe, and the simulations that show its coverage.
+// matter. docs/inference.md has the method, and the simulations that show its coverage.
 //
 // It uses the options that describe the data and the noise, the limits, and Progress,
 // which counts columns. Errors are robust by default. Of PenaltyFactors it takes 1, 0 to

@@ -2,7 +2,7 @@
 //
 // The controls of column j are the columns that predict y, those that predict xⱼ, and
 // those that the user keeps. The estimate is wᵀy for a w that is orthogonal to them all and
-// to the fixed effects, and has wᵀxⱼ = 1. docs/inference.md has the recipe.
+// to the fixed effects, and has wᵀxⱼ = 1. docs/inference.md has the method.
 package infer
 
 import (
