@@ -6,6 +6,8 @@ import (
 	"syscall"
 	"testing"
 	"unsafe"
+
+	"github.com/sqrtreg/sqrtreg/internal/blas32"
 )
 
 // fenced returns a matrix of ones that ends where mapped memory ends.
@@ -44,13 +46,13 @@ func TestNothingIsReadPastEndOfMappedData(t *testing.T) {
 			f.e.Moments(false, a, x, x, byRow.Row(0), byRow.Row(1), byRow.Row(2))
 			f.e.Moments(true, a, y, y, byCol.Row(0), byCol.Row(1), byCol.Row(2))
 			halves := unsafe.Slice((*float32)(unsafe.Pointer(&a.Data[0])), 2*m*n)
-			single := Matrix32{m, n, n, halves[m*n:]}
-			Widen(byCol.Row(2), single.Data[(m-1)*n:])
-			f.e.Gemv32(false, single, x, 0, byRow.Row(2))
-			f.e.Gemv32(true, single, y, 0, byCol.Row(2))
-			f.e.DotRows32(single, last, x, byRow.Row(2))
-			f.e.Moments32(false, single, x, x, byRow.Row(0), byRow.Row(1), byRow.Row(2))
-			f.e.Moments32(true, single, y, y, byCol.Row(0), byCol.Row(1), byCol.Row(2))
+			single := matrix32{Rows: m, Cols: n, Stride: n, Data: halves[m*n:]}
+			blas32.Widen(byCol.Row(2), single.Data[(m-1)*n:])
+			blas32.On(f.e).Gemv(false, single, x, 0, byRow.Row(2))
+			blas32.On(f.e).Gemv(true, single, y, 0, byCol.Row(2))
+			blas32.On(f.e).DotRows(single, last, x, byRow.Row(2))
+			blas32.On(f.e).Moments(false, single, x, x, byRow.Row(0), byRow.Row(1), byRow.Row(2))
+			blas32.On(f.e).Moments(true, single, y, y, byCol.Row(0), byCol.Row(1), byCol.Row(2))
 			f.e.Gemm(true, true, 1, a, out, 0, colGram)
 			f.e.Syrk(true, 1, a, 1, colGram)
 			f.e.Syrk(false, 1, a, 0, rowGram)

@@ -20,9 +20,9 @@ type microKernels struct {
 
 	// These read float32, and compute in float64. widen sets dst to x.
 	widen                      func(dst []float64, x []float32)
-	gemv32, gemvTrans32        func(alpha float64, a Matrix32, x, y []float64)
-	dotRows32                  func(alpha float64, a Matrix32, rows []int, x, y []float64)
-	rowMoments32, colMoments32 func(a Matrix32, w, u, sums, squares, dots []float64)
+	gemv32, gemvTrans32        func(alpha float64, a matrix32, x, y []float64)
+	dotRows32                  func(alpha float64, a matrix32, rows []int, x, y []float64)
+	rowMoments32, colMoments32 func(a matrix32, w, u, sums, squares, dots []float64)
 
 	// outerTile reads B(l, j) at b[l*ldb+j]. dotTile reads it at b[j*ldb+l], and
 	// needs aStep = 1.

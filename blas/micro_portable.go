@@ -60,7 +60,7 @@ func widenGo(dst []float64, x []float32) {
 	}
 }
 
-// stored is a Matrix or a Matrix32, for the sweeps that read both.
+// stored is a Matrix or a matrix32, for the sweeps that read both.
 type stored[T float32 | float64] struct {
 	Rows, Cols, Stride int
 	Data               []T
@@ -70,15 +70,15 @@ type doubles = stored[float64]
 type singles = stored[float32]
 
 func gemvGo(alpha float64, a Matrix, x, y []float64)          { doubles(a).dotRows(alpha, nil, x, y) }
-func gemv32Go(alpha float64, a Matrix32, x, y []float64)      { singles(a).dotRows(alpha, nil, x, y) }
+func gemv32Go(alpha float64, a matrix32, x, y []float64)      { singles(a).dotRows(alpha, nil, x, y) }
 func gemvTransGo(alpha float64, a Matrix, x, y []float64)     { doubles(a).addRows(alpha, nil, x, y) }
-func gemvTrans32Go(alpha float64, a Matrix32, x, y []float64) { singles(a).addRows(alpha, nil, x, y) }
+func gemvTrans32Go(alpha float64, a matrix32, x, y []float64) { singles(a).addRows(alpha, nil, x, y) }
 
 func dotRowsGo(alpha float64, a Matrix, rows []int, x, y []float64) {
 	doubles(a).dotRows(alpha, rows, x, y)
 }
 
-func dotRows32Go(alpha float64, a Matrix32, rows []int, x, y []float64) {
+func dotRows32Go(alpha float64, a matrix32, rows []int, x, y []float64) {
 	singles(a).dotRows(alpha, rows, x, y)
 }
 
@@ -90,7 +90,7 @@ func rowMomentsGo(a Matrix, w, u, sums, squares, dots []float64) {
 	doubles(a).rowMoments(w, u, sums, squares, dots)
 }
 
-func rowMoments32Go(a Matrix32, w, u, sums, squares, dots []float64) {
+func rowMoments32Go(a matrix32, w, u, sums, squares, dots []float64) {
 	singles(a).rowMoments(w, u, sums, squares, dots)
 }
 
@@ -98,7 +98,7 @@ func colMomentsGo(a Matrix, w, u, sums, squares, dots []float64) {
 	doubles(a).colMoments(w, u, sums, squares, dots)
 }
 
-func colMoments32Go(a Matrix32, w, u, sums, squares, dots []float64) {
+func colMoments32Go(a matrix32, w, u, sums, squares, dots []float64) {
 	singles(a).colMoments(w, u, sums, squares, dots)
 }
 

@@ -1,14 +1,18 @@
 package blas
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/sqrtreg/sqrtreg/internal/blas32"
+)
 
 // narrowed rounds a sample to float32 in place, and returns a copy in that type, in a frame of NaN.
-func (s sample) narrowed() Matrix32 {
+func (s sample) narrowed() matrix32 {
 	frame := make([]float32, len(s.frame))
 	for i, v := range s.frame {
 		frame[i] = float32(v)
 	}
-	a := Matrix32{s.Rows, s.Cols, s.Stride, frame[cap(s.frame)-cap(s.Data):][:len(s.Data)]}
+	a := matrix32{Rows: s.Rows, Cols: s.Cols, Stride: s.Stride, Data: frame[cap(s.frame)-cap(s.Data):][:len(s.Data)]}
 	for i := range s.Rows {
 		for j, v := range s.Row(i) {
 			s.Row(i)[j] = float64(float32(v))
@@ -26,14 +30,14 @@ func TestFloat32SweepsMatchThoseOfFloat64(t *testing.T) {
 		_, beta := f.scalars(got)
 		want := got.clone()
 		f.e.Gemv(trans, 1, a.Matrix, x, beta, want.Data)
-		f.e.Gemv32(trans, single, x, beta, got.Data)
+		blas32.On(f.e).Gemv(trans, single, x, beta, got.Data)
 		f.same(got, want, n, "Gemv32", trans, m, n)
 
 		for _, w := range [][]float64{nil, f.vector(n).Data} {
 			got = f.matrix(3, m)
 			want = got.clone()
 			f.e.Moments(trans, a.Matrix, w, x, want.Row(0), want.Row(1), want.Row(2))
-			f.e.Moments32(trans, single, w, x, got.Row(0), got.Row(1), got.Row(2))
+			blas32.On(f.e).Moments(trans, single, w, x, got.Row(0), got.Row(1), got.Row(2))
 			f.same(got, want, n, "Moments32", trans, m, n, w != nil)
 		}
 		if trans {
@@ -43,7 +47,7 @@ func TestFloat32SweepsMatchThoseOfFloat64(t *testing.T) {
 		got = f.vector(len(rows))
 		want = got.clone()
 		f.e.DotRows(a.Matrix, rows, x, want.Data)
-		f.e.DotRows32(single, rows, x, got.Data)
+		blas32.On(f.e).DotRows(single, rows, x, got.Data)
 		f.same(got, want, n, "DotRows32", m, n)
 	})
 }
@@ -55,7 +59,7 @@ func TestWidenIsExact(t *testing.T) {
 			single := want.narrowed()
 			got := want.clone()
 			clear(got.Data)
-			Widen(got.Data, single.Data)
+			blas32.Widen(got.Data, single.Data)
 			f.same(got, want, -4, "Widen", n) // −4 terms allow no error
 		}
 	})

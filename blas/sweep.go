@@ -13,7 +13,7 @@ const (
 	// minSummedRows is the least number of rows behind a partial sum, which keeps
 	// the cost of clearing and adding those sums to a few percent.
 	minSummedRows = 64
-	// Partial sums are float64, so they loom larger beside a Matrix32. It has at most maxBands32.
+	// Partial sums are float64, so they loom larger beside a matrix32. It has at most maxBands32.
 	maxBands32 = 16
 )
 
@@ -23,7 +23,7 @@ const (
 	sweepGemv sweepKind = iota
 	sweepRows
 	sweepMoments
-	// The same three on a Matrix32.
+	// The same three on a matrix32.
 	sweepGemv32
 	sweepRows32
 	sweepMoments32
@@ -36,7 +36,7 @@ type sweep struct {
 	trans       bool
 	alpha, beta float64
 	a           Matrix
-	a32         Matrix32
+	a32         matrix32
 	rows        []int // the rows that sweepRows reads
 	x, w        []float64
 	out         [3][]float64
@@ -145,10 +145,10 @@ func (s *sweep) do(_ *Engine, _, part int) {
 	case sweepMoments:
 		moments(s.a.block(false, rows, cols), summed.of(s.w), x, out[0], out[1], out[2])
 	case sweepGemv32:
-		gemv32(1, s.a32.block(rows, cols), x, out[0])
+		gemv32(1, block32(s.a32, rows, cols), x, out[0])
 	case sweepRows32:
 		micro.dotRows32(1, s.a32, s.rows[rows.lo:rows.hi], x, out[0])
 	case sweepMoments32:
-		moments32(s.a32.block(rows, cols), summed.of(s.w), x, out[0], out[1], out[2])
+		moments32(block32(s.a32, rows, cols), summed.of(s.w), x, out[0], out[1], out[2])
 	}
 }

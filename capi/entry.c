@@ -71,7 +71,9 @@ const sqrtreg_result *sqrtreg_read_table(const sqrtreg_table *table, sqrtreg_mat
     return UNLESS_FORKED(sqrtregReadTable((sqrtreg_table *)table, x));
 }
 
-const sqrtreg_result *sqrtreg_column_names(const char *header) {
+/* Not in sqrtreg.h: it is for python/ alone, which is built together with the library. It gives,
+ * as the report, what the command calls the columns under a header. Both are JSON lists. */
+const sqrtreg_result *sqrtreg_private_column_names(const char *header) {
     return UNLESS_FORKED(sqrtregColumnNames((char *)header));
 }
 

@@ -218,9 +218,6 @@ typedef struct {
  * A cancelled call has the code SQRTREG_STOPPED, and a message alone. */
 const sqrtreg_result *sqrtreg_read_table(const sqrtreg_table *table, sqrtreg_matrix *x);
 
-/* Gives, as the report, what the command calls the columns under a header. Both are JSON lists. */
-const sqrtreg_result *sqrtreg_column_names(const char *header);
-
 /* Gives the text of a model file, as the report. */
 const sqrtreg_result *sqrtreg_save(const sqrtreg_model *model);
 

@@ -14,6 +14,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/header"
 )
 
 // tableFlags is the JSON of sqrtreg_table.options.
@@ -140,10 +141,14 @@ func sqrtregColumnNames(list *C.char) *C.sqrtreg_result {
 		if list == nil {
 			return nil, badInput("the list of names is NULL")
 		}
-		header, err := decode[[]string]("names", C.GoString(list))
+		names, err := decode[[]string]("names", C.GoString(list))
 		if err != nil {
 			return nil, err
 		}
-		return reporting(&answer{}, nil, dataset.ColumnNames(*header))
+		for j, name := range *names {
+			(*names)[j] = header.Clean(name)
+		}
+		unique, _ := header.Unique(*names)
+		return reporting(&answer{}, nil, unique)
 	})
 }

@@ -3,14 +3,13 @@ package cluster
 import (
 	"errors"
 	"fmt"
-	"math/big"
 	"os"
-	"regexp"
 	"runtime"
 	"slices"
 	"strconv"
-	"strings"
 	"sync/atomic"
+
+	"github.com/sqrtreg/sqrtreg/internal/cores"
 )
 
 // link is all that the package asks of MPI. See package mpi for its methods.
@@ -32,9 +31,6 @@ type World struct {
 	// Threads is the number of threads that work on this process's share. Join divides
 	// the cores among the processes that may run on them.
 	Threads int
-	// IdleCores counts those of this host that the launcher could use, and that the job cannot
-	// since its processes are bound to others. It is 0 unless they are at least half.
-	IdleCores int
 
 	link  link
 	hosts []string
@@ -68,66 +64,27 @@ func launchedProcesses() int {
 	return 1
 }
 
-var allowedCores = regexp.MustCompile(`Cpus_allowed:\s*(\S+)`)
-
-// coreMask returns, in hexadecimal, the cores on which a process of Linux may run.
-func coreMask(process string) string {
-	status, _ := os.ReadFile("/proc/" + process + "/status")
-	found := allowedCores.FindSubmatch(status)
-	if found == nil {
-		return ""
-	}
-	return strings.ReplaceAll(string(found[1]), ",", "")
-}
-
-// idleCores counts the launcher's cores that are in no process's mask, if they are at least half.
-func idleCores(launcher string, processes []string) int {
-	all, known := new(big.Int).SetString(launcher, 16)
-	if !known {
-		return 0
-	}
-	idle := new(big.Int).Set(all)
-	for _, process := range processes {
-		mask, known := new(big.Int).SetString(process, 16)
-		if !known {
-			return 0
-		}
-		idle.AndNot(idle, mask)
-	}
-	count := func(mask *big.Int) int { return strings.Count(mask.Text(2), "1") }
-	if 2*count(idle) < count(all) {
-		return 0
-	}
-	return count(idle)
-}
-
 func newWorld(l link) (*World, error) {
 	w := &World{link: l}
 	// Where these are unknown they are empty, and the same for all.
 	host, _ := os.Hostname()
-	cores := coreMask("self")
+	mask := cores.Mask("self")
 
 	var mine message
 	put(&mine, []byte(host)...)
-	put(&mine, []byte(cores)...)
+	put(&mine, []byte(mask)...)
 	all, err := w.exchangeMessages(mine, nil)
 	if err != nil {
 		return nil, err
 	}
 	rivals := 0
-	var neighbours []string
 	for rank, m := range all {
 		w.hosts = append(w.hosts, string(take[byte](&m)))
-		if w.hosts[rank] != host {
-			continue
-		}
 		theirs := string(take[byte](&m))
-		neighbours = append(neighbours, theirs)
-		if theirs == cores {
+		if w.hosts[rank] == host && theirs == mask {
 			rivals++
 		}
 	}
-	w.IdleCores = idleCores(coreMask(strconv.Itoa(os.Getppid())), neighbours)
 	w.Threads = max(min(runtime.NumCPU()/rivals, runtime.GOMAXPROCS(0)), 1)
 	return w, nil
 }

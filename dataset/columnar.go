@@ -10,8 +10,6 @@ import (
 	"strconv"
 	"unicode/utf8"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/sqrtreg/sqrtreg/dataset/internal/cells"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
@@ -19,6 +17,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/number"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/textfile"
+	"github.com/sqrtreg/sqrtreg/internal/header"
 )
 
 // readColumnar reads a table that is stored column by column: into memory, if the pass is nil.
@@ -28,11 +27,11 @@ func readColumnar(ctx context.Context, content format.Content, opts *Options, p 
 	if len(described) == 0 {
 		return nil, message.ErrNoData
 	}
-	header := make([]string, len(described))
+	names := make([]string, len(described))
 	for j, d := range described {
-		header[j] = norm.NFC.String(string(cleanText([]byte(d.Name))))
+		names[j] = header.Clean(d.Name)
 	}
-	t, err := newTable(len(header), header, opts)
+	t, err := newTable(len(names), names, opts)
 	if err != nil {
 		return nil, err
 	}

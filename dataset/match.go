@@ -10,18 +10,19 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
+	"github.com/sqrtreg/sqrtreg/internal/header"
 )
 
 // matchSchema finds the columns of a schema in a table of new data.
 func (t *table) matchSchema(s *Schema) error {
 	wanted, byName := s.Columns, t.named
 	if len(wanted) == 0 { // the model was fitted to a matrix
-		byName = t.named && (t.findName(defaultName(0)) >= 0 || t.hasUsedNames())
+		byName = t.named && (t.findName(header.Default(0)) >= 0 || t.hasUsedNames())
 		if s.Width > len(t.columns) && (!byName || t.opts.Used == nil || s.Width > limit.TableColumns) {
 			return t.widthError(len(t.columns), s.Width)
 		}
 		for j := range s.Width {
-			wanted = append(wanted, Column{Name: defaultName(j)})
+			wanted = append(wanted, Column{Name: header.Default(j)})
 		}
 	}
 	var err error
@@ -69,7 +70,7 @@ func (c *column) adopt(saved *Column) {
 // hasUsedNames looks for x2, x7, …, the columns of a matrix that a model uses.
 func (t *table) hasUsedNames() bool {
 	j := slices.Index(t.opts.Used, true)
-	return j >= 0 && t.findName(defaultName(j)) >= 0
+	return j >= 0 && t.findName(header.Default(j)) >= 0
 }
 
 func (t *table) checkAbsent(absent []string) error {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/internal/fault"
+	"github.com/sqrtreg/sqrtreg/internal/header"
 	"github.com/sqrtreg/sqrtreg/internal/monomial"
 )
 
@@ -106,7 +107,7 @@ func (p *Predictor) locator() func(input int) factor {
 	}
 	places := map[int]int{}
 	return func(input int) factor {
-		saved, start := &Column{Name: defaultName(input)}, input
+		saved, start := &Column{Name: header.Default(input)}, input
 		if len(described) > 0 {
 			k := sort.SearchInts(starts, input+1) - 1
 			saved, start = &described[k], starts[k]

@@ -12,34 +12,15 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/delimited"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
+	"github.com/sqrtreg/sqrtreg/internal/header"
 	"github.com/sqrtreg/sqrtreg/internal/wildcard"
 )
 
-// setNames makes the names of a header unique. Only the first may stay empty.
-func (t *table) setNames(header []string) {
-	taken := map[string]bool{}
-	for _, name := range header {
-		taken[name] = true
-	}
-	t.unnamed = max(0, slices.IndexFunc(header, func(name string) bool { return name != "" }))
-	repeats := map[string]int{}
-	var renamed []string
-	for j, name := range header {
-		if name == "" && j > 0 {
-			name = "column" + strconv.Itoa(j+1)
-			if taken[name] {
-				repeats[name]++
-			}
-		}
-		unique := name
-		for repeats[name] > 0 && taken[unique] {
-			unique = name + "." + strconv.Itoa(repeats[name])
-			repeats[name]++
-		}
-		if unique != name {
-			renamed = append(renamed, unique)
-		}
-		t.columns[j].name, taken[unique], repeats[name] = unique, true, max(1, repeats[name])
+func (t *table) setNames(given []string) {
+	t.unnamed = max(0, slices.IndexFunc(given, func(name string) bool { return name != "" }))
+	names, renamed := header.Unique(given)
+	for j, name := range names {
+		t.columns[j].name = name
 	}
 	if len(renamed) > 0 {
 		t.notef("the header repeats names; the later columns are called %s", message.List(renamed))
@@ -214,7 +195,7 @@ func (t *table) nameUnnamed() {
 		return
 	}
 	for j, c := range t.withRole(unassigned) {
-		c.name = defaultName(j)
+		c.name = header.Default(j)
 	}
 	for _, c := range t.withRole(response) {
 		c.name = "y"

@@ -3,7 +3,6 @@ package dataset
 import (
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
@@ -148,6 +147,3 @@ func (s *Schema) fault() string {
 	}
 	return ""
 }
-
-// defaultName names the unnamed predictor j, counted from 0.
-func defaultName(j int) string { return "x" + strconv.Itoa(j+1) }

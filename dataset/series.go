@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/message"
 )
@@ -43,21 +41,6 @@ func ReadSeries(ctx context.Context, rows int, columns []Series, opts Options) (
 		return nil, err
 	}
 	return new(source).annotate(data, &opts), nil
-}
-
-// ColumnNames returns what the columns under a header are called: without outer spaces,
-// in Unicode's composed form, and all different. Only the first may be empty.
-func ColumnNames(header []string) []string {
-	names := make([]string, len(header))
-	for j, name := range header {
-		names[j] = norm.NFC.String(string(cleanText([]byte(name))))
-	}
-	t := &table{columns: make([]column, len(header))}
-	t.setNames(names)
-	for j := range names {
-		names[j] = t.columns[j].name
-	}
-	return names
 }
 
 func (s *Series) check(rows int) error {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/header"
 )
 
 func TestSeriesAreReadAsTheSameTableInAFile(t *testing.T) {
@@ -51,12 +52,15 @@ func TestSeriesThatDoNotFitAreRefused(t *testing.T) {
 }
 
 func TestColumnNamesAreThoseOfAFile(t *testing.T) {
-	header := []string{" a ", "e\u0301", "", "a"}
-	data, err := dataset.Read(t.Context(), strings.NewReader(strings.Join(header, ",")+"\n1,2,3,4\n2,1,5,3\n"), dataset.Options{NoResponse: true})
+	given := []string{" a ", "e\u0301", "", "a"}
+	data, err := dataset.Read(t.Context(), strings.NewReader(strings.Join(given, ",")+"\n1,2,3,4\n2,1,5,3\n"), dataset.Options{NoResponse: true})
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := dataset.ColumnNames(header); !slices.Equal(got, data.Names) || !slices.Equal(got, []string{"a", "é", "column3", "a.1"}) {
+	for j, name := range given {
+		given[j] = header.Clean(name)
+	}
+	if got, _ := header.Unique(given); !slices.Equal(got, data.Names) || !slices.Equal(got, []string{"a", "é", "column3", "a.1"}) {
 		t.Errorf("the names are %q, and those of the file %q", got, data.Names)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/pflag"
 	"gonum.org/v1/gonum/mat"
@@ -16,6 +17,7 @@ import (
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/cluster"
 	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/cores"
 )
 
 // join makes this process part of its job. Only process 0 keeps its voice.
@@ -67,9 +69,8 @@ func (j *job) runShared(ctx context.Context, t task, path string) error {
 		return usagef("--mpi: %w", err)
 	}
 	w := j.world
-	if w.IdleCores > 0 && j.opts.Threads == 0 {
-		j.notef("the launcher has bound the processes to few cores, which leaves %s of this host idle: "+
-			"start the job with mpirun --bind-to none, or give each process its cores with srun --cpus-per-task", count(w.IdleCores, "core"))
+	if err := j.noteIdleCores(); err != nil {
+		return err
 	}
 	w.Threads = cmp.Or(j.opts.Threads, w.Threads)
 	if err := j.agreeOnFiles(path); err != nil {
@@ -83,6 +84,26 @@ func (j *job) runShared(ctx context.Context, t task, path string) error {
 		return j.runOnRows(ctx, confirmed{t, w}, path)
 	}
 	return j.runOnColumns(ctx, confirmed{t, w}, path)
+}
+
+// noteIdleCores tells if the launcher could use cores of this host that the job cannot.
+func (j *job) noteIdleCores() error {
+	host, _ := os.Hostname() // if unknown it is empty, and the same for all
+	places, err := j.world.Exchange([]byte(host+" "+cores.Mask("self")), nil)
+	if err != nil {
+		return err
+	}
+	var masks []string
+	for _, place := range places {
+		if mask, here := strings.CutPrefix(string(place), host+" "); here {
+			masks = append(masks, mask)
+		}
+	}
+	if idle := cores.Idle(cores.Mask(strconv.Itoa(os.Getppid())), masks); idle > 0 && j.opts.Threads == 0 {
+		j.notef("the launcher has bound the processes to few cores, which leaves %s of this host idle: "+
+			"start the job with mpirun --bind-to none, or give each process its cores with srun --cpus-per-task", count(idle, "core"))
+	}
+	return nil
 }
 
 // agreeOnRows follows --stream. Without it, process 0 looks whether the table is so tall that

@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/header"
 )
 
 // checkAbsent refuses a model that uses a column which the validation rows lack.
@@ -50,14 +50,10 @@ func noteRowCounters(c *console, m *sqrtreg.Model, data *dataset.Data) {
 	}
 	used, dropped := m.UsedInputs(), droppedRows(data)
 	for j := range used {
-		if !used[j] || !countsRows(data.X, j, dropped) {
-			continue
+		if used[j] && countsRows(data.X, j, dropped) {
+			c.notef("the selected column %q only counts the rows: if it is a row number and not a time, leave it out with --ignore",
+				header.Name(data.Names, j))
 		}
-		name := "x" + strconv.Itoa(j+1)
-		if data.Names != nil {
-			name = data.Names[j]
-		}
-		c.notef("the selected column %q only counts the rows: if it is a row number and not a time, leave it out with --ignore", name)
 	}
 }
 

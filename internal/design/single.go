@@ -2,6 +2,7 @@ package design
 
 import (
 	"github.com/sqrtreg/sqrtreg/blas"
+	"github.com/sqrtreg/sqrtreg/internal/blas32"
 	"github.com/sqrtreg/sqrtreg/linalg"
 )
 
@@ -9,22 +10,22 @@ import (
 // with several goes by tiles, since they share the work of widening.
 type single struct {
 	tiled
-	lines blas.Matrix32 // the rows of X if byRows, else its columns
+	lines blas32.Matrix // the rows of X if byRows, else its columns
 }
 
 func newSingle(x *linalg.Dense32) single {
 	rows, cols := x.Dims()
 	order, data := x.Raw()
-	lines := blas.Matrix32{Rows: cols, Cols: rows, Stride: rows, Data: data}
+	lines := blas32.Matrix{Rows: cols, Cols: rows, Stride: rows, Data: data}
 	if order == linalg.RowMajor {
-		lines = blas.Matrix32{Rows: rows, Cols: cols, Stride: cols, Data: data}
+		lines = blas32.Matrix{Rows: rows, Cols: cols, Stride: cols, Data: data}
 	}
-	read := func(dst []float64, line, first int) { blas.Widen(dst, data[line*lines.Stride+first:][:len(dst)]) }
+	read := func(dst []float64, line, first int) { blas32.Widen(dst, data[line*lines.Stride+first:][:len(dst)]) }
 	return single{tiled{rows, cols, order == linalg.RowMajor, read}, lines}
 }
 
 func (x single) moments(e *blas.Engine, w, u, sums, squares, dots []float64) {
-	e.Moments32(x.byRows, x.lines, w, u, orScratch(sums, len(dots)), squares, dots)
+	blas32.On(e).Moments(x.byRows, x.lines, w, u, orScratch(sums, len(dots)), squares, dots)
 }
 
 func (x single) mulTrans(e *blas.Engine, u, out blas.Matrix) {
@@ -32,7 +33,7 @@ func (x single) mulTrans(e *blas.Engine, u, out blas.Matrix) {
 		x.tiled.mulTrans(e, u, out)
 		return
 	}
-	e.Gemv32(x.byRows, x.lines, u.Row(0), 0, out.Row(0))
+	blas32.On(e).Gemv(x.byRows, x.lines, u.Row(0), 0, out.Row(0))
 }
 
 func (x single) fill(dst blas.Matrix, cols []int, first int) {
@@ -57,12 +58,12 @@ func (x single) dots(e *blas.Engine, cols []int, u, out []float64) {
 		byTiles(x).dots(e, cols, u, out)
 		return
 	}
-	e.DotRows32(x.lines, cols, u, out)
+	blas32.On(e).DotRows(x.lines, cols, u, out)
 }
 
 func (x single) addTo(e *blas.Engine, cols []int, coef, y []float64) {
 	if x.byRows && len(cols) >= x.cols/stridedCost {
-		e.Gemv32(false, x.lines, onAllColumns(x.cols, cols, coef), 1, y)
+		blas32.On(e).Gemv(false, x.lines, onAllColumns(x.cols, cols, coef), 1, y)
 		return
 	}
 	byTiles(x).addTo(e, cols, coef, y)

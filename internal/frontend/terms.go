@@ -8,7 +8,6 @@ import (
 	"math"
 	"slices"
 	"sort"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -17,6 +16,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/dataset"
 	"github.com/sqrtreg/sqrtreg/internal/design"
+	"github.com/sqrtreg/sqrtreg/internal/header"
 	"github.com/sqrtreg/sqrtreg/internal/infer"
 	"github.com/sqrtreg/sqrtreg/internal/monomial"
 )
@@ -128,12 +128,7 @@ func (t *Terms) count() int {
 	return t.width()
 }
 
-func (t *Terms) inputName(j int) string {
-	if t.data.Names == nil {
-		return "x" + strconv.Itoa(j+1)
-	}
-	return t.data.Names[j]
-}
+func (t *Terms) inputName(j int) string { return header.Name(t.data.Names, j) }
 
 // variableName is that of the input's category, if it is one of several levels.
 func (t *Terms) variableName(j int) string {

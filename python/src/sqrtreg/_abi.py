@@ -122,7 +122,7 @@ CALLS: dict[str, tuple[type, ...]] = {
     "predict_table": (POINTER(Model), c_char_p),
     "half_width": (POINTER(Model), c_double),
     "read_table": (POINTER(Table), POINTER(Matrix)),
-    "column_names": (c_char_p,),
+    "private_column_names": (c_char_p,),  # of capi/entry.c
     "save": (POINTER(Model),),
     "load": (c_char_p,),
 }

@@ -23,7 +23,8 @@ UNREADABLE = {"dates": b"holds dates or times", "nested": b"holds neither number
 
 def clean_names(labels: Iterable[object]) -> list[str]:
     """What the command calls columns with these labels."""
-    names: list[str] = json.loads(call("column_names", json.dumps(list(map(str, labels))).encode()).report)
+    header = json.dumps(list(map(str, labels))).encode()
+    names: list[str] = json.loads(call("private_column_names", header).report)
     return names
 
 

@@ -1,4 +1,4 @@
-package cluster
+package cores
 
 import "testing"
 
@@ -16,7 +16,7 @@ func TestCoresCountAsIdleFromHalfOn(t *testing.T) {
 		{"ffffffffffffffffff", []string{"1"}, 71},
 		{"", []string{""}, 0},
 	} {
-		if got := idleCores(c.launcher, c.processes); got != c.want {
+		if got := Idle(c.launcher, c.processes); got != c.want {
 			t.Errorf("%v: got %d", c, got)
 		}
 	}
