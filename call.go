@@ -15,6 +15,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/internal/path"
 	"github.com/sqrtreg/sqrtreg/internal/problem"
+	"github.com/sqrtreg/sqrtreg/internal/stats"
 	"github.com/sqrtreg/sqrtreg/internal/tuning"
 	"github.com/sqrtreg/sqrtreg/linalg"
 	"github.com/sqrtreg/sqrtreg/pmm"
@@ -96,7 +97,7 @@ func (c *call) prepare(data problem.Data, inputs int) error {
 	if err != nil {
 		return err
 	}
-	c.clusters = countClusters(o.Clusters, o.Weights)
+	c.clusters = stats.CountLabels(o.Clusters, o.Weights)
 	c.name, err = columnNamer(o.Names, c.inputs, o.Degree)
 	if err != nil {
 		return err

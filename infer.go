@@ -138,10 +138,8 @@ func (o *Options) checkInference() error {
 	if o.Loss == HuberLoss {
 		return fault.Input("the Huber loss does not go with inference, whose intervals are those of least squares")
 	}
-	for j, f := range o.PenaltyFactors {
-		if f != 0 && f != 1 && !math.IsInf(f, 1) {
-			return fault.Input("the penalty factor at index %d (from 0) is %v; inference takes only 1, 0 to keep a column, and inf to leave it out", j, f)
-		}
+	if err := o.checkPlainFactors("inference"); err != nil {
+		return err
 	}
 	for i, w := range o.Weights {
 		if o.CountWeights && w != math.Trunc(w) {

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
+	"github.com/sqrtreg/sqrtreg/internal/infer"
 	"github.com/sqrtreg/sqrtreg/internal/inspect"
 	"github.com/sqrtreg/sqrtreg/internal/path"
 	"github.com/sqrtreg/sqrtreg/internal/stats"
@@ -81,7 +81,7 @@ func codeNotes(codes []namedCode) []string {
 		others = append(others, fmt.Sprintf("%v in %s", code.Value, code.name))
 	}
 	if others != nil {
-		note += " Likewise " + listed(others) + "."
+		note += " Likewise " + infer.Join(others) + "."
 	}
 	return []string{note + " If that is a code for a gap, read it as one (--na " + value + "), or leave those rows out."}
 }
@@ -100,7 +100,7 @@ func (c *call) wildNotes(wild *inspect.Wild) []string {
 	}
 	note := fmt.Sprintf("The residual of %s is %.4g, where the others have a standard deviation of %.3g.", places[0], wild.Residual, wild.Spread)
 	if len(places) > 1 {
-		note += " Likewise " + listed(places[1:]) + "."
+		note += " Likewise " + infer.Join(places[1:]) + "."
 	}
 	return []string{note + " Such a row inflates σ̂ and can hide true effects: " +
 		"correct it if it is a slip, or use the Huber loss (--loss huber, or HuberLoss)."}
@@ -128,7 +128,7 @@ func thinNotes(m *Model, columns map[int]inspect.Column) []string {
 		names = append(names, fmt.Sprintf("%q (%d)", c.Name, columns[c.Index].Thin))
 	}
 	return []string{fmt.Sprintf("Some selected columns rest on fewer than %d rows: %s. Their coefficients fit just those rows, "+
-		"and say little of others: check the rows, or merge rare levels.", inspect.FewRows, listed(names))}
+		"and say little of others: check the rows, or merge rare levels.", inspect.FewRows, infer.Join(names))}
 }
 
 // noteSerial tells where random folds have trained on the neighbours of each held-out row,
@@ -154,13 +154,4 @@ func (c *call) noteSerial(ctx context.Context, m *Model, p *path.Point) {
 func sortedByClass(y []float64) bool {
 	const shortestRun = 20
 	return len(slices.Compact(slices.Clone(y))) <= min(len(y)/shortestRun, 10)
-}
-
-// listed joins the first few of some phrases, and counts the rest.
-func listed(phrases []string) string {
-	const most = 5
-	if len(phrases) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(phrases[:most], ", "), len(phrases)-most)
-	}
-	return strings.Join(phrases, ", ")
 }

@@ -10,17 +10,6 @@ import (
 // fewClusters is where docs/inference.md finds the loadings to begin to hold.
 const fewClusters = 50
 
-// countClusters counts those that have a row of positive weight.
-func countClusters(labels []int, weights []float64) int {
-	seen := map[int]bool{}
-	for i, label := range labels {
-		if weights == nil || weights[i] > 0 {
-			seen[label] = true
-		}
-	}
-	return len(seen)
-}
-
 // notes explains what may surprise in a model.
 func (c *call) notes(m *Model, p *path.Point) (notes []string) {
 	switch {

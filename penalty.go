@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"reflect"
-	"slices"
 
 	"github.com/sqrtreg/sqrtreg/internal/fault"
 	"github.com/sqrtreg/sqrtreg/internal/penalty"
@@ -158,7 +157,6 @@ func shapeOf(o *Options) (s penalty.Shape, err error) {
 
 // checkSubset refuses what the search for the best subset cannot do.
 func checkSubset(o *Options) error {
-	uneven := slices.IndexFunc(o.PenaltyFactors, func(f float64) bool { return f != 0 && f != 1 && !math.IsInf(f, 1) })
 	switch {
 	case o.Solver != "" && o.Solver != PMM:
 		return fault.Input("the solver %s cannot solve the penalty l0, which has a search of its own: leave the solver at %s", o.Solver, PMM)
@@ -168,9 +166,16 @@ func checkSubset(o *Options) error {
 		return fault.Input("the penalty l0 cannot keep its coefficients positive, since they are least squares: use mcp")
 	case o.Errors == RobustErrors || o.Clusters != nil:
 		return fault.Input("the penalty l0 has one price for all columns, and no loadings for robust errors or clusters: use mcp")
-	case uneven >= 0:
-		return fault.Input("the penalty factor at index %d (from 0) is %v; the penalty l0 takes only 1, 0 to keep a column, and inf to leave it out",
-			uneven, o.PenaltyFactors[uneven])
+	}
+	return o.checkPlainFactors("the penalty l0")
+}
+
+// checkPlainFactors is for what can keep a column or leave it out, but not weigh it.
+func (o *Options) checkPlainFactors(what string) error {
+	for j, f := range o.PenaltyFactors {
+		if f != 0 && f != 1 && !math.IsInf(f, 1) {
+			return fault.Input("the penalty factor at index %d (from 0) is %v; %s takes only 1, 0 to keep a column, and inf to leave it out", j, f, what)
+		}
 	}
 	return nil
 }

@@ -200,7 +200,8 @@ func (s *Summary) standIns(byFold bool) func(*call) error {
 		if err != nil {
 			return err
 		}
-		o.Degree, o.Weights, o.Folds, c.options = s.rows.Degree, t.Weights, 0, &o
+		o.Degree, o.Weights, o.Folds = s.rows.Degree, t.Weights, 0
+		c.options = &o
 		if byFold {
 			o.FoldLabels = t.FoldLabels
 		}

@@ -5,8 +5,6 @@ import "C"
 
 import (
 	"context"
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/sqrtreg/sqrtreg"
@@ -44,16 +42,10 @@ func predictTable(m *sqrtreg.Model, csv string) (*answer, error) {
 	}
 	var kept []float64
 	if data.X != nil {
-		if kept, err = m.Predict(data.X); err != nil {
+		kept, err = m.Predict(data.X)
+		if err != nil {
 			return nil, err
 		}
 	}
-	// A row that was left out keeps its place.
-	predictions := slices.Repeat([]float64{math.NaN()}, len(kept)+len(data.Dropped))
-	for i := range predictions {
-		if _, dropped := slices.BinarySearch(data.Dropped, i); !dropped {
-			predictions[i], kept = kept[0], kept[1:]
-		}
-	}
-	return reporting(&answer{predictions: predictions}, nil, orEmpty(data.Notes))
+	return reporting(&answer{predictions: frontend.AlignRows(kept, data.Dropped)}, nil, orEmpty(data.Notes))
 }

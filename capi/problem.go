@@ -48,7 +48,8 @@ func readProblem(p *C.sqrtreg_problem) (*rows, *settings, error) {
 
 func readFolds(p *C.sqrtreg_problem, o *sqrtreg.Options) (err error) {
 	if p.validation != nil {
-		if o.Validation, err = readRows(p.validation); err != nil {
+		o.Validation, err = readRows(p.validation)
+		if err != nil {
 			return fmt.Errorf("in the validation set: %w", err)
 		}
 	}

@@ -120,7 +120,8 @@ func (s *settings) setPenalty(groups []int, slopeWeights []float64) (err error) 
 		frontend.UsePaperProblem(name, &p, &s.options)
 	}
 	if frontend.KindOf(name).Grouped && groups == nil && s.Schema != nil {
-		if p.Labels, err = frontend.DefaultGroups(s.Schema, s.Degree); err != nil {
+		p.Labels, err = frontend.DefaultGroups(s.Schema, s.Degree)
+		if err != nil {
 			return err
 		}
 	}

@@ -136,7 +136,8 @@ func (w *World) exchange(mine []byte, failure error, leaving bool) (all [][]byte
 
 	for rank := range w.Size() {
 		left, theirs := joined.flag(), joined.error()
-		all, leavers = append(all, take[byte](&joined)), leavers+int(flag(left))
+		all = append(all, take[byte](&joined))
+		leavers += int(flag(left))
 		if theirs != nil && rank == w.Rank() {
 			theirs = failure
 		}

@@ -59,7 +59,8 @@ func (t *table) makeQuantity(c *column) (err error) {
 	})
 	values := make([]float64, len(c.levels))
 	for code, level := range c.levels {
-		if values[code], err = t.readCell(c, []byte(level), c.levelLines[code]); err != nil {
+		values[code], err = t.readCell(c, []byte(level), c.levelLines[code])
+		if err != nil {
 			*c = before
 			return err
 		}
@@ -85,7 +86,8 @@ func (t *table) noteAmounts() {
 		case reading != "":
 			names[unit] = append(names[unit], c.name)
 			if len(names[unit]) == 1 {
-				units, readings[unit] = append(units, unit), reading
+				units = append(units, unit)
+				readings[unit] = reading
 			}
 		case c.saved != nil && c.saved.Unit == "%":
 			t.notef("column %s has plain numbers where the model had percentages: 0.05 stands for 5%%", message.Quote(c.name))

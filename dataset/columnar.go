@@ -253,7 +253,8 @@ func (s *columnSink) Numbers(values []float64) (err error) {
 		if s.precision > 0 && s.c.kind == textual && !math.IsNaN(v) {
 			v = s.level(v)
 		}
-		if s.values[s.filled], err = s.t.readNumber(s.c, v, s.above+s.filled+1); err != nil {
+		s.values[s.filled], err = s.t.readNumber(s.c, v, s.above+s.filled+1)
+		if err != nil {
 			return err
 		}
 		s.filled++

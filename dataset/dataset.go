@@ -146,7 +146,8 @@ func withFile[T any](path string, opts *Options, read func(*os.File) (T, error))
 		return result, err
 	}
 	defer func() { _ = f.Close() }() // nothing was written
-	if result, err = read(f); err != nil {
+	result, err = read(f)
+	if err != nil {
 		err = fmt.Errorf("%s: %w", path, opts.explain(err))
 	}
 	return result, err

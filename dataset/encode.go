@@ -59,7 +59,8 @@ func (t *table) takeRows(side *sideValues) (drop []bool, err error) {
 			side.y = t.column(c)
 		}
 	}
-	if drop, err = t.screenRows(side.y, side.weights); err != nil {
+	drop, err = t.screenRows(side.y, side.weights)
+	if err != nil {
 		return nil, err
 	}
 	for use, c := range t.labels {
@@ -92,7 +93,8 @@ func (t *table) describe() (schema *Schema, err error) {
 	t.noteDropped()
 	schema = t.opts.Schema
 	if schema == nil {
-		if schema, err = t.newSchema(); err != nil {
+		schema, err = t.newSchema()
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -187,7 +189,8 @@ func (t *table) newSchema() (*Schema, error) {
 		keepsGaps := s.KeepGaps && c.tally.gaps > 0
 		e.GapIndicator = keepsGaps && c.kind == numeric
 		if c.kind == textual {
-			e.Levels, encoded = c.keptLevels(), append(encoded, c.name)
+			e.Levels = c.keptLevels()
+			encoded = append(encoded, c.name)
 			if keepsGaps {
 				e.Levels = slices.Insert(e.Levels, 0, gapLevel)
 			}

@@ -22,9 +22,10 @@ func (t *table) denseX(ctx context.Context, slabs []slab, rows, width int, drop 
 	var x []float64
 	if t.pass == nil && t.fitsInPlace(width) {
 		x = t.slabs[0].values[:rows*width]
-	} else if err := t.checkRoomForX(valueBytes*float64(rows)*float64(width), fmt.Sprintf("%d × %d", rows, width)); err != nil {
-		return nil, err
 	} else {
+		if err := t.checkRoomForX(valueBytes*float64(rows)*float64(width), fmt.Sprintf("%d × %d", rows, width)); err != nil {
+			return nil, err
+		}
 		x = pages.Floats(rows * width)
 	}
 	t.gather(x, slabs, rows, drop)

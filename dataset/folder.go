@@ -14,7 +14,8 @@ import (
 // openFolder takes the Parquet files of a folder, or else its parts in another format.
 // Of those it opens the first that can show the layout.
 func (s *source) openFolder(ctx context.Context, folder string, opts *Options) (err error) {
-	if s.files, err = unpack.OpenFolder(ctx, folder, opts.Progress); err != nil {
+	s.files, err = unpack.OpenFolder(ctx, folder, opts.Progress)
+	if err != nil {
 		return err
 	}
 	skipped, why := s.files.Skipped, "not Parquet"
@@ -31,7 +32,8 @@ func (s *source) openFolder(ctx context.Context, folder string, opts *Options) (
 		if err != nil {
 			return err
 		}
-		why, err = "not named like the parts", s.openLead(ctx, opts)
+		why = "not named like the parts"
+		err = s.openLead(ctx, opts)
 	}
 	if len(skipped) > 0 {
 		s.notes = append(s.notes, fmt.Sprintf("skipped %s in the folder: %s", message.List(skipped), why))
@@ -42,8 +44,8 @@ func (s *source) openFolder(ctx context.Context, folder string, opts *Options) (
 // openLead passes over parts with at most a header, which writers leave for want of rows.
 func (s *source) openLead(ctx context.Context, opts *Options) error {
 	short := -1
-	for s.lead = range s.parts {
-		s.format = opts.Format
+	for k := range s.parts {
+		s.lead, s.format = k, opts.Format
 		switch err := s.openPart(ctx, s.lead, opts); {
 		case errors.Is(err, message.ErrNoData):
 		case err != nil || s.lines == nil || len(s.lines.Ahead) > 1:
@@ -59,7 +61,8 @@ func (s *source) openLead(ctx context.Context, opts *Options) error {
 func (s *source) openPart(ctx context.Context, k int, opts *Options) (err error) {
 	s.closePart()
 	part := s.parts[k]
-	if s.part, err = os.Open(part.Path); err != nil {
+	s.part, err = os.Open(part.Path)
+	if err != nil {
 		return err
 	}
 	progress := opts.Progress

@@ -28,7 +28,10 @@ func (t *table) matchSchema(s *Schema) error {
 	var err error
 	if byName {
 		t.predictors = t.matchNames(wanted)
-	} else if t.predictors, err = t.matchPositions(s, wanted); err != nil {
+	} else {
+		t.predictors, err = t.matchPositions(s, wanted)
+	}
+	if err != nil {
 		return err
 	}
 	var absent []string

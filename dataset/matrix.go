@@ -59,7 +59,8 @@ func wholeMatrix(ctx context.Context, m *format.Matrix, opts *Options) (*Data, e
 		return nil, err
 	}
 	data := &Data{Schema: schema}
-	if data.X, err = m.Wrap(); err != nil {
+	data.X, err = m.Wrap()
+	if err != nil {
 		return nil, err
 	}
 	if err := data.complete(ctx, opts); err != nil {
@@ -123,7 +124,8 @@ func addValues[T float32 | float64](t *table, m *format.Matrix, values []T) (err
 		for _, c := range t.stored {
 			v := float64(values[i*down+c.field*across])
 			if !c.plain || !(math.Abs(v) <= math.MaxFloat64) {
-				if v, err = t.readNumber(c, v, t.rowsAbove()+t.rows); err != nil {
+				v, err = t.readNumber(c, v, t.rowsAbove()+t.rows)
+				if err != nil {
 					return err
 				}
 			}

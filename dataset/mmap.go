@@ -37,12 +37,16 @@ func Stat(ctx context.Context, path string, opts Options) (Info, error) {
 		if err != nil || h == nil {
 			return Info{Format: found}, err
 		}
-		valueBytes := int64(8)
-		if h.Dtype == "f4" {
-			valueBytes = 4
-		}
-		return Info{found, h.Rows * h.Cols * valueBytes, mapErr == nil}, nil
+		return Info{found, h.Rows * h.Cols * heldBytes(h), mapErr == nil}, nil
 	})
+}
+
+// heldBytes is the size of a value of an array once it is read: all but float32 become float64.
+func heldBytes(h *npy.Header) int64 {
+	if h.Dtype == "f4" {
+		return 4
+	}
+	return valueBytes
 }
 
 // inspect returns the format, the header of an .npy file, and what if anything
@@ -59,7 +63,8 @@ func inspect(ctx context.Context, f *os.File, opts *Options) (_ Format, h *npy.H
 	if src.format != NPY {
 		return src.format, nil, fmt.Errorf("it needs an .npy file, and this one is %s", src.format), nil
 	}
-	if h, err = npy.ReadHeader(src.stream.Reader, src.stream.Size); err != nil {
+	h, err = npy.ReadHeader(src.stream.Reader, src.stream.Size)
+	if err != nil {
 		return "", nil, nil, err
 	}
 	switch {

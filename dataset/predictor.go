@@ -114,7 +114,7 @@ func (p *Predictor) locator() func(input int) factor {
 		}
 		if _, used := places[start]; !used {
 			places[start] = len(p.columns)
-			p.columns = append(p.columns, p.reader.use(saved))
+			p.columns = append(p.columns, p.reader.newUsedColumn(saved))
 		}
 		return factor{input, places[start], input - start}
 	}

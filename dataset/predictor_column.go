@@ -38,7 +38,7 @@ type codedLevel struct {
 	code int
 }
 
-func (t *table) use(saved *Column) *usedColumn {
+func (t *table) newUsedColumn(saved *Column) *usedColumn {
 	u := &usedColumn{name: saved.Name, fills: t.opts.missing().fills(), slopes: make([]float64, saved.width())}
 	u.column.adopt(saved)
 	u.encoder = t.encoder(&u.column)
@@ -51,7 +51,8 @@ func (t *table) use(saved *Column) *usedColumn {
 		if cells.IsMissing([]byte(level)) || t.na.HasText([]byte(level), t.notation) {
 			continue
 		}
-		u.byText[level], u.common = code, append(u.common, codedLevel{level, code})
+		u.byText[level] = code
+		u.common = append(u.common, codedLevel{level, code})
 		if v, ok := number.Parse([]byte(level)); ok {
 			u.byNumber[v] = t.findLevel(&u.column, strconv.FormatFloat(v, 'f', -1, 64))
 		}

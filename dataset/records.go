@@ -74,7 +74,9 @@ func recordTable(l *delimited.Layout, opts *Options, p *pass) (*table, error) {
 		return nil, err
 	}
 	t.byRecords = true
-	t.rowNoun, t.notation, t.notes = l.RowNoun, l.Notation, append(l.Notes, t.notes...)
+	t.rowNoun = l.RowNoun
+	t.notation = l.Notation
+	t.notes = append(l.Notes, t.notes...)
 	if err := t.start(p); err != nil {
 		return nil, err
 	}
@@ -116,16 +118,20 @@ func (d *recordReader) addPart(ctx context.Context, name string, l *delimited.La
 		}
 		if errors.Is(err, io.EOF) {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return inPart(name, err)
 		}
 		r.Line, r.FirstEmpty = above+r.Line, above+r.FirstEmpty
 		d.lines = r.Line
 		if empty > 0 { // they stood above a comment
-			r.EmptyAbove, r.FirstEmpty, empty = r.EmptyAbove+empty, firstEmpty, 0
+			r.EmptyAbove += empty
+			r.FirstEmpty = firstEmpty
+			empty = 0
 		}
 		if r.Hash && l.IsComment(*r) {
-			d.comments, empty, firstEmpty = d.comments+1, r.EmptyAbove, r.FirstEmpty
+			d.comments++
+			empty, firstEmpty = r.EmptyAbove, r.FirstEmpty
 		} else if err := d.take(r, l); err != nil {
 			return err
 		}

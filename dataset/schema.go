@@ -105,45 +105,39 @@ func (s *Schema) groups() []int {
 
 // check reports whether the schema, which may come from a file, is consistent.
 func (s *Schema) check() error {
-	if fault := s.fault(); fault != "" {
-		return fmt.Errorf("the schema is damaged: %s", fault)
-	}
-	return nil
-}
-
-func (s *Schema) fault() string {
+	damaged := func(format string, args ...any) error { return fmt.Errorf("the schema is damaged: "+format, args...) }
 	switch {
 	case s.Width < 1 || s.Width > limit.Columns:
-		return fmt.Sprintf("its width is %d, outside 1 to %d", s.Width, limit.Columns)
+		return damaged("its width is %d, outside 1 to %d", s.Width, limit.Columns)
 	case s.IndexBase != nil && *s.IndexBase != 0 && *s.IndexBase != 1:
-		return fmt.Sprintf("its index base is %d, not 0 or 1", *s.IndexBase)
+		return damaged("its index base is %d, not 0 or 1", *s.IndexBase)
 	case s.Fields < 0 || s.ResponseField < 0 || s.ResponseField > s.Fields:
-		return fmt.Sprintf("the response is column %d of %d", s.ResponseField, s.Fields)
+		return damaged("the response is column %d of %d", s.ResponseField, s.Fields)
 	case (s.Impute || s.KeepGaps) && len(s.Columns) == 0:
-		return "it has no means to impute"
+		return damaged("it has no means to impute")
 	}
 	names := map[string]bool{"": true, s.Response: true}
 	width, previous := 0, 0
 	for _, c := range s.Columns {
 		switch {
 		case names[c.Name]:
-			return fmt.Sprintf("the column name %s is empty or repeated", message.Quote(c.Name))
+			return damaged("the column name %s is empty or repeated", message.Quote(c.Name))
 		case c.Field <= previous || c.Field > s.Fields || c.Field == s.ResponseField:
-			return fmt.Sprintf("column %s cannot be number %d", message.Quote(c.Name), c.Field)
+			return damaged("column %s cannot be number %d", message.Quote(c.Name), c.Field)
 		case len(slices.Compact(slices.Sorted(slices.Values(c.Levels)))) != len(c.Levels):
-			return fmt.Sprintf("column %s repeats a level", message.Quote(c.Name))
+			return damaged("column %s repeats a level", message.Quote(c.Name))
 		case len(c.Levels) > 0 && (c.GapIndicator || c.Unit != ""):
-			return fmt.Sprintf("column %s is both a category and a number", message.Quote(c.Name))
+			return damaged("column %s is both a category and a number", message.Quote(c.Name))
 		case c.Decimal != "" && c.Decimal != "." && c.Decimal != ",":
-			return fmt.Sprintf("column %s has the decimal mark %s", message.Quote(c.Name), message.Quote(c.Decimal))
+			return damaged("column %s has the decimal mark %s", message.Quote(c.Name), message.Quote(c.Decimal))
 		case len(c.Means) != c.width() || number.FirstNonFinite(c.Means) >= 0:
-			return fmt.Sprintf("column %s needs %s", message.Quote(c.Name), message.Count(c.width(), "finite mean"))
+			return damaged("column %s needs %s", message.Quote(c.Name), message.Count(c.width(), "finite mean"))
 		}
 		names[c.Name], previous = true, c.Field
 		width += c.width()
 	}
 	if len(s.Columns) > 0 && width != s.Width {
-		return fmt.Sprintf("its width is %d, but its columns make %d", s.Width, width)
+		return damaged("its width is %d, but its columns make %d", s.Width, width)
 	}
-	return ""
+	return nil
 }

@@ -34,7 +34,8 @@ func (t *table) screenPredictors() error {
 		if reason := t.reasonToSkip(c); reason == "" {
 			t.predictors = append(t.predictors, c)
 		} else {
-			c.leftOut, skips[reason] = true, append(skips[reason], c.name)
+			c.leftOut = true
+			skips[reason] = append(skips[reason], c.name)
 		}
 	}
 	problem := "there is no column to predict from"

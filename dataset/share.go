@@ -43,7 +43,8 @@ func ReadShare(ctx context.Context, path string, index, shares int, opts Options
 	}
 	counted := new(format.Sieve)
 	opts.sieve = counted
-	if data, err = ReadFile(ctx, path, opts); err != nil {
+	data, err = ReadFile(ctx, path, opts)
+	if err != nil {
 		return nil, err
 	}
 	if counted.Dropped() > 0 {
@@ -115,15 +116,13 @@ type shape struct {
 func (s shape) Dims() (rows, cols int) { return s.rows, s.cols }
 
 func checkRoom(h *npy.Header, columns int) error {
-	entries, valueBytes := h.Rows*int64(columns), int64(8)
-	if h.Dtype == "f4" {
-		valueBytes = 4
-	}
+	entries := h.Rows * int64(columns)
+	bytes := entries * heldBytes(h)
 	if err := limit.CheckEntries(entries); err != nil {
 		return fmt.Errorf("in one share, %w: start more processes", err)
 	}
-	if available := memory.Available(); entries*valueBytes > available {
-		return fmt.Errorf("a share takes %d MB, and %d MB are available: use more machines", entries*valueBytes/1e6, available/1e6)
+	if available := memory.Available(); bytes > available {
+		return fmt.Errorf("a share takes %d MB, and %d MB are available: use more machines", bytes/1e6, available/1e6)
 	}
 	return nil
 }

@@ -77,7 +77,8 @@ func outlineLIBSVM(seen libsvm.Seen, rows, entries int64, opts *Options) (*Data,
 
 // setSparse moves the rows into X and Y, in the columns of the schema.
 func (d *Data) setSparse(rows *libsvm.Rows, opts *Options) (err error) {
-	if d.Y, err = sparseResponse(rows, opts); err != nil {
+	d.Y, err = sparseResponse(rows, opts)
+	if err != nil {
 		return err
 	}
 	matched := *opts

@@ -34,7 +34,9 @@ func (s *source) measureArrays(ctx context.Context) (*arrays, error) {
 			a.lone = h
 		}
 		a.places.startPart(s.partName, a.rows)
-		a.starts, a.rows, a.cols = append(a.starts, a.rows), a.rows+int(h.Rows), int(h.Cols)
+		a.starts = append(a.starts, a.rows)
+		a.rows += int(h.Rows)
+		a.cols = int(h.Cols)
 		return nil
 	})
 	a.starts = append(a.starts, a.rows)
@@ -146,7 +148,8 @@ func (p *pass) scanArrays(src *source) (*Data, error) {
 			return t.addMatrix(m)
 		}
 		batch, rows := &Data{Schema: whole}, m.Rows
-		if batch.X, err = m.Wrap(); err != nil {
+		batch.X, err = m.Wrap()
+		if err != nil {
 			return err
 		}
 		*m = format.Matrix{}

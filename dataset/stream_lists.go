@@ -38,10 +38,13 @@ func (p *pass) openSideLists() {
 		l.next, l.stop = iter.Pull2(func(yield func(*valueList, error) bool) {
 			_, err := withFile(l.path, p.opts, func(f *os.File) (bool, error) {
 				return true, scanList(p.ctx, f, p.opts, l.numbers == nil, pieceValues, func(piece *valueList) error {
-					if err := l.decode(piece); err != nil || yield(piece, nil) {
+					if err := l.decode(piece); err != nil {
 						return err
 					}
-					return errEnough
+					if !yield(piece, nil) {
+						return errEnough
+					}
+					return nil
 				})
 			})
 			if err != nil && !errors.Is(err, errEnough) {
@@ -81,11 +84,7 @@ func (l *sideList) decode(piece *valueList) error {
 	}
 	piece.numbers, piece.rows = make([]float64, len(labels)), nil
 	for i, label := range labels {
-		number, known := l.numbers[label]
-		if !known {
-			number, l.numbers[label] = len(l.numbers), len(l.numbers)
-		}
-		piece.numbers[i] = float64(number)
+		piece.numbers[i] = float64(numberOf(label, l.numbers))
 	}
 	return nil
 }

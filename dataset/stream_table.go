@@ -111,7 +111,9 @@ func (t *table) follow(s *Schema) error {
 			return errChanged
 		}
 		c := &t.columns[e.Field-1]
-		c.leftOut, c.encoding, t.predictors = false, e, append(t.predictors, c)
+		c.leftOut = false
+		c.encoding = e
+		t.predictors = append(t.predictors, c)
 		if c.kind == textual && len(e.Levels) == 0 {
 			if err := t.makeQuantity(c); err != nil {
 				return err
@@ -233,7 +235,8 @@ func (t *table) judge() (*Schema, error) {
 	for _, c := range t.predictors {
 		e := Column{Name: c.name, Field: c.field + 1, Levels: c.levels}
 		e.Means = make([]float64, e.width())
-		columns.Columns, columns.Width = append(columns.Columns, e), columns.Width+e.width()
+		columns.Columns = append(columns.Columns, e)
+		columns.Width += e.width()
 	}
 	return columns, nil
 }

@@ -134,7 +134,8 @@ func (t *table) start(p *pass) error {
 		switch {
 		case c.role <= skipped:
 		case c.unreadable == "":
-			c.slot, t.stored = len(t.stored), append(t.stored, c)
+			c.slot = len(t.stored)
+			t.stored = append(t.stored, c)
 		case !optional:
 			return fmt.Errorf("column %d (%s) cannot be used: %s", j+1, message.Quote(c.name), c.unreadable)
 		}

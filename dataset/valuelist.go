@@ -140,7 +140,8 @@ func scanColumnList(table format.Table, most int, use func(*valueList) error) er
 	last := 0
 	for j, c := range format.WithoutPositions(table.Columns()) {
 		if c.Skip == "" && !c.RowLabels {
-			names, last = append(names, c.Name), j
+			names = append(names, c.Name)
+			last = j
 		}
 	}
 	if len(names) != 1 && (len(names) != 2 || !cells.IsIdentifierName(names[0])) {

@@ -40,12 +40,17 @@ func (d *Data) ReadLabels(ctx context.Context, path string, opts Options) ([]int
 	}
 	numbers, seen := make([]int, len(labels)), map[string]int{}
 	for i, label := range labels {
-		if _, known := seen[label]; !known {
-			seen[label] = len(seen)
-		}
-		numbers[i] = seen[label]
+		numbers[i] = numberOf(label, seen)
 	}
 	return without(numbers, mask(len(labels), d.Dropped)), nil
+}
+
+// numberOf gives a label the next number, unless it has one.
+func numberOf(label string, seen map[string]int) int {
+	if _, known := seen[label]; !known {
+		seen[label] = len(seen)
+	}
+	return seen[label]
 }
 
 func readLabels(ctx context.Context, path string, opts *Options, n int, empty []int) ([]string, error) {
@@ -130,7 +135,8 @@ func spaceOut[T any](values []T, empty []int, filler T) []T {
 	spaced := make([]T, 0, len(values)+len(empty))
 	for _, i := range empty {
 		n := i - len(spaced)
-		spaced, values = append(append(spaced, values[:n]...), filler), values[n:]
+		spaced = append(append(spaced, values[:n]...), filler)
+		values = values[n:]
 	}
 	return append(spaced, values...)
 }

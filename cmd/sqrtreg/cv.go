@@ -43,7 +43,7 @@ func (t *cvTask) define(s section) {
 	t.opts.Rule = sqrtreg.MinError
 	t.defineGrid(s)
 	define(s, &t.opts.Folds, "folds K", wholeFrom(2), "the number of random folds (default 10)")
-	t.defineLabels(s, foldByKey, "fold-by NAME", "keep the rows with one value of this column in one fold")
+	define(s, &t.foldBy, "fold-by NAME", parseText, "keep the rows with one value of this column in one fold")
 	define(s, &t.opts.Forward, "forward K", wholeFrom(2), "for rows in order of time: K splits instead of folds, each tested on the rows after its training rows")
 	s.input(&t.foldsFile, "fold-labels", "folds of your own: one label a row")
 	s.input(&t.validation.path, "validation", "held-out rows instead of folds, read as DATA is")
@@ -56,6 +56,9 @@ func (t *cvTask) define(s section) {
 
 func (t *cvTask) settle() error {
 	t.settleGrid()
+	if t.foldBy != "" {
+		t.reader.Labels[foldByKey] = t.foldBy
+	}
 	return onlyIf(t.cmd, t.validation.path != "", "with --validation", "validation-response-file", "validation-weights-file", "strict")
 }
 
@@ -150,8 +153,8 @@ func (t *cvTask) heldOut() string {
 		return count(t.cv.Folds, "forward split")
 	case t.foldsFile != "":
 		return count(t.cv.Folds, "given fold")
-	case t.reader.Labels[foldByKey] != "":
-		return count(t.cv.Folds, "random fold") + " by " + shownName(t.reader.Labels[foldByKey])
+	case t.foldBy != "":
+		return count(t.cv.Folds, "random fold") + " by " + shownName(t.foldBy)
 	case o.Clusters != nil:
 		return count(t.cv.Folds, "random fold") + " of whole clusters"
 	}

@@ -79,6 +79,16 @@ func (s section) input(target *string, name, usage string) {
 	s.file(target, name, usage).Annotations[inputKey] = []string{}
 }
 
+// sideFiles returns the paths that were given to the flags of [section.input].
+func sideFiles(cmd *cobra.Command) (paths []string) {
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		if f.Annotations[inputKey] != nil {
+			paths = append(paths, f.Value.String())
+		}
+	})
+	return paths
+}
+
 func (s section) file(target *string, name, usage string) *pflag.Flag {
 	s.cmd.Flags().Var(&value[string]{target: target, parse: parsePath, placeholder: "FILE"}, name, usage)
 	return s.adopt(name)

@@ -146,7 +146,8 @@ func (t *inferTask) reportInestimable() {
 		if names[e.Note] == nil {
 			reasons = append(reasons, e.Note)
 		}
-		names[e.Note], total = append(names[e.Note], e.Name), total+1
+		names[e.Note] = append(names[e.Note], e.Name)
+		total++
 	}
 	if total == 0 {
 		return

@@ -29,6 +29,7 @@ type job struct {
 	factorsFile string
 	clusterFile string
 	foldsFile   string
+	foldBy      string
 
 	json      bool
 	out, plot output
@@ -93,7 +94,7 @@ func (j *job) run(ctx context.Context, t task, path string) error {
 // check finds wrong usage, and touches no file.
 func (j *job) check(t task, path string) error {
 	j.started = time.Now()
-	if err := cmp.Or(j.reader.check(j.cmd, path), j.checkWeights(), j.checkNoise(), t.settle(), asUsage(j.opts.Validate())); err != nil {
+	if err := cmp.Or(j.reader.check(j.cmd, path), j.checkNoise(), t.settle(), asUsage(j.opts.Validate())); err != nil {
 		return err
 	}
 	if err := j.checkStream(); err != nil && j.reader.stream {

@@ -11,7 +11,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/spf13/pflag"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sqrtreg/sqrtreg"
@@ -114,7 +113,7 @@ func (j *job) agreeOnRows(ctx context.Context, path string) (bool, error) {
 	}
 	var tall []byte
 	if j.world.Rank() == 0 && j.checkStream() == nil {
-		if e := j.reader.glance(ctx, j.console, path, j.checkWidth); e.rows > defaultFolds*e.columns {
+		if e := j.reader.estimateExtent(ctx, j.console, path, j.checkWidth); e.rows > defaultFolds*e.columns {
 			tall = []byte{1}
 		}
 	}
@@ -161,13 +160,7 @@ func (j *job) agreeOnFiles(path string) error {
 
 // checkNoPipes refuses an input that only one process could read.
 func (j *job) checkNoPipes(path string) error {
-	inputs := []string{path}
-	j.cmd.Flags().Visit(func(f *pflag.Flag) {
-		if f.Annotations[inputKey] != nil {
-			inputs = append(inputs, f.Value.String())
-		}
-	})
-	for _, input := range inputs {
+	for _, input := range append([]string{path}, sideFiles(j.cmd)...) {
 		if info, err := os.Stat(input); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
 			return fmt.Errorf("%s is a pipe or a device, and --mpi needs files that every process can read", input)
 		}

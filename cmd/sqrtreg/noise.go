@@ -3,10 +3,11 @@ package main
 import (
 	"context"
 	"errors"
-	"maps"
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg"
+
+	"github.com/sqrtreg/sqrtreg/internal/stats"
 )
 
 func (j *job) defineNoise(s section, usage string) {
@@ -16,9 +17,9 @@ func (j *job) defineNoise(s section, usage string) {
 
 // defineClusters lets --cluster be given once for each key of the labels.
 func (j *job) defineClusters(s section, more, refusal string, keys ...string) {
+	labels := map[string]string{}
+	j.reader.Labels = labels
 	define(s, &j.reader.Labels, "cluster NAME", func(column string) (map[string]string, error) {
-		labels := map[string]string{}
-		maps.Copy(labels, j.reader.Labels)
 		free := slices.IndexFunc(keys, func(key string) bool { return labels[key] == "" })
 		if free < 0 {
 			return labels, errors.New(refusal)
@@ -45,14 +46,7 @@ func (j *job) readClusters(ctx context.Context) (err error) {
 
 // describeClusters counts those that have a row of positive weight.
 func (j *job) describeClusters() string {
-	var labels []int
-	for i, label := range j.opts.Clusters {
-		if j.data.Weights == nil || j.data.Weights[i] > 0 {
-			labels = append(labels, label)
-		}
-	}
-	slices.Sort(labels)
-	text := count(len(slices.Compact(labels)), "cluster")
+	text := count(stats.CountLabels(j.opts.Clusters, j.data.Weights), "cluster")
 	if column, named := j.reader.Labels[clusterKey]; named {
 		text += " of " + shownName(column)
 	}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"maps"
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/dataset"
@@ -21,17 +20,6 @@ func (j *job) defineColumns(s section) {
 
 // Keys of dataset's Options.Labels. Its messages spell them as flags.
 const foldByKey, foldLabelsKey, clusterKey = "FoldBy", "FoldLabels", "Cluster"
-
-// defineLabels defines a flag that takes a column out of the predictors, as labels of the rows.
-func (j *job) defineLabels(s section, key, spec, usage string) {
-	define(s, &j.reader.Labels, spec, func(column string) (map[string]string, error) {
-		labels := map[string]string{}
-		maps.Copy(labels, j.reader.Labels)
-		labels[key] = column
-		_, err := parseText(column)
-		return labels, err
-	}, usage)
-}
 
 func (j *job) defineModel(s section) {
 	o := &j.opts
@@ -73,10 +61,6 @@ func (j *job) defineOutput(s section, saves string) {
 	j.out.define(s, "out", saves)
 	j.plot.define(s, "plot", "draw the result to an .svg, .png or .pdf file", "svg", "png", "pdf")
 	s.toggle(&j.quiet, "quiet", "show no notes and no progress")
-}
-
-func (j *job) checkWeights() error {
-	return onlyIf(j.cmd, j.reader.Weights != "" || j.reader.WeightsFile != "", "with --weights or --weights-file", "count-weights")
 }
 
 // settleModel turns the flags into options, all but those that need the data.

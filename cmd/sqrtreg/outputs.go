@@ -5,9 +5,9 @@ import (
 	"encoding/json"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/printable"
 	"github.com/sqrtreg/sqrtreg/cmd/sqrtreg/internal/safefile"
@@ -44,11 +44,7 @@ func (c *console) writeResult(ctx context.Context, o *output, fill func(context.
 // prepareOutputs makes sure that each output can be written, and would destroy
 // neither an input nor another output.
 func prepareOutputs(cmd *cobra.Command, inputs []string, outputs ...*output) error {
-	cmd.Flags().Visit(func(f *pflag.Flag) {
-		if f.Annotations[inputKey] != nil {
-			inputs = append(inputs, f.Value.String())
-		}
-	})
+	inputs = slices.Concat(inputs, sideFiles(cmd))
 	var prepared []*output
 	for _, o := range outputs {
 		if o.path == "" {

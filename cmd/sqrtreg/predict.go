@@ -44,8 +44,7 @@ MODEL is a file from --out, or from --json of fit, cv or path --select.
 			if args[0] == stdinName && args[1] == stdinName {
 				return usagef("MODEL and DATA cannot both be standard input")
 			}
-			weighted := onlyIf(cmd, p.reader.Weights != "" || p.reader.WeightsFile != "", "with --weights or --weights-file", "count-weights")
-			if err := cmp.Or(p.reader.check(cmd, args[1]), weighted, prepareOutputs(cmd, args, &p.out)); err != nil {
+			if err := cmp.Or(p.reader.check(cmd, args[1]), prepareOutputs(cmd, args, &p.out)); err != nil {
 				return err
 			}
 			return p.run(cmd, args[0], args[1])
@@ -106,7 +105,7 @@ func (p *predictor) run(cmd *cobra.Command, modelPath, dataPath string) error {
 		return err
 	}
 
-	if err := p.write(ctx, alignRows(predictions, data), score); err != nil {
+	if err := p.write(ctx, frontend.AlignRows(predictions, data.Dropped), score); err != nil {
 		return err
 	}
 	p.remark(len(data.Dropped) > 0, score, scored)
@@ -140,19 +139,6 @@ func scoreKnownRows(model *sqrtreg.Model, data *dataset.Data) (score sqrtreg.Sco
 	}
 	score, err = model.Score(data.X, y, weights)
 	return score, rows, err
-}
-
-// alignRows returns one value for each row of the file, with NaN for those that were dropped.
-func alignRows(predictions []float64, data *dataset.Data) []float64 {
-	var aligned []float64
-	for _, dropped := range droppedRows(data) {
-		value := math.NaN()
-		if !dropped {
-			value, predictions = predictions[0], predictions[1:]
-		}
-		aligned = append(aligned, value)
-	}
-	return aligned
 }
 
 // predictionTail is what follows the predictions in their JSON.

@@ -45,7 +45,7 @@ func (p *predictor) runStreamed(ctx context.Context, model *sqrtreg.Model, path 
 			}
 			score.add(predictions, batch, p.reader.strict)
 			dropped = dropped || len(batch.Dropped) > 0
-			predictions = alignRows(predictions, batch)
+			predictions = frontend.AlignRows(predictions, batch.Dropped)
 			if p.json && p.level > 0 {
 				kept = append(kept, predictions...)
 			}

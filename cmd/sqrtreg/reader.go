@@ -107,6 +107,7 @@ func (r *reader) check(cmd *cobra.Command, path string) error {
 		onlyIf(cmd, r.Format == "" || r.Format == dataset.CSV || r.Format == dataset.Excel, "to delimited text and workbooks", "header"),
 		onlyIf(cmd, r.Format == "" || r.Format == dataset.Excel, "to a workbook", "sheet"),
 		onlyIf(cmd, r.Format == "" || r.Format == dataset.LIBSVM, "to a LIBSVM file", "index-base"),
+		onlyIf(cmd, r.Weights != "" || r.WeightsFile != "", "with --weights or --weights-file", "count-weights"),
 	)
 }
 
@@ -167,19 +168,6 @@ func (r *reader) shouldMap(ctx context.Context, c *console, path string) (bool, 
 	}
 	c.notef("%s: the matrix takes %.0f MB, and %.0f MB are available: %s", path, float64(info.Memory)/1e6, float64(available)/1e6, outcome)
 	return info.Mappable, nil
-}
-
-// droppedRows tells, for each row of the file, whether it was left out.
-func droppedRows(data *dataset.Data) []bool {
-	kept := 0
-	if data.X != nil {
-		kept, _ = data.X.Dims()
-	}
-	dropped := make([]bool, kept+len(data.Dropped))
-	for _, i := range data.Dropped {
-		dropped[i] = true
-	}
-	return dropped
 }
 
 func statInput(path string) (os.FileInfo, error) {

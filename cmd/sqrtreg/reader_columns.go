@@ -10,6 +10,7 @@ import (
 
 	"github.com/sqrtreg/sqrtreg"
 	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 	"github.com/sqrtreg/sqrtreg/internal/header"
 )
 
@@ -48,9 +49,8 @@ func noteRowCounters(c *console, m *sqrtreg.Model, data *dataset.Data) {
 	if data == nil {
 		return
 	}
-	used, dropped := m.UsedInputs(), droppedRows(data)
-	for j := range used {
-		if used[j] && countsRows(data.X, j, dropped) {
+	for j, used := range m.UsedInputs() {
+		if used && countsRows(data.X, j, data.Dropped) {
 			c.notef("the selected column %q only counts the rows: if it is a row number and not a time, leave it out with --ignore",
 				header.Name(data.Names, j))
 		}
@@ -58,21 +58,14 @@ func noteRowCounters(c *console, m *sqrtreg.Model, data *dataset.Data) {
 }
 
 // countsRows reports whether column j is a whole number plus the row's place in the file.
-func countsRows(x mat.Matrix, j int, dropped []bool) bool {
+func countsRows(x mat.Matrix, j int, dropped []int) bool {
 	const fewestRows = 5 // fewer may count by chance
-	var offset float64
-	kept := 0
-	for i := range dropped {
-		if dropped[i] {
-			continue
-		}
-		if kept == 0 {
-			offset = math.Trunc(x.At(0, j)) - float64(i)
-		}
-		if x.At(kept, j) != offset+float64(i) {
+	rows, _ := x.Dims()
+	offset := math.Trunc(x.At(0, j)) - float64(frontend.DataRow(0, dropped))
+	for i := range rows {
+		if x.At(i, j) != offset+float64(frontend.DataRow(i, dropped)) {
 			return false
 		}
-		kept++
 	}
-	return kept >= fewestRows
+	return rows >= fewestRows
 }

@@ -92,7 +92,7 @@ func (r *reader) shouldStream(ctx context.Context, c *console, cmd *cobra.Comman
 	if info, err := dataset.Stat(ctx, path, r.Options); err != nil || info.Mappable {
 		return false
 	}
-	needed := r.glance(ctx, c, path, checkWidth).bytes
+	needed := r.estimateExtent(ctx, c, path, checkWidth).bytes
 	if needed <= matrixShare*available {
 		return false
 	}
@@ -103,8 +103,8 @@ func (r *reader) shouldStream(ctx context.Context, c *console, cmd *cobra.Comman
 // An extent is the size of a table: bytes is what reading it into memory takes.
 type extent struct{ rows, columns, bytes float64 }
 
-// glance estimates the extent of an input from its first batch. It is 0 if the input cannot be streamed.
-func (r *reader) glance(ctx context.Context, c *console, path string, checkWidth func(int) error) (e extent) {
+// estimateExtent goes by the first batch. The extent is 0 if the input cannot be streamed.
+func (r *reader) estimateExtent(ctx context.Context, c *console, path string, checkWidth func(int) error) (e extent) {
 	const copies, denseBytes, sparseBytes = 2, 8, 12 // the values are collected, and then arranged
 	for _, file := range []string{r.ResponseFile, r.WeightsFile} {
 		if file != "" && inputSize(file) == unknownTotal { // a pipe can be read only once

@@ -74,7 +74,8 @@ func flagSections(cmd *cobra.Command) string {
 			title = own[0]
 		}
 		if sets[title] == nil {
-			titles, sets[title] = append(titles, title), &pflag.FlagSet{}
+			titles = append(titles, title)
+			sets[title] = &pflag.FlagSet{}
 		}
 		sets[title].AddFlag(f)
 	})

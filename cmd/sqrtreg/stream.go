@@ -80,17 +80,17 @@ func (s *summarizer) sumAll(ctx context.Context, add bool) (*dataset.Data, error
 	for {
 		data, err := s.pass(ctx, func(above int64, batch *dataset.Data) error {
 			ready, err := s.folds.admit(above, batch, s.in.isPipe())
-			for k := 0; add && err == nil && k < len(ready); k++ {
-				err = s.add(ready[k].above, ready[k].Data)
+			if err != nil || !add {
+				return err
 			}
-			return err
+			return s.addAll(ready)
 		})
 		if err != nil && !errors.Is(err, dataset.ErrRescan) {
 			return nil, err
 		}
 		held, settled, foldErr := s.folds.endPass(err == nil)
-		for k := 0; add && foldErr == nil && k < len(held); k++ {
-			foldErr = s.add(held[k].above, held[k].Data)
+		if add && foldErr == nil {
+			foldErr = s.addAll(held)
 		}
 		foldErr = cmp.Or(s.wait(), foldErr)
 		if foldErr != nil || err == nil && (settled || !add) {
@@ -112,6 +112,15 @@ func (s *summarizer) pass(ctx context.Context, use func(int64, *dataset.Data) er
 	}
 	data, err := s.in.scan(ctx, use)
 	return data, cmp.Or(s.wait(), err)
+}
+
+func (s *summarizer) addAll(batches []placedBatch) error {
+	for _, batch := range batches {
+		if err := s.add(batch.above, batch.Data); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // add sums up a batch while the next is being read, if there is a second thread.
@@ -138,7 +147,8 @@ func (s *summarizer) add(above int64, batch *dataset.Data) error {
 
 func (s *summarizer) wait() (err error) {
 	if s.adding != nil {
-		err, s.adding = <-s.adding, nil
+		err = <-s.adding
+		s.adding = nil
 	}
 	return err
 }

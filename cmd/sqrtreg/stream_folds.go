@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/dataset"
+	"github.com/sqrtreg/sqrtreg/internal/frontend"
 	"github.com/sqrtreg/sqrtreg/internal/path"
 	"github.com/sqrtreg/sqrtreg/internal/summary"
 )
@@ -46,8 +47,7 @@ type placedBatch struct {
 }
 
 func (j *job) newFolding() *folding {
-	_, grouped := j.reader.Labels[foldByKey]
-	return &folding{deals: j.dealsFolds(), grouped: grouped, count: j.opts.Folds, seed: j.opts.Seed}
+	return &folding{deals: j.dealsFolds(), grouped: j.foldBy != "", count: j.opts.Folds, seed: j.opts.Seed}
 }
 
 // sizeOf counts the values that a batch holds.
@@ -65,11 +65,11 @@ func (f *folding) admit(above int64, batch *dataset.Data, lastChance bool) ([]pl
 	f.size += sizeOf(batch)
 	small := f.deals && f.size <= smallTable
 	if small || f.grouped {
-		eachKept(above, batch, func(i int, row int64) {
+		for i := range batch.Y {
 			if batch.Weights == nil || batch.Weights[i] > 0 {
-				f.deck.Add(int(f.card(batch, i, row)))
+				f.deck.Add(int(f.card(above, batch, i)))
 			}
-		})
+		}
 	}
 	if small {
 		return nil, nil
@@ -85,12 +85,12 @@ func (f *folding) admit(above int64, batch *dataset.Data, lastChance bool) ([]pl
 	return ready, nil
 }
 
-// card returns what row i of a batch is dealt as.
-func (f *folding) card(batch *dataset.Data, i int, row int64) int64 {
+// card returns what row i of a batch is dealt as: its group, or else its place in the input.
+func (f *folding) card(above int64, batch *dataset.Data, i int) int64 {
 	if f.grouped {
 		return int64(batch.Labels[foldByKey][i])
 	}
-	return row
+	return above + int64(frontend.DataRow(i, batch.Dropped))
 }
 
 // endPass returns the batches that are still held, if they are valid. It reports whether
@@ -114,32 +114,20 @@ func (f *folding) endPass(valid bool) (held []placedBatch, settled bool, err err
 	return held, settled, err
 }
 
-// eachKept gives the place in the input of each row of a batch.
-func eachKept(above int64, batch *dataset.Data, use func(i int, row int64)) {
-	row, dropped := 0, batch.Dropped
-	for i := range batch.Y {
-		for len(dropped) > 0 && dropped[0] == row {
-			row, dropped = row+1, dropped[1:]
-		}
-		use(i, above+int64(row))
-		row++
-	}
-}
-
 // labels returns the folds of a batch, or nil if there are none.
 func (f *folding) labels(above int64, batch *dataset.Data) []int {
 	if !f.deals {
 		return batch.Labels[foldLabelsKey]
 	}
 	folds := make([]int, len(batch.Y))
-	eachKept(above, batch, func(i int, row int64) {
-		card := f.card(batch, i, row)
+	for i := range folds {
+		card := f.card(above, batch, i)
 		switch {
 		case card < int64(len(f.foldOf)):
 			folds[i] = f.foldOf[card]
 		case !f.grouped: // a group that was not dealt has no weight, or calls for a further pass
-			folds[i] = summary.Deal(f.seed, cmp.Or(f.count, defaultFolds), row)
+			folds[i] = summary.Deal(f.seed, cmp.Or(f.count, defaultFolds), card)
 		}
-	})
+	}
 	return folds
 }

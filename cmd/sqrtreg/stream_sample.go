@@ -33,7 +33,9 @@ func (s *rowSample) add(batch *dataset.Data) {
 		s.seen++
 		at := s.random.Int64N(s.seen)
 		if len(s.y) < min(mostRows, mostValues/width) {
-			at, s.x, s.y = int64(len(s.y)), append(s.x, make([]float64, width)...), append(s.y, 0)
+			at = int64(len(s.y))
+			s.x = append(s.x, make([]float64, width)...)
+			s.y = append(s.y, 0)
 		}
 		if at < int64(len(s.y)) {
 			mat.Row(s.x[int(at)*width:][:width], i, batch.X)

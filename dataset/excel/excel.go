@@ -64,7 +64,8 @@ func (b *workbook) openData(s sheet) (rows *rowReader, notes []string, err error
 		if err != nil {
 			return nil, nil, err
 		}
-		doubtZero, notes = !trusted, append(notes, doubts...)
+		doubtZero = !trusted
+		notes = append(notes, doubts...)
 	}
 	rows, err = b.openSheet(s)
 	if err != nil {
@@ -112,7 +113,8 @@ func (b *workbook) findTable() (sheet, error) {
 		if err != nil {
 			return sheet{}, err
 		}
-		ranked[r], best = append(ranked[r], s), max(best, r)
+		ranked[r] = append(ranked[r], s)
+		best = max(best, r)
 	}
 	switch found := ranked[best]; {
 	case best == isEmpty:

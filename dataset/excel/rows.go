@@ -40,7 +40,8 @@ type rowReader struct {
 func (b *workbook) openSheet(s sheet) (*rowReader, error) {
 	r := &rowReader{book: b, name: s.name}
 	var err error
-	if r.xml, err = b.scan(s.part); err != nil {
+	r.xml, err = b.scan(s.part)
+	if err != nil {
 		return nil, r.locate(err)
 	}
 	_, found, err := r.xml.find("sheetData")

@@ -29,7 +29,8 @@ func (b *workbook) readStrings(part string) error {
 		} else if !found {
 			return s.finish()
 		}
-		if text, err = s.appendRichText(text[:0]); err != nil {
+		text, err = s.appendRichText(text[:0])
+		if err != nil {
 			return err
 		}
 		b.strings = append(b.strings, unescape(text))

@@ -60,7 +60,8 @@ func openWorkbook(ctx context.Context, file format.File) (*workbook, error) {
 		return nil, err
 	}
 	if part := links.byKind["styles"]; part != "" {
-		if b.isDate, err = b.findDateStyles(part); err != nil {
+		b.isDate, err = b.findDateStyles(part)
+		if err != nil {
 			return nil, err
 		}
 	}

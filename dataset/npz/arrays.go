@@ -64,7 +64,8 @@ func (a arrays) word(name string) (word string, err error) {
 // describe returns the header of an array.
 func (a arrays) describe(name string) (h *npy.Header, err error) {
 	err = a.with(name, func(r *bufio.Reader, size int64) error {
-		if h, err = npy.ReadArrayHeader(r, size); err != nil {
+		h, err = npy.ReadArrayHeader(r, size)
+		if err != nil {
 			return err
 		}
 		return a.checkCount(h)

@@ -67,7 +67,8 @@ func readSparse(a arrays, sieve *format.Sieve) (*format.Matrix, error) {
 }
 
 func (s *stored) read(layout string, sieve *format.Sieve) (x *linalg.Sparse, err error) {
-	if s.header, err = s.describe("data"); err != nil {
+	s.header, err = s.describe("data")
+	if err != nil {
 		return nil, err
 	}
 	entries := s.header.Rows * s.header.Cols
@@ -86,7 +87,8 @@ func (s *stored) read(layout string, sieve *format.Sieve) (x *linalg.Sparse, err
 	if err := memory.Check(copies*entryBytes*float64(entries), what, "save it as CSC, which needs the least, or use fewer rows or columns"); err != nil {
 		return nil, err
 	}
-	if s.data, err = readArray[float64](s.arrays, "data", func([]float64) error { return nil }); err != nil {
+	s.data, err = readArray[float64](s.arrays, "data", func([]float64) error { return nil })
+	if err != nil {
 		return nil, err
 	}
 	return layouts[layout](s)
@@ -95,10 +97,12 @@ func (s *stored) read(layout string, sieve *format.Sieve) (x *linalg.Sparse, err
 // compressed reads the index of so many entries, kept in lines (rows or columns)
 // of the given length. Line k has the entries from starts[k] up to starts[k+1].
 func (s *stored) compressed(lines, length, entries int) (starts []int, index []int32, err error) {
-	if starts, err = s.starts(lines, entries); err != nil {
+	starts, err = s.starts(lines, entries)
+	if err != nil {
 		return nil, nil, err
 	}
-	if index, err = s.index("indices", length, entries); err != nil {
+	index, err = s.index("indices", length, entries)
+	if err != nil {
 		return nil, nil, err
 	}
 	return starts, index[:starts[lines]], nil // SciPy may leave spare room at the end

@@ -91,7 +91,8 @@ func (d *decimal) longDigits(stored []byte, negative bool) []byte {
 			words[k], rest = bits.Div64(rest, words[k], group)
 		}
 		for range groupDigits {
-			digits, rest = append(digits, '0'+byte(rest%10)), rest/10
+			digits = append(digits, '0'+byte(rest%10))
+			rest /= 10
 		}
 		if words[0] == 0 {
 			words = words[1:]

@@ -137,12 +137,14 @@ func readPart(file *format.File) (*part, error) {
 		}
 		g := group{file, rows, int(record.Rows), make([]chunk, len(fields))}
 		for j, field := range fields {
-			if g.chunks[j], err = locate(field, &record, file.Size); err != nil {
+			g.chunks[j], err = locate(field, &record, file.Size)
+			if err != nil {
 				return nil, fmt.Errorf("column %s: %w", message.Quote(field.Name), err)
 			}
 			bytes += g.chunks[j].size()
 		}
-		p.groups, rows = append(p.groups, g), rows+record.Rows
+		p.groups = append(p.groups, g)
+		rows += record.Rows
 	}
 	switch {
 	case bytes > file.Size:

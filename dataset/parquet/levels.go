@@ -18,7 +18,8 @@ type nesting struct {
 // decodeLevels reads those of a page of a nested leaf, and marks the entries with a value.
 func (p *page) decodeLevels(n nesting, repeats, definitions []byte) (err error) {
 	if n.listed > 0 {
-		if p.repeats, err = decodeBits(p.repeats, repeats, p.rows); err != nil {
+		p.repeats, err = decodeBits(p.repeats, repeats, p.rows)
+		if err != nil {
 			return err
 		}
 	}
@@ -27,7 +28,8 @@ func (p *page) decodeLevels(n nesting, repeats, definitions []byte) (err error) 
 	if err != nil {
 		return err
 	}
-	if p.definitions, err = (&rle.Encoding{BitWidth: width}).DecodeLevels(resize(p.definitions, p.rows), runs); err != nil {
+	p.definitions, err = (&rle.Encoding{BitWidth: width}).DecodeLevels(resize(p.definitions, p.rows), runs)
+	if err != nil {
 		return errValues
 	}
 	p.present = resize(p.present, p.rows)

@@ -113,7 +113,8 @@ func decodeDeltaLengths(buffer []int32, data []byte, count int) (lengths []int32
 	if err != nil {
 		return nil, nil, err
 	}
-	if lengths, err = new(delta.BinaryPackedEncoding).DecodeInt32(buffer, deltas); err != nil {
+	lengths, err = new(delta.BinaryPackedEncoding).DecodeInt32(buffer, deltas)
+	if err != nil {
 		return nil, nil, errValues
 	}
 	return lengths, rest, nil

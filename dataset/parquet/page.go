@@ -76,12 +76,14 @@ func (c *cursor) readDataV1(h *pageHeader, body []byte) error {
 	f := c.chunk.field
 	var repeats, marks []byte
 	if f.nesting.listed > 0 {
-		if repeats, data, err = cutLevels(data, header.RepeatEncoding); err != nil {
+		repeats, data, err = cutLevels(data, header.RepeatEncoding)
+		if err != nil {
 			return err
 		}
 	}
 	if f.optional || f.nesting.present > 0 {
-		if marks, data, err = cutLevels(data, header.MarkEncoding); err != nil {
+		marks, data, err = cutLevels(data, header.MarkEncoding)
+		if err != nil {
 			return err
 		}
 	}
@@ -104,7 +106,8 @@ func (c *cursor) readDataV2(h *pageHeader, body []byte) (err error) {
 	}
 	marks, data := body[start:start+length], body[start+length:]
 	if header.IsCompressed.V || !header.IsCompressed.Valid {
-		if data, err = c.unpack(data, h.Size-start-length); err != nil {
+		data, err = c.unpack(data, h.Size-start-length)
+		if err != nil {
 			return err
 		}
 	}

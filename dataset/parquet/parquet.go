@@ -45,7 +45,8 @@ func open(_ context.Context, in format.Input) (format.Content, error) {
 	for k := range in.Files {
 		file := &in.Files[k]
 		var err error
-		if parts[k], err = readPart(file); err != nil {
+		parts[k], err = readPart(file)
+		if err != nil {
 			return format.Content{}, inPart(file, err)
 		}
 		t.budget.size += file.Size

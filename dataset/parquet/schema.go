@@ -46,7 +46,8 @@ func readSchema(tree []meta.SchemaElement) (fields []*field, leaves int, err err
 		if err != nil {
 			return nil, 0, err
 		}
-		f.leaf, fields = leaves, append(fields, f)
+		f.leaf = leaves
+		fields = append(fields, f)
 		top := at
 		for pending := int64(1); pending > 0; at++ {
 			if at == len(tree) || tree[at].NumChildren.V < 0 {

@@ -90,10 +90,12 @@ func cutCounted(data []byte) (counted, rest []byte, err error) {
 }
 
 func (v *values) decodeCounted(data []byte) (err error) {
-	v.buffer, v.ends = resize(v.buffer, len(data))[:0], append(v.ends[:0], 0)
+	v.buffer = resize(v.buffer, len(data))[:0]
+	v.ends = append(v.ends[:0], 0)
 	for range v.count {
 		var value []byte
-		if value, data, err = cutCounted(data); err != nil {
+		value, data, err = cutCounted(data)
+		if err != nil {
 			return err
 		}
 		v.buffer = append(v.buffer, value...)
@@ -119,7 +121,8 @@ func (v *values) decodeStreams(data []byte) error {
 // decodeDeltaIntegers takes integers of 4 bytes as the low halves of 8. That is
 // right, since differences wrap around.
 func (v *values) decodeDeltaIntegers(data []byte) (err error) {
-	if v.words, err = decodeDeltaWords(v.words, data, v.count); err != nil {
+	v.words, err = decodeDeltaWords(v.words, data, v.count)
+	if err != nil {
 		return err
 	}
 	v.buffer = resize(v.buffer, v.width*v.count+4)
@@ -133,14 +136,16 @@ func (v *values) decodeDeltaIntegers(data []byte) (err error) {
 // With prefixes, each string starts with so many bytes of the one before.
 func (v *values) decodeDeltaStrings(data []byte, withPrefixes bool, claim func(bytes int64) error) (err error) {
 	if withPrefixes {
-		if v.prefixes, data, err = decodeDeltaLengths(v.prefixes, data, v.count); err != nil {
+		v.prefixes, data, err = decodeDeltaLengths(v.prefixes, data, v.count)
+		if err != nil {
 			return err
 		}
 	} else {
 		v.prefixes = resize(v.prefixes, v.count)
 		clear(v.prefixes)
 	}
-	if v.lengths, data, err = decodeDeltaLengths(v.lengths, data, v.count); err != nil {
+	v.lengths, data, err = decodeDeltaLengths(v.lengths, data, v.count)
+	if err != nil {
 		return err
 	}
 	var shared, own, previous int64
@@ -157,11 +162,13 @@ func (v *values) decodeDeltaStrings(data []byte, withPrefixes bool, claim func(b
 	if err := claim(shared + own); err != nil {
 		return err
 	}
-	v.buffer, v.ends = resize(v.buffer, int(shared+own))[:0], append(v.ends[:0], 0)
+	v.buffer = resize(v.buffer, int(shared+own))[:0]
+	v.ends = append(v.ends[:0], 0)
 	for k, length := range v.lengths {
 		before := v.buffer[v.ends[max(k-1, 0)]:]
 		v.buffer = append(append(v.buffer, before[:v.prefixes[k]]...), data[:length]...)
-		v.ends, data = append(v.ends, int32(len(v.buffer))), data[length:]
+		v.ends = append(v.ends, int32(len(v.buffer)))
+		data = data[length:]
 	}
 	return nil
 }

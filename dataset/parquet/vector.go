@@ -183,7 +183,8 @@ func (c *vectorColumn) each(t *table, g *group, first, rows int, use func(row in
 	for row := range rows {
 		if len(c.leaves) > 0 {
 			var err error
-			if v, err = c.next(); err != nil {
+			v, err = c.next()
+			if err != nil {
 				return t.errorAt(g, c.column, first+row, err)
 			}
 		}

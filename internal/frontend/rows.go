@@ -1,6 +1,8 @@
 package frontend
 
 import (
+	"math"
+	"slices"
 	"sort"
 
 	"github.com/sqrtreg/sqrtreg"
@@ -11,6 +13,15 @@ import (
 func DataRow(row int, dropped []int) int {
 	// Above dropped row k lie dropped[k] − k rows of X.
 	return row + sort.Search(len(dropped), func(k int) bool { return dropped[k]-k > row })
+}
+
+// AlignRows turns one value for each row of X into one for each data row, with NaN for those that were left out.
+func AlignRows(values []float64, dropped []int) []float64 {
+	aligned := slices.Repeat([]float64{math.NaN()}, len(values)+len(dropped))
+	for i, value := range values {
+		aligned[DataRow(i, dropped)] = value
+	}
+	return aligned
 }
 
 // RenumberOutliers has a model count its outlying rows among the table's data rows.

@@ -196,7 +196,9 @@ func (t *Terms) Ask(o *sqrtreg.Options, q *sqrtreg.Question, of, keep []string) 
 	if err != nil {
 		return fmt.Errorf("%skeep: %w", t.dashes, err)
 	}
-	o.PenaltyFactors, q.Of, q.Keep = factors, append(q.Of, estimated...), append(q.Keep, kept...)
+	o.PenaltyFactors = factors
+	q.Of = append(q.Of, estimated...)
+	q.Keep = append(q.Keep, kept...)
 	return nil
 }
 
@@ -282,7 +284,8 @@ func (t *Terms) ReferencesOf(estimates []sqrtreg.Estimate) (names []string) {
 	for _, e := range estimates {
 		for _, j := range t.factors(e.Index) {
 			if k := t.variableOf[j]; !used[k] && t.variables[k].reference != "" {
-				used[k], names = true, append(names, t.variables[k].reference)
+				used[k] = true
+				names = append(names, t.variables[k].reference)
 			}
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/sqrtreg/sqrtreg/internal/infer"
-	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 	"github.com/sqrtreg/sqrtreg/internal/monomial"
 	"github.com/sqrtreg/sqrtreg/internal/wildcard"
 )
@@ -143,7 +142,7 @@ func (t *Terms) suggest(wrong string) string {
 			return !strings.HasPrefix(strings.ToLower(name), string(start))
 		})
 		if len(alike) > 0 {
-			return "; the nearest are " + infer.List(linsolve.Positions(len(alike)), func(k int) string { return alike[k] })
+			return "; the nearest are " + infer.Join(alike)
 		}
 	}
 	return ""

@@ -191,7 +191,8 @@ func (t *estimator) similar(j int) (columns []int) {
 	closeness := map[int]float64{}
 	for _, m := range t.span.independent {
 		if c := correlation(own, m); c >= closeFrom && m.column != j {
-			columns, closeness[m.column] = append(columns, m.column), c
+			columns = append(columns, m.column)
+			closeness[m.column] = c
 		}
 	}
 	slices.SortStableFunc(columns, func(a, b int) int { return cmp.Compare(closeness[b], closeness[a]) })

@@ -118,9 +118,9 @@ func (s *study) noteUnits(e *blas.Engine, tested []*Estimate, residual []float64
 			return nil
 		}
 		others := slices.DeleteFunc(slices.Clone(tested), func(c *Estimate) bool { return slices.Contains(own, c.Column) || own != nil && c.OnAll })
-		x := zeros(1, len(s.root))
+		x, given := zeros(1, len(s.root)), &space{x: s.Given.View, effects: s.effects}
 		for _, c := range others[:min(len(others), listed)] {
-			(&space{x: s.Given.View, effects: s.effects}).gather(e, x, []int{c.Column})
+			given.gather(e, x, []int{c.Column})
 			if share, marked := s.between(g, x.Data); marked && share < mostBetween {
 				columns = append(columns, c.Column)
 			}
@@ -180,12 +180,17 @@ func (s *study) list(columns []int) string { return List(columns, s.Name) }
 
 // List names the first few of some columns.
 func List(columns []int, name func(int) string) string {
-	var names []string
-	for _, j := range columns[:min(len(columns), listed)] {
-		names = append(names, name(j))
+	names := make([]string, len(columns))
+	for k, j := range columns {
+		names[k] = name(j)
 	}
-	if len(columns) > listed {
-		return fmt.Sprintf("%s and %d more", strings.Join(names, ", "), len(columns)-listed)
+	return Join(names)
+}
+
+// Join lists the first few of some phrases, and counts the rest.
+func Join(phrases []string) string {
+	if len(phrases) > listed {
+		return fmt.Sprintf("%s and %d more", strings.Join(phrases[:listed], ", "), len(phrases)-listed)
 	}
-	return strings.Join(names, ", ")
+	return strings.Join(phrases, ", ")
 }

@@ -108,7 +108,8 @@ func (s *span) add(e *blas.Engine, columns []int, x blas.Matrix, rank int) {
 // grow appends a vector to Q, and overwrites it.
 func (s *span) grow(m member, q []float64) {
 	if !s.x.Sparse() {
-		s.own.Rows, s.own.Data = s.own.Rows+1, append(s.own.Data, q...)
+		s.own.Rows++
+		s.own.Data = append(s.own.Data, q...)
 	}
 	along := blas.Dot(q, s.residual)
 	s.independent, s.fitted = append(s.independent, m), append(s.fitted, along)

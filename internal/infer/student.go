@@ -53,7 +53,8 @@ func test(estimates []Estimate, level float64) (tested []*Estimate) {
 		}
 		margin := criticals[c.DF] * c.SE
 		c.Lower, c.Upper, c.P = c.Value-margin, c.Value+margin, tail(c.Value/c.SE, c.DF)
-		c.PAdjusted, tested = c.P, append(tested, c)
+		c.PAdjusted = c.P
+		tested = append(tested, c)
 	}
 	slices.SortStableFunc(tested, func(a, b *Estimate) int { return cmp.Compare(a.P, b.P) })
 	return tested

@@ -17,7 +17,8 @@ func Name(factors []int, variable func(int) string) string {
 		if power > 1 {
 			term += "^" + strconv.Itoa(power)
 		}
-		terms, factors = append(terms, term), factors[power:]
+		terms = append(terms, term)
+		factors = factors[power:]
 	}
 	return strings.Join(terms, "*")
 }

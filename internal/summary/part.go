@@ -64,7 +64,8 @@ func (s *workspace) reduce(e *blas.Engine, count int, at rowsAt) *part {
 	// Taking a row off first leaves a constant column exactly zero. The heaviest is near the mean.
 	x, y, _ := at(heaviest)
 	width := len(x) + 1
-	p.mean, p.rest = append(slices.Clone(x), y), make([]float64, width)
+	p.mean = append(slices.Clone(x), y)
+	p.rest = make([]float64, width)
 	centred := linsolve.Reshape(&s.centred, count, width)
 	for k := range count {
 		row := centred.Row(k)
@@ -99,7 +100,8 @@ func (s *workspace) reduce(e *blas.Engine, count int, at rowsAt) *part {
 func (s *workspace) merge(e *blas.Engine, p, other *part) {
 	if other.few != nil {
 		if length := len(other.few) / int(other.count); p.mean == nil && p.count+other.count <= int64(length) {
-			p.count, p.few = p.count+other.count, append(p.few, other.few...)
+			p.count += other.count
+			p.few = append(p.few, other.few...)
 			return
 		}
 		other = s.reduce(e, int(other.count), other.fewAt)

@@ -99,7 +99,8 @@ func (s *Summary) Add(e *blas.Engine, data problem.Data, labels []int, seed uint
 		} else if s.Folds > 0 {
 			label = Deal(seed, s.Folds, number)
 		}
-		rowsOf[label], number = append(rowsOf[label], int32(i)), number+1
+		rowsOf[label] = append(rowsOf[label], int32(i))
+		number++
 	}
 	met := slices.Sorted(maps.Keys(rowsOf))
 	if err := s.open(met); err != nil {

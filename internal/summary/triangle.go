@@ -105,7 +105,8 @@ func (s *workspace) byCholesky(e *blas.Engine, r, b blas.Matrix) (stretch float6
 	for j := range r.Rows {
 		squares := &r.Row(j)[j]
 		if *squares == 0 && zeroColumn(b, j) {
-			*squares, zero = 1, append(zero, j)
+			*squares = 1
+			zero = append(zero, j)
 		} else if !(*squares >= smallestSquare && *squares <= largestSquare) {
 			return 0, false
 		}

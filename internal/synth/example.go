@@ -31,7 +31,8 @@ func Example(number, rows int, order linalg.Order, seed uint64) (*Instance, erro
 	case 3:
 		beta, noise, rule = slices.Repeat([]float64{0, 1}, 200), 15, autoregressive(0.8)
 	case 4:
-		beta, rule = append(slices.Repeat([]float64{3}, clustered), make([]float64, 500)...), clusters
+		beta = append(slices.Repeat([]float64{3}, clustered), make([]float64, 500)...)
+		rule = clusters
 	default:
 		return nil, fault.Input("there is no example %d; they run from 1 to %d", number, Examples)
 	}

@@ -99,7 +99,8 @@ func (l *Link) Gather(mine []byte) [][]byte {
 	}
 	all, rest := [][]byte{mine}, l.gathered
 	for _, length := range lengths[1:] {
-		all, rest = append(all, rest[:length:length]), rest[length:]
+		all = append(all, rest[:length:length])
+		rest = rest[length:]
 	}
 	return all
 }

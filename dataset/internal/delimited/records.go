@@ -152,7 +152,8 @@ func (r *Reader) split(text []byte) error {
 		} else {
 			start := len(r.unquoted)
 			var err error
-			if text, more, err = r.unquote(text); err != nil {
+			text, more, err = r.unquote(text)
+			if err != nil {
 				return err
 			}
 			cell = r.unquoted[start:]
@@ -199,9 +200,11 @@ func (r *Reader) unquote(text []byte) (rest []byte, more bool, err error) {
 			if len(r.unquoted) > limit.LineBytes || !r.lines.Next() {
 				return nil, false, errQuote
 			}
-			r.unquoted, text = append(r.unquoted, ' '), r.lines.Text
+			r.unquoted = append(r.unquoted, ' ')
+			text = r.lines.Text
 		case bytes.HasPrefix(after, []byte(`"`)) && !r.closesAfterEscape(inside, after):
-			r.unquoted, text = append(r.unquoted, '"'), after[1:]
+			r.unquoted = append(r.unquoted, '"')
+			text = after[1:]
 		default:
 			if rest, more, ok := r.endOfCell(after); ok {
 				return rest, more, nil

@@ -77,7 +77,8 @@ func sampleSheet(sheet format.Sheet, skipRows int) (*sheetReader, error) {
 			delete(s.merged, r.Line)
 			continue
 		}
-		s.ahead, s.width = append(s.ahead, r), max(s.width, len(r.Cells))
+		s.ahead = append(s.ahead, r)
+		s.width = max(s.width, len(r.Cells))
 		size = len(s.ahead) * s.width
 	}
 	if len(s.ahead) == 0 {

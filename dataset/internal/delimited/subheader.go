@@ -17,10 +17,12 @@ const mostHeaderRows = 4
 // takeHeader adds to the rows of a header those that follow in l.Rows, and names the columns.
 func (l *Layout) takeHeader(rows []Record, opts *Hints) {
 	for len(rows) < mostHeaderRows && l.isSubheader(rows, opts) {
-		rows, l.Rows = append(rows, l.Rows[0]), l.Rows[1:]
+		rows = append(rows, l.Rows[0])
+		l.Rows = l.Rows[1:]
 	}
 	if len(rows) > 1 && l.namesIndex(joinNames(rows)) {
-		rows, l.Rows = append(rows, l.Rows[0]), l.Rows[1:]
+		rows = append(rows, l.Rows[0])
+		l.Rows = l.Rows[1:]
 	}
 	l.Header, l.headerRows, l.above = joinNames(rows), rows, rows[len(rows)-1].Line
 	if len(rows) > 1 {

@@ -122,7 +122,8 @@ func (r *reader) nextData() bool {
 func (r *reader) parseSize() error {
 	sizes, form := []*int64{&r.rows, &r.cols}, "rows columns"
 	if r.coordinate {
-		sizes, form = append(sizes, &r.entries), "rows columns entries"
+		sizes = append(sizes, &r.entries)
+		form = "rows columns entries"
 	}
 	words := bytes.Fields(r.Text)
 	ok := len(words) == len(sizes)

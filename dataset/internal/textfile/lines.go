@@ -110,7 +110,8 @@ func (l *Reader) Next() bool {
 		text = bytes.TrimSuffix(text, []byte("\x1a")) // DOS's end of file
 		text = bytes.TrimSuffix(text, l.suffix)
 		if !utf8.Valid(text) {
-			if text, l.Err = charmap.Windows1252.NewDecoder().Bytes(text); l.Err != nil {
+			text, l.Err = charmap.Windows1252.NewDecoder().Bytes(text)
+			if l.Err != nil {
 				return false
 			}
 			if l.FirstLegacy == 0 {

@@ -50,7 +50,8 @@ func (f *Files) addPart(path, name string, info fs.FileInfo) error {
 	read := func(p []byte, at int64) (n int, err error) {
 		if f.part == nil || f.part.Name() != path {
 			f.Close()
-			if f.part, err = os.Open(path); err != nil {
+			f.part, err = os.Open(path)
+			if err != nil {
 				return 0, err
 			}
 		}

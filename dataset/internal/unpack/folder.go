@@ -106,7 +106,8 @@ func (w *walker) list(folder string) (names []string, err error) {
 	keys := map[string]string{}
 	for _, entry := range entries {
 		name := path.Join(folder, entry.Name())
-		names, keys[name] = append(names, name), sortKey(entry.Name())
+		names = append(names, name)
+		keys[name] = sortKey(entry.Name())
 	}
 	slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(keys[a], keys[b]) })
 	return names, cmp.Or(err, w.files.meter.ctx.Err())

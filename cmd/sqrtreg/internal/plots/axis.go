@@ -128,7 +128,8 @@ func lambdaAxis(axis *plot.Axis, grid []float64, part window) (positions []float
 		for k := first; k < len(positions); k++ {
 			positions[k] = zero
 		}
-		s.low, s.ticks = zero-pad, append(s.ticks, plot.Tick{Value: zero, Label: "0"})
+		s.low = zero - pad
+		s.ticks = append(s.ticks, plot.Tick{Value: zero, Label: "0"})
 	}
 	s.apply(axis, part.caption(grid))
 	axis.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
