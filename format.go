@@ -20,7 +20,7 @@ func (r Inference) String() string { return describeFields(r, false) }
 // String lists the fields, and those of the step.
 func (p Progress) String() string { return describeFields(p, false) }
 
-// String gives the penalty's name, and the fields that are set.
+// String gives the penalty's name and the fields that are set, as it does for every [Penalty].
 func (p L1) String() string          { return describePenalty(p) }
 func (p SCAD) String() string        { return describePenalty(p) }
 func (p MCP) String() string         { return describePenalty(p) }

@@ -100,7 +100,7 @@ type Coefficient struct {
 
 // Outlier is a training row that the model fits badly.
 type Outlier struct {
-	// Row counts from 1.
+	// Row counts from 1, as in a report, and so is row Row − 1 of x.
 	Row int `json:"row"`
 	// Residual is y less the prediction.
 	Residual float64 `json:"residual"`

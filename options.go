@@ -15,13 +15,14 @@ import (
 
 // Options describe a fit. The zero value of each is its default, and nil is all
 // defaults. A function checks them all, and ignores those meant for another.
+// They can be logged and kept as JSON: see [Options.MarshalJSON].
 type Options struct {
 	// Penalty is [L1] by default.
 	Penalty Penalty
 	// Loss is [SquareRootLoss] by default.
 	Loss Loss
 	// HuberK is the multiple of the noise's scale beyond which [HuberLoss] counts a residual
-	// linearly. The default is 1.6.
+	// linearly. It must be above 1, and the default is 1.6.
 	HuberK float64
 	// Lambda is the λ of [Fit]: the pivotal level by default.
 	Lambda Lambda
@@ -94,7 +95,7 @@ type Options struct {
 	// each tested on the rows after its training rows.
 	Forward int
 	// Calibrate has [Fit] run folds at its λ, so that its model can give prediction
-	// intervals. The model of [CrossValidate] always can.
+	// intervals: see [Model.HalfWidth]. The model of [CrossValidate] always can.
 	Calibrate bool
 	// Rule picks λ from the error curve. The default is [MinError].
 	Rule Rule
@@ -135,7 +136,8 @@ type Solver string
 
 // The ADMMs are the paper's baselines, there for comparison: they are far slower.
 const (
-	// PMM is the paper's method, which may take its start from a cheaper one. [Model.Route] tells.
+	// PMM is the paper's method, or a cheaper one where that is faster. The certificate is the
+	// same, and [Model.Route] tells which ran.
 	PMM Solver = "pmm"
 	// SSNPMM is the paper's method alone, for every point and both stages.
 	SSNPMM Solver = "ssn-pmm"
@@ -160,7 +162,8 @@ const (
 
 // Progress says how far a call has come.
 type Progress struct {
-	// Done of Total fits are finished. There is one for each λ in each fold.
+	// Done of Total fits are finished. There is one for each λ in each fold. [Infer] counts
+	// columns instead, and [FitEach] and [CrossValidateEach] count responses.
 	Done, Total int
 	// MayEndEarly reports that the end is open: Total counts the grid as planned so far.
 	MayEndEarly bool

@@ -24,7 +24,7 @@ type PathResult struct {
 	Planned int
 }
 
-// GridEnd says why a grid ended. The section "Ending a grid early" of docs/guide.md has the rules.
+// GridEnd says why a grid ended.
 type GridEnd string
 
 // All but the first two need Options.StopEarly or Options.MaxNonzeros.

@@ -174,8 +174,9 @@ func (s *Summary) UnmarshalBinary(data []byte) error {
 	return nil
 }
 
-// Fit is [Fit] on the rows. Options that have a value for each row are refused, and so are
-// robust errors, which need the rows themselves. A simulated pivotal level has other draws.
+// Fit is [Fit] on the rows. Options that have a value for each row are refused, and so are those that
+// need the rows themselves: robust errors, [HuberLoss], Forward and Calibrate. A simulated pivotal
+// level has other draws.
 func (s *Summary) Fit(ctx context.Context, opts *Options) (*Model, error) {
 	return run(ctx, s.standIns(false), opts, fit)
 }

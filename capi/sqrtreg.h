@@ -160,7 +160,7 @@ const sqrtreg_result *sqrtreg_fit(const sqrtreg_problem *problem);
 const sqrtreg_result *sqrtreg_path(const sqrtreg_problem *problem);
 
 /* Gives the model of all rows at the chosen λ.
- * The report has lambdas, mse, se, lambda_min, lambda_1se, status, folds, end and planned. */
+ * The report has lambdas, measure, mse, se, lambda_min, lambda_1se, status, folds, end and planned. */
 const sqrtreg_result *sqrtreg_cross_validate(const sqrtreg_problem *problem);
 
 /* These two take many responses on one X, whose work they share: y has all of the first, then all of the

@@ -1,7 +1,8 @@
 // Package dataset reads regression data from files: delimited text (CSV),
 // LIBSVM/SVMlight, NumPy .npy and Matrix Market, plain or compressed with gzip,
 // bzip2, xz or zstd. The format is told from the content. A [Stream] reads
-// data that do not fit in memory.
+// data that do not fit in memory, and [ReadSeries] a table that is there already.
+// A [Predictor] applies a model to one row of such a table at a time.
 //
 // Three more formats are read if the program imports their packages, so that no
 // other program has to link their libraries:

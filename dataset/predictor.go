@@ -34,8 +34,8 @@ type term struct {
 // A factor is a column of X: the k-th of those that one of the used columns gives.
 type factor struct{ input, column, k int }
 
-// NewPredictor prepares a model with the [Schema] that is saved in its field of that name.
-// A model without one has columns of numbers that are called x1, x2, …
+// NewPredictor prepares a model whose field Schema holds the JSON of its training data's [Schema], as
+// the command and Python save it. A model without one has columns of numbers that are called x1, x2, …
 func NewPredictor(model *sqrtreg.Model) (*Predictor, error) {
 	if model == nil {
 		return nil, fault.Input("the model is nil")

@@ -21,8 +21,8 @@ type Series struct {
 	Skip string
 }
 
-// ReadSeries reads a table from memory, by the rules for one in a file. Messages
-// count its rows from 1. The result shares no memory with the columns.
+// ReadSeries reads a table of so many rows from memory, such as the result of a query, by the rules for
+// one in a file. Messages count its rows from 1. The result shares no memory with the columns.
 func ReadSeries(ctx context.Context, rows int, columns []Series, opts Options) (_ *Data, err error) {
 	defer func() { err = opts.explain(err) }()
 	if err := opts.Validate(); err != nil {

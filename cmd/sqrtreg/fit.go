@@ -39,7 +39,7 @@ parts, or - for standard input. Text and .npy files may be compressed.`
 func (t *fitTask) define(s section) {
 	define(s, &t.lambda, "lambda X", nonNegative, "λ itself; 0 is least squares")
 	define(s, &t.multiple, "lambda-c C", nonNegative, "λ as a multiple of the pivotal λ (default 1)")
-	s.toggle(&t.opts.Calibrate, "calibrate", "run 10 folds at this λ, so that the model can give prediction intervals")
+	s.toggle(&t.opts.Calibrate, "calibrate", "run 10 folds at this λ, so that predict --interval can use the model")
 }
 
 func (t *fitTask) settle() error {

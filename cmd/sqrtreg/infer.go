@@ -57,11 +57,11 @@ there may be more than rows. Choose --of before you look at a fit of the same da
 func (t *inferTask) defineQuestion(s section) {
 	q := &t.question
 	s.columns(&t.of, "of", "estimate the columns `A,B`, or those that fit a pattern such as 'female*' (default: all)")
-	s.columns(&t.keep, "keep", "always control for the columns `A,B`")
+	s.columns(&t.keep, "keep", "always control for the columns `A,B`, or those that fit a pattern")
 	s.columns(&t.absorb, "absorb", "give each value of the columns `A,B` a fixed effect")
-	defineChoice(s, &q.Controls, "controls HOW", "selected, all, or auto (default): selected, but all where that differs on tall data",
+	defineChoice(s, &q.Controls, "controls HOW", "control for selected columns, or for all; auto (default) selects, but takes all if the rows are many and the two estimates differ",
 		sqrtreg.AutoControls, sqrtreg.SelectedControls, sqrtreg.AllControls)
-	define(s, &q.ExpandControls, "expand-controls D", wholeFrom(1), "use every monomial up to this degree of the columns that are not in --of")
+	define(s, &q.ExpandControls, "expand-controls D", wholeFrom(1), "add to the controls every monomial up to this degree of the columns that are not in --of")
 	s.columns(&t.references, "reference", "compare a categorical column's levels with `NAME=LEVEL` (default: its most frequent)")
 	defineChoice(s, &q.Method, "method NAME", "debiased (default) or double-selection", sqrtreg.Debiased, sqrtreg.DoubleSelection)
 	define(s, &q.Level, "level L", fraction, "the confidence level (default 0.95)")

@@ -12,7 +12,7 @@ func (j *job) defineColumns(s section) {
 	r := &j.reader
 	r.defineRoles(s, "the one named y, target, response or label")
 	s.toggle(&j.opts.CountWeights, "count-weights", "a weight is a number of repeated rows, not a relative weight")
-	s.columns(&r.Ignore, "ignore", "skip the columns `A,B`")
+	s.columns(&r.Ignore, "ignore", "skip the columns `A,B`, or those that fit a pattern such as 'id*'")
 	s.columns(&r.Categorical, "categorical", "encode the columns `A,B` as indicators, whatever they hold")
 	r.defineMissing(s, "on an empty cell: error (default), drop the row, fill in the mean, or keep the gap as a level or an indicator")
 	define(s, &j.opts.Degree, "degree D", wholeFrom(1), "use every monomial of the columns up to this degree")
@@ -26,7 +26,7 @@ func (j *job) defineModel(s section) {
 	j.penalty.define(s)
 	defineChoice(s, &o.Loss, "loss sqrt|huber", "the norm of the residuals (default), or Huber's loss, which wild responses do not sway",
 		sqrtreg.SquareRootLoss, sqrtreg.HuberLoss)
-	define(s, &o.HuberK, "huber-k K", positive, "residuals beyond K times the noise's scale count linearly (default 1.6)")
+	define(s, &o.HuberK, "huber-k K", positive, "under huber, residuals beyond K times the noise's scale count linearly: above 1 (default 1.6)")
 	defineChoice(s, &o.Pivotal, "pivotal HOW",
 		"find the pivotal λ by formula or simulated (default: simulated for the group penalties and --no-standardize)",
 		sqrtreg.PivotalFormula, sqrtreg.PivotalSimulated)
@@ -42,7 +42,7 @@ func (j *job) defineModel(s section) {
 func (j *job) defineSolver(s section) {
 	o := &j.opts
 	defineChoice(s, &o.Solver, "solver NAME",
-		"pmm (default) may use cheaper starts; ssn-pmm is the paper's method alone; padmm and dadmm are its far slower baselines",
+		"pmm (default) takes a cheaper method where that is faster; ssn-pmm is the paper's method alone; padmm and dadmm are its far slower baselines",
 		sqrtreg.PMM, sqrtreg.SSNPMM, sqrtreg.PrimalADMM, sqrtreg.DualADMM)
 	j.defineLimits(s)
 	define(s, &o.Seed, "seed N", parseSeed, "the seed of random folds and of the simulated pivotal λ (default 0)")

@@ -35,7 +35,7 @@ func (p *penalty) define(s section) {
 	names := penaltiesWith(func(frontend.PenaltyKind) bool { return true })
 	p.name = names[0]
 	ratio := number("from 0 to 1", func(x float64) bool { return x >= 0 && x <= 1 })
-	defineChoice(s, &p.name, "penalty NAME", joinWords(names, "or")+" (default l1)", names...)
+	defineChoice(s, &p.name, "penalty NAME", joinWords(names, "or")+" (default l1); l1 is the Lasso, and l0 best subset", names...)
 	define(s, &p.Gamma, "gamma G", positive, "concavity: above 2 for SCAD (default 3.7), above 1 for MCP (default 3)")
 	define(s, &p.KneeScale, "knee-scale S", positive, "the knee scale of SCAD and MCP (default: from the noise)")
 	s.input(&p.groupsFile, "groups", "one group label a column (default: the indicators of a categorical column form a group)")

@@ -33,7 +33,7 @@ func (r *reader) defineRoles(s section, responseDefault string) {
 
 func (r *reader) defineMissing(s section, usage string) {
 	defineChoice(s, &r.Missing, "missing HOW", usage, dataset.MissingError, dataset.MissingDrop, dataset.MissingMean, dataset.MissingKeep)
-	s.columns(&r.NA, "na", "take `A,B` for empty cells too: words, or codes such as -200. The model remembers them")
+	s.columns(&r.NA, "na", "take `A,B` for empty cells too: words, or codes such as -200. A model remembers those of its fit")
 }
 
 func (r *reader) defineStrict(s section, what string) {

@@ -85,7 +85,8 @@ class SqrtRegressor(Regressor, ModelOptions):
     categorical, ignore : labels, or positions from 0, optional
         Columns to encode as indicators whatever they hold, as text and categories are; and columns to skip.
     solver : {"pmm", "ssn-pmm", "padmm", "dadmm"}, default "pmm"
-        "ssn-pmm" takes no start from another method. The ADMMs are far slower, and are there for comparison.
+        "pmm" takes a cheaper method where that is faster, and "ssn-pmm" is the paper's method alone.
+        The ADMMs are far slower, and are there for comparison.
     tol : float, default 1e-6
         The bound on the relative gap and the KKT residual.
     max_iter, timeout, threads : optional

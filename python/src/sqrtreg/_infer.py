@@ -1,7 +1,7 @@
 """Confidence intervals."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack
 
@@ -14,7 +14,7 @@ from ._model import Document, Floats
 from ._options import CommonKeywords, Options, Request
 from ._rules import FRACTION, one_of, option, whole
 from ._table import clean_names
-from ._training import Columns
+from ._training import Columns, listed
 
 if TYPE_CHECKING:
     import pandas
@@ -150,12 +150,6 @@ class Question(Options):
     def _doubts_counts(self, weights: Floats) -> bool:
         """Counts shorten the intervals by the root of their mean, so a mean of 4 already misleads."""
         return not self.counts_chosen and bool(weights[weights > 0].mean() >= 4)
-
-
-def listed(columns: Columns | None) -> list[str | int]:
-    if columns is None:
-        return []
-    return list(columns) if isinstance(columns, Iterable) and not isinstance(columns, str) else [columns]
 
 
 def split(argument: str, columns: Columns | None, count: int, request: Request) -> tuple[list[int], list[str]]:

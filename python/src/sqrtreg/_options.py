@@ -1,4 +1,4 @@
-"""The options that the estimators and the functions share. docs/python.md describes them."""
+"""The options that the estimators and the functions share. SqrtRegressor and SqrtRegressorCV describe them."""
 
 import ctypes
 import math

@@ -134,7 +134,7 @@ def path(
 ) -> PathResult:
     """Fits a decreasing grid of λ, and with `select` picks one model: 'ebic' suits more columns than rows.
 
-    The options are the parameters of `SqrtRegressorCV` but `cv` and `rule`.
+    The options are the parameters of `SqrtRegressorCV` but `cv`, `forward` and `rule`.
     """
     settings = PathOptions(select=select, **options)
     request = settings._request(X, y, sample_weight, cluster)

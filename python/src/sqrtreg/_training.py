@@ -82,11 +82,17 @@ def read_table(X: MatrixLike, y: ArrayLike, weights: ArrayLike | None, reading: 
     return rows
 
 
+def listed(columns: Columns | None) -> list[str | int]:
+    if columns is None:
+        return []
+    return list(columns) if isinstance(columns, Iterable) and not isinstance(columns, str) else [columns]
+
+
 def find(option: str, wanted: Columns, labels: list[object], keys: list[str]) -> list[str]:
     """The keys of columns that are given by label, by name, or else by position from 0."""
     places = {name: j for names in (range(len(keys)), keys, labels) for j, name in enumerate(names)}
     found = []
-    for column in wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]:
+    for column in listed(wanted):
         if not isinstance(column, str | Integral) or isinstance(column, bool) or column not in places:
             raise ValueError(f"{option} has {column!r}, which is neither the label nor the position of a column of X")
         found.append(keys[places[column]])
