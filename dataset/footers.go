@@ -137,7 +137,7 @@ func (d *recordReader) endPart(l *delimited.Layout) (skipped bool, err error) {
 func (t *table) mayBeData(h *heldRecord, l *delimited.Layout) bool {
 	const longestName = 3 // in words
 	first, labels := h.Cells[0], cells.Count(l.Column(0))
-	if h.ifLast || len(h.Cells) < l.Width || h.Extent() > l.Width || t.columns[0].kind == numeric || labels.Numbers > 0 && !labels.IsText() {
+	if h.ifLast || len(h.Cells) < l.Width || h.Extent() > l.Width || t.columns[0].kind == numeric || labels.IsNumeric() {
 		return false
 	}
 	if h.Extent() == 1 {

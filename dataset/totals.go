@@ -147,10 +147,14 @@ func (t *table) prove(value func(*column) float64, label func() []byte) proof {
 				continue
 			}
 			if p, ok := sum.matches(v); ok {
-				chance, lead, rows = chance*p, lead+1, max(rows, sum.count)
+				chance *= p
+				lead++
+				rows = max(rows, sum.count)
 				continue
 			}
-			chance, lead, misses = chance*missFactor, lead-1, misses+1
+			chance *= missFactor
+			lead--
+			misses++
 			if lead < -mostBehind {
 				break
 			}

@@ -59,7 +59,8 @@ func (b *workbook) interpret(c *storedCell, doubtZero bool) (format.Cell, error)
 	value := bytes.TrimSpace(c.value)
 	if c.lacksResult() || doubtZero && c.resultIsZero() {
 		return format.Cell{Text: "=" + string(c.formula), Fault: noResult}, nil
-	} else if len(value) == 0 {
+	}
+	if len(value) == 0 {
 		return format.Cell{}, nil
 	}
 	switch c.kind {

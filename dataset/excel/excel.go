@@ -147,7 +147,8 @@ func (b *workbook) rank(s sheet) (rank, error) {
 		for _, cell := range cells {
 			if cell != (format.Cell{}) {
 				_, isNumeral := number.Parse([]byte(cell.Text))
-				filled, hasNumber = filled+1, hasNumber || cell.IsNumber || isNumeral || cell.Fault != ""
+				filled++
+				hasNumber = hasNumber || cell.IsNumber || isNumeral || cell.Fault != ""
 			}
 		}
 		switch {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"unicode"
 
 	"github.com/sqrtreg/sqrtreg/dataset/internal/format"
 	"github.com/sqrtreg/sqrtreg/dataset/internal/limit"
@@ -66,7 +67,8 @@ func (r *rowReader) locate(err error) error {
 }
 
 func (r *rowReader) Next() (int, []format.Cell, error) {
-	for r.cells = r.cells[:0]; len(r.cells) == 0; {
+	r.cells = r.cells[:0]
+	for len(r.cells) == 0 {
 		if r.ended {
 			return 0, nil, io.EOF
 		}
@@ -172,8 +174,13 @@ func (r *rowReader) readCell(element xml.StartElement) error {
 func parsePlace(name string) place {
 	const mostLetters = 3
 	letters, column := 0, 0
-	for ; letters < min(len(name), mostLetters) && name[letters]&^0x20-'A' < 26; letters++ {
-		column = 26*column + int(name[letters]&^0x20-'A') + 1
+	for letters < min(len(name), mostLetters) {
+		letter := unicode.ToUpper(rune(name[letters]))
+		if letter < 'A' || letter > 'Z' {
+			break
+		}
+		column = 26*column + int(letter-'A') + 1
+		letters++
 	}
 	row, err := strconv.Atoi(name[letters:])
 	if err != nil {

@@ -103,7 +103,8 @@ func (t *Tally) Add(cell []byte) {
 func (t *Tally) addAmount(cell []byte) Amount {
 	a, ok := ParseAmount(cell)
 	if ok {
-		t.Amounts, t.unit = t.Amounts+1, cmp.Or(t.unit, a.Unit)
+		t.Amounts++
+		t.unit = cmp.Or(t.unit, a.Unit)
 		t.mixed = t.mixed || !SameUnit(a.Unit, t.unit)
 	}
 	return a
@@ -126,6 +127,9 @@ func (t Tally) IsText() bool {
 	}
 	return t.Words-t.bounds > t.Numbers
 }
+
+// IsNumeric reports whether there are numbers, and the words do not outvote them.
+func (t Tally) IsNumeric() bool { return t.Numbers > 0 && !t.IsText() }
 
 // Count tallies the different values of a column. It stops early in one that is
 // plainly numeric.

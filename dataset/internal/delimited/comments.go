@@ -28,14 +28,14 @@ func (l *Layout) IsComment(r Record) bool {
 // table has text where the record has its #. In a column of numbers, a # puts a row
 // out of use. Above the table it marks a title or NumPy's header.
 func (l *Layout) hasShapeOfRow(r Record) bool {
-	if (len(l.unmarked) == 0 || r.Line < l.unmarked[0].Line) && !numberSign.Match(r.Cells[0]) || l.kind(0).Numbers > 0 && !l.kind(0).IsText() {
+	if (len(l.unmarked) == 0 || r.Line < l.unmarked[0].Line) && !numberSign.Match(r.Cells[0]) || l.kind(0).IsNumeric() {
 		return false
 	}
 	values := 0
 	for j := 1; j < len(r.Cells); j++ {
 		if cell := r.Cells[j]; !cells.IsWord(cell) || cells.IsAmount(cell) {
 			values++
-		} else if l.kind(j).Numbers > 0 && !l.kind(j).IsText() {
+		} else if l.kind(j).IsNumeric() {
 			return false
 		}
 	}

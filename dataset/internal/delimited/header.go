@@ -205,8 +205,7 @@ func hasExpectedNames(r Record, opts *Hints) bool {
 
 // holdsNumbers reports whether column j is numeric below the first record.
 func (l *Layout) holdsNumbers(j int) bool {
-	t := cells.Count(column(l.Rows[1:], j))
-	return t.Numbers > 0 && !t.IsText()
+	return cells.Count(column(l.Rows[1:], j)).IsNumeric()
 }
 
 // IsResponseName recognises the names that a response has by default.

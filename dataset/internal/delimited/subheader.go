@@ -57,7 +57,7 @@ func (l *Layout) isSubheader(header []Record, opts *Hints) bool {
 		switch {
 		case l.recurs(r, j):
 			hasLevel = true
-		case (below.Numbers > 0 && !below.IsText() || below.HasOneUnit()) && !slices.Contains(opts.Categories, names[j]):
+		case (below.IsNumeric() || below.HasOneUnit()) && !slices.Contains(opts.Categories, names[j]):
 			words[string(cell)], hasUnit = true, hasUnit || cells.IsUnit(cell)
 		}
 	}
