@@ -62,14 +62,14 @@ func (d *dual) along(direction []float64) ray {
 }
 
 // lineSearch moves u to near the minimum of φ along a direction of descent, and
-// reports whether it moved at all.
-func (d *dual) lineSearch(direction []float64) bool {
+// returns the length of that step.
+func (d *dual) lineSearch(direction []float64) float64 {
 	r := d.along(direction)
 	alpha := r.minimiser()
 	blas.Axpy(alpha, direction, d.u)
 	blas.Axpy(-alpha, d.image, d.v)
 	blas.Axpy(alpha, d.zStep, d.z)
-	return alpha > 0
+	return alpha
 }
 
 // minimiser finds a near zero of the slope, which rises with α, by regula falsi

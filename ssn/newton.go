@@ -1,6 +1,8 @@
 package ssn
 
 import (
+	"math"
+
 	"github.com/sqrtreg/sqrtreg/blas"
 	"github.com/sqrtreg/sqrtreg/internal/linsolve"
 )
@@ -27,7 +29,7 @@ const (
 
 // H is singular for c = 0. Keeping a above damping·‖∇φ‖/‖u‖ bounds the step by a
 // multiple of ‖u‖, and vanishes at the solution.
-const damping = 0.2
+const leastDamping = 0.2
 
 type newton struct {
 	hessian   hessian
@@ -35,12 +37,13 @@ type newton struct {
 	square    square
 	iterative iterative
 	step      []float64
+	damping   float64
 	entries   float64 // of X
 	work      float64 // the estimated cost of the steps so far
 }
 
 func (n *newton) start(d *dual) {
-	n.hessian.dual, n.work = d, 0
+	n.hessian.dual, n.work, n.damping = d, 0, leastDamping
 	n.entries, _, _ = d.X.Cost(d.all)
 	n.woodbury.forget()
 	n.step = linsolve.Resize(n.step, len(d.u))
@@ -50,7 +53,7 @@ func (n *newton) start(d *dual) {
 func (n *newton) direction() ([]float64, bool) {
 	h := &n.hessian
 	h.update()
-	h.a = max(h.c/h.Tau, damping*h.gradientNorm/max(linsolve.Norm(h.u), roundoff), conditionFloor*h.largest)
+	h.a = max(h.c/h.Tau, n.damping*h.gradientNorm/max(linsolve.Norm(h.u), roundoff), conditionFloor*h.largest)
 	best, cost := n.cheapest()
 	n.work += cost + vectorCost*n.entries + columnCost*float64(len(h.beta))
 	for range maxRetries {
@@ -62,6 +65,17 @@ func (n *newton) direction() ([]float64, bool) {
 		h.a *= 100
 	}
 	return nil, false
+}
+
+// adapt takes the length of the last step. A short one has met a kink of which H knew nothing,
+// as when clusters of SLOPE split, and the next direction is to be less bold.
+func (n *newton) adapt(length float64) {
+	const short, mostRise = 0.2, 10
+	if length < short {
+		n.damping *= min(math.Sqrt(short/length), mostRise)
+	} else {
+		n.damping = max(n.damping/2, leastDamping)
+	}
 }
 
 // solve sets the step to H⁻¹∇φ.

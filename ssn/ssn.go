@@ -110,9 +110,14 @@ func (s *Solver) Solve(ctx context.Context, e *blas.Engine, p *Subproblem, u, v 
 		}
 		// Step 1: choose H in the generalised Hessian of φ, and solve H·Δu = −∇φ(u).
 		direction, ok := s.newton.direction()
-		// Step 2: find a step length α. Step 3: move u by α·Δu.
-		if !ok || !d.lineSearch(direction) {
-			return d.outcome(ok, step+1, s.newton.work), nil // rounding error allows no better
+		if !ok {
+			return d.outcome(false, step+1, s.newton.work), nil
 		}
+		// Step 2: find a step length α. Step 3: move u by α·Δu.
+		length := d.lineSearch(direction)
+		if length == 0 {
+			return d.outcome(true, step+1, s.newton.work), nil // rounding error allows no better
+		}
+		s.newton.adapt(length)
 	}
 }
