@@ -32,8 +32,9 @@ type cluster struct {
 // sortSpace is pooled, so that a Newton step allocates nothing and one norm can
 // still serve several fits at once.
 type sortSpace struct {
-	entries  []entry
-	clusters []cluster
+	entries, spare []entry
+	ends           []int
+	clusters       []cluster
 }
 
 var sortSpaces = sync.Pool{New: func() any { return new(sortSpace) }}
@@ -82,17 +83,7 @@ func (p *slope) leading(space *sortSpace, v []float64, t float64) []entry {
 }
 
 func (p *slope) sorted(space *sortSpace, v []float64, t float64) []entry {
-	entries := p.leading(space, v, t)
-	slices.SortFunc(entries, func(a, b entry) int {
-		switch {
-		case a.size > b.size:
-			return -1
-		case a.size < b.size:
-			return 1
-		}
-		return a.index - b.index
-	})
-	return entries
+	return space.sort(p.leading(space, v, t))
 }
 
 func (p *slope) Value(beta []float64) float64 {
