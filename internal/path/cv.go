@@ -17,10 +17,11 @@ type crossValidation struct {
 	grid  Grid
 	folds *folds
 	stops stops
-	// mayGiveUp reports that a rising error may end the grid.
-	mayGiveUp bool
-	// endsWithItsStart reports that an exact fit ends the grid as soon as its convex start is exact.
-	endsWithItsStart bool
+	// mayGiveUp reports that a rising error may end the grid, and scouts that it must first look ahead.
+	mayGiveUp, scouts bool
+	// lambdas is the planned grid, and promising the λ down to which a look ahead has sent the folds on, or 0.
+	lambdas   []float64
+	promising float64
 	// counter walks all rows ahead of the folds, to count coefficients. It is nil without a limit on them.
 	counter *walker
 }
@@ -35,8 +36,9 @@ func (j *Job) CrossValidate(ctx context.Context, e *blas.Engine, g Grid, splits 
 		return nil, err
 	}
 	v := &crossValidation{Curve: &Curve{End: WholeGrid, Planned: g.len(), huber: j.Spec.Huber}, job: j, grid: g, folds: newFolds(s)}
-	v.mayGiveUp = g.StopEarly && !tailIsCheap(j.Data, all.problem.Rows)
-	v.endsWithItsStart = j.Spec.Shape.Convex() || all.problem.Rows > cheapExactRows
+	cheap := tailIsCheap(j.Data, all.problem.Rows)
+	v.scouts = cheap && !j.Spec.Shape.Convex() && !j.Spec.Shape.Subset
+	v.mayGiveUp = g.StopEarly && (!cheap || v.scouts)
 	if j.Spec.Refit {
 		v.grace = refitGrace
 	}
@@ -107,6 +109,7 @@ func (v *crossValidation) follow(ctx context.Context, e *blas.Engine, grid []flo
 	if err != nil {
 		return err
 	}
+	v.lambdas = grid
 	for len(grid) > 0 && v.End == WholeGrid {
 		stretch := grid[:min(v.stretchLength(), len(grid))]
 		grid = grid[len(stretch):]
@@ -183,10 +186,10 @@ func (v *crossValidation) stretchLength() int {
 		return math.MaxInt
 	case !v.mayGiveUp || toGo <= 0:
 		return driver.MaxDepth
-	case s.crew == nil && s.total == nil: // no further than the curve is sure to go
+	case s.crew == nil && s.total == nil, v.folds.all[0].crowded: // no further than the curve is sure to go
 		return max(leastPatience-v.rising(), 1)
 	}
-	return toGo // or is likely to go, where the points of a stretch share much of their work
+	return toGo // or is likely to go, where the points of a stretch are cheap and share much of their work
 }
 
 // record adds to the curve a stretch that the folds have walked, up to any point that ends it.
@@ -202,10 +205,10 @@ func (v *crossValidation) record(ctx context.Context, e *blas.Engine, stretch []
 		last := len(v.MSE) - 1
 		switch {
 		case !v.grid.StopEarly || len(v.MSE) == v.Planned:
-		case v.mayGiveUp && v.pastItsLeast():
+		case v.mayGiveUp && v.pastItsLeast() && !v.fallsAgain(ctx, e):
 			v.End = ErrorRises
 			return
-		case v.folds.allFinal(last) && v.endsWithItsStart, v.folds.allExact(last) && v.standsStill():
+		case v.folds.allFinal(last), v.folds.allExact(last) && v.standsStill():
 			v.End = ExactFit
 			return
 		}

@@ -26,10 +26,6 @@ const (
 // patience points in a row must agree that the rest of the grid is of no use.
 const patience = 5
 
-// Past an exact convex start SCAD and MCP find a better model on about one hard curve in 250.
-// Up to so many rows that is worth the wait; at twice as many it takes most of a minute.
-const cheapExactRows = 100
-
 // tailIsCheap reports that the small end of a grid costs little beside the rest, so that
 // nothing is to be won by guessing what it holds. It counts multiplications. Models there have
 // up to k = min(rows, columns) coefficients, whose factor costs k³.
@@ -67,7 +63,7 @@ func (c *Curve) pastItsLeast() bool {
 
 const (
 	// An error above this share of the empty model's is about the same.
-	aboutEmpty = 0.8
+	aboutEmpty = 0.95
 	// Fewer points than patience will do once the error is steepRise standard errors above the
 	// least: that is a run towards an exact fit, whose points cost more than all before them.
 	leastPatience, steepRise = 2, 4

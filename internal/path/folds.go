@@ -26,6 +26,8 @@ type fold struct {
 	exact  []bool
 	// final reports that its convex start is exact too, and so stays where it is as λ falls.
 	final []bool
+	// crowded reports that its last support has passed a quarter of its rows.
+	crowded bool
 	// The first fold keeps its solutions and its problem, for a start of the fit on all rows.
 	starts  []objective.Start
 	problem *problem.Problem
@@ -114,6 +116,7 @@ func (fs *folds) walkOne(ctx context.Context, e *blas.Engine, f *fold, stretch [
 		f.errors = append(f.errors, f.heldOut.score(e, p.Fit))
 		f.exact = append(f.exact, p.Exact(p.ResidualNorm))
 		f.final = append(f.final, p.Exact(max(p.ResidualNorm, p.StartResidual)))
+		f.crowded = float64(4*len(p.Support)) > p.Rows
 		if !p.Concave {
 			f.last = p.Start
 		}

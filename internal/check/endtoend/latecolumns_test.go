@@ -107,3 +107,30 @@ func TestForwardSplitsShowWhatRandomFoldsHide(t *testing.T) {
 		t.Errorf("unrelated walks have the errors %v forward, and %v in random folds", slices.Min(forward.MSE), slices.Min(random.MSE))
 	}
 }
+
+// These curves rise clearly after the plain effect. Only some have a pair that is still to come.
+func TestAConcaveCurveEndsOnARiseOnlyIfNothingLiesAhead(t *testing.T) {
+	for seed := range uint64(4) {
+		early := sqrtreg.Options{Penalty: sqrtreg.MCP{}, StopEarly: true}
+		d := hiddenPair(seed, 80, 50, 0.01, 3)
+		whole, cv := crossValidated(t, d, sqrtreg.Options{Penalty: sqrtreg.MCP{}}), crossValidated(t, d, early)
+		if hump := slices.Max(whole.MSE[20:50]); hump < 1.3*slices.Min(whole.MSE[:20+slices.Index(whole.MSE[20:], hump)]) {
+			t.Fatalf("seed %d has no rise before its fall: %v", seed, whole.MSE)
+		}
+		if slices.Min(cv.MSE) > 1.01*slices.Min(whole.MSE) {
+			t.Errorf("seed %d ends with %s at the error %v, and the whole grid reaches %v", seed, cv.End, slices.Min(cv.MSE), slices.Min(whole.MSE))
+		}
+		testenv.AllNear(t, "the points before the end", cv.MSE[:40], whole.MSE[:40], 1e-4)
+
+		if cv := crossValidated(t, planted(seed, 80, 50, 1, 3), early); cv.End != sqrtreg.ErrorRises || len(cv.MSE) > 50 {
+			t.Errorf("seed %d has no pair, and ends with %s after %d points", seed, cv.End, len(cv.MSE))
+		}
+	}
+}
+
+func TestAWeakSignalEndsACostlyGridToo(t *testing.T) {
+	cv := crossValidated(t, planted(1, 1200, 1100, 1, 0.3, -0.3), sqrtreg.Options{StopEarly: true})
+	if share := slices.Min(cv.MSE) / cv.MSE[0]; share < 0.8 || cv.End != sqrtreg.ErrorRises {
+		t.Errorf("the least error is %v of the first, and the grid ends with %s", share, cv.End)
+	}
+}
