@@ -62,8 +62,8 @@ type Model struct {
 	KKT          float64 `json:"kkt"`
 	Tolerance    float64 `json:"tolerance"`
 
-	// Route is the method that found the point: "ssn-pmm", "active-set", "descent", "search",
-	// "least-squares" or "admm". It is empty in a model that an early release saved.
+	// Route is the method that found the point: "ssn-pmm", "active-set", "descent", "proximal-gradient",
+	// "search", "least-squares" or "admm". It is empty in a model that an early release saved.
 	Route string `json:"route,omitempty"`
 	// NewtonSteps counts every linear system, and SSNSteps those of Algorithm SSN.
 	// Passes counts sweeps over all columns of X, partial ones as fractions. The

@@ -82,16 +82,19 @@ func (q *question) problemAt(model *sqrtreg.Model) verify.Problem {
 }
 
 // judge certifies a model.
-func (q *question) judge(ctx context.Context, model *sqrtreg.Model) outcome {
+func (q *question) judge(ctx context.Context, model *sqrtreg.Model) (o outcome) {
 	p := q.problemAt(model)
 	var err error
 	if model.Status != sqrtreg.Converged {
 		err = fmt.Errorf("%s after %d iterations", model.Status, model.Iterations)
 	}
 	if q.isSubset() {
-		return q.judgeSubset(model, err)
+		o = q.judgeSubset(model, err)
+	} else {
+		o = judgeModel(ctx, p, q.reduced, model, err)
 	}
-	return judgeModel(ctx, p, q.reduced, model, err)
+	o.routes = []string{model.Route}
+	return o
 }
 
 // fitTrial draws a problem and returns its run through sqrtreg.Fit.

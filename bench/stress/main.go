@@ -14,6 +14,7 @@ import (
 	"cmp"
 	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"runtime"
 	"slices"
@@ -98,8 +99,12 @@ func listSlowest(outcomes []outcome, count int) {
 func report(through entry, outcomes []outcome) bool {
 	var counts [hung + 1]int
 	var total outcome
+	routes := map[string]int{}
 	for _, o := range outcomes {
 		counts[o.verdict]++
+		for _, route := range o.routes {
+			routes[route]++
+		}
 		total.iterations += o.iterations
 		total.newtonSteps += o.newtonSteps
 		total.elapsed += o.elapsed
@@ -109,6 +114,9 @@ func report(through entry, outcomes []outcome) bool {
 	}
 	fmt.Printf("%d problems, %d iterations, %d Newton steps, %v in all\n",
 		len(outcomes), total.iterations, total.newtonSteps, total.elapsed.Round(time.Millisecond))
+	for _, route := range slices.Sorted(maps.Keys(routes)) {
+		fmt.Printf("%d models by %s\n", routes[route], route)
+	}
 	for v, count := range counts {
 		fmt.Printf("%-15v %6d %7.2f%%\n", verdict(v), count, 100*float64(count)/float64(max(len(outcomes), 1)))
 	}

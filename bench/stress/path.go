@@ -87,7 +87,25 @@ func (d *dice) grid(o *sqrtreg.Options, lambdaMax float64) {
 
 // pathTrial draws a problem and returns its run through sqrtreg.Path.
 func (d *dice) pathTrial() trial {
-	q := d.gridQuestion(d.checkable(d.gridLayout()), func([]float64) {})
+	return d.gridQuestion(d.checkable(d.gridLayout()), func([]float64) {}).path()
+}
+
+// largePathTrial has groups or SLOPE on supports of hundreds, as the proximal gradient method needs.
+func (d *dice) largePathTrial() trial {
+	stored, x := d.design(layout{rows: d.size(150, 400), cols: d.size(200, 500), sparse: d.chance(0.25)})
+	_, n := x.Dims()
+	penalty := d.penalty(n)
+	for !penalty.Sorted && penalty.Labels == nil {
+		d.note("or rather")
+		penalty = d.penalty(n)
+	}
+	return d.question(stored, x, d.response(x), penalty, func(o *sqrtreg.Options, _ float64) {
+		o.NumLambdas, o.LambdaMinRatio = d.size(4, 10), d.between(0.02, 0.3)
+		d.note("%d λ down to %.2g", o.NumLambdas, o.LambdaMinRatio)
+	}).path()
+}
+
+func (q *question) path() trial {
 	return func(ctx context.Context, settings pmm.Settings) (o outcome) {
 		options := q.with(settings)
 		options.Refit = false

@@ -43,6 +43,8 @@ type outcome struct {
 	problem, detail         string
 	iterations, newtonSteps int
 	elapsed                 time.Duration
+	// routes has that of each model that was judged.
+	routes []string
 }
 
 func (o outcome) String() string {
@@ -52,6 +54,7 @@ func (o outcome) String() string {
 // include adds the outcome of one part of a trial. The first of the worst verdict stands.
 func (o *outcome) include(part outcome, where string, args ...any) {
 	o.iterations, o.newtonSteps = o.iterations+part.iterations, o.newtonSteps+part.newtonSteps
+	o.routes = append(o.routes, part.routes...)
 	if part.verdict > o.verdict {
 		o.verdict, o.detail = part.verdict, fmt.Sprintf(where, args...)+": "+part.detail
 	}
@@ -80,6 +83,7 @@ var entries = []entry{
 	{"summary", (*dice).summaryTrial, 5000, 0.999},
 	{"path", (*dice).pathTrial, 1000, 0.97},
 	{"cv", (*dice).cvTrial, 1000, 0.97},
+	{"path-large", (*dice).largePathTrial, 100, 0.97},
 	// Where the scale of a Huber fit is zero, the checker sometimes finds no witness.
 	{"huber", (*dice).huberTrial, 3000, 0.95},
 	{"fit-ssn-pmm", paperOnly((*dice).fitTrial), 5000, 0.999},

@@ -106,6 +106,8 @@ func describeRoute(m *sqrtreg.Model) string {
 		return "active set: " + systems
 	case objective.Descent:
 		return "coordinate descent: " + systems
+	case objective.ProximalGradient:
+		return "proximal gradient: " + iterations
 	case objective.Search:
 		return "search: " + iterations
 	case objective.LeastSquares:

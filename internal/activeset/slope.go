@@ -51,7 +51,8 @@ type cluster struct {
 // resolvedShare of bᵀb is the least ‖r‖² that a Gram matrix gives to enough digits.
 const resolvedShare = 1e-8
 
-// SLOPE returns the method for the sorted ℓ1 norm with no ridge. It gives up near an exact fit.
+// SLOPE returns the method for the sorted ℓ1 norm with no ridge. It gives up near an exact fit,
+// where each step would gain one tie of thousands.
 func SLOPE(set *driver.Set) driver.Method { return &slope{set: set} }
 
 func (p *slope) Traits() driver.Traits {
@@ -75,7 +76,7 @@ func (p *slope) Solve(ctx context.Context, e *blas.Engine, t *driver.Task) *driv
 			p.last, p.epoch = found, p.set.Epoch
 			return found
 		}
-		if found.Solves == mostSolves || !p.factor.follow(e, p.s.Gram, p.clusters, p.signs) {
+		if found.Solves == mostSolves || p.set.Saturated(len(p.clusters)) || !p.factor.follow(e, p.s.Gram, p.clusters, p.signs) {
 			break
 		}
 		found.Work += float64(len(p.clusters) * (4*len(p.clusters) + len(p.signs)))

@@ -85,9 +85,10 @@ func OnGram(set *driver.Set) driver.Method {
 	return &descent{set: set, space: &gramSpace{set: set}, factored: true, epoch: -1, accuracyShare: 0.1, mostSteps: 200}
 }
 
-// OnSparse returns the method on sparse columns, where every digit costs products with them all.
-func OnSparse(set *driver.Set) driver.Method {
-	return &descent{set: set, space: &sparseSpace{set: set}, epoch: -1, accuracyShare: 0.6, mostSteps: 20}
+// OnSparse returns the method on sparse columns, where every digit costs products with them all. It
+// gives up after so many Newton steps.
+func OnSparse(set *driver.Set, mostSteps int) driver.Method {
+	return &descent{set: set, space: &sparseSpace{set: set}, epoch: -1, accuracyShare: 0.6, mostSteps: mostSteps}
 }
 
 func (d *descent) Traits() driver.Traits {
@@ -224,25 +225,12 @@ func (d *descent) place(length float64) (penalty float64) {
 	return penalty
 }
 
+// noise is the rounding error of the objective at that trial point.
+func (d *descent) noise() float64 { return d.s.Noise(d.support, d.trial, math.Sqrt(d.squares)) }
+
 // try loads that trial point, and returns its objective.
 func (d *descent) try(length float64) float64 {
 	penalty := d.place(length)
 	d.squares = max(d.space.load(d.e, d.support, d.trial), 0)
 	return math.Sqrt(d.squares) + penalty
-}
-
-// noise is the rounding error of an objective whose ‖r‖² comes from a Gram matrix.
-func (d *descent) noise() float64 {
-	size := math.Sqrt(d.s.Squares)
-	for i, k := range d.support {
-		size += math.Abs(d.trial[i]) * d.s.Norms[k]
-	}
-	return driver.Roundoff * size * (1 + size/math.Sqrt(d.squares))
-}
-
-// partOf sets part to the system on some slots, but for its Gram matrix.
-func partOf(part, whole *driver.System, slots []int) *driver.System {
-	part.Initial, part.Norms = linsolve.Pick(whole.Initial, slots), linsolve.Pick(whole.Norms, slots)
-	part.Squares, part.Rank = whole.Squares, whole.Rank
-	return part
 }

@@ -45,14 +45,7 @@ func (g *gramSpace) open(e *blas.Engine, t *driver.Task, slots []int) *driver.Sy
 	}
 	g.s, g.epoch = whole, g.set.Epoch
 	if slots != nil {
-		g.s, g.epoch = partOf(&g.part, whole, slots), -1
-		linsolve.Reshape(&g.part.Gram, len(slots), len(slots))
-		for k, slot := range slots {
-			row, products := g.part.Gram.Row(k), whole.Gram.Row(slot)
-			for i, other := range slots[:len(row)] {
-				row[i] = products[other]
-			}
-		}
+		g.s, g.epoch = whole.Part(&g.part, slots), -1
 	}
 	g.correlations, g.wide = linsolve.Resize(g.correlations, len(g.s.Norms)), linsolve.Resize(g.wide, len(g.s.Norms))
 	return g.s

@@ -56,7 +56,7 @@ func (s *sparseSpace) open(_ *blas.Engine, t *driver.Task, slots []int) *driver.
 	for k, slot := range slots {
 		s.columns[k] = s.copies[slot]
 	}
-	return partOf(&s.part, whole, slots)
+	return whole.Part(&s.part, slots)
 }
 
 // copy puts a column next to the one before, since sweeps read them in order.

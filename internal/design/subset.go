@@ -74,6 +74,17 @@ func (s *Subset) AddSlots(e *blas.Engine, slots []int, coef, y []float64) {
 	}
 }
 
+// SlotDots sets out to the product of u with the column in each slot.
+func (s *Subset) SlotDots(e *blas.Engine, u, out []float64) { s.store.mulTrans(e, u, out) }
+
+// Entries returns the number of values that it stores.
+func (s *Subset) Entries() int {
+	if s.sparse {
+		return s.store.(*sparseStore).total
+	}
+	return s.rows * s.Len()
+}
+
 // SparseColumn returns the column in a slot of a sparse subset: the values in some rows,
 // less Q times the offsets.
 func (s *Subset) SparseColumn(slot int) (rows []int32, values, offsets []float64) {

@@ -147,7 +147,7 @@ func (d *Driver) widen(e *blas.Engine, c *candidates, ranked int, set *Set) bool
 	d.supportBefore, d.newcomers = len(support), len(newcomers)
 	members = linsolve.Union(members, newcomers)
 	// With few columns left, or along a grid with two fifths of them, it takes all and can miss none.
-	if left := len(d.data.Norms) - len(members); left <= leastNewcomers || d.data.Grids > 0 && left < len(members)*2/3 {
+	if left := len(d.data.Norms) - len(members); left <= leastNewcomers || d.data.Grids > 0 && set.cache.Known() >= len(support) && left < len(members)*2/3 {
 		members = linsolve.Positions(len(d.data.Norms))
 	}
 	grew := len(members) > set.Len()

@@ -51,6 +51,10 @@ func (d *Data) needRows(e *blas.Engine) bool {
 // with more columns than that to choose from.
 func (d *Data) Crowded(support int) bool { return 4*support > d.Rank && len(d.Norms) > d.Rank }
 
+// Saturated reports a support of wide data that has passed three quarters of the rank. Its Gram matrix is
+// then close to singular, and soon larger than the Newton matrix of SSN, which has the order of the rows.
+func (d *Data) Saturated(support int) bool { return 4*support > 3*d.Rank && len(d.Norms) > d.Rank }
+
 // Sparse reports whether working sets hold sparse columns.
 func (d *Data) Sparse() bool { return d.sums == nil && d.rows.Sparse() }
 

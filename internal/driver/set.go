@@ -1,7 +1,6 @@
 package driver
 
 import (
-	"math"
 	"slices"
 
 	"github.com/sqrtreg/sqrtreg/blas"
@@ -25,48 +24,11 @@ type Set struct {
 	copies          *design.Subset
 
 	system     System
+	residual   []float64
 	compressor design.Compressor
 	compressed Matrix // with a nil X until it is made
 	// coarse reports that the Gram matrix has proved too coarse to stand in for the rows.
 	coarse bool
-}
-
-// System is the normal equations of a working set, by slot.
-type System struct {
-	// Gram is XᵀX in full. Only Set.Gram fills it in.
-	Gram blas.Matrix
-	// Initial is Xᵀb, the correlations at β = 0, and Squares is bᵀb.
-	Initial []float64
-	Squares float64
-	// Norms holds ‖xⱼ‖, and Weights the multiplier of λ under a separable penalty.
-	Norms, Weights []float64
-	// Positive reports the constraint β ≥ 0.
-	Positive bool
-	Rank     int
-}
-
-// Roundoff is a few units in the last place.
-const Roundoff = 4e-16
-
-// Magnitude is |correlation|, but 0 where β ≥ 0 forbids the way that it points.
-func (s *System) Magnitude(correlation float64) float64 {
-	if s.Positive {
-		return max(correlation, 0)
-	}
-	return math.Abs(correlation)
-}
-
-// Correlate sets dst to Xᵀ(b − Xβ), for a β that has values in some slots, and returns ‖Xβ − b‖².
-func (s *System) Correlate(e *blas.Engine, dst []float64, slots []int, values []float64) (squares float64) {
-	clear(dst)
-	e.AddRows(s.Gram, slots, values, dst)
-	blas.Scale(-1, dst)
-	blas.Axpy(1, s.Initial, dst)
-	squares = s.Squares
-	for k, slot := range slots {
-		squares -= values[k] * (s.Initial[slot] + dst[slot])
-	}
-	return squares
 }
 
 // Matrix is the columns of a working set by position, with the response.
@@ -217,6 +179,7 @@ func (s *Set) Nonzeros(bySlot []float64) objective.Start {
 // the same at every call.
 func (s *Set) System(norm *penalty.Norm) *System {
 	system, known := &s.system, len(s.system.Norms)
+	system.Gram = blas.Matrix{}
 	for _, bySlot := range [...]*[]float64{&system.Initial, &system.Norms, &system.Weights} {
 		*bySlot = slices.Grow((*bySlot)[:known], s.Len()-known)
 	}
@@ -246,6 +209,38 @@ func (s *Set) Gram(e *blas.Engine, norm *penalty.Norm) *System {
 		system.Gram = s.cache.All(e)
 	}
 	return system
+}
+
+// Correlate sets dst to Xᵀ(b − Xβ) by slot, for a β that has values in some slots. It reads the
+// Gram matrix or the columns, whichever takes less time.
+func (s *Set) Correlate(e *blas.Engine, norm *penalty.Norm, dst []float64, slots []int, values []float64) {
+	if s.CorrelationCost(len(slots)) == float64(len(slots)*s.Len()) {
+		s.Gram(e, norm).Correlate(e, dst, slots, values)
+		return
+	}
+	s.residual = append(s.residual[:0], s.rows.B...)
+	blas.Scale(-1, s.residual)
+	s.copies.AddSlots(e, slots, values, s.residual)
+	s.copies.SlotDots(e, s.residual, dst)
+	blas.Scale(-1, dst)
+}
+
+// CorrelationCost returns the time of Correlate for so many values, in dense entries read.
+func (s *Set) CorrelationCost(values int) float64 {
+	// The products are yet to be paid for, so they must save a good part of each reading.
+	const sparseSlowdown, leastSaving = 8, 1.5
+	byGram := float64(values * s.Len())
+	if s.copies == nil || s.cache != s.copies.Cache || s.Len() == 0 {
+		return byGram
+	}
+	byColumns := float64(s.copies.Entries()) * (1 + float64(values)/float64(s.Len()))
+	if s.Sparse() {
+		byColumns *= sparseSlowdown
+	}
+	if leastSaving*byGram < byColumns {
+		return byGram
+	}
+	return byColumns
 }
 
 // SparseColumn returns the one in a slot: the values in some rows, less Q times the offsets.

@@ -5,10 +5,11 @@ type Route string
 
 // The values of a Route.
 const (
-	SSNPMM       = "ssn-pmm"
-	ActiveSet    = "active-set"
-	Descent      = "descent"
-	LeastSquares = "least-squares"
-	Search       = "search"
-	ADMM         = "admm"
+	SSNPMM           = "ssn-pmm"
+	ActiveSet        = "active-set"
+	Descent          = "descent"
+	ProximalGradient = "proximal-gradient"
+	LeastSquares     = "least-squares"
+	Search           = "search"
+	ADMM             = "admm"
 )

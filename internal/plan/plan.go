@@ -2,11 +2,16 @@
 package plan
 
 import (
+	"math"
+	"sync"
+
 	"github.com/sqrtreg/sqrtreg/internal/activeset"
 	"github.com/sqrtreg/sqrtreg/internal/descent"
 	"github.com/sqrtreg/sqrtreg/internal/driver"
+	"github.com/sqrtreg/sqrtreg/internal/memory"
 	"github.com/sqrtreg/sqrtreg/internal/penalty"
 	"github.com/sqrtreg/sqrtreg/internal/problem"
+	"github.com/sqrtreg/sqrtreg/internal/proxgrad"
 	"github.com/sqrtreg/sqrtreg/pmm"
 )
 
@@ -14,14 +19,17 @@ const (
 	// Up to so many entries, X stays in the cache. A pass is then so cheap that the time goes
 	// into the working set, where the incremental methods are faster.
 	smallEntries = 1 << 20
-	// Beyond maxFactored columns a factor takes too long and too much memory.
-	maxFactored = 4000
+	// Beyond maxFactored columns a factor takes too long and too much memory. Yet the end of a sparse
+	// ℓ1 path has nothing better, and may go up to maxSparseFactored with so many bytes for each entry.
+	maxFactored, maxSparseFactored, bytesPerEntry = 4000, 10000, 64
+	// The sparse descent gives up after so many Newton steps: few if a factor can take over.
+	fewSteps, manySteps = 20, 200
 	// A solve on a factor costs about the square of the support, and sweeps cost a multiple of
 	// its stored values. Beyond this ratio, and leastSwept columns, sweeps are cheaper.
 	sweepRatio, leastSwept = 4, 100
-	// As a support of wide data passes this share of the rank, its Gram matrix becomes singular
-	// and larger than the Newton matrix of SSN, which has the order of the rows.
-	saturatedShare = 0.75
+	// On a support of k columns, a point costs the descent and SLOPE's active set about these
+	// shares of k products with its rows of the Gram matrix.
+	descentCost, slopeCost = 0.2, 1.0
 )
 
 // Paper returns the plan that has SSN-PMM alone.
@@ -36,6 +44,7 @@ type Terms struct{ Ridge, Concave bool }
 func Default(data *driver.Data, norm penalty.Norm, terms Terms) []driver.Rule {
 	var (
 		blocks = norm.Blocks != nil // ℓ1 or groups
+		groups = blocks && norm.Separable == nil
 		lasso  = norm.Separable != nil && !terms.Ridge
 		slope  = norm.Sorted != nil && !terms.Ridge
 		cheap  = data.Grids > 0 || data.Entries() <= smallEntries // passes cost a point little
@@ -46,15 +55,28 @@ func Default(data *driver.Data, norm penalty.Norm, terms Terms) []driver.Rule {
 	if data.Grids > 0 {
 		papers = driver.NewSet(data)
 	}
+	factored := stageOne
+	if lasso && data.Sparse() && data.Grids <= 1 {
+		factored = withinMemory()
+	}
+	rivalCost := descentCost
+	if norm.Sorted != nil {
+		rivalCost = slopeCost
+	}
+	gradient := proxgrad.New(set, rivalCost)
+	pays := func(now driver.Situation) bool { return now.Stage == 1 && inexact(now) && gradient.Pays(now.Support) }
+	unfactored := func(now driver.Situation) bool { return !factored(now) }
 	table := []struct {
 		included bool
 		method   driver.Method
-		applies  func(driver.Situation) bool
+		applies  condition
 	}{
-		{blocks && data.Sparse(), descent.OnSparse(set), swept},
-		{blocks && terms.Concave, descent.OnGram(set), stageTwo},
-		{lasso && cheap, activeset.Lasso(set), stageOne},
-		{lasso && !cheap, activeset.Lasso(set), crowded},
+		{blocks && data.Sparse(), descent.OnSparse(set, fewSteps), both(swept, factored)},
+		{blocks && data.Sparse(), descent.OnSparse(set, manySteps), both(swept, unfactored)},
+		{blocks && terms.Concave, descent.OnGram(set), stageTwo(data)},
+		{lasso && cheap, activeset.Lasso(set), factored},
+		{lasso && !cheap, activeset.Lasso(set), both(crowded, factored)},
+		{norm.Sorted != nil || groups && cheap, gradient, pays},
 		{blocks && !lasso && cheap, descent.OnGram(set), unsaturated(data)},
 		{slope, activeset.SLOPE(set), stageOne},
 		{true, pmm.Prepared(papers), nil},
@@ -68,9 +90,27 @@ func Default(data *driver.Data, norm penalty.Norm, terms Terms) []driver.Rule {
 	return rules
 }
 
+// A condition says whether a row applies.
+type condition = func(driver.Situation) bool
+
+func both(a, b condition) condition {
+	return func(now driver.Situation) bool { return a(now) && b(now) }
+}
+
+// withinMemory is stageOne with the larger limit on a factor. It looks at the memory once, when that first matters.
+func withinMemory() condition {
+	most := sync.OnceValue(func() int { return min(int(math.Sqrt(float64(memory.Available())/bytesPerEntry)), maxSparseFactored) })
+	return func(now driver.Situation) bool { return stageOne(now) || now.Stage == 1 && now.Support <= most() }
+}
+
 func stageOne(now driver.Situation) bool { return now.Stage == 1 && now.Support <= maxFactored }
 
-func stageTwo(now driver.Situation) bool { return now.Stage == 2 && now.Support <= maxFactored }
+// stageTwo leaves out an exact start on a saturated support, from which a descent seldom gets anywhere.
+func stageTwo(data *driver.Data) condition {
+	return func(now driver.Situation) bool {
+		return now.Stage == 2 && now.Support <= maxFactored && (inexact(now) || !data.Saturated(now.Support))
+	}
+}
 
 // swept admits a sparse support for which sweeps are cheaper than a factor.
 func swept(now driver.Situation) bool {
@@ -79,12 +119,11 @@ func swept(now driver.Situation) bool {
 
 // crowded admits a fit that is on its way to being exact. That is close to a linear program,
 // for which the active set is the better method.
-func crowded(now driver.Situation) bool { return stageOne(now) && now.Crowded }
+func crowded(now driver.Situation) bool { return now.Crowded }
 
-func unsaturated(data *driver.Data) func(driver.Situation) bool {
+func unsaturated(data *driver.Data) condition {
 	return func(now driver.Situation) bool {
-		saturated := data.Crowded(now.Support) && float64(now.Support) > saturatedShare*float64(data.Rank)
-		return stageOne(now) && inexact(now) && !saturated
+		return stageOne(now) && inexact(now) && !data.Saturated(now.Support)
 	}
 }
 

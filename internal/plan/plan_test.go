@@ -19,6 +19,7 @@ import (
 	"github.com/sqrtreg/sqrtreg/internal/objective"
 	"github.com/sqrtreg/sqrtreg/internal/penalty"
 	"github.com/sqrtreg/sqrtreg/internal/plan"
+	"github.com/sqrtreg/sqrtreg/internal/proxgrad"
 	"github.com/sqrtreg/sqrtreg/pmm"
 )
 
@@ -34,12 +35,17 @@ type method struct {
 func isL1(p verify.Penalty) bool      { return p.Labels == nil && !p.Sorted }
 func hasBlocks(p verify.Penalty) bool { return !p.Sorted }
 
+// gradients has no rival, and so takes all the steps that it may.
+func gradients(set *driver.Set) driver.Method { return proxgrad.New(set, 1e9) }
+
 var methods = []method{
 	{"SSN-PMM", objective.SSNPMM, pmm.Prepared, func(verify.Penalty) bool { return true }, false},
 	{"the Lasso's active set", objective.ActiveSet, activeset.Lasso, isL1, false},
 	{"SLOPE's active set", objective.ActiveSet, activeset.SLOPE, func(p verify.Penalty) bool { return p.Sorted }, false},
+	{"proximal gradients", objective.ProximalGradient, gradients, func(verify.Penalty) bool { return true }, false},
+	{"proximal gradients on sparse columns", objective.ProximalGradient, gradients, func(verify.Penalty) bool { return true }, true},
 	{"descent on the Gram matrix", objective.Descent, descent.OnGram, hasBlocks, false},
-	{"descent on sparse columns", objective.Descent, descent.OnSparse, hasBlocks, true},
+	{"descent on sparse columns", objective.Descent, func(s *driver.Set) driver.Method { return descent.OnSparse(s, 20) }, hasBlocks, true},
 }
 
 func dataOf(t *testing.T, p verify.Problem, sparse bool, grids int) *driver.Data {
@@ -183,7 +189,7 @@ func TestEachMethodMatchesASearchOfAllSigns(t *testing.T) {
 
 func TestTheDescentAloneSolvesRidgesAndBothStages(t *testing.T) {
 	const cols = 90
-	for _, m := range methods[3:] {
+	for _, m := range methods[5:] {
 		for _, named := range verify.AllPenalties(cols) {
 			for _, ridge := range []float64{0, 0.5} {
 				if !m.suits(named.Penalty) {
@@ -202,6 +208,40 @@ func TestTheDescentAloneSolvesRidgesAndBothStages(t *testing.T) {
 				})
 			}
 		}
+	}
+}
+
+func TestProximalGradientsAloneSolveRidgesOnWideRows(t *testing.T) {
+	const cols = 200
+	for _, named := range verify.ConvexPenalties(cols) {
+		for _, ridge := range []float64{0, 0.5} {
+			p := correlated(3, 40, cols)
+			p.Penalty, p.Sigma = named.Penalty, ridge
+			lambdas, answers := methods[3].alone(t, p, 0.9, 0.8, 0.7)
+			for k, a := range answers {
+				p.Lambda = lambdas[k]
+				if checked := p.Certify(a.Beta(cols), nil).Error; !(checked <= 2e-9) {
+					t.Errorf("%s with the ridge %v at λ = %v: the checker finds the error %.3g", named.Name, ridge, p.Lambda, checked)
+				}
+			}
+		}
+	}
+}
+
+func TestProximalGradientsLeaveNearlyEqualColumnsToTheirRival(t *testing.T) {
+	const rows, cols = 400, 300
+	random := testenv.NewRandom(1)
+	x := random.Matrix(rows, cols)
+	for j := 1; j < cols; j++ {
+		for i := range rows {
+			x.Set(i, j, 0.99*x.At(i, j-1)+0.14*x.At(i, j))
+		}
+	}
+	p := verify.Problem{X: x, B: random.Vector(rows), Penalty: verify.ConvexPenalties(cols)[6].Penalty}
+	data := dataOf(t, p, false, 1)
+	_, answers := walk(t, p, data, plan.Default(data, penalty.Resolve(p.Penalty.Build()), plan.Terms{}), 0.01, 0.009, 0.008)
+	if last := answers[2]; last.Route != objective.ActiveSet || len(last.Support) < 100 || last.Iterations > 1 {
+		t.Errorf("%d columns come by %q in %d iterations", len(last.Support), last.Route, last.Iterations)
 	}
 }
 
@@ -224,6 +264,8 @@ func TestTheDefaultPlanTakesTheRoutesOfItsTable(t *testing.T) {
 	}
 	unrelated := verify.Problem{X: testenv.NewRandom(7).Matrix(110, 10000), B: large.B}
 	similar := verify.Problem{X: large.X, B: floats.AddTo(make([]float64, 110), large.B, mat.Col(nil, 5, large.X))}
+	square := verify.Problem{X: testenv.NewRandom(8).Matrix(1500, 500), B: testenv.NewRandom(9).Vector(1500)}
+	sorted := func(n int) verify.Penalty { return verify.ConvexPenalties(n)[6].Penalty }
 	manyGroups := groups(10000)
 	for j := range manyGroups.Labels {
 		manyGroups.Labels[j] = j / 2
@@ -244,7 +286,10 @@ func TestTheDefaultPlanTakesTheRoutesOfItsTable(t *testing.T) {
 		"a grid with groups":      {Problem: large, penalty: manyGroups, grids: 1, want: objective.Descent},
 		"a small fit":             {Problem: small, want: objective.ActiveSet},
 		"a small fit with groups": {Problem: small, penalty: groups(60), share: 0.9, want: objective.Descent},
-		"SLOPE":                   {Problem: large, penalty: verify.ConvexPenalties(10000)[6].Penalty, want: objective.ActiveSet},
+		"SLOPE":                   {Problem: small, penalty: sorted(60), want: objective.ActiveSet},
+		"SLOPE near an exact fit": {Problem: large, penalty: sorted(10000), share: 0.02, want: objective.SSNPMM},
+		"SLOPE on many columns":   {Problem: square, penalty: sorted(500), share: 0.2, want: objective.ProximalGradient},
+		"many groups":             {Problem: square, penalty: verify.Penalty{Labels: manyGroups.Labels[:500]}, share: 0.2, want: objective.ProximalGradient},
 		"stage II":                {Problem: large, penalty: verify.Penalty{Fold: verify.MCP, Gamma: 3}, want: objective.Descent},
 	} {
 		p := c.Problem
