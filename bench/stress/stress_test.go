@@ -81,6 +81,7 @@ func TestHardSeeds(t *testing.T) {
 		"a residual that the sums blur":        {"path", 5000610, converged},
 		"ties under SLOPE":                     {"cv", 3000743, elsewhere},
 		"columns that a projection cancels":    {"path", 2001486, stopped},
+		"unpenalised terms that cancel":        {"summary", 7001110, stopped},
 		"stationary only by luck":              {"solve", 6005112, stopped},
 		"cancelled columns far from entering":  {"summary", 6019301, converged},
 		"columns on the edge of dependence":    {"summary", 5016452, converged},

@@ -14,6 +14,30 @@ import (
 // columns are not quite the user's: through the rounding of stand-ins, if original is not nil,
 // and that of the projection.
 func (p *Problem) Allowance(e *blas.Engine, original *Original, lambda float64, a *objective.Answer, f *Fit) float64 {
+	return p.movedColumns(e, original, lambda, a, f) + p.cancellingTerms(a, f)
+}
+
+// cancellingTerms is for unpenalised columns so alike that their terms in Xβ are far larger than y.
+// The projection on them then moves the residual by the rounding of those terms, of which
+// the solver sees nothing.
+func (p *Problem) cancellingTerms(a *objective.Answer, f *Fit) float64 {
+	const farLarger = 100
+	if len(a.Support) == 0 || len(f.Support) < len(a.Support)+2 || p.Spec.Factors == nil {
+		return 0
+	}
+	size := 0.0 // as a root mean square
+	for k, j := range f.Support {
+		if p.Spec.Factors[j] == 0 {
+			size += math.Abs(f.Values[k]) * p.Spread(j)
+		}
+	}
+	if !(size > farLarger*math.Sqrt(p.Variance)) {
+		return 0
+	}
+	return gram.Unit * size * math.Sqrt(p.Rows) / a.Objective
+}
+
+func (p *Problem) movedColumns(e *blas.Engine, original *Original, lambda float64, a *objective.Answer, f *Fit) float64 {
 	var cancelled []float64
 	if p.regression != nil {
 		cancelled = p.regression.Cancelled()
