@@ -177,7 +177,7 @@ func (t *table) decideKinds(ctx context.Context, source format.Table, described 
 		}
 	}
 	numerals.RowNoun = t.rowNoun
-	if err := numerals.DetectDecimal(t.opts.Decimal); err != nil {
+	if err := numerals.SettleDecimal(t.opts.hints()); err != nil {
 		return err
 	}
 	t.notation = numerals.Notation

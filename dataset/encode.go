@@ -173,6 +173,9 @@ func without[T any](values []T, drop []bool) []T {
 func (t *table) newSchema() (*Schema, error) {
 	s := &Schema{Columns: make([]Column, len(t.predictors)), Fields: len(t.columns), Impute: t.opts.Missing == MissingMean, KeepGaps: t.opts.Missing == MissingKeep}
 	s.NA = slices.Clone(t.opts.NA)
+	if t.opts.Decimal != 0 {
+		s.Decimal = string(t.opts.Decimal)
+	}
 	for _, c := range t.withRole(response) {
 		s.Response, s.ResponseField = c.name, c.field+1
 	}

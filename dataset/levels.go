@@ -168,7 +168,7 @@ func withoutSlips(level string) string {
 func (t *table) noteNewLevels() {
 	for _, c := range t.predictors {
 		if s := c.unusable; s.count > 0 {
-			t.notef("column %s has a level that the model has never seen in %s, first %s on %s: used the levels' training shares",
+			t.notef("column %s has a level that the model has never seen in %s, first %s on %s: predicted as an average level, so less surely than any interval says",
 				message.Quote(c.name), message.Count(s.count, "row"), message.Quote(s.first), t.place(s.line))
 		}
 	}

@@ -243,6 +243,7 @@ func (o *Options) hints() *delimited.Hints {
 	h := &delimited.Hints{Delimiter: o.Delimiter, Decimal: o.Decimal, Header: o.Header, Response: o.Response, NewData: o.Schema != nil}
 	h.Gaps, h.Categories = cells.NewGaps(o.gapMarks()), slices.Clone(o.Categorical)
 	if h.NewData {
+		h.Trained = o.Schema.Decimal
 		for _, c := range o.Schema.Columns {
 			h.Predictors = append(h.Predictors, c.Name)
 			if len(c.Levels) > 0 {

@@ -29,6 +29,8 @@ type Schema struct {
 	KeepGaps bool `json:"keep_gaps,omitempty"`
 	// NA lists the further spellings and codes of a missing value, from Options.NA.
 	NA []string `json:"na,omitempty"`
+	// Decimal is the mark that Options.Decimal gave, if any. It settles new data that could be read either way.
+	Decimal string `json:"decimal,omitempty"`
 	// IndexBase is the index of the first column, if the file was LIBSVM.
 	IndexBase *int `json:"index_base,omitempty"`
 }
@@ -113,6 +115,8 @@ func (s *Schema) check() error {
 		return damaged("its index base is %d, not 0 or 1", *s.IndexBase)
 	case s.Fields < 0 || s.ResponseField < 0 || s.ResponseField > s.Fields:
 		return damaged("the response is column %d of %d", s.ResponseField, s.Fields)
+	case s.Decimal != "" && s.Decimal != "." && s.Decimal != ",":
+		return damaged("it has the decimal mark %s", message.Quote(s.Decimal))
 	case (s.Impute || s.KeepGaps) && len(s.Columns) == 0:
 		return damaged("it has no means to impute")
 	}

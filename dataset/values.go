@@ -96,7 +96,7 @@ func (c *column) addGap(line int) {
 }
 
 func (t *table) strayError(c *column, cell []byte, line int) error {
-	advice := "correct it"
+	advice := "correct it, or pass " + option.NA + " if it stands for a gap"
 	switch {
 	case number.Is(cell):
 		advice = "pass " + option.Decimal + " if the decimal mark was mistaken, or correct it"

@@ -6,8 +6,8 @@ import (
 	"github.com/sqrtreg/sqrtreg/blas"
 )
 
-// The points of a look ahead are this factor apart in λ, or eight steps of the default grid.
-const scoutStride = 1.7
+// The points of a look ahead are this factor apart in λ, or five steps of the default grid.
+const scoutStride = 1.4
 
 // fallsAgain reports that a curve which has risen should go on all the same. Under SCAD and MCP a
 // small problem's tail is not cheap, since each point descends afresh from the convex fit. For the

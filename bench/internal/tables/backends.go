@@ -59,7 +59,7 @@ func verdict(kernels, jobs comparison) string {
 		sentences = append(sentences, "On this machine, build with `-tags openblas`.")
 	default:
 		sentences = append(sentences, "On this machine, use the default build, which needs no C library. "+
-			"If OpenBLAS's kernel, named at the top, is older than the processor, set OPENBLAS_CORETYPE and measure again.")
+			"If OpenBLAS's kernel, named at the top, is older than the processor, set OPENBLAS_CORETYPE (SkylakeX for AVX-512, Haswell for AVX2) and measure again.")
 	}
 	return strings.Join(sentences, " ")
 }

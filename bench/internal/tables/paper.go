@@ -72,7 +72,7 @@ func paperTable(s *Session) error {
 func (s *Session) printSection(t paperSection) error {
 	instances := s.Instances(t.wants)
 	if len(instances) == 0 {
-		s.Paragraph("None of its instances is at hand.")
+		s.Paragraph("None of its instances is chosen by -instances and at hand.")
 		return nil
 	}
 	s.Header(t.columns()...)

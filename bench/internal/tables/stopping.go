@@ -37,7 +37,7 @@ var pairedKinds = []curveKind{
 func stoppingTable(s *Session) error {
 	s.Paragraph("Cross-validation with StopEarly, against the whole grid on the same folds. The ratio is that of their least errors. "+
 		"In “pairs” the response has differences of similar columns, which enter late, and there are %d folds; the others have ten. "+
-		"Small problems have a cheap tail, and never end on a rising error.", pairedFolds)
+		"Small problems have a cheap tail, and end on a rising error only under a concave penalty, after a look ahead.", pairedFolds)
 	s.Header("problems", "number", fmt.Sprint("ratio at most ", nearLeast), "largest ratio", "least ratio", "ended on a rising error", "went on", "points fitted")
 	type span = instance.Range
 	type row struct {

@@ -9,6 +9,15 @@ import (
 	"github.com/sqrtreg/sqrtreg/dataset/internal/option"
 )
 
+// SettleDecimal is DetectDecimal, with the mark of a model's fit to end any doubt.
+func (l *Layout) SettleDecimal(opts *Hints) error {
+	doubt := l.DetectDecimal(opts.Decimal)
+	if doubt != nil && opts.Trained != "" {
+		return l.DetectDecimal(rune(opts.Trained[0]))
+	}
+	return doubt
+}
+
 // DetectDecimal counts the cells that are numbers under one mark only. A cell
 // like 1,234 is one under both, and decides nothing.
 func (l *Layout) DetectDecimal(given rune) error {

@@ -39,6 +39,7 @@ type Hints struct {
 	Header             *bool
 	Response           string   // its name or number
 	NewData            bool     // the table is for a model that exists
+	Trained            string   // the decimal mark that was given for the fit of this model
 	Predictors         []string // the names that this model has
 	Categories         []string // the columns that may mix words and numbers
 	Gaps               cells.Gaps
@@ -113,7 +114,7 @@ func (l *Layout) findTable(opts *Hints, sampleErr error) error {
 		return message.ErrNoData
 	}
 	l.alignHeader()
-	return l.DetectDecimal(opts.Decimal)
+	return l.SettleDecimal(opts)
 }
 
 // Next returns the next record below the header, or io.EOF. It is valid until the
