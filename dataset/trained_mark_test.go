@@ -21,7 +21,7 @@ func TestTheDecimalMarkOfAFitSettlesOnlyDoubtfulNewRows(t *testing.T) {
 		cell string
 		want float64
 	}{{'.', "40,000", 40000}, {',', "40,000", 40}, {',', "1.234", 1.234}, {'.', "2,5", 2.5}} {
-		trained, err := read("miles,doors,y\n\"102,686\",3,1\n\"27,298\",5,2\n", dataset.Options{Decimal: c.mark})
+		trained, err := read("miles,doors,y\n\"102,686\",3,1\n\"27,298\",5,2\n", dataset.Options{Decimal: c.mark, Delimiter: ','})
 		if err != nil {
 			t.Fatal(err)
 		}

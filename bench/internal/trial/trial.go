@@ -50,7 +50,10 @@ func (s Setting) Options() (*sqrtreg.Options, error) {
 	if err != nil {
 		return nil, err
 	}
-	opts.Lambda, opts.TimeLimit = sqrtreg.Fixed(s.Lambda), s.Limit
+	opts.TimeLimit = s.Limit
+	if s.Lambda > 0 {
+		opts.Lambda = sqrtreg.Fixed(s.Lambda)
+	}
 	opts.NumLambdas, opts.LambdaMinRatio = GridPoints, GridEnd
 	if s.Serial {
 		opts.Threads = 1
