@@ -74,6 +74,8 @@ const (
 	maxSweeps = 3
 	// Below this share of ‖b‖ the fit is nearly exact, and steps in proportion to ‖r‖ stall.
 	leastResidual = 1e-4
+	// With a crowded support it is on its way there once ‖r‖ has fallen to this share of its start.
+	collapse = 0.3
 	// So many rounds without a lower violation or objective mean that rounding error allows no better.
 	maxIdleRounds = 4
 	// A Newton step with its sweeps takes about so many products with the support.
@@ -110,7 +112,7 @@ func (d *descent) Solve(ctx context.Context, e *blas.Engine, t *driver.Task) *dr
 		if violation <= accuracy {
 			break
 		}
-		if steps >= min(t.MaxSolves, d.mostSteps) || ctx.Err() != nil {
+		if steps >= min(t.MaxSolves, d.mostSteps) || d.headsForExactFit(t) || ctx.Err() != nil {
 			return nil
 		}
 		before := value
@@ -124,6 +126,11 @@ func (d *descent) Solve(ctx context.Context, e *blas.Engine, t *driver.Task) *dr
 }
 
 func (d *descent) nearlyExact() bool { return !(d.squares > leastResidual*leastResidual*d.s.Squares) }
+
+// headsForExactFit spares stage I the many short steps that would end in giving up.
+func (d *descent) headsForExactFit(t *driver.Task) bool {
+	return d.convex && d.set.Crowded(len(d.support)) && math.Sqrt(d.squares) < collapse*t.Residual
+}
 
 // start sets up the coordinates: in stage II the task's columns, and otherwise all slots.
 func (d *descent) start(e *blas.Engine, t *driver.Task) {

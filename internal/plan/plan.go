@@ -66,12 +66,14 @@ func Default(data *driver.Data, norm penalty.Norm, terms Terms) []driver.Rule {
 	gradient := proxgrad.New(set, rivalCost)
 	pays := func(now driver.Situation) bool { return now.Stage == 1 && inexact(now) && gradient.Pays(now.Support) }
 	unfactored := func(now driver.Situation) bool { return !factored(now) }
+	// Single columns that fill the rank take conjugate gradients far longer than a factor.
+	conditioned := func(now driver.Situation) bool { return factored(now) && (groups || !data.Saturated(now.Support)) }
 	table := []struct {
 		included bool
 		method   driver.Method
 		applies  condition
 	}{
-		{blocks && data.Sparse(), descent.OnSparse(set, fewSteps), both(swept, factored)},
+		{blocks && data.Sparse(), descent.OnSparse(set, fewSteps), both(swept, conditioned)},
 		{blocks && data.Sparse(), descent.OnSparse(set, manySteps), both(swept, unfactored)},
 		{blocks && terms.Concave, descent.OnGram(set), stageTwo(data)},
 		{lasso && cheap, activeset.Lasso(set), factored},
