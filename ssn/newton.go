@@ -68,10 +68,11 @@ func (n *newton) direction() ([]float64, bool) {
 }
 
 // adapt takes the length of the last step. A short one has met a kink of which H knew nothing,
-// as when clusters of SLOPE split, and the next direction is to be less bold.
+// as when clusters of SLOPE split, and the next direction is to be less bold. Where P only
+// picks columns, a steady a is worth more, since it lets the factor be updated.
 func (n *newton) adapt(length float64) {
 	const short, mostRise = 0.2, 10
-	if length < short {
+	if length < short && !n.hessian.selection {
 		n.damping *= min(math.Sqrt(short/length), mostRise)
 	} else {
 		n.damping = max(n.damping/2, leastDamping)

@@ -35,6 +35,10 @@ func (d *dice) question(stored mat.Matrix, x *mat.Dense, y []float64, penalty ve
 	if d.subset {
 		return d.subsetQuestion(q, level)
 	}
+	if penalty.Fold != "" && o.Solver == sqrtreg.DualADMM { // which is for convex penalties
+		d.note("or rather %s", sqrtreg.PrimalADMM)
+		o.Solver = sqrtreg.PrimalADMM
+	}
 	level(o, orOne(q.reduced.problem(penalty).LambdaMax()))
 	if penalty.Fold != "" && d.chance(0.25) {
 		d.note("knee scale 1")

@@ -4,7 +4,7 @@
 //	go run ./bench/stress             5,000 each through pmm.Solve, Fit and a Summary, 1,000 each through Path and CrossValidate
 //	go run ./bench/stress -seed 17    one of each, with a row an iteration
 //
-// Fit, Path and CrossValidate then run again under the solver ssn-pmm, and with the penalty l0.
+// Fit, Path and CrossValidate then run again under the solver ssn-pmm, and with the penalty l0; Fit also under the ADMMs.
 //
 // It fails on a panic, a hang, a NaN, a refusal, a false claim or a disagreement,
 // and if fewer than 99.9% of the fits, or 97% of the whole grids, are proved to have converged.

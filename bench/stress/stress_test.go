@@ -13,7 +13,7 @@ import (
 )
 
 func TestQuickSlice(t *testing.T) {
-	counts := map[string]int{"solve": 1000, "fit": 1000, "summary": 300, "path": 30, "cv": 20, "path-large": 3, "huber": 40, "huber-ssn-pmm": 20, "fit-ssn-pmm": 300, "path-ssn-pmm": 6, "cv-ssn-pmm": 4,
+	counts := map[string]int{"solve": 1000, "fit": 1000, "summary": 300, "path": 30, "cv": 20, "path-large": 3, "huber": 40, "huber-ssn-pmm": 20, "fit-ssn-pmm": 300, "path-ssn-pmm": 6, "cv-ssn-pmm": 4, "fit-admm": 20,
 		"fit-l0": 300, "summary-l0": 100, "path-l0": 6, "cv-l0": 4}
 	for _, through := range entries {
 		if !report(through, attemptAll(through, 1, counts[through.name], 2, time.Hour)) {

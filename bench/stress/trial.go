@@ -90,6 +90,8 @@ var entries = []entry{
 	{"huber-ssn-pmm", paperOnly((*dice).huberTrial), 1000, 0.95},
 	{"path-ssn-pmm", paperOnly((*dice).pathTrial), 500, 0.97},
 	{"cv-ssn-pmm", paperOnly((*dice).cvTrial), 500, 0.97},
+	// The baselines often reach their limit of iterations. What they call converged must hold all the same.
+	{"fit-admm", baselines((*dice).fitTrial), 500, 0.5},
 	{"fit-l0", bestSubset((*dice).fitTrial), 5000, 0.999},
 	{"summary-l0", bestSubset((*dice).summaryTrial), 2000, 0.999},
 	{"path-l0", bestSubset((*dice).pathTrial), 500, 0.97},
@@ -100,6 +102,15 @@ var entries = []entry{
 func paperOnly(draw func(*dice) trial) func(*dice) trial {
 	return func(d *dice) trial {
 		d.solver = sqrtreg.SSNPMM
+		return draw(d)
+	}
+}
+
+// baselines leaves them to one of the ADMMs.
+func baselines(draw func(*dice) trial) func(*dice) trial {
+	return func(d *dice) trial {
+		d.solver = [...]sqrtreg.Solver{sqrtreg.PrimalADMM, sqrtreg.DualADMM}[d.IntN(2)]
+		d.note("%s", d.solver)
 		return draw(d)
 	}
 }

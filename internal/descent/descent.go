@@ -39,6 +39,8 @@ type descent struct {
 	space space
 	// factored reports that the preconditioner can be made exact.
 	factored bool
+	// patient reports that it goes on towards an exact fit.
+	patient bool
 	// accuracyShare of the target is the violation that a solution may leave. A solve that takes
 	// more than mostSteps Newton steps is creeping along a flat valley.
 	accuracyShare float64
@@ -70,6 +72,7 @@ type span struct {
 }
 
 const (
+	fewSteps, manySteps = 20, 200
 	// Sweeps go on while they change the support, but for at most so many in a row.
 	maxSweeps = 3
 	// Below this share of ‖b‖ the fit is nearly exact, and steps in proportion to ‖r‖ stall.
@@ -84,13 +87,17 @@ const (
 
 // OnGram returns the method on the Gram matrix of a working set.
 func OnGram(set *driver.Set) driver.Method {
-	return &descent{set: set, space: &gramSpace{set: set}, factored: true, epoch: -1, accuracyShare: 0.1, mostSteps: 200}
+	return &descent{set: set, space: &gramSpace{set: set}, factored: true, epoch: -1, accuracyShare: 0.1, mostSteps: manySteps}
 }
 
-// OnSparse returns the method on sparse columns, where every digit costs products with them all. It
-// gives up after so many Newton steps.
-func OnSparse(set *driver.Set, mostSteps int) driver.Method {
-	return &descent{set: set, space: &sparseSpace{set: set}, epoch: -1, accuracyShare: 0.6, mostSteps: mostSteps}
+// OnSparse returns the method on sparse columns, where every digit costs products with them all.
+// It soon gives up, unless it is patient for want of a method with a factor to take over.
+func OnSparse(set *driver.Set, patient bool) driver.Method {
+	d := &descent{set: set, space: &sparseSpace{set: set}, patient: patient, epoch: -1, accuracyShare: 0.6, mostSteps: fewSteps}
+	if patient {
+		d.mostSteps = manySteps
+	}
+	return d
 }
 
 func (d *descent) Traits() driver.Traits {
@@ -129,7 +136,8 @@ func (d *descent) nearlyExact() bool { return !(d.squares > leastResidual*leastR
 
 // headsForExactFit spares stage I the many short steps that would end in giving up.
 func (d *descent) headsForExactFit(t *driver.Task) bool {
-	return d.convex && d.set.Crowded(len(d.support)) && math.Sqrt(d.squares) < collapse*t.Residual
+	collapsed := d.set.Crowded(len(d.support)) && math.Sqrt(d.squares) < collapse*t.Residual
+	return d.convex && !d.patient && (collapsed || !d.factored && d.set.Saturated(len(d.active)))
 }
 
 // start sets up the coordinates: in stage II the task's columns, and otherwise all slots.

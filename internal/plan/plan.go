@@ -22,8 +22,6 @@ const (
 	// Beyond maxFactored columns a factor takes too long and too much memory. Yet the end of a sparse
 	// ℓ1 path has nothing better, and may go up to maxSparseFactored with so many bytes for each entry.
 	maxFactored, maxSparseFactored, bytesPerEntry = 4000, 10000, 64
-	// The sparse descent gives up after so many Newton steps: few if a factor can take over.
-	fewSteps, manySteps = 20, 200
 	// A solve on a factor costs about the square of the support, and sweeps cost a multiple of
 	// its stored values. Beyond this ratio, and leastSwept columns, sweeps are cheaper.
 	sweepRatio, leastSwept = 4, 100
@@ -66,15 +64,13 @@ func Default(data *driver.Data, norm penalty.Norm, terms Terms) []driver.Rule {
 	gradient := proxgrad.New(set, rivalCost)
 	pays := func(now driver.Situation) bool { return now.Stage == 1 && inexact(now) && gradient.Pays(now.Support) }
 	unfactored := func(now driver.Situation) bool { return !factored(now) }
-	// Single columns that fill the rank take conjugate gradients far longer than a factor.
-	conditioned := func(now driver.Situation) bool { return factored(now) && (groups || !data.Saturated(now.Support)) }
 	table := []struct {
 		included bool
 		method   driver.Method
 		applies  condition
 	}{
-		{blocks && data.Sparse(), descent.OnSparse(set, fewSteps), both(swept, conditioned)},
-		{blocks && data.Sparse(), descent.OnSparse(set, manySteps), both(swept, unfactored)},
+		{blocks && data.Sparse(), descent.OnSparse(set, false), both(swept, factored)},
+		{blocks && data.Sparse(), descent.OnSparse(set, true), both(swept, unfactored)},
 		{blocks && terms.Concave, descent.OnGram(set), stageTwo(data)},
 		{lasso && cheap, activeset.Lasso(set), factored},
 		{lasso && !cheap, activeset.Lasso(set), both(crowded, factored)},

@@ -45,7 +45,7 @@ var methods = []method{
 	{"proximal gradients", objective.ProximalGradient, gradients, func(verify.Penalty) bool { return true }, false},
 	{"proximal gradients on sparse columns", objective.ProximalGradient, gradients, func(verify.Penalty) bool { return true }, true},
 	{"descent on the Gram matrix", objective.Descent, descent.OnGram, hasBlocks, false},
-	{"descent on sparse columns", objective.Descent, func(s *driver.Set) driver.Method { return descent.OnSparse(s, 20) }, hasBlocks, true},
+	{"descent on sparse columns", objective.Descent, func(s *driver.Set) driver.Method { return descent.OnSparse(s, false) }, hasBlocks, true},
 }
 
 func dataOf(t *testing.T, p verify.Problem, sparse bool, grids int) *driver.Data {
