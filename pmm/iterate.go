@@ -133,6 +133,7 @@ func (p *iterate) take(out ssn.Outcome, target float64) (accepted bool) {
 		copy(p.beta, out.Beta)
 		copy(p.r, out.Residual)
 		p.value, p.exact = value, out.Exact
+		p.followScale()
 	}
 	if !(linsolve.Norm(p.u) <= astray*(1+p.g.Tau*linsolve.Norm(p.r))) {
 		p.g.LossGradient(p.u, p.r)
@@ -144,6 +145,16 @@ func (p *iterate) take(out ssn.Outcome, target float64) (accepted bool) {
 	}
 	p.measure(target)
 	return accepted
+}
+
+// followScale raises the unit of σ and τ under Huber's loss. It starts as the size of the tame
+// rows, and would hold every step to that where the best fit goes through wild ones.
+func (p *iterate) followScale() {
+	if p.g.Huber != nil {
+		copy(p.otherU, p.r)
+		blas.Axpy(1, p.B, p.otherU)
+		p.bNorm = max(p.bNorm, linsolve.Norm(p.otherU))
+	}
 }
 
 // measure takes the better of two dual points: the subproblem's, and the gradient
