@@ -56,7 +56,10 @@ func (d *dice) cvTrial() trial {
 	places := vector(curvePoints, d.Float64)
 	var tilts [tiltAttempts][]float64
 	for k := range tilts {
-		tilts[k] = shareWithinGroups(vector(len(q.reduced.columns), d.NormFloat64), groupsOf(q.options.Penalty))
+		tilts[k] = vector(len(q.reduced.columns), d.NormFloat64)
+		if q.penalty.L1Ratio < 1 {
+			tilts[k] = shareWithinGroups(tilts[k], groupsOf(q.options.Penalty))
+		}
 	}
 
 	return func(ctx context.Context, settings pmm.Settings) (o outcome) {
@@ -264,6 +267,9 @@ func (q *question) tilted(by float64, tilts []float64) (*mat.Dense, *sqrtreg.Opt
 			}
 		}
 		return x, &o
+	}
+	if q.penalty.L1Ratio == 1 { // that is ℓ1, whose ties within a group need factors of their own
+		o.Penalty = nil
 	}
 	o.PenaltyFactors = make([]float64, len(tilts))
 	for j, t := range tilts {

@@ -22,11 +22,13 @@ type reduction struct {
 	units   []float64
 	// first holds the lengths of the columns before any projection.
 	first []float64
+	// noise holds the lengths of their entries' last bits.
+	noise []float64
 }
 
 const (
-	// A column counts as constant if its spread is in the last bits of its entries,
-	// and as dependent if all projections leave no more than this share of it.
+	// A column counts as constant if its spread is in the last bits of its entries, and as
+	// dependent if all projections leave no more than those bits, or than this share of it.
 	constantShare, dependentShare = 4e-16, 1e-11
 	// An unpenalised column must leave this share of itself and of b, or the
 	// reduced problem would hang on the checker's own rounding.
@@ -70,6 +72,7 @@ func reduce(x *mat.Dense, y []float64, o *sqrtreg.Options) *reduction {
 			unit = orOne(verify.Length(column) / math.Sqrt(count))
 		}
 		floats.Scale(1/unit, column)
+		r.noise = append(r.noise, constantShare*verify.Length(mat.Col(nil, j, raw))/unit)
 		r.columns, r.units = append(r.columns, column), append(r.units, unit)
 	}
 	r.first = r.lengths()
@@ -109,7 +112,7 @@ func (r *reduction) free(j int, bLength float64) bool {
 	}
 	project(r.b)
 	for k, column := range r.columns {
-		dropNoise(project(column), dependentShare*r.first[k])
+		dropNoise(project(column), max(dependentShare*r.first[k], r.noise[k]))
 	}
 	r.exclude(j)
 	return true
