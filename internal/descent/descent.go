@@ -39,12 +39,10 @@ type descent struct {
 	space space
 	// factored reports that the preconditioner can be made exact.
 	factored bool
-	// patient reports that it goes on towards an exact fit.
+	// patient reports that no better method is to follow.
 	patient bool
-	// accuracyShare of the target is the violation that a solution may leave. A solve that takes
-	// more than mostSteps Newton steps is creeping along a flat valley.
+	// accuracyShare of the target is the violation that a solution may leave.
 	accuracyShare float64
-	mostSteps     int
 
 	e      *blas.Engine
 	s      *driver.System
@@ -72,7 +70,9 @@ type span struct {
 }
 
 const (
-	fewSteps, manySteps = 20, 200
+	// After fewSteps Newton steps the next method is the faster in stage I. After manySteps any solve
+	// is creeping along a flat valley.
+	fewSteps, manySteps = 15, 200
 	// Sweeps go on while they change the support, but for at most so many in a row.
 	maxSweeps = 3
 	// Below this share of ‖b‖ the fit is nearly exact, and steps in proportion to ‖r‖ stall.
@@ -87,17 +87,13 @@ const (
 
 // OnGram returns the method on the Gram matrix of a working set.
 func OnGram(set *driver.Set) driver.Method {
-	return &descent{set: set, space: &gramSpace{set: set}, factored: true, epoch: -1, accuracyShare: 0.1, mostSteps: manySteps}
+	return &descent{set: set, space: &gramSpace{set: set}, factored: true, epoch: -1, accuracyShare: 0.1}
 }
 
 // OnSparse returns the method on sparse columns, where every digit costs products with them all.
 // It soon gives up, unless it is patient for want of a method with a factor to take over.
 func OnSparse(set *driver.Set, patient bool) driver.Method {
-	d := &descent{set: set, space: &sparseSpace{set: set}, patient: patient, epoch: -1, accuracyShare: 0.6, mostSteps: fewSteps}
-	if patient {
-		d.mostSteps = manySteps
-	}
-	return d
+	return &descent{set: set, space: &sparseSpace{set: set}, patient: patient, epoch: -1, accuracyShare: 0.6}
 }
 
 func (d *descent) Traits() driver.Traits {
@@ -119,7 +115,7 @@ func (d *descent) Solve(ctx context.Context, e *blas.Engine, t *driver.Task) *dr
 		if violation <= accuracy {
 			break
 		}
-		if steps >= min(t.MaxSolves, d.mostSteps) || d.headsForExactFit(t) || ctx.Err() != nil {
+		if steps >= min(t.MaxSolves, manySteps) || d.yields(t, steps) || ctx.Err() != nil {
 			return nil
 		}
 		before := value
@@ -134,10 +130,13 @@ func (d *descent) Solve(ctx context.Context, e *blas.Engine, t *driver.Task) *dr
 
 func (d *descent) nearlyExact() bool { return !(d.squares > leastResidual*leastResidual*d.s.Squares) }
 
-// headsForExactFit spares stage I the many short steps that would end in giving up.
-func (d *descent) headsForExactFit(t *driver.Task) bool {
+// yields reports that stage I is better left to the next method, which is so on the way to an exact fit.
+func (d *descent) yields(t *driver.Task, steps int) bool {
+	if !d.convex || d.patient {
+		return false
+	}
 	collapsed := d.set.Crowded(len(d.support)) && math.Sqrt(d.squares) < collapse*t.Residual
-	return d.convex && !d.patient && (collapsed || !d.factored && d.set.Saturated(len(d.active)))
+	return steps >= fewSteps || collapsed || !d.factored && d.set.Saturated(len(d.active))
 }
 
 // start sets up the coordinates: in stage II the task's columns, and otherwise all slots.
