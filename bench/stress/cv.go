@@ -208,7 +208,7 @@ func (q *question) without(fold int) *question {
 // judgeError sets a point of the curve beside the errors of separate, certified fits.
 func (q *question) judgeError(ctx context.Context, lambda, mse float64, tilts []float64) (o outcome) {
 	var squares, doubt, total float64
-	reach := 1.0
+	reach, twins := 1.0, false
 	for i := range q.y {
 		total += q.weight(i)
 	}
@@ -230,6 +230,7 @@ func (q *question) judgeError(ctx context.Context, lambda, mse float64, tilts []
 			case part.reduced != nil && !model.Refit:
 				o.include(part.judge(ctx, model), "Fit without fold %d", fold)
 			}
+			twins = twins || part.selectsATwin(model)
 			misses = q.misses(model, fold)
 			squares += verify.Dot(misses, misses)
 			if model.R2 > 1-tolerance {
@@ -244,10 +245,28 @@ func (q *question) judgeError(ctx context.Context, lambda, mse float64, tilts []
 	}
 	floor := 10*tolerance*reach*deviation + 1e-12*floats.Norm(q.y, math.Inf(1))
 	if !(math.Abs(got-want) <= curveTolerance*want+3*spread+floor) {
-		open := q.options.Refit || spread > curveTolerance*want // two tilts do not span all that ties allow
+		open := q.options.Refit || twins || spread > curveTolerance*want // two tilts do not span all that ties allow
 		o.include(fault(q.mismatch(open), "%.6g, and separate fits give %.6g ± %.1g", got, want, spread), "the held-out RMSE")
 	}
 	return o
+}
+
+// selectsATwin reports a penalised column of a model that equals another, or its negative.
+func (q *question) selectsATwin(model *sqrtreg.Model) bool {
+	if q.reduced == nil {
+		return false
+	}
+	const equal = 1e-12
+	for _, c := range model.Coefficients {
+		x := q.reduced.columns[c.Index]
+		for j, other := range q.reduced.columns {
+			squares := verify.Dot(x, x) + verify.Dot(other, other)
+			if j != c.Index && 2*math.Abs(verify.Dot(x, other)) > (1-equal)*squares {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // tilted returns the problem with each penalty factor moved a little. SLOPE has none, so its columns move.

@@ -66,14 +66,22 @@ func (q *question) huberModels(ctx context.Context, options sqrtreg.Options, gri
 }
 
 func (q *question) judgeHuber(ctx context.Context, model *sqrtreg.Model) outcome {
+	if q.options.Ridge == 0 {
+		return q.judgeHuberAt(ctx, model, 0)
+	}
+	var outcomes []outcome
+	for _, unit := range q.huberUnits(ctx) {
+		outcomes = append(outcomes, q.judgeHuberAt(ctx, model, q.options.Ridge/orOne(unit)))
+	}
+	return slices.MinFunc(outcomes, func(a, b outcome) int { return int(a.verdict - b.verdict) })
+}
+
+func (q *question) judgeHuberAt(ctx context.Context, model *sqrtreg.Model, ridge float64) outcome {
 	p, raw := verify.Huber{Problem: q.problemAt(model)}, q.reduced.raw
 	rows, cols := raw.X.Dims()
 	p.Limits = mat.Col(nil, cols-1, raw.X) // the roots of the weights
 	floats.Scale(model.HuberK/math.Sqrt(float64(rows)), p.Limits)
-	p.Free = q.freeBasis()
-	if q.options.Ridge > 0 {
-		p.Sigma = q.options.Ridge / orOne(q.huberUnit(ctx))
-	}
+	p.Free, p.Sigma = q.freeBasis(), ridge
 	beta := model.Beta()
 	floats.Mul(beta, q.reduced.units)
 	residual, noise := raw.Residual(append(model.Beta(), model.Intercept))
@@ -114,14 +122,17 @@ func (q *question) freeBasis() (basis [][]float64) {
 	return basis
 }
 
-// huberUnit returns what stands for ‖b‖ in the ridge: σ̂·√m of the model with no penalised column,
-// or where that is zero its loss.
-func (q *question) huberUnit(ctx context.Context) float64 {
+// huberUnits returns what stands for ‖b‖ in the ridge: σ̂·√m of the model with no penalised column,
+// or where that is zero its loss. Within that model's tolerance of zero it may be either.
+func (q *question) huberUnits(ctx context.Context) []float64 {
 	options := q.options
 	options.Lambda = sqrtreg.Fixed(1e50)
 	null, _ := sqrtreg.Fit(ctx, q.stored, q.y, &options)
-	if unit := null.Sigma * math.Sqrt(float64(null.Rows)); unit > 1e-9*null.Objective {
-		return unit
+	switch unit := null.Sigma * math.Sqrt(float64(null.Rows)); {
+	case unit > 1e-9*null.Objective:
+		return []float64{unit}
+	case unit > 0:
+		return []float64{null.Objective, unit}
 	}
-	return null.Objective
+	return []float64{null.Objective}
 }

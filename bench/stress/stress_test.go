@@ -85,6 +85,8 @@ func TestHardSeeds(t *testing.T) {
 		"a fit through wild rows":              {"huber", 14002379, unproved},
 		"only the last bits of a column":       {"fit-l0", 14003467, converged},
 		"ties within a group":                  {"cv", 14000612, elsewhere},
+		"one twin of many":                     {"cv", 15500744, elsewhere},
+		"a scale next to zero":                 {"huber", 15203846, unproved},
 		"stationary only by luck":              {"solve", 6005112, stopped},
 		"cancelled columns far from entering":  {"summary", 6019301, converged},
 		"columns on the edge of dependence":    {"summary", 5016452, converged},
