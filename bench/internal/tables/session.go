@@ -33,6 +33,7 @@ var all = []table{
 	{"exact", "Exact fits", "wide fits at a λ so small that no residual is left", exactTable},
 	{"float32", "A matrix of float32", "a wide fit of float32, against the same in float64", singleTable},
 	{"norms", "Group, sparse-group and SLOPE norms", "one fit with the group, sparse-group and SLOPE norms, against ℓ1", normsTable},
+	{"routes", "Which method", "one fit by the default solver, against ssn-pmm alone", routesTable},
 	{"grid", "Paths and cross-validation", "paths and cross-validation of typical problems, with each penalty, against any peers", gridTable},
 	{"sweep", "Cliffs", "settings of λ, shape, density and penalty that are far slower than a neighbour, or than in -releases", sweepTable},
 	{"stopping", "Stopping early", "the least error with StopEarly, against that of the whole grid", stoppingTable},

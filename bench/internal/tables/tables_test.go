@@ -19,10 +19,10 @@ import (
 // The tables that need no other process are printed small, and must be whole.
 func TestTablesAreWellFormed(t *testing.T) {
 	t.Setenv("SQRTREG_DATA", "")
-	for _, name := range []string{"paper", "solves", "exact", "float32", "norms", "stopping", "robust", "huber", "cv", "sparse", "mapped", "tall"} {
+	for _, name := range []string{"paper", "solves", "exact", "float32", "norms", "routes", "stopping", "robust", "huber", "cv", "sparse", "mapped", "tall"} {
 		t.Run(name, func(t *testing.T) {
 			var out strings.Builder
-			s := testSession(t, &out, name, "-instances", "example3", "-scale", "0.02", "-repeats", "1", "-admm-cap", "100ms", "-peer-cap", "100ms")
+			s := testSession(t, &out, name, "-instances", "example3,tall", "-scale", "0.02", "-repeats", "1", "-admm-cap", "100ms", "-peer-cap", "100ms")
 			if err := s.Print(); err != nil {
 				t.Fatal(err)
 			}
