@@ -77,7 +77,7 @@ const (
 	maxSweeps = 3
 	// Below this share of ‖b‖ the fit is nearly exact, and steps in proportion to ‖r‖ stall.
 	leastResidual = 1e-4
-	// With a crowded support it is on its way there once ‖r‖ has fallen to this share of its start.
+	// A fit with a crowded support is on its way to being exact once ‖r‖ has fallen to this share of its start.
 	collapse = 0.3
 	// So many rounds without a lower violation or objective mean that rounding error allows no better.
 	maxIdleRounds = 4

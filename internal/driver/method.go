@@ -21,8 +21,8 @@ type Traits struct {
 	Route objective.Route
 	// Set is the working set on which it solves.
 	Set *Set
-	// Incremental reports that it keeps a factor from one solve to the next. Its working set
-	// then only grows, a solve counts as one iteration, and it solves ahead along a grid.
+	// Incremental reports that it keeps a factor or products from one solve to the next. Its working
+	// set then only grows, a solve counts as one iteration, and it solves ahead along a grid.
 	Incremental bool
 }
 

@@ -214,7 +214,7 @@ func (s *Set) Gram(e *blas.Engine, norm *penalty.Norm) *System {
 // Correlate sets dst to Xᵀ(b − Xβ) by slot, for a β that has values in some slots. It reads the
 // Gram matrix or the columns, whichever takes less time.
 func (s *Set) Correlate(e *blas.Engine, norm *penalty.Norm, dst []float64, slots []int, values []float64) {
-	if s.CorrelationCost(len(slots)) == float64(len(slots)*s.Len()) {
+	if _, onGram := s.CorrelationCost(len(slots)); onGram {
 		s.Gram(e, norm).Correlate(e, dst, slots, values)
 		return
 	}
@@ -225,22 +225,23 @@ func (s *Set) Correlate(e *blas.Engine, norm *penalty.Norm, dst []float64, slots
 	blas.Scale(-1, dst)
 }
 
-// CorrelationCost returns the time of Correlate for so many values, in dense entries read.
-func (s *Set) CorrelationCost(values int) float64 {
+// CorrelationCost returns the time of Correlate for so many values, in dense entries read, and
+// whether it reads the Gram matrix.
+func (s *Set) CorrelationCost(values int) (cost float64, onGram bool) {
 	// The products are yet to be paid for, so they must save a good part of each reading.
 	const sparseSlowdown, leastSaving = 8, 1.5
 	byGram := float64(values * s.Len())
 	if s.copies == nil || s.cache != s.copies.Cache || s.Len() == 0 {
-		return byGram
+		return byGram, true
 	}
 	byColumns := float64(s.copies.Entries()) * (1 + float64(values)/float64(s.Len()))
 	if s.Sparse() {
 		byColumns *= sparseSlowdown
 	}
 	if leastSaving*byGram < byColumns {
-		return byGram
+		return byGram, true
 	}
-	return byColumns
+	return byColumns, false
 }
 
 // SparseColumn returns the one in a slot: the values in some rows, less Q times the offsets.

@@ -64,13 +64,14 @@ func Default(data *driver.Data, norm penalty.Norm, terms Terms) []driver.Rule {
 	gradient := proxgrad.New(set, rivalCost)
 	pays := func(now driver.Situation) bool { return now.Stage == 1 && inexact(now) && gradient.Pays(now.Support) }
 	unfactored := func(now driver.Situation) bool { return !factored(now) }
+	const patient = true
 	table := []struct {
 		included bool
 		method   driver.Method
 		applies  condition
 	}{
-		{blocks && data.Sparse(), descent.OnSparse(set, false), both(swept, factored)},
-		{blocks && data.Sparse(), descent.OnSparse(set, true), both(swept, unfactored)},
+		{blocks && data.Sparse(), descent.OnSparse(set, !patient), both(swept, factored)},
+		{blocks && data.Sparse(), descent.OnSparse(set, patient), both(swept, unfactored)},
 		{blocks && terms.Concave, descent.OnGram(set), stageTwo(data)},
 		{lasso && cheap, activeset.Lasso(set), factored},
 		{lasso && !cheap, activeset.Lasso(set), both(crowded, factored)},

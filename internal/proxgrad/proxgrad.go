@@ -81,7 +81,8 @@ func (m *Method) budget(support int) int {
 }
 
 func (m *Method) stepCost(support int) float64 {
-	return m.set.CorrelationCost(support) + overheadPerColumn*float64(m.set.Len()+1)
+	product, _ := m.set.CorrelationCost(support)
+	return product + overheadPerColumn*float64(m.set.Len()+1)
 }
 
 // Solve hands back its best point if the budget runs out. It then expects to need twice as many
